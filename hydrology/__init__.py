@@ -1,0 +1,1 @@
+"""Water kernels: soil columns, groundwater, surface flow and solute transport."""

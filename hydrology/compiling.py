@@ -1,0 +1,68 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import compiler, types
+from numba.extending import overload
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+# A parameter that is one number for all cells, or one for each. Read it with `at`.
+PerCell = float | Floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Guards a division whose numerator is zero whenever its denominator is.
+TINY = 1e-300
+
+
+class _SeparateArrays(compiler.Compiler):
+    """Tells LLVM that a kernel's arrays do not overlap, without which it will not vectorise."""
+
+    def define_pipelines(self) -> Any:
+        cast(Any, self.state).flags.noalias = True
+        return super().define_pipelines()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function of arrays, numbers and named tuples of them.
+
+    A kernel cannot allocate, and an array that it writes must reach it by one argument only.
+    Sums may be reordered, so that loops vectorise; NaN still spreads, so that budgets catch it.
+    """
+    return cast(Any, numba.njit)(
+        function,
+        error_model="numpy",
+        fastmath={"reassoc", "contract", "nsz"},
+        pipeline_class=_SeparateArrays,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+    )
+
+
+def formula(function: Function) -> Function:
+    """Compile a small function into each kernel that calls it, so the loop around it vectorises."""
+    return cast(Any, numba.njit)(function, error_model="numpy", inline="always", _nrt=False)
+
+
+def at(parameter: PerCell, cell: int) -> float:
+    """A parameter's value in one cell."""
+    return parameter[cell] if isinstance(parameter, np.ndarray) else parameter
+
+
+@overload(at, jit_options={"forceinline": True, "_nrt": False})
+def _at(parameter: Any, cell: Any) -> Any:
+    if isinstance(parameter, types.Array):
+        return lambda parameter, cell: parameter[cell]
+    return lambda parameter, cell: parameter
+
+
+@formula
+def cells(first: int, last: int) -> Iterator[int]:
+    """Cell numbers, unsigned so that indexing needs no test for negatives."""
+    return cast(Any, range(np.uint64(first), np.uint64(last)))

@@ -1,0 +1,21 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A user's file or setting cannot be used.
+
+    The message stands alone: it names the file, the row or key, the cause and the cure.
+    """
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to `word`, or lists them if none is near."""
+    names = list(known)
+    by_lower_case = {name.lower(): name for name in names}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

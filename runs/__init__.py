@@ -1,0 +1,1 @@
+"""The model and all that drives it."""
