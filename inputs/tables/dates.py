@@ -1,0 +1,169 @@
+"""The date of each row of a table, from one column or several."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .date_text import NO_STAMP, assemble, full_years, month_number, parse_clock, parse_column
+from .numbers import is_missing, is_number, is_value
+from .table import Column, Table
+
+_DATE = (
+    *("date", "fecha", "data", "datum", "yyyymmdd", "datetime", "timestamp", "fecha_hora"),
+    *("data_hora", "valid_time", "mess_datum", "dates", "time", "day", "dia", "tiempo"),
+)
+_DATE_WORD = re.compile(r"(^|_)(date|fecha|data|datum|datetime|timestamp)(_|$)")
+_YEAR = (
+    "year",
+    "ano",
+    "anio",
+    "anho",
+    "yyyy",
+    "aaaa",
+    "yr",
+    "yy",
+    "jahr",
+    "annee",
+    "jaar",
+    "years",
+)
+_MONTH = ("month", "mes", "mo", "mon", "mm", "monat", "mois", "maand")
+_DAY = ("day", "dia", "dy", "dd", "da", "tag", "jour", "dag", "day_of_month", "date")
+_DAY_OF_YEAR = (
+    *("doy", "yday", "day_of_year", "jday", "julian", "julian_day", "dia_juliano", "juliano"),
+    *("dia_del_ano", "dia_do_ano", "dj", "jd", "ddd"),
+)
+_CLOCK = ("time", "hour", "hora", "hr", "hh", "hora_utc", "hora_medicao", "hhmm", "horario")
+
+
+def has_dates(table: Table) -> bool:
+    """Whether the table has columns that date its rows."""
+    return bool(date_columns(table))
+
+
+def read_dates(
+    table: Table,
+    column: Column | str | None = None,
+    date_format: str | None = None,
+    *,
+    setting: str = "date_format",
+) -> NDArray[np.datetime64]:
+    """Each row's day, as datetime64[D]. A time stamp belongs to the day written in it.
+
+    The columns are found unless `column` is given. `date_format` is a pattern such as "%d/%m/%Y"
+    or "dd/mm/yyyy"; `setting` is the name under which a message offers it.
+    """
+    return read_stamps(table, column, date_format, setting=setting).astype("datetime64[D]")
+
+
+def read_stamps(
+    table: Table,
+    column: Column | str | None = None,
+    date_format: str | None = None,
+    *,
+    setting: str = "date_format",
+    needed: NDArray[np.bool_] | None = None,
+) -> NDArray[np.datetime64]:
+    """As `read_dates`, with the time of day: datetime64[s]. Time zones are not applied.
+
+    A row with no valid date is an error, or NaT where `needed` is false.
+    """
+    if isinstance(column, str):
+        column = table.require(column)
+    columns = {"date": column} if column else date_columns(table)
+    if not columns:
+        raise InputError(
+            f"{table.path}: no column holds dates. Its columns are: {', '.join(table.names[:40])}. "
+            "Name one 'date', or give 'year', 'month' and 'day', or 'year' and 'doy'."
+        )
+    if "date" in columns:
+        stamps = parse_column(table, columns["date"], date_format, setting)
+    else:
+        stamps = _from_parts(table, columns)
+    bad = np.isnat(stamps) if needed is None else np.isnat(stamps) & needed
+    if bad.any():
+        row = int(bad.argmax())
+        written = " ".join(table.rows[row][part.index] for part in columns.values()).strip()
+        fault = f"'{written[:40]}' is not a date" if written else "the date is empty"
+        raise InputError(
+            f'{table.where(row)}: {fault}. Correct it, or set {setting}, as in "%d/%m/%Y".'
+        )
+    return _with_clock(table, stamps, columns)
+
+
+def date_columns(table: Table) -> dict[str, Column]:
+    """The columns that date the rows: "date", or "year" with "doy" or with "month" and "day"."""
+    named = [table.find(name) for name in _DATE]
+    named += [column for column in table.columns if _DATE_WORD.search(column.key)]
+    named = [column for column in named if column]
+    for column in named:
+        if _holds_dates(table, column, numbers_too=True):
+            return {"date": column}
+    year, month = table.find(*_YEAR), table.find(*_MONTH)
+    day, day_of_year = table.find(*_DAY), table.find(*_DAY_OF_YEAR)
+    if not (year and (day or day_of_year)):
+        year, month, day = (table.find(letter) for letter in "ymd")
+        year = year if month and day else None
+    if year and day_of_year and not (month and day and day.key != "date"):
+        return {"year": year, "doy": day_of_year}
+    if year and day:
+        return {"year": year, "month": month, "day": day} if month else {"year": year, "doy": day}
+    for column in table.columns:
+        if _holds_dates(table, column, numbers_too=False):
+            return {"date": column}
+    return next(({"date": c} for c in named if c.key in ("date", "fecha", "data")), {})
+
+
+def _holds_dates(table: Table, column: Column, *, numbers_too: bool) -> bool:
+    cells = [row[column.index] for row in table.rows[:: max(1, len(table) // 30)]]
+    cells = [cell for cell in cells if not is_missing(cell)]
+
+    def is_date(cell: str) -> bool:
+        if is_number(cell):
+            pattern = r"\d{5,14}([.,]\d+)?" if numbers_too else r"(19|20)\d\d[01]\d[0-3]\d"
+            return bool(re.fullmatch(pattern, cell))
+        return is_value(cell) and not re.match(r"\d{1,2}:", cell)
+
+    return 2 * sum(map(is_date, cells)) > len(cells)
+
+
+def _from_parts(table: Table, columns: dict[str, Column]) -> NDArray[np.datetime64]:
+    def whole(part: str) -> NDArray[np.int64]:
+        values = table.numbers(columns[part], strict=False)
+        if part == "month":
+            for row in np.flatnonzero(np.isnan(values)):
+                values[row] = month_number(table.rows[row][columns[part].index]) or np.nan
+        return np.where((values == np.floor(values)) & (np.abs(values) < 1e4), values, -1).astype(
+            int
+        )
+
+    year = full_years(whole("year"))
+    if "doy" in columns:
+        return assemble(year, None, whole("doy"))
+    return assemble(year, whole("month"), whole("day"))
+
+
+def _with_clock(
+    table: Table, stamps: NDArray[np.datetime64], used: dict[str, Column]
+) -> NDArray[np.datetime64]:
+    """Add a column of times, where days have several rows that it tells apart."""
+    distinct = len(np.unique(stamps))
+    if distinct > 0.75 * len(stamps):
+        return stamps
+    minutes = table.find("minute", "minuto", "minutes", "mi")
+    for column in filter(None, map(table.find, _CLOCK)):
+        if column in used.values():
+            continue
+        cells = table.text(column)
+        distinct_cells = set(cells)
+        hundreds = any(cell.isdigit() and len(cell) > 2 for cell in distinct_cells)
+        seconds = {cell: parse_clock(cell, hundreds=hundreds) for cell in distinct_cells}
+        if None in seconds.values():
+            continue
+        offset = np.array([seconds[cell] for cell in cells], dtype=np.int64)
+        if minutes:
+            offset += 60 * np.nan_to_num(table.numbers(minutes)).astype(np.int64)
+        return np.where(np.isnat(stamps), NO_STAMP, stamps + offset.astype("timedelta64[s]"))
+    return stamps

@@ -1,0 +1,173 @@
+"""Reading a file into a table."""
+
+from collections import Counter
+from pathlib import Path
+
+from ..errors import InputError, suggest
+from .files import is_workbook, read_bytes, to_lines, to_sheets
+from .layout import Layout, Row, find_layout
+from .numbers import is_value
+from .splitting import SPACES, cells_under, find_delimiter, headings_of, split_lines
+from .table import Table, make_columns
+
+
+def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
+    """Read a table as people save them. Of a workbook: the named sheet, or else the longest."""
+    path = Path(path)
+    return parse_table(read_bytes(path), path, sheet)
+
+
+def parse_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
+    if not is_workbook(data):
+        return table_of_lines(to_lines(data, path), path)
+    tables = [_sheet_table(rows, path, name) for name, rows in to_sheets(data, path).items()]
+    tables = [table for table in tables if table.rows]
+    if not tables:
+        raise _no_data(path)
+    named = [table for table in tables if sheet in (None, table.sheet)]
+    if not named:
+        known = suggest(str(sheet), (str(table.sheet) for table in tables))
+        raise InputError(f"{path}: no sheet named '{sheet}' holds a table. {known}")
+    chosen = max(named, key=len)
+    chosen.other_sheets = [table for table in tables if table is not chosen]
+    return chosen
+
+
+def table_of_lines(lines: list[str], path: Path) -> Table:
+    delimiter = find_delimiter(lines)
+    rows = split_lines(lines, delimiter)
+    if _wrapped_in_quotes(rows, lines):
+        unquoted = [line.strip().removeprefix('"').removesuffix('"') for line in lines]
+        return table_of_lines([line.replace('""', '"') for line in unquoted], path)
+    layout = find_layout(rows)
+    if not layout.data:
+        raise _no_data(path)
+    if delimiter == SPACES and layout.header is not None:
+        _align(lines, rows, layout, path)
+    return _table(rows, lines, layout, path, delimiter, None)
+
+
+def _wrapped_in_quotes(rows: list[Row], lines: list[str]) -> bool:
+    """Whether a CSV file was opened as one column and saved again."""
+    return all(len(row) <= 1 for row in rows) and any(
+        line.startswith('"') and not is_value(line.strip('"')) and ("," in line or ";" in line)
+        for line in lines[1:20]
+    )
+
+
+def _sheet_table(rows: list[Row], path: Path, sheet: str) -> Table:
+    lines = ["\t".join(row).strip() for row in rows]
+    pasted = sum(any(mark in line for mark in ",;") for line in lines) > len(lines) / 2
+    if pasted and all(len(row) == 1 for row in rows):
+        table = table_of_lines(lines, path)
+        table.sheet = sheet
+        return table
+    return _table(rows, lines, find_layout(rows), path, None, sheet)
+
+
+def _no_data(path: Path) -> InputError:
+    return InputError(f"{path}: it holds no rows of data. Give a table with a row of headings.")
+
+
+def _align(lines: list[str], rows: list[Row], layout: Layout, path: Path) -> None:
+    """Give each row set out with spaces a cell for each heading."""
+    assert layout.header is not None
+    heading_line = lines[layout.header]
+    width = Counter(len(rows[index]) for index in layout.data).most_common(1)[0][0]
+    names = rows[layout.header] = headings_of(heading_line, width)
+    if layout.units is not None:
+        units = headings_of(lines[layout.units].replace("#", "-").replace("deg ", "deg"), width)
+        if len(units) != len(names):
+            units = cells_under(heading_line, lines[layout.units]) or []
+        rows[layout.units] = units
+    if len(names) == width + 1 and " " in rows[layout.data[0]][0]:
+        del names[1]  # the heading of the time, which stayed with its date
+    for index in list(layout.data):
+        if len(rows[index]) < len(names):
+            cells = cells_under(heading_line, lines[index])
+            if cells is None and not all(map(is_value, rows[index][:1])):
+                layout.data.remove(index)
+                layout.left_out.append(index)
+            elif (cells is None or len(cells) != len(names)) and len(rows[index]) > 1:
+                raise InputError(
+                    f"{path}, line {index + 1}: {len(rows[index])} values stand under "
+                    f"{len(names)} headings, so their columns cannot be told. Write NA for a "
+                    "missing value, or separate the columns with commas or tabs."
+                )
+            else:
+                rows[index] = cells or rows[index]
+
+
+def _table(
+    rows: list[Row],
+    lines: list[str],
+    layout: Layout,
+    path: Path,
+    delimiter: str | None,
+    sheet: str | None,
+) -> Table:
+    data = [rows[index] for index in layout.data]
+    usual = Counter(map(len, data)).most_common(1)[0][0] if data else 0
+    units = [] if layout.units is None else rows[layout.units]
+    if layout.header is None:
+        names = [str(number + 1) for number in range(usual)]
+    else:
+        names = _headings(rows, layout.header)
+        if usual == len(names) + 1 and _numbered(data):
+            names, units = ["", *names], ["", *units]  # R leaves its row numbers unnamed
+    width = len(names)
+    for position, row in enumerate(data):
+        if len(row) == width:
+            continue
+        extra = [cell for cell in row[width:] if cell]
+        if extra and not extra[0].startswith(("#", "!")):
+            raise InputError(
+                f"{path}, line {layout.data[position] + 1}: {len(row)} values stand under {width} "
+                "headings. Give each column a heading, and if commas also mark decimals, "
+                "separate the columns with semicolons."
+            )
+        data[position] = row[:width] + [""] * (width - len(row))
+    top = layout.header if layout.header is not None else min(layout.data, default=0)
+    notes = []
+    if layout.left_out:
+        first = min(layout.left_out)
+        notes.append(
+            f"{path.name}: left out {len(layout.left_out)} line(s) that are not rows of the table, "
+            f"the first being line {first + 1} ('{lines[first].strip()[:40]}')."
+        )
+    return Table(
+        path=path,
+        columns=make_columns(names, units),
+        rows=data,
+        lines=[index + 1 for index in layout.data],
+        has_header=layout.header is not None,
+        preamble=[line for line in lines[:top] if line.strip()],
+        delimiter=delimiter,
+        sheet=sheet,
+        notes=notes,
+    )
+
+
+def _numbered(data: list[Row]) -> bool:
+    firsts = [row[0] for row in data]
+    return all(row[-1] for row in data[:20]) and (
+        all(first.isdigit() and len(first) < 7 for first in firsts)
+        and len(set(firsts)) == len(firsts)
+    )
+
+
+def _headings(rows: list[Row], header: int) -> list[str]:
+    """The names in the header, completed from the row above where headings take two rows."""
+    names = [rows[header][0].lstrip("#!@ "), *rows[header][1:]]
+    above = rows[header - 1] if header else []
+    parts = [name for name in names if name.lower().strip(".") in ("max", "min", "máx", "mín")]
+    incomplete = parts or any(top and not name for top, name in zip(above, names, strict=False))
+    if len(above) != len(names) or sum(map(bool, above)) < 2 or not incomplete:
+        return names
+    if any(map(is_value, above)):
+        return names
+    joined, group = [], ""
+    for top, name in zip(above, names, strict=True):
+        group = top or (group if name else "")
+        joined.append(f"{group} {name}".strip())
+    return joined
