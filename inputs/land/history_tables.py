@@ -1,0 +1,146 @@
+"""The layouts in which people keep a crop history."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from ..errors import InputError
+from ..tables import Table, read_dates, read_table
+from ..tables.table import make_columns
+from ..terrain.files.vectors import is_vector, read_shapes
+from ..terrain.words import find_column, label, listed
+from .history import HistoryRow
+from .maps import FIELD_NAMES, OWNER_NAMES, names_and_owners
+from .settings import FieldsSettings
+
+_SEASON_NAMES = "season, campana, safra, temporada, ciclo, crop year, year, ano, anio"
+_CROP_NAMES = "crop, cultivo, cultura, cover, cobertura, especie"
+_SOWING_NAMES = (
+    "sowing date, sowing, sown, planting date, planted, fecha de siembra, fecha siembra, siembra, "
+    "data de plantio, data de semeadura, plantio, semeadura, date, fecha, data"
+)
+_NO_RECORD = ("", "-", "na", "n/a", "s/d", "?")
+
+
+def read_rows(
+    path: Path, fields: FieldsSettings | None, first_month: int | None
+) -> list[HistoryRow]:
+    table = _from_map(path, fields) if is_vector(path) else read_table(path)
+    if not table.has_header:  # headings that are years look like data
+        columns = make_columns(table.rows[0])
+        table = replace(table.select(range(1, len(table))), columns=columns)
+    field = find_column(table.names, f"{FIELD_NAMES}, campo")
+    season, crop = find_column(table.names, _SEASON_NAMES), find_column(table.names, _CROP_NAMES)
+    seasons = {column.index: _season(column.name) for column in table.columns}
+    seasons = {index: year for index, year in seasons.items() if year}
+    if field and crop and not seasons:
+        records = _row_for_each_crop(table, field, season, crop, first_month)
+    elif field and seasons:
+        records = (
+            (row, name, year, table.rows[row][index], None)
+            for row, name in enumerate(_filled_down(table, field))
+            for index, year in seasons.items()
+        )
+    elif season and not field and not crop:
+        records = (
+            (row, label(column.name), year, table.rows[row][column.index], None)
+            for row, year in enumerate(_seasons(table, season))
+            for column in table.columns
+            if column.name != season
+        )
+    else:
+        raise InputError(
+            f"{path} is not a crop history. Give it the columns 'field', 'season' and 'crop', or "
+            f"'field' and one for each year. Its columns are {listed(table.names, 12)}."
+        )
+    owner = find_column(table.names, OWNER_NAMES) if field else None
+    owners = table.text(owner) if owner else [""] * len(table)
+    rows = [
+        HistoryRow(
+            name, year, part, None if n else sown, table.lines[row], label(owners[row]) or None
+        )
+        for row, name, year, text, sown in records
+        if text.lower() not in _NO_RECORD
+        for n, part in enumerate(filter(None, map(label, re.split(r"[/+;,]|\s-\s", text))))
+    ]
+    if not rows:
+        raise InputError(f"{path} names no crop in any season.")
+    return rows
+
+
+def _from_map(path: Path, fields: FieldsSettings | None) -> Table:
+    if not fields or fields.file != path.resolve():
+        fields = FieldsSettings(file=path)
+    shapes = read_shapes(path, fields.layer).polygons()
+    names, owners = names_and_owners(shapes, fields.name_column, fields.owner_column, "fields")
+    columns = {"field": names, "owner": owners} if fields.owner_column else {"field": names}
+    columns |= {key: values for key, values in shapes.attributes.items() if key not in columns}
+    # A field of several polygons repeats its history on each.
+    crops = [key for key in columns if _season(key) or find_column([key], _CROP_NAMES)]
+    telling = ["field", *crops, *filter(None, [find_column(columns, _SEASON_NAMES)])]
+    first = {(owners[n], *(columns[k][n] for k in telling)): n for n in reversed(range(len(names)))}
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    table = Table(path, make_columns(list(columns)), rows, shapes.numbers)
+    return table.select(sorted(first.values()))
+
+
+def _row_for_each_crop(
+    table: Table, field: str, season: str | None, crop: str, first_month: int | None
+) -> Iterator[tuple[int, str, int, str, date | None]]:
+    sown: list[date | None] = [None] * len(table)
+    if sowing := find_column(table.names, _SOWING_NAMES):
+        texts = table.text(sowing)
+        rows = [row for row, text in enumerate(texts) if text.lower() not in _NO_RECORD]
+        alone = replace(table, columns=make_columns(["date"]), rows=[[text] for text in texts])
+        for row, day in zip(
+            rows, read_dates(alone.select(rows)).tolist() if rows else [], strict=True
+        ):
+            sown[row] = day
+    if season:
+        years = _seasons(table, season)
+    elif first_month and all(sown):
+        years = [day.year - (day.month < first_month) for day in sown if day]
+    else:
+        raise InputError(
+            f"{table.path} has no column 'season'. Add one with the year in which each crop year "
+            "starts, such as 2019 or 2019/20."
+        )
+    return zip(
+        range(len(table)), _filled_down(table, field), years, table.text(crop), sown, strict=True
+    )
+
+
+def _filled_down(table: Table, column: str) -> list[str]:
+    """Merged cells leave blanks under the first."""
+    texts = []
+    for row, text in enumerate(table.text(column)):
+        if not text and not texts:
+            raise InputError(f"{table.where(row)}: '{column}' is empty. Fill it in.")
+        texts.append(label(re.sub(r"^(\d+)\.0$", r"\1", text)) or texts[-1])
+    return texts
+
+
+def _seasons(table: Table, column: str) -> list[int]:
+    years = []
+    for row, text in enumerate(_filled_down(table, column)):
+        if not (year := _season(text)):
+            raise InputError(
+                f"{table.where(row)}: '{text}' is not a season. Write the year in which the crop "
+                "year starts, such as 2019 or 2019/20."
+            )
+        years.append(year)
+    return years
+
+
+def _season(text: str) -> int | None:
+    """The first year of '2019', '2019/20', '19-20' or 'crop_2019'; not of 'yield 2019'."""
+    prefix = r"(?:(?:c|cult\w*?|crop|camp\w*?|safra|season|year|y|x|uso)[\s_.]*)?"
+    found = re.fullmatch(prefix + r"(\d{4}|\d\d)(?:\s*[-/_]\s*(\d{4}|\d\d))?", text.strip().lower())
+    if not found or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
+        return None
+    year = int(found[1])
+    if year < 100:
+        return (year + (2000 if year < 60 else 1900)) if found[2] else None
+    return year if 1800 <= year <= 2300 else None

@@ -1,0 +1,280 @@
+"""Fields and masks from polygons or a raster of ids."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..errors import InputError, suggest
+from ..terrain.files.coordinates import WGS84, convert, could_be_degrees, crs_code, parsed
+from ..terrain.files.layers import raster_on_cells
+from ..terrain.files.rasters import is_raster
+from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
+from ..terrain.grid import Flags, Terrain
+from ..terrain.words import find_column, label, listed, matching, named_column, plain
+from .settings import FieldsSettings, Land
+from .tenure import Parcel, grouped
+
+FIELD_NAMES = (
+    "field, field name, fieldname, lote, nombre lote, nom lote, potrero, talhao, parcela, parcel, "
+    "plot, name, nombre, nome, field id, lote id, id lote, parcel id, plot id, id"
+)
+OWNER_NAMES = (
+    "owner, owner name, farmer, farmer name, propietario, propietari, proprietario, proprietar, "
+    "dueno, dono, productor, produtor, agricultor, titular, grower, operator, tenant, farm, "
+    "farm name, farm id, owner id, establecimiento, establecim, estancia, finca, fazenda"
+)
+
+
+def read_fields(
+    fields: FieldsSettings, terrain: Terrain, warnings: list[str]
+) -> tuple[list[Parcel], list[str]]:
+    """The fields that hold a cell, and every owner in the file."""
+    if is_raster(fields.file):
+        if fields.owner_column or fields.name_column:
+            raise InputError(
+                f"{fields.file} is a raster, which has no columns. Remove fields.owner_column and "
+                "fields.name_column, and give each farmer land = { values = [1, 2] }."
+            )
+        return _from_ids(fields.file, fields.crs, terrain, "fields.file"), []
+    shapes = read_shapes(fields.file, fields.layer, fields.crs, "fields.crs").polygons()
+    names, owners = names_and_owners(shapes, fields.name_column, fields.owner_column, "fields")
+    parcels = _from_polygons(shapes, names, owners, terrain, "fields.file", warnings)
+    known = list(dict.fromkeys(filter(None, owners)))
+    farming = {parcel.owner for parcel in parcels}
+    if landless := [owner for owner in known if owner not in farming]:
+        warnings.append(f"These owners have no cell of the terrain: {listed(landless)}.")
+    return parcels, known
+
+
+def read_land(
+    path: Path, land: Land, terrain: Terrain, subject: str, warnings: list[str]
+) -> list[Parcel]:
+    """One farmer's fields, from a file that may hold other farmers' too."""
+    if is_raster(path):
+        parcels = _from_ids(path, land.crs, terrain, subject, land.values or ())
+        if land.values:
+            ids = [parcel.name or "" for parcel in parcels]
+            chosen = _wanted(land.values, ids, f"{subject}: {path} has no cell with id")
+            parcels = [parcel for parcel in parcels if parcel.name in chosen]
+        return parcels
+    shapes = read_shapes(path, land.layer, land.crs, f"{subject}, crs").polygons()
+    names, owners = names_and_owners(shapes, land.field_column, None, subject)
+    if not land.values:
+        if not land.field_column and not name_column(shapes):
+            names = [""] * len(names)  # they are named after their farm
+        return _from_polygons(shapes, names, owners, terrain, subject, warnings)
+    labels = _labels_to_match(shapes.attributes, names, land, path, subject)
+    chosen = _wanted(land.values, labels, f"{subject}: {path} has no polygon marked")
+    # All the polygons are placed, so that overlaps are settled alike for every farmer.
+    marks = ["mine" if text in chosen else "" for text in labels]
+    parcels = _from_polygons(shapes, names, marks, terrain, subject, warnings)
+    if mine := [parcel for parcel in parcels if parcel.owner]:
+        return mine
+    raise InputError(
+        f"{subject} holds no cell: its polygons in {path} are outside the terrain, or smaller "
+        "than a cell. Check its values, or use a smaller terrain.cell_size_m."
+    )
+
+
+def selected(
+    parcels: list[Parcel], land: Land, fields: FieldsSettings, subject: str
+) -> list[Parcel]:
+    """The fields of the [fields] file that a farmer's `values` name."""
+    columns = {key: [p.attributes[key] for p in parcels] for key in parcels[0].attributes}
+    names = [parcel.name or "" for parcel in parcels]
+    labels = _labels_to_match(columns, names, land, fields.file, subject, fields.owner_column)
+    missing = f"{subject}: no field of {fields.file} with a cell of the terrain is marked"
+    chosen = _wanted(land.values or (), labels, missing)
+    return [parcel for parcel, text in zip(parcels, labels, strict=True) if text in chosen]
+
+
+def _labels_to_match(
+    columns: dict[str, list[str]],
+    names: list[str],
+    land: Land,
+    path: Path,
+    subject: str,
+    owner_column: str | None = None,
+) -> list[str]:
+    """The column that `land` names; else the fields' names, or their owners if those fit."""
+    if land.column:
+        return columns[named_column(land.column, list(columns), path, subject)]
+    first = (land.values or ("",))[0]
+    owners = (
+        matching(owner_column, columns) if owner_column else [find_column(columns, OWNER_NAMES)]
+    )
+    if owners and owners[0] and not matching(first, names) and matching(first, columns[owners[0]]):
+        return columns[owners[0]]
+    return names
+
+
+def _wanted(values: tuple[str, ...], labels: list[str], missing: str) -> set[str]:
+    chosen: set[str] = set()
+    for value in values:
+        if not (found := matching(value, labels)):
+            raise InputError(f"{missing} '{value}'. {suggest(value, dict.fromkeys(labels))}")
+        chosen.update(found)
+    return chosen
+
+
+def name_column(shapes: Shapes) -> str | None:
+    """A column is passed over if it is mostly empty or repeats, as a default name or id does."""
+    telling = [
+        key
+        for key, values in shapes.attributes.items()
+        if len(set(filter(None, values))) > (len(values) > 1)
+        and sum(map(bool, values)) > len(values) / 2
+    ]
+    return find_column(telling, FIELD_NAMES)
+
+
+def names_and_owners(
+    shapes: Shapes, names_in: str | None, owners_in: str | None, key: str
+) -> tuple[list[str], list[str]]:
+    """Each polygon's field, by name or else by its number in the file, and its owner."""
+    columns, blank = list(shapes.attributes), [""] * len(shapes.numbers)
+    column = named_column(names_in, columns, shapes.path, key) if names_in else name_column(shapes)
+    given = shapes.attributes[column] if column else blank
+    names = [
+        name or (f"polygon {number}" if column else str(number))
+        for name, number in zip(given, shapes.numbers, strict=True)
+    ]
+    if not owners_in:
+        return names, blank
+    return names, _one_spelling(
+        shapes.attributes[named_column(owners_in, columns, shapes.path, key)]
+    )
+
+
+def _one_spelling(names: list[str]) -> list[str]:
+    """'Pérez', 'PEREZ' and 'perez' are one owner, spelt in the commonest way."""
+
+    def key(name: str) -> tuple[str, str]:
+        return plain(name), "".join(
+            sign for sign in name if not sign.isalnum() and sign not in " .,"
+        )
+
+    usual = {key(name): name for name, _ in reversed(Counter(names).most_common())}
+    return [usual[key(name)] for name in names]
+
+
+def _from_polygons(
+    shapes: Shapes,
+    names: list[str],
+    owners: list[str],
+    terrain: Terrain,
+    subject: str,
+    warnings: list[str],
+) -> list[Parcel]:
+    identity = dict(zip(shapes.numbers, zip(names, owners, strict=True), strict=True))
+    placed, file = on_terrain(shapes, terrain, f"{subject}: {shapes.path}"), shapes.path.name
+    warnings += placed.warnings
+    holder = burn(placed.geometries, terrain.frame)[terrain.active]
+    parcels: dict[tuple[str, str, int], Parcel] = {}
+    for index, cells in enumerate(grouped(holder, len(placed.numbers))):
+        number = placed.numbers[index]
+        name, owner = identity[number]
+        attributes = {key: values[index] for key, values in placed.attributes.items()}
+        empty = Parcel(name or None, cells[:0], owner, attributes)
+        parcel = parcels.setdefault((name, owner, 0 if name else number), empty)
+        parcel.cells = np.union1d(parcel.cells, cells)
+    kept = [parcel for parcel in parcels.values() if parcel.cells.size]
+    if not kept:
+        raise InputError(
+            f"{subject}: no polygon of {shapes.path} holds the centre of a cell with a height. "
+            "Check that it is the right file, or use a smaller terrain.cell_size_m."
+        )
+    if outside := len(shapes.numbers) - len(placed.numbers):
+        warnings.append(f"{file}: {outside:,} polygon(s) outside the terrain are left out.")
+    if lost := [name or str(n) for (name, _, n), p in parcels.items() if not p.cells.size]:
+        warnings.append(
+            f"{file}: these fields hold no cell of {terrain.cell_size_m:g} m, being too thin, "
+            f"under others or on nodata, and are left out: {listed(lost)}."
+        )
+    warnings += _overlaps(placed)
+    return kept
+
+
+def _overlaps(shapes: Shapes) -> list[str]:
+    geometries = shapely.make_valid(shapes.geometries)
+    total = shapely.area(geometries).sum()
+    share = 1 - shapely.union_all(geometries).area / total if total else 0
+    if share < 0.005:
+        return []
+    return [
+        f"{shapes.path.name}: polygons overlap on {100 * share:.1f} % of their area. There the "
+        "smaller polygon has the land, or the first of two equal ones."
+    ]
+
+
+def _from_ids(
+    path: Path, crs: str | None, terrain: Terrain, subject: str, asked: tuple[str, ...] = ()
+) -> list[Parcel]:
+    """Zero means no field, unless it is asked for."""
+    ids = raster_on_cells(path, terrain, subject, categorical=True, crs=crs)
+    if "0" not in asked:
+        ids[ids == 0] = np.nan
+    used = np.unique(ids[~np.isnan(ids)])
+    if (used != used.round()).any():
+        raise InputError(
+            f"{subject}: {path} holds fractions such as {used[used != used.round()][0]:g}, where "
+            "each field needs a whole number. Check that it is the right file."
+        )
+    if not used.size:
+        raise InputError(f"{subject}: {path} has only zeros and nodata over the terrain.")
+    groups = grouped(np.searchsorted(used, ids), used.size)
+    return [Parcel(label(float(id_)), cells) for id_, cells in zip(used, groups, strict=True)]
+
+
+def read_mask(path: Path, terrain: Terrain, key: str) -> Flags:
+    if is_raster(path):
+        return np.nan_to_num(raster_on_cells(path, terrain, key, categorical=True)) != 0
+    shapes = on_terrain(read_shapes(path), terrain, f"{key}: {path}")
+    is_area = shapely.get_dimensions(shapes.geometries) == 2
+    inside = burn(shapes.geometries[is_area], terrain.frame) >= 0
+    crossed = burn(shapes.geometries[~is_area], terrain.frame, touched=True) >= 0
+    if not (mask := (inside | crossed)[terrain.active]).any():
+        raise InputError(
+            f"{key}: {path} marks no cell. A polygon must hold the centre of one; draw anything "
+            "narrower than a cell as a line."
+        )
+    return mask
+
+
+def describe(path: Path) -> dict[str, Any]:
+    shapes = read_shapes(path).polygons()
+    filled = [key for key, values in shapes.attributes.items() if any(values)]
+    owner_column = find_column(filled, OWNER_NAMES)
+    names, owners = names_and_owners(shapes, None, owner_column, "fields")
+    warnings = [*shapes.warnings, *_overlaps(shapes)]
+    crs, latitude = shapes.crs, None
+    if not crs:
+        warnings.append("The file has no coordinate system, so it will be tried in the DEM's.")
+        crs = WGS84 if could_be_degrees(shapes.bounds) else None
+    area_m2 = float(shapely.area(shapes.geometries).sum())
+    if crs:
+        degrees = shapely.transform(
+            shapes.geometries, lambda at: np.column_stack(convert(at[:, 0], at[:, 1], crs, WGS84))
+        )
+        if not (np.abs(shapely.get_coordinates(degrees)) <= (360, 90)).all():
+            raise InputError(f"{path} has coordinates that do not fit its coordinate system.")
+        earth: Any = parsed(WGS84).get_geod()
+        area_m2 = sum(abs(earth.geometry_area_perimeter(s)[0]) for s in shapely.normalize(degrees))
+        latitude = float(shapely.total_bounds(degrees)[1::2].mean())
+    return {
+        "kind": "fields",
+        "polygons": len(names),
+        "fields": len(set(zip(names, owners, strict=True))),
+        "area_ha": area_m2 / 1e4,
+        "crs": crs_code(shapes.crs),
+        "latitude": latitude,
+        "columns": list(shapes.attributes),
+        "name_column": name_column(shapes),
+        "owner_column": owner_column,
+        "owners": list(dict.fromkeys(filter(None, owners))),
+        "notes": [],
+        "warnings": warnings,
+    }

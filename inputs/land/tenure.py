@@ -1,0 +1,248 @@
+"""Sharing the cells out among farms and fields."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, suggest
+from ..terrain.caching import files_of, read_only
+from ..terrain.grid import Numbers, Terrain
+from ..terrain.words import listed, matching
+from .settings import FieldsSettings, Land
+
+Claims = Sequence[tuple[str, Land]]
+
+
+@dataclass(frozen=True, eq=False)
+class Tenure:
+    """Every farm has a field, every field has a cell, and no two fields have one name."""
+
+    farm_names: list[str]
+    field_names: list[str]
+    field_farm: Numbers
+    field_of_cell: Numbers
+    """-1 where nobody farms."""
+    warnings: list[str]
+    files: list[Path]
+
+
+@dataclass(eq=False)
+class Parcel:
+    """A field before it has a number. A name of None is filled in from its farm's."""
+
+    name: str | None
+    cells: np.ndarray
+    owner: str = ""
+    attributes: dict[str, str] = field(default_factory=dict)
+
+
+def share_out(terrain: Terrain, claims: Claims, fields: FieldsSettings | None) -> Tenure:
+    if twice := [name for name, count in Counter(name for name, _ in claims).items() if count > 1]:
+        raise InputError(f"Two farmers are named '{twice[0]}'. Give each a name of its own.")
+    warnings: list[str] = []
+    if fields:
+        farms = _share_fields(terrain, claims, fields, warnings)
+    else:
+        farms = _share_cells(terrain, claims or [("Farm", Land())], warnings)
+    for name, land in claims:
+        if land.field_grid:
+            farms[name] = _cut(terrain, name, farms[name], land.field_grid, warnings)
+
+    parcels = [parcel for farm in farms.values() for parcel in farm]
+    field_of_cell = np.full(terrain.cells, -1, np.int32)
+    for number, parcel in enumerate(parcels):
+        field_of_cell[parcel.cells] = number
+    field_farm = np.repeat(np.arange(len(farms), dtype=np.int32), [len(f) for f in farms.values()])
+    if (unowned := float(np.mean(field_of_cell < 0))) > 0.5:
+        warnings.append(
+            f"{100 * unowned:.0f} % of the land is in no field, and is not farmed. It still counts "
+            "in the landscape's means; terrain.clip would leave it out."
+        )
+    return Tenure(
+        list(farms),
+        _field_names(farms),
+        read_only(field_farm),
+        read_only(field_of_cell),
+        list(dict.fromkeys(warnings)),
+        files_of(fields.file if fields else None, *(land.file for _, land in claims)),
+    )
+
+
+def grouped(numbers: np.ndarray, count: int) -> list[np.ndarray]:
+    """For each number from 0 to `count` - 1, the positions that hold it."""
+    order = np.argsort(numbers, kind="stable")
+    return np.split(order, np.searchsorted(numbers[order], np.arange(count + 1)))[1:-1]
+
+
+def _is_placed(land: Land) -> bool:
+    return bool(land.rows or land.columns or land.file or land.values)
+
+
+def _share_cells(terrain: Terrain, claims: Claims, warnings: list[str]) -> dict[str, list[Parcel]]:
+    farms: dict[str, list[Parcel]] = {name: [] for name, _ in claims}
+    holder = np.full(terrain.cells, -1)
+    for number, (name, land) in enumerate(claims):
+        if not _is_placed(land):
+            continue
+        parcels = _claimed(terrain, name, land, warnings)
+        holders = np.concatenate([holder[parcel.cells] for parcel in parcels])
+        if (taken := holders[holders >= 0]).size:
+            other, other_land = claims[taken[0]]
+            overlap = f"The land of '{name}' overlaps that of '{other}' in {taken.size:,} cells"
+            # Boundaries drawn by different people overlap a little; blocks have no such excuse.
+            if not (land.file and other_land.file) or taken.size > holders.size / 2:
+                raise InputError(
+                    f"{overlap}. Give each cell to one farmer; ranges include both ends."
+                )
+            warnings.append(f"{overlap}, which stay with '{other}'.")
+        for parcel in parcels:
+            parcel.cells = parcel.cells[holder[parcel.cells] < 0]
+            holder[parcel.cells] = number
+        farms[name] = [parcel for parcel in parcels if parcel.cells.size]
+
+    if waiting := [name for name, land in claims if not _is_placed(land)]:
+        free = np.flatnonzero(holder < 0)
+        _check_enough(waiting, free.size, "cells")
+        west_to_east = free[np.argsort(np.nonzero(terrain.active)[1][free], kind="stable")]
+        for name, strip in zip(waiting, np.array_split(west_to_east, len(waiting)), strict=True):
+            farms[name] = [Parcel(None, strip)]
+    return farms
+
+
+def _share_fields(
+    terrain: Terrain, claims: Claims, fields: FieldsSettings, warnings: list[str]
+) -> dict[str, list[Parcel]]:
+    from .maps import read_fields, selected
+
+    parcels, owners = read_fields(fields, terrain, warnings)
+    farms: dict[str, list[Parcel]] = {name: [] for name, _ in claims}
+    holder: dict[Parcel, str] = {}
+    for name, land in claims:
+        if land.values and not land.file:
+            farms[name] = selected(parcels, land, fields, f"The land of '{name}'")
+        elif _is_placed(land):
+            inside = np.zeros(terrain.cells, bool)
+            for part in _claimed(terrain, name, land, warnings):
+                inside[part.cells] = True
+            farms[name] = [parcel for parcel in parcels if inside[parcel.cells].mean() > 0.5]
+        if _is_placed(land) and not farms[name]:
+            raise InputError(
+                f"The land of '{name}' covers no field of {fields.file} by more than half. "
+                "Correct that farmer's land."
+            )
+        for parcel in farms[name]:
+            if holder.setdefault(parcel, name) != name:
+                raise InputError(
+                    f"Field '{parcel.name}' is in the land of both '{holder[parcel]}' and "
+                    f"'{name}'. Give it to one of them."
+                )
+
+    entry_of = {owner: name for name, _ in claims for owner in matching(name, owners)}
+    free = []
+    for parcel in (parcel for parcel in parcels if parcel not in holder):
+        if parcel.owner:
+            farms.setdefault(entry_of.get(parcel.owner, parcel.owner), []).append(parcel)
+        else:
+            free.append(parcel)
+
+    waiting = [name for name, farm in farms.items() if not farm] if farms else ["Farm"]
+    for name in waiting:
+        if name in entry_of.values():
+            raise InputError(
+                f"Farmer '{name}' has no field left in {fields.file}: they are outside the "
+                "terrain, smaller than a cell, or in another farmer's land. Remove the farmer, or "
+                "use a smaller terrain.cell_size_m."
+            )
+        if owners and not free:
+            raise InputError(
+                f"Farmer '{name}' has no land, and is not an owner in column "
+                f"'{fields.owner_column}' of {fields.file}. {suggest(name, owners)}"
+            )
+    if waiting:
+        _check_enough(waiting, len(free), "fields")
+        farms.update(zip(waiting, _even_shares(terrain, free, len(waiting)), strict=True))
+        if owners:
+            warnings.append(f"Fields with no owner go to {listed(waiting)}, not named in the file.")
+    elif free and owners:
+        names = listed(parcel.name or "" for parcel in free)
+        warnings.append(f"These fields have no owner, and are not farmed: {names}.")
+    return farms
+
+
+def _check_enough(waiting: list[str], count: int, things: str) -> None:
+    if count < len(waiting):
+        raise InputError(
+            f"There is not enough land for {listed(waiting)}: {count} {things} are left that no "
+            "other farmer names. Give each farmer a 'land' key, or use more and smaller cells."
+        )
+
+
+def _even_shares(terrain: Terrain, parcels: list[Parcel], count: int) -> list[list[Parcel]]:
+    """Whole fields from west to east, in groups of about equal area, none of them empty."""
+    column = np.nonzero(terrain.active)[1]
+    order = np.argsort([column[parcel.cells].mean() for parcel in parcels], kind="stable")
+    area = np.cumsum([parcels[number].cells.size for number in order])
+    cuts = [0]
+    for share in range(1, count):
+        best = int(np.abs(area - area[-1] * share / count).argmin()) + 1
+        cuts.append(min(max(best, cuts[-1] + 1), len(parcels) - count + share))
+    return [[parcels[number] for number in sorted(group)] for group in np.split(order, cuts[1:])]
+
+
+def _claimed(terrain: Terrain, name: str, land: Land, warnings: list[str]) -> list[Parcel]:
+    subject = f"The land of '{name}'"
+    if land.file:
+        from .maps import read_land
+
+        return read_land(land.file, land, terrain, subject, warnings)
+    if land.values:
+        raise InputError(f"{subject} has 'values' but no 'file', and there is no [fields] table.")
+    inside = np.ones(terrain.cells, bool)
+    spans = zip(("rows", "columns"), (land.rows, land.columns), terrain.active.shape, strict=True)
+    for (key, span, length), position in zip(spans, np.nonzero(terrain.active), strict=True):
+        first, last = span or (0, length - 1)
+        if last >= length:
+            raise InputError(
+                f"{subject} has {key} = [{first}, {last}], but the terrain's {key} run from 0 to "
+                f"{length - 1}. A range includes both its ends."
+            )
+        inside &= (position >= first) & (position <= last)
+    if not inside.any():
+        raise InputError(f"{subject} is all nodata in the DEM. Choose other rows and columns.")
+    return [Parcel(None, np.flatnonzero(inside))]
+
+
+def _cut(
+    terrain: Terrain, name: str, farm: list[Parcel], grid: tuple[int, int], warnings: list[str]
+) -> list[Parcel]:
+    cells = np.concatenate([parcel.cells for parcel in farm])
+    down, across = (
+        (position[cells] - position[cells].min()) * count // (np.ptp(position[cells]) + 1)
+        for position, count in zip(np.nonzero(terrain.active), grid, strict=True)
+    )
+    used, piece = np.unique(down * grid[1] + across, return_inverse=True)
+    if used.size < grid[0] * grid[1]:
+        warnings.append(
+            f"The field_grid of '{name}' gives {used.size:,} fields, not {grid[0] * grid[1]:,}: "
+            "the others would hold no cell."
+        )
+    return [Parcel(None, cells[members]) for members in grouped(piece, used.size)]
+
+
+def _field_names(farms: dict[str, list[Parcel]]) -> list[str]:
+    named = [
+        (parcel.name or (farm if len(parcels) == 1 else f"{farm} {number}"), farm)
+        for farm, parcels in farms.items()
+        for number, parcel in enumerate(parcels, 1)
+    ]
+    uses = Counter(name for name, _ in named)
+    names: dict[str, None] = {}
+    for name, farm in named:
+        unique = name if uses[name] == 1 else f"{name} ({farm})"
+        while unique in names:
+            unique += "'"
+        names[unique] = None
+    return list(names)

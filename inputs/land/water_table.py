@@ -1,0 +1,122 @@
+"""A first water table from readings in wells."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..tables import has_dates, read_dates
+from ..terrain.caching import read_only
+from ..terrain.files.coordinates import bounds_of, convert, crs_on_terrain
+from ..terrain.files.points import Points, read_points
+from ..terrain.grid import Floats, Terrain
+from ..terrain.settings import METRES_PER_UNIT
+from ..terrain.words import listed
+from .wells import DEPTH_LIMITS_M, KEY
+
+# "Depth" alone may be that of the well, so it comes after the names that say more.
+_DEPTH_NAMES = (
+    "water table depth, depth to water, depth to water table, water depth, dtw, wtd, "
+    "initial depth, profundidad napa, profundidad de napa, profundidad de la napa, prof napa, "
+    "napa, nivel freatico, nivel estatico, depth, profundidad, profundidade, prof"
+)
+_HEAD_NAMES = "head, water table elevation, water elevation, cota napa, cota freatica, carga"
+_NEAREST_WELLS = 12
+_REACH_M = 5000.0
+_DEEPEST_WITHOUT_UNIT_M = 30.0
+
+
+def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple[Floats, list[str]]:
+    """Depths weighted by inverse squared distance (Shepard 1968), and what was assumed.
+
+    Depths and not heads are spread, since a few heads would flood every valley between them.
+    """
+    from scipy.spatial import KDTree
+
+    points = read_points(path)
+    warnings = list(points.table.notes)
+    places = _placed(points, terrain, path)
+    centres = terrain.centres()
+    distance, cell = map(np.asarray, KDTree(centres).query(places))
+    depths = _depths(points, terrain.elevation_m[terrain.active][cell], path, warnings)
+    is_head = points.column(_DEPTH_NAMES) is None
+    usable = distance <= (1.5 * terrain.cell_size_m if is_head else _REACH_M)
+    if (far := int((~usable).sum())) and usable.any():
+        warnings.append(f"{path.name}: {far:,} reading(s) far from the terrain are left out.")
+    rows = np.flatnonzero(usable & ~np.isnan(depths))
+    if not rows.size:
+        raise InputError(f"{KEY}: {path} has no reading on or near the terrain.")
+    low, high = DEPTH_LIMITS_M
+    for row in rows[(depths[rows] < low) | (depths[rows] > high)][:1]:
+        raise InputError(
+            f"{points.table.where(row)}: this reading puts the water {depths[row]:.4g} m below "
+            f"the ground, outside {low:g} to {high:g} m. Check it and its unit."
+        )
+    rows = _one_date_each(points, rows, start, warnings)
+    wells, well = np.unique(places[rows], axis=0, return_inverse=True)
+    means = np.bincount(well.ravel(), depths[rows]) / np.bincount(well.ravel())
+
+    ranks: Any = list(range(1, min(len(wells), _NEAREST_WELLS) + 1))
+    apart, nearest = map(np.asarray, KDTree(wells).query(centres, ranks))
+    weights = np.maximum(apart, 1e-9) ** -2.0
+    result = (weights * means[nearest]).sum(axis=1) / weights.sum(axis=1)
+    # A cell with wells in it has their mean, wherever in the cell they stand.
+    rows = rows[np.abs(places[rows] - centres[cell[rows]]).max(axis=1) <= terrain.cell_size_m / 2]
+    cells, index = np.unique(cell[rows], return_inverse=True)
+    result[cells] = np.bincount(index, depths[rows]) / np.bincount(index)
+    return read_only(result), warnings
+
+
+def _placed(points: Points, terrain: Terrain, path: Path) -> Floats:
+    cure = "Check the order and signs of its coordinates; x and y are in the DEM's system."
+    bounds = bounds_of(points.x, points.y)
+    crs = crs_on_terrain(bounds, points.crs, terrain, f"{KEY}: {path}", cure, _REACH_M)
+    return np.column_stack(convert(points.x, points.y, crs, terrain.crs)).clip(-1e9, 1e9)
+
+
+def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -> Floats:
+    depth_column = points.column(_DEPTH_NAMES)
+    if not (column := depth_column or points.column(_HEAD_NAMES)):
+        raise InputError(
+            f"{KEY}: {path} has no column of readings. Head it 'depth_m' (below the ground) or "
+            f"'head_m' (on the DEM's datum). Its columns are {listed(points.table.names, 12)}."
+        )
+    unit = points.unit(column)
+    values = points.table.numbers(column) * METRES_PER_UNIT[unit or "m"]
+    known = values[~np.isnan(values)]
+    if not depth_column:
+        return ground_m - values
+    if not unit and known.size and np.median(np.abs(known)) > _DEEPEST_WITHOUT_UNIT_M:
+        raise InputError(
+            f"{KEY}: the depths in {path}, up to {np.abs(known).max():g}, could be centimetres or "
+            f"metres. Head the column '{column} (cm)' or '{column} (m)'."
+        )
+    if known.size and known.max() <= 0 > known.min():
+        warnings.append(f"{path.name}: the depths are negative, and are read as below the ground.")
+        return -values
+    return values
+
+
+def _one_date_each(
+    points: Points, rows: np.ndarray, start: date | None, warnings: list[str]
+) -> np.ndarray:
+    """The rows that hold each well's reading nearest to the start."""
+    wells, well = np.unique(points.x[rows] + 1j * points.y[rows], return_inverse=True)
+    table = points.table.select(rows.tolist())
+    if wells.size == rows.size:
+        return rows
+    if not has_dates(table):
+        warnings.append(f"{table.path.name}: several readings at one place are averaged.")
+        return rows
+    dates = read_dates(table)
+    days_off = np.abs((dates - (np.datetime64(start) if start else dates.min())).astype(float))
+    least = np.full(wells.size, np.inf)
+    np.minimum.at(least, well, days_off)
+    used = days_off == least[well]
+    warnings.append(
+        f"{table.path.name}: each well's reading nearest to the start is used, dated "
+        f"{dates[used].min()} to {dates[used].max()}."
+    )
+    return rows[used]

@@ -1,0 +1,185 @@
+"""Opening a raster file, and reading it a window at a time."""
+
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader
+from rasterio.transform import Affine
+
+from ...errors import InputError
+from ..caching import files_of
+from ..grid import Floats
+from ..words import decoded, listed
+from .ascii_grid import is_ascii_grid, read_ascii_grid
+from .coordinates import Bounds, bounds_of
+
+# Formats that hold their own data. GDAL has others that would fetch from any address in the file.
+_DRIVERS = (
+    "GTiff AAIGrid GRASSASCIIGrid AIG EHdr ENVI HFA SRTMHGT USGSDEM DTED GSAG GSBG GS7BG SAGA RST "
+    "PCRaster RRASTER BT netCDF GPKG JP2OpenJPEG PNG"
+)
+_SUFFIXES = (".tif", ".tiff", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".sdat", ".rst")
+_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_SURVEY_SIDE = 2000
+MOST_PIXELS = 10_000_000_000
+
+
+@dataclass
+class Pixels:
+    """Values on a grid of any size, shape and rotation."""
+
+    rows: int
+    columns: int
+    to_map: Floats
+    """A 3 x 3 matrix that takes the (column, row, 1) of a pixel's corner to (x, y, 1)."""
+    crs: str | None
+    read: Callable[[slice, slice], Floats]
+    """The values in a window of rows and columns, with NaN for no data."""
+
+    def outline(self) -> tuple[Floats, Floats]:
+        """Map coordinates of a lattice of points that spans the grid."""
+        column, row = np.meshgrid(np.linspace(0, self.columns, 21), np.linspace(0, self.rows, 21))
+        x, y, _ = self.to_map @ np.array([column.ravel(), row.ravel(), np.ones(row.size)])
+        return x, y
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(*self.outline())
+
+
+@contextmanager
+def open_raster(path: Path) -> Iterator[Any]:
+    """The raster in a file, which may be zipped or gzipped. GDAL's errors become InputError."""
+    with ExitStack() as stack:
+        # Without AAIGRID_DATATYPE, text heights would be cut to single precision.
+        stack.enter_context(rasterio.Env(GDAL_CACHEMAX=256 << 20, AAIGRID_DATATYPE="Float64"))
+        files_of(path)
+        try:
+            if is_ascii_grid(path):
+                dataset = stack.enter_context(_ascii_in_memory(path))
+            else:
+                dataset = stack.enter_context(_opened(_address(path)))
+        except (RasterioError, CRSError, zipfile.BadZipFile, UnicodeError, OSError):
+            raise NotRasterError(
+                f"{path} is not a raster that can be read, or is damaged. Save it as a GeoTIFF "
+                "or an ESRI ASCII grid."
+            ) from None
+        if not dataset.count:
+            raise NotRasterError(f"{path} holds several grids. Save the one to use as a GeoTIFF.")
+        try:
+            yield dataset
+        except RasterioError:
+            raise InputError(
+                f"{path} is damaged or cut short: its values cannot be read to the end. "
+                "Download or export it again."
+            ) from None
+
+
+class NotRasterError(InputError):
+    """The file is something else, which another reader may know."""
+
+
+def is_raster(path: Path) -> bool:
+    files_of(path)
+    if is_ascii_grid(path):
+        return True
+    try:
+        with open_raster(path):
+            return True
+    except NotRasterError:
+        return False
+
+
+def _opened(address: str) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return DatasetReader(address, driver=_DRIVERS.split())
+
+
+@contextmanager
+def _ascii_in_memory(path: Path) -> Iterator[Any]:
+    values, transform = read_ascii_grid(path)
+    crs = None
+    for file in files_of(path):
+        if file.suffix.lower() == ".prj":  # only GDAL's own reader knows ArcInfo's old form
+            with TemporaryDirectory() as scratch:
+                cell = Path(scratch, "cell.asc")
+                cell.write_bytes(b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\n0\n")
+                cell.with_suffix(".prj").write_text(decoded(file.read_bytes()), encoding="utf-8")
+                with _opened(str(cell)) as sample:
+                    crs = sample.crs
+    rows, columns = values.shape
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        dataset = rasterio.open(
+            "", "w+", "MEM", columns, rows, 1, crs, Affine(*transform), "float64"
+        )
+    with dataset:
+        dataset.write(values, 1)
+        yield dataset
+
+
+def _address(path: Path) -> str:
+    whole = path.resolve()
+    # GDAL opens a mask beside a raster in any format, including those that name other files.
+    for mask in (Path(f"{whole}.msk"), Path(f"{whole}.MSK")):
+        if mask.is_file() and mask.read_bytes()[:4] not in _TIFF_STARTS:
+            raise InputError(f"{mask} is not a TIFF mask. Move it away from {path.name}.")
+    if path.suffix.lower() == ".gz":
+        return f"/vsigzip/{whole.as_posix()}"
+    if path.suffix.lower() != ".zip":
+        return str(whole)
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    if any(name.lower().endswith(".msk") for name in names):
+        raise InputError(f"{path} holds a raster with a separate mask. Unzip it first.")
+    rasters = [name for name in names if name.lower().endswith(_SUFFIXES)]
+    if len(rasters) > 1:
+        raise InputError(f"{path} holds several rasters: {listed(rasters)}. Unzip it and name one.")
+    return f"/vsizip/{whole.as_posix()}/{rasters[0] if rasters else ''}"
+
+
+def band_pixels(dataset: Any, band: int, crs: str | None) -> Pixels:
+    """One band's stored values, before any scale and offset."""
+    to_map = np.array(tuple(dataset.transform), float).reshape(3, 3)
+    if not np.isfinite(to_map).all() or not np.linalg.det(to_map):
+        raise InputError(f"{dataset.name} gives its cells no size. Correct its header.")
+    if "complex" in dataset.dtypes[band - 1]:
+        raise InputError(f"{dataset.name} holds complex numbers, not heights or other amounts.")
+
+    def read(rows: slice, columns: slice) -> Floats:
+        window = ((rows.start, rows.stop), (columns.start, columns.stop))
+        return _with_gaps(dataset.read(band, window=window, masked=True))
+
+    return Pixels(dataset.height, dataset.width, to_map, crs, read)
+
+
+def survey(dataset: Any, band: int) -> Floats:
+    """The values of a band that are not nodata: all, or patches spread over a large file."""
+    pixels = band_pixels(dataset, band, None)
+
+    def spans(length: int) -> list[slice]:
+        if length <= _SURVEY_SIDE:
+            return [slice(0, length)]
+        side = _SURVEY_SIDE // 8
+        return [slice(at, at + side) for at in np.linspace(0, length - side, 8).astype(int)]
+
+    patches = [pixels.read(r, c).ravel() for r in spans(pixels.rows) for c in spans(pixels.columns)]
+    values = np.concatenate(patches)
+    return values[~np.isnan(values)]
+
+
+def _with_gaps(masked: np.ma.MaskedArray) -> Floats:
+    with np.errstate(invalid="ignore"):
+        values = masked.data.astype(float)
+    values[np.ma.getmaskarray(masked) | ~np.isfinite(values)] = np.nan
+    return values

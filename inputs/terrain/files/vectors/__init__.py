@@ -1,0 +1,15 @@
+"""Polygons, lines and points with their attributes, from the files that a GIS saves."""
+
+from .placing import burn, on_terrain, read_outline, share_inside
+from .reading import Shapes, has_polygons, is_vector, read_shapes
+
+__all__ = [
+    "Shapes",
+    "burn",
+    "has_polygons",
+    "is_vector",
+    "on_terrain",
+    "read_outline",
+    "read_shapes",
+    "share_inside",
+]

@@ -1,0 +1,135 @@
+"""The grid that the model runs on, and its limit of size."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .caching import read_only
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Numbers = NDArray[np.int32]
+
+MOST_CELLS = 25_000_000
+BYTES_PER_CELL = 400
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where a north-up grid of square cells lies."""
+
+    west: float
+    north: float
+    cell_size_m: float
+    rows: int
+    columns: int
+    crs: str | None = None
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east, north."""
+        size = self.cell_size_m
+        return self.west, self.north - self.rows * size, self.west + self.columns * size, self.north
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """The centre of each active cell. Degrees are WGS 84, and None without a CRS."""
+
+    x_m: Floats
+    y_m: Floats
+    crs: str | None
+    longitude_deg: Floats | None
+    latitude_deg: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Heights on square cells in true metres, with row 0 in the north and NaN for no data.
+
+    "Cells" are the active cells in row-major order. Runs share a terrain, so it is read-only.
+    """
+
+    elevation_m: Floats
+    frame: Frame
+    latitude_deg: float | None = None
+    source_crs: str | None = None
+    """The CRS of the DEM's file, which other files without one are likely to share."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        read_only(self.elevation_m)
+
+    @property
+    def cell_size_m(self) -> float:
+        return self.frame.cell_size_m
+
+    @property
+    def crs(self) -> str | None:
+        return self.frame.crs
+
+    @cached_property
+    def active(self) -> Flags:
+        return read_only(~np.isnan(self.elevation_m))
+
+    @cached_property
+    def cells(self) -> int:
+        return int(self.active.sum())
+
+    @cached_property
+    def x_m(self) -> Floats:
+        return read_only(
+            self.frame.west
+            + (np.arange(self.frame.columns, dtype=np.float64) + 0.5) * self.cell_size_m
+        )
+
+    @cached_property
+    def y_m(self) -> Floats:
+        return read_only(
+            self.frame.north
+            - (np.arange(self.frame.rows, dtype=np.float64) + 0.5) * self.cell_size_m
+        )
+
+    def places(self) -> Places:
+        return self._places
+
+    def centres(self) -> Floats:
+        """The x and y of each cell, as two columns."""
+        rows, columns = np.nonzero(self.active)
+        return np.column_stack([self.x_m[columns], self.y_m[rows]])
+
+    @cached_property
+    def _places(self) -> Places:
+        x, y = read_only(self.centres()).T
+        if self.crs is None:
+            return Places(x, y, None, None, None)
+        from .files.coordinates import WGS84, convert
+
+        longitude, latitude = convert(x, y, self.crs, WGS84)
+        return Places(x, y, self.crs, read_only(longitude), read_only(latitude))
+
+
+def size_that_fits(cells: float, cell_size_m: float, most: int = MOST_CELLS) -> float:
+    """A round cell size at which the same land has at most `most` cells."""
+    least = 1.01 * cell_size_m * math.sqrt(cells / most)
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 10) if step * decade >= least)
+
+
+def check_size(frame: Frame, subject: str, cure: str = "") -> None:
+    """Refuse a grid that is too large to run, before anything is allocated."""
+    cells = frame.rows * frame.columns
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"{subject} has {frame.rows:,} x {frame.columns:,} cells of {frame.cell_size_m:g} m, "
+            f"which would need about {cells * BYTES_PER_CELL / 1e9:,.0f} GB of memory. The limit "
+            f"is {MOST_CELLS:,} cells. The same land fits with terrain.cell_size_m = "
+            f"{size_that_fits(cells, frame.cell_size_m):g}{cure}."
+        )

@@ -1,0 +1,90 @@
+"""The ways in. Readers of files are imported only once a file is named."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .caching import read_only, remembered
+from .grid import Floats, Terrain
+from .made import make_terrain
+from .settings import TerrainSettings, known_unit
+
+
+def load_terrain(settings: TerrainSettings) -> Terrain:
+    """The terrain that a scenario describes. It is shared between runs: do not change it."""
+    return remembered(("terrain", settings), [settings.dem, settings.clip], lambda: _load(settings))
+
+
+def _load(settings: TerrainSettings) -> Terrain:
+    if settings.dem is None:
+        terrain = make_terrain(settings)
+    else:
+        from .files.dem import read_dem
+
+        terrain = read_dem(settings.dem, settings)
+    if not settings.min_hollow_depth_m:
+        return terrain
+    from .hollows import level_shallow_hollows, storage_mm
+
+    depth = settings.min_hollow_depth_m
+    heights = level_shallow_hollows(
+        terrain.elevation_m, depth, closed=settings.boundary == "closed"
+    )
+    note = (
+        f"Hollows shallower than {depth:g} m were levelled, which raised "
+        f"{int((heights > terrain.elevation_m).sum()):,} cells. "
+        f"Those that remain hold {storage_mm(heights):.1f} mm over the whole land."
+    )
+    return replace(terrain, elevation_m=heights, notes=[*terrain.notes, note])
+
+
+def cell_values(
+    value: float | Path,
+    terrain: Terrain,
+    key: str,
+    low: float,
+    high: float,
+    *,
+    categorical: bool = False,
+) -> float | Floats:
+    """A setting that is a number or a raster: the number, or the raster's value in each cell.
+
+    A cell takes the mean of the raster over its area, or the commonest value if `categorical`.
+    """
+    if not isinstance(value, Path):
+        return float(value)
+
+    def read() -> Floats:
+        from .files.layers import raster_on_cells
+
+        values = raster_on_cells(value, terrain, key, (low, high), categorical=categorical)
+        if (gaps := np.isnan(values)).any():
+            row, column = np.argwhere(terrain.active)[gaps.argmax()]
+            raise InputError(
+                f"{key}: {value} has no value for {int(gaps.sum()):,} of the {gaps.size:,} cells, "
+                f"the first at row {row}, column {column}. Fill its gaps, or leave that land out "
+                "with terrain.clip."
+            )
+        return read_only(values)
+
+    return remembered(("values", terrain, low, high, categorical), [value], read)
+
+
+def describe_terrain(
+    path: Path, crs: str | None = None, vertical_unit: str | None = None
+) -> dict[str, Any]:
+    """How a DEM is read, once in true metres at its own resolution, as JSON values."""
+    from .files.dem import describe_dem
+
+    settings = TerrainSettings(dem=path, crs=crs, vertical_unit=known_unit(vertical_unit))
+    return describe_dem(Path(path), settings)
+
+
+def looks_like_terrain(path: Path) -> bool:
+    """Whether a file is a raster with no time axis, or a table of x, y, z points."""
+    from .files.dem import is_dem
+
+    return is_dem(Path(path))

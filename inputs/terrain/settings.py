@@ -1,0 +1,101 @@
+"""The [terrain] table of a scenario."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..errors import InputError, suggest
+from ..settings import InputPath, Settings
+from .words import plain
+
+METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "us_ft": 1200 / 3937, "dm": 0.1, "cm": 0.01, "mm": 0.001}
+_UNIT_WORDS = {
+    "m": "metre, metres, meter, meters, metro, metros, msnm, m asl",
+    "ft": "foot, feet, international foot, pie, pies, pes",
+    "us_ft": "us ft, ftus, us foot, us feet, foot us, us survey foot, us survey feet",
+    "dm": "decimetre, decimetres, decimeter, decimeters",
+    "cm": "centimetre, centimetres, centimeter, centimeters, centimetros",
+    "mm": "millimetre, millimetres, millimeter, millimeters, milimetros",
+}
+SMALLEST_CELL_M, LARGEST_CELL_M = 0.001, 100_000
+
+
+def length_unit(word: str) -> str | None:
+    """The key of METRES_PER_UNIT that a word stands for, if any."""
+    for unit, words in _UNIT_WORDS.items():
+        if plain(word) in (unit, *words.split(", ")):
+            return unit
+    return None
+
+
+def known_unit(word: Any) -> Any:
+    if not isinstance(word, str):
+        return word
+    if unit := length_unit(word):
+        return unit
+    raise InputError(f"'{word}' is not a unit of height. {suggest(word, METRES_PER_UNIT)}")
+
+
+def _epsg_code(value: Any) -> Any:
+    return f"EPSG:{value}" if isinstance(value, int | str) and str(value).isdecimal() else value
+
+
+# A coordinate system as users write it: "EPSG:32720", 32720, WKT or a PROJ string.
+CrsName = Annotated[str, BeforeValidator(_epsg_code)]
+VerticalUnit = Annotated[Literal["m", "ft", "us_ft", "dm", "cm", "mm"], BeforeValidator(known_unit)]
+
+
+class TerrainSettings(Settings):
+    """The ground: a DEM, or a made shape. With nothing given it is one level cell."""
+
+    dem: InputPath | None = None
+    """A raster of heights (GeoTIFF, ESRI ASCII and others) or a table of x, y, z points."""
+    cell_size_m: float | None = Field(default=None, ge=SMALLEST_CELL_M, le=LARGEST_CELL_M)
+    """The side of a cell. Default: the DEM's own, or 100 for made terrain."""
+    boundary: Literal["outlet", "closed", "open"] = "outlet"
+    """The edge: surface water leaves ("outlet"), nothing does, or its heads are held ("open")."""
+    min_hollow_depth_m: float = Field(default=0.0, ge=0, le=100)
+    """Hollows shallower than this are taken as noise and levelled."""
+
+    rows: int | None = Field(default=None, ge=1)
+    """Made terrain: cells from north to south. Default: 1."""
+    columns: int | None = Field(default=None, ge=1)
+    """Made terrain: cells from west to east. Default: 1."""
+    shape: Literal["plane", "bowl", "dunes"] = "plane"
+    """Made terrain: a plane, a bowl lowest at its centre, or low dunes and hollows."""
+    elevation_m: float = Field(default=100.0, ge=-500, le=9000)
+    """Made terrain: the height of the lowest cell."""
+    slope: float = Field(default=0.0, ge=-1, le=1)
+    """Made terrain: the fall to the south in m/m (to the east, if there is one row)."""
+    relief_m: float | None = Field(default=None, ge=0, le=1000)
+    """Made terrain: the height of a bowl (default 2) or of dunes (default 4), before the slope."""
+    seed: int = Field(default=1, ge=0)
+    """Made terrain: chooses the dunes. The scenario's own seed leaves the land as it is."""
+
+    crs: CrsName | None = None
+    """The DEM's coordinate system, such as "EPSG:32720", or "local" for plain metres."""
+    vertical_unit: VerticalUnit | None = None
+    """The unit of the DEM's heights. Default: as declared, else feet on a grid in feet, else m."""
+    band: int | None = Field(default=None, ge=1)
+    """The band that holds the heights, counted from 1."""
+    height_column: str | None = None
+    """The column that holds the heights in a file of points. Default: found by its name."""
+    nodata: float | None = None
+    """A value that marks cells without a height, where the file does not declare it."""
+    clip: InputPath | None = None
+    """Polygons, or a table of the x, y corners of one: only the land inside is modelled."""
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        of_made = ("rows", "columns", "shape", "elevation_m", "slope", "relief_m")
+        of_dem = ("crs", "vertical_unit", "band", "height_column", "nodata", "clip")
+        for key in of_made if self.dem else of_dem:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(
+                    f"'{key}' describes made terrain, but 'dem' is given. Remove one of them."
+                    if self.dem
+                    else f"'{key}' describes a DEM, but there is no 'dem'. Add one, or remove it."
+                )
+        if self.shape == "plane" and self.relief_m:
+            raise ValueError('A plane has no \'relief_m\'. Set shape to "bowl" or "dunes".')
+        return self

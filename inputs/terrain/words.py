@@ -1,0 +1,66 @@
+"""Matching the names and labels that people type, whatever their encoding, case and accents."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ..errors import InputError, suggest
+
+
+def decoded(data: bytes) -> str:
+    if b"\0" in data[:4] or data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        marked = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return data.decode("utf-16" if marked else f"utf-16-{'l' if data[0] else 'b'}e", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation: 'Dueño_2' becomes 'dueno 2'."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def label(value: object) -> str:
+    """An attribute as text: 7.0 is '7', and a missing value is empty."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    return " ".join(unicodedata.normalize("NFC", str(value)).split())
+
+
+def matching(word: str, known: Iterable[str]) -> list[str]:
+    """The known names equal to `word`, or failing that, equal but for case and accents."""
+    names = list(dict.fromkeys(known))
+    if label(word) in names:
+        return [label(word)]
+    return [name for name in names if plain(word) and plain(name) == plain(word)]
+
+
+def find_column(columns: Iterable[str], usual_names: str) -> str | None:
+    """The column that has the earliest of the comma-separated names. A unit may follow it."""
+    bare = {plain(re.sub(r"[(\[].*", "", column)): column for column in reversed(list(columns))}
+    for name in usual_names.split(", "):
+        for unit in ("", " m", " cm", " mm", " ft", " deg", " dd", " msnm"):
+            if name + unit in bare:
+                return bare[name + unit]
+    return None
+
+
+def named_column(name: str, columns: Sequence[str], file: object, key: str) -> str:
+    """The column that a setting names. A shapefile cuts names to ten characters."""
+    if found := matching(name, columns) or matching(name[:10], columns):
+        return found[0]
+    cure = suggest(name, columns) if columns else "It has no columns at all."
+    raise InputError(f"{key}: {file} has no column '{name}'. {cure}")
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Names in quotes, cut short for a message."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
