@@ -1,0 +1,20 @@
+"""Daily weather, from a user's files or a generator. See docs/weather.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .series import Fill, Weather
+from .settings import WeatherSettings
+
+if TYPE_CHECKING:
+    from .source import WeatherSource, open_weather
+
+__all__ = ["Fill", "Weather", "WeatherSettings", "WeatherSource", "open_weather"]
+
+_NEED_NUMPY = {"WeatherSource": "source", "open_weather": "source"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _NEED_NUMPY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_NEED_NUMPY[name]}", __name__), name)

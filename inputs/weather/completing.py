@@ -1,0 +1,281 @@
+"""From a record with gaps to every day's rain, ET0, temperature and radiation."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import InputError
+from . import et0
+from .days import Flags, Floats, after, count_days, days_of_year, name_days, slots, stretches
+from .gaps import GapRule, seasonal_mean
+from .record import LABELS, Record
+from .series import Fill
+
+METHOD_NAMES = {
+    "given": "as given",
+    "constant": "constant",
+    "penman_monteith": "by FAO-56 Penman-Monteith",
+    "hargreaves": "by Hargreaves",
+}
+_SEASONAL = "the mean for the day of the year"
+_HUMIDITIES = ("vapour_pressure", "dew_point", "humidity_min", "humidity_max", "humidity")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that completing a record depends on. The fields are those of `WeatherSettings`."""
+
+    latitude: float | None
+    elevation_m: float
+    wind_height_m: float
+    et0_method: str
+    et0_mm: float | None
+    rain_fill: str
+    temperature_shift_c: float
+    max_missing_rain_share: float
+    max_rain_gap_days: int
+    max_missing_share: float
+
+
+@dataclass(eq=False)
+class Completed:
+    """A whole record with its gaps filled. `rules` say which stretches of it may be used."""
+
+    record: Record
+    values: dict[str, Floats] = field(default_factory=dict)
+    """rain and et0 in mm, and where the record allows, tmin, tmax and radiation."""
+    et0_method: str = "given"
+    filled: list[tuple[str, Flags, str]] = field(default_factory=list)
+    """A variable, the days on which it was missing, and what stood in."""
+    rules: list[GapRule] = field(default_factory=list)
+    spare_rules: list[GapRule] = field(default_factory=list)
+    """For temperatures that ET0 does not need: a run that breaks these goes without them."""
+    warnings: list[str] = field(default_factory=list)
+
+    def fills(self, used: Flags, without: tuple[str, ...] = ()) -> tuple[list[Fill], list[str]]:
+        """What was filled on the record's `used` days, as a list and as warnings."""
+        start, fills, warnings = self.record.start, [], []
+        for variable, missing, method in self.filled:
+            days = missing & used
+            if variable in without or not days.any():
+                continue
+            for first, stop in zip(*(edges.tolist() for edges in stretches(days)), strict=True):
+                span = after(start, first), after(start, stop - 1)
+                fills.append(Fill(variable, *span, stop - first, method))
+            warnings.append(
+                f"{self.record.label}: {LABELS[variable]} is missing on {count_days(days.sum())} "
+                f"({name_days(start, days, 3)}) and was filled with {method}."
+            )
+        return fills, warnings
+
+
+@lru_cache(maxsize=64)
+def complete(record: Record, recipe: Recipe) -> Completed:
+    return _Completing(record, recipe).run()
+
+
+class _Completing:
+    def __init__(self, record: Record, recipe: Recipe) -> None:
+        self.record, self.recipe = record, recipe
+        self.done = Completed(record)
+        self.slot = slots(record.start, record.days)
+        self.used = {"", "rain", "tmin", "tmax"}
+        self.sun = None
+        if recipe.latitude is not None:
+            self.sun = et0.sun(recipe.latitude, days_of_year(record.start, record.days))
+
+    def run(self) -> Completed:
+        self._rain()
+        self._temperatures()
+        self._et0(self._radiation())
+        for name in {"tmin", "tmax"} & set(self.done.values):
+            self.done.values[name] = self.done.values[name] + self.recipe.temperature_shift_c
+        self.done.warnings += [text for name, text in self.record.doubts if name in self.used]
+        return self.done
+
+    def _warn(self, text: str) -> None:
+        self.done.warnings.append(f"{self.record.label}: {text}")
+
+    def _fill(self, variable: str, values: Floats, stand_in: Floats, method: str) -> Floats:
+        self.done.filled.append((variable, np.isnan(values), method))
+        return np.where(np.isnan(values), stand_in, values)
+
+    def _fill_seasonal(self, variable: str, values: Floats) -> Floats:
+        return self._fill(variable, values, seasonal_mean(values, self.slot), _SEASONAL)
+
+    def _subject(self, variable: str) -> str:
+        origin = self.record.origins.get(variable)
+        return LABELS[variable] + (f" (column '{origin.column}')" if origin else "")
+
+    def _rule(self, variable: str, missing: Flags) -> GapRule:
+        share = self.recipe.max_missing_share
+        subject = self._subject(variable)
+        return GapRule(subject, self.record.start, missing, share, "max_missing_share")
+
+    def _rain(self) -> None:
+        record, recipe = self.record, self.recipe
+        rain = record.get("rain")
+        if recipe.rain_fill == "mean" and "rain" in record.values:
+            self.done.values["rain"] = self._fill_seasonal("rain", rain)
+        else:
+            self.done.values["rain"] = self._fill("rain", rain, np.zeros(record.days), "no rain")
+        limits = recipe.max_missing_rain_share, "max_missing_rain_share", recipe.max_rain_gap_days
+        rule = GapRule(self._subject("rain"), record.start, np.isnan(rain), *limits)
+        self.done.rules.append(rule)
+
+    def _temperatures(self) -> None:
+        values, done = self.record.values, self.done
+        if "tmin" in values and "tmax" in values:
+            low, high = (self._fill_seasonal(name, values[name]) for name in ("tmin", "tmax"))
+            # A mean that stands in must not cross the day's other reading.
+            done.values["tmin"] = np.where(np.isnan(values["tmin"]), np.minimum(low, high), low)
+            done.values["tmax"] = np.maximum(done.values["tmin"], high)
+            done.spare_rules = [self._rule(n, np.isnan(values[n])) for n in ("tmin", "tmax")]
+            self._check_hemisphere((low + high) / 2)
+        elif "tmean" in values:
+            self.used.add("tmean")
+            mean = self._fill_seasonal("tmean", values["tmean"])
+            done.values["tmin"] = done.values["tmax"] = mean
+            done.spare_rules = [self._rule("tmean", np.isnan(values["tmean"]))]
+
+    def _check_hemisphere(self, tmean: Floats) -> None:
+        latitude = self.recipe.latitude
+        if latitude is None or abs(latitude) < 15 or self.record.days < 300:
+            return
+        july, january = (self.slot >= 166) & (self.slot < 228), (self.slot < 46) | (self.slot > 349)
+        if not (july.any() and january.any()):
+            return
+        if (tmean[july].mean() - tmean[january].mean()) * np.sign(latitude) < -4:
+            self._warn(
+                f"its seasons are those of the other hemisphere than latitude {latitude:g}. "
+                "Check weather.latitude, which is negative in the south."
+            )
+
+    def _radiation(self) -> Floats:
+        """Measured, or else from sunshine; NaN on days with neither."""
+        measured = self.record.get("radiation")
+        self.used |= {"radiation", "sunshine"}
+        if self.sun is not None:
+            top, daylight = self.sun
+            lit = ~np.isnan(measured) & (top > 5)
+            clearest = np.percentile(measured[lit] / top[lit], 90) if lit.sum() >= 30 else 0.7
+            if not 0.3 < clearest < 1.1:
+                self._warn(
+                    f"{self._subject('radiation')} was left out: bright days have {clearest:.0%} "
+                    f"of the sunlight above the air at latitude {self.recipe.latitude:g}, where "
+                    "about 70% is usual. Check weather.latitude and weather.units.radiation."
+                )
+                measured = np.full(self.record.days, np.nan)
+            from_sunshine = et0.radiation_from_sunshine(self.record.get("sunshine"), top, daylight)
+            measured = np.where(np.isnan(measured), from_sunshine, measured)
+        if self._mostly_known(measured):
+            self.done.values["radiation"] = self._fill_seasonal("radiation", measured)
+        return measured
+
+    def _mostly_known(self, values: Floats) -> bool:
+        days = max(1, np.count_nonzero(~np.isnan(self.record.get("tmax"))))
+        return bool(2 * np.count_nonzero(~np.isnan(values)) >= days)
+
+    def _et0(self, radiation: Floats) -> None:
+        record, recipe, done = self.record, self.recipe, self.done
+        method, shift = recipe.et0_method, recipe.temperature_shift_c
+        if recipe.et0_mm is not None:
+            done.et0_method, values = "constant", np.full(record.days, recipe.et0_mm)
+        elif method in ("auto", "given") and "et0" in record.values:
+            values = self._given(radiation)
+        else:
+            self._require_computable()
+            done.et0_method = self._method(radiation)
+            done.values["et0"] = self._computed(done.et0_method, shift)
+            done.rules += done.spare_rules
+            done.spare_rules = []
+            return
+        tmean = (done.values["tmin"] + done.values["tmax"]) / 2 if "tmin" in done.values else 15.0
+        if shift and "tmin" not in done.values:
+            self._warn("it has no temperatures, so ET0 follows their shift as it would at 15 °C.")
+        done.values["et0"] = values * et0.warming_factor(tmean, shift)
+
+    def _given(self, radiation: Floats) -> Floats:
+        """The record's ET0. In its gaps, ET0 computed from the day's weather, if that is known."""
+        self.used.add("et0")
+        values = self.record.values["et0"]
+        missing = np.isnan(values)
+        computable = ~np.isnan(self.record.get("tmin") + self.record.get("tmax"))
+        if self.recipe.et0_method == "auto" and self.sun and (missing & computable).any():
+            method, listed = self._method(radiation), len(self.done.filled)
+            computed = self._computed(method, 0.0)
+            self.done.filled[listed:] = [
+                (name, days & missing & computable, how)
+                for name, days, how in self.done.filled[listed:]
+            ]
+            both, how = ~missing & computable, f"ET0 {METHOD_NAMES[method]}"
+            if both.sum() >= 30 and computed[both].sum() > 0:
+                scale = values[both].sum() / computed[both].sum()
+                computed, how = scale * computed, f"{how}, times {scale:.2f} to match the rest"
+            self.done.filled.append(("et0", missing & computable, how))
+            values = np.where(missing & computable, computed, values)
+        self.done.rules.append(self._rule("et0", np.isnan(values)))
+        return self._fill_seasonal("et0", values)
+
+    def _require_computable(self) -> None:
+        record = self.record
+        if self.recipe.et0_method == "given":
+            raise InputError(
+                f'{record.label}: et0_method is "given", but no column holds ET0. Name it, as in '
+                'weather.columns = { et0 = "ETo" }, or leave et0_method out.'
+            )
+        if not {"tmin", "tmax"} <= set(record.values):
+            raise InputError(
+                f"{record.label}: ET0 is needed, or the minimum and maximum temperature to compute "
+                f"it, but only {', '.join(LABELS[name] for name in record.values)} was found. Name "
+                'the columns, as in weather.columns = { tmin = "Low", tmax = "High" }, or give '
+                "a constant weather.et0_mm."
+            )
+        if self.sun is None:
+            raise InputError(
+                f"{record.label}: computing ET0 needs the latitude, which the file does not give. "
+                "Set weather.latitude or --latitude, in degrees, negative in the south."
+            )
+
+    def _method(self, radiation: Floats) -> str:
+        if self.recipe.et0_method != "auto":
+            return self.recipe.et0_method
+        needs = radiation, self._humidity(), self.record.get("wind")
+        return "penman_monteith" if all(map(self._mostly_known, needs)) else "hargreaves"
+
+    def _humidity(self) -> Floats:
+        """Vapour pressure as a share of saturation, by the best of FAO-56's 14, 17 and 19."""
+        get, low, high = self.record.get, self.done.values["tmin"], self.done.values["tmax"]
+        saturation = et0.mean_saturation_kpa(low, high)
+        by_extremes = et0.saturation_kpa(low) * get("humidity_max")
+        by_extremes += et0.saturation_kpa(high) * get("humidity_min")
+        share = get("vapour_pressure") / saturation
+        for vapour in (et0.saturation_kpa(get("dew_point")), by_extremes / 200):
+            share = np.where(np.isnan(share), vapour / saturation, share)
+        return np.minimum(np.where(np.isnan(share), get("humidity") / 100, share), 1)
+
+    def _computed(self, method: str, shift: float) -> Floats:
+        assert self.sun is not None
+        top, values = self.sun[0], self.done.values
+        low, high = values["tmin"], values["tmax"]
+        if method == "hargreaves":
+            return et0.hargreaves(low + shift, high + shift, top)
+        self.used |= {"wind", *_HUMIDITIES}
+        radiation = values.get("radiation")
+        if radiation is None:
+            estimate = et0.radiation_from_temperature(low, high, top)
+            nothing = np.full(len(top), np.nan)
+            radiation = self._fill("radiation", nothing, estimate, "an estimate from temperature")
+        dew_at_dawn = et0.saturation_kpa(low) / et0.mean_saturation_kpa(low, high)
+        share = self._or_else("humidity", self._humidity(), dew_at_dawn, "dew at the day's minimum")
+        wind = et0.wind_at_2_m(self.record.get("wind"), self.recipe.wind_height_m)
+        wind = self._or_else("wind", wind, np.full(len(top), 2.0), "2 m/s")
+        low, high = low + shift, high + shift
+        vapour = share * et0.mean_saturation_kpa(low, high)
+        return et0.penman_monteith(low, high, radiation, vapour, wind, top, self.recipe.elevation_m)
+
+    def _or_else(self, variable: str, values: Floats, estimate: Floats, method: str) -> Floats:
+        if self._mostly_known(values):
+            return self._fill_seasonal(variable, values)
+        return self._fill(variable, values, estimate, method)

@@ -1,0 +1,67 @@
+"""The statistics from which weather is drawn."""
+
+import json
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..days import Floats
+
+VERSION = 1
+# The shares of wet days at which depths are kept: close together where the heavy days are.
+SHARES = np.array([*np.arange(10) / 10, 0.94, 0.97, 0.985, 0.993, 0.998, 1.0])
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+_MONTHLY = ("wet_after_dry", "wet_after_wet", "depths_mm", "mean", "wet_excess", "deviation")
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """Monthly arrays start in January."""
+
+    wet_after_dry: Floats
+    """[month] The chance of rain after a dry day."""
+    wet_after_wet: Floats
+    depths_mm: Floats
+    """[month, share] The rain that this share of wet days stays under."""
+    wetness_variance: float
+    """Of the logarithm of the slow factor on rain that makes wet and dry years."""
+    wetness_memory: float
+    """Its correlation from one month to the next."""
+    variables: list[str]
+    """Some of et0, tmean, trange and radiation."""
+    mean: Floats
+    """[month, variable]"""
+    wet_excess: Floats
+    """[month, variable] The mean of wet days less that of dry days."""
+    deviation: Floats
+    """[month, variable] The standard deviation about those two means."""
+    memory: Floats
+    """[variable] The correlation of one day's departure with the next day's."""
+    mixing: Floats
+    """[variable, variable] Turns independent shocks into those of the variables."""
+
+    @property
+    def wet_share(self) -> Floats:
+        return self.wet_after_dry / np.maximum(1 - self.wet_after_wet + self.wet_after_dry, 1e-12)
+
+    def in_other_hemisphere(self) -> "Climate":
+        return replace(self, **{n: np.roll(getattr(self, n), 6, axis=0) for n in _MONTHLY})
+
+    def to_json(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        rounded = {n: v if n == "variables" else np.round(v, 4).tolist() for n, v in values.items()}
+        return {"version": VERSION, **rounded}
+
+
+@cache
+def pehuajo() -> Climate:
+    """Fitted to the record of Argentina's Servicio Meteorológico Nacional at Pehuajó."""
+    stored = json.loads(Path(__file__).with_name("pehuajo.json").read_text(encoding="utf-8"))
+    values: dict[str, Any] = {field.name: stored[field.name] for field in fields(Climate)}
+    for name in (*_MONTHLY, "memory", "mixing"):
+        values[name] = np.array(values[name])
+    return Climate(**values)

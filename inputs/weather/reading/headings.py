@@ -1,0 +1,182 @@
+"""Which variable a heading names, in English, Spanish or Portuguese."""
+
+import re
+from dataclasses import dataclass
+
+from ...tables import plain_name
+from .units import Unit, is_other_unit, parse_unit
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# For each subject: words that name it anywhere in a heading, then those that name it only alone.
+# Earlier words are preferred, so that precipitation, which has the snow, comes before rain.
+_SUBJECTS = {
+    "dew_point": (
+        _words("dew dewpoint dewp tdew t2mdew rocio orvalho tdps"),
+        _words("td dp dwpt d2m"),
+    ),
+    "vapour_pressure": (_words("vapour vapor"), _words("vp vap vapr ea tvap")),
+    "et0": (
+        _words(
+            "et0 eto etref refet etos etp etpot pet evapotranspiration evapotranspiracion "
+            "evapotranspiracao evspsblpot"
+        ),
+        _words("et pe pev evt"),
+    ),
+    "rain": (
+        _words(
+            "precipitation precipitacion precipitaciones precipitacao precipitacoes precipitations "
+            "precip prcp prec ppt pcpn prectotcorr prectot niederschlag neerslag rainfall rain "
+            "lluvia lluvias chuva chuvas pluviometria pluviosidade pluviometro pluie"
+        ),
+        _words("pcp pre pr rr tp pp p"),
+    ),
+    "sunshine": (
+        _words("sunshine heliofania helio insolacion insolacao sunh sund"),
+        _words("sun sol tsun ssd insol"),
+    ),
+    "radiation": (
+        _words("radiation radiacion radiacao srad radn rsds ssrd irradiance shortwave solar"),
+        _words("rad rs rg qq ghi"),
+    ),
+    "humidity": (_words("humidity humedad umidade humidade rhum hurs"), _words("rh hr ur hum hu")),
+    "wind": (
+        _words("wind viento vento windspeed wspd wdsp"),
+        _words("ws vv vmed fg u2 wnd"),
+    ),
+    "temperature": (_words("temperature temperatura temp tas t2m"), _words("t ta tair tem")),
+}
+_STATISTICS = {
+    **dict.fromkeys(_words("min minimum minima minimo minimas low lowest mn"), "min"),
+    **dict.fromkeys(_words("max maximum maxima maximo maximas high hi highest mx"), "max"),
+    **dict.fromkeys(_words("mean avg ave average media medio med promedio prom"), "mean"),
+}
+_NEUTRAL = _words(
+    "daily day diaria diario dia hourly horaria horario total tot sum suma amount of the de del da "
+    "do la el en in at a air aire ar out outdoor abrigo relative relativa rel speed velocidad "
+    "velocidade vel global reference referencia ref potential potencial pot fao fao56 56 pm penman "
+    "monteith grass short point punto ponto pressure presion pressao tension tesion efectiva efec "
+    "observed obs pluviometrica m cm"
+)
+_SOMETHING_ELSE = _words(
+    "flag flags attributes qc quality calidad code codigo source origen soil suelo solo ground "
+    "intemperie relva apparent feels feelslike sensacion chill heat index indice wet humedo umido "
+    "snow nieve neve solid convective probability prob chance probabilidad intensity intensidad "
+    "days dias count normal anomaly anomalia net neta liquida uv par clear clrsky toa longwave "
+    "extraterrestrial extraterrestre diffuse direct gust gusts racha rafaga rajada dir direction "
+    "direccion direcao component eastward northward std sd dev range amplitud amplitude record "
+    "water agua sea skin canopy leaf hoja inside indoor interior actual real crop cultivo alfalfa "
+    "pan tanque deficit specific especifica saturation monthly mensual mensal annual anual yearly "
+    "ytd mtd weekly type tipo cover"
+)
+_RUNNING = _words("cumulative cum accumulated acumulada acumulado acum")
+_SHORT = {
+    **{"tn": "t min", "tx": "t max", "tg": "t mean", "tmmn": "t min", "tmmx": "t max"},
+    **{"rhn": "rh min", "rhx": "rh max", "sfcwind": "wind", "solarradiation": "radiation"},
+    **{"ws2m": "ws 2m", "ws10m": "ws 10m", "rh2m": "rh", "rainmm": "rain mm", "tm": "t mean"},
+}
+_GLUED = "t|temp|tair|tas|t2m|rh|hr|ur|hum|hurs"
+_STATISTIC = "|".join(_STATISTICS)
+_HEIGHT = re.compile(r"\d+(c?m)?")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    variable: str
+    rank: tuple[int, int]
+    """The lower, the surer."""
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading.replace("%", " percent "))
+    words: list[str] = []
+    for word in plain_name(spaced).split("_"):
+        glued = re.fullmatch(f"({_GLUED})({_STATISTIC})|({_STATISTIC})({_GLUED})", word)
+        words += filter(None, glued.groups()) if glued else _SHORT.get(word, word).split()
+    return words
+
+
+def stated_unit(variable: str, heading: str, unit_text: str) -> Unit | None:
+    """The unit in a heading's brackets or its row of units, or else at the end of its name."""
+    return parse_unit(variable, unit_text) or _split_unit(variable, words_of(heading))[1]
+
+
+def _split_unit(variable: str, words: list[str]) -> tuple[list[str], Unit | None]:
+    for cut in range(1, len(words)):
+        if unit := parse_unit(variable, "_".join(words[cut:])):
+            return words[:cut], unit
+    return words, None
+
+
+def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
+    """The variable that a heading names, or None if it names none, or something only like one."""
+    words = words_of(heading.replace(unit_text, " ") if _is_any_unit(unit_text) else heading)
+    if not words or words[0] in ("hora", "time", "hour") or words[-1] == "time":
+        return None
+    for subject, (anywhere, alone) in _SUBJECTS.items():
+        variable = "tmean" if subject == "temperature" else subject
+        rest = _split_unit(variable, words)[0]
+        names = (*anywhere, *alone)
+        found = [name for name in names if name in rest]
+        if not found:
+            continue
+        statistics = {_STATISTICS[word] for word in rest if word in _STATISTICS}
+        known = (*names, *_NEUTRAL, *_STATISTICS, *_RUNNING)
+        if subject == "dew_point":
+            known += sum(_SUBJECTS["temperature"], ())
+        if subject == "sunshine":
+            known += _words("duration duracion hours horas")
+        unknown = [word for word in rest if word not in known and not _HEIGHT.fullmatch(word)]
+        if found[0] in alone and unknown:
+            continue
+        if _is_something_else(subject, rest, unknown) or is_other_unit(variable, unit_text):
+            return None
+        variable = _with_statistic(subject, statistics)
+        doubt = len(unknown) + any(word in _RUNNING for word in rest)
+        return Meaning(variable, (doubt, names.index(found[0]))) if variable else None
+    return _bare_extreme(words, unit_text)
+
+
+def _is_any_unit(text: str) -> bool:
+    return bool(text) and plain_name(text) not in _STATISTICS and not _HEIGHT.fullmatch(text)
+
+
+def _is_something_else(subject: str, words: list[str], unknown: list[str]) -> bool:
+    vetoes = set(_SOMETHING_ELSE) - ({"actual", "real", "water"} if "vap" in subject else set())
+    if subject in ("rain", "radiation"):
+        vetoes |= {"hours", "horas", "duration", "duracion", "percent", "hpa"}
+    if vetoes.intersection(unknown):
+        return True
+    if subject == "temperature":
+        return "grass" in words or any(re.fullmatch(r"\d\d?cm", word) for word in words)
+    return subject == "sunshine" and bool({"relativa", "relative", "percent"} & set(words))
+
+
+def _with_statistic(subject: str, statistics: set[str]) -> str | None:
+    extremes = statistics - {"mean"}
+    if not extremes:
+        return "tmean" if subject == "temperature" else subject
+    if len(extremes) > 1 or subject not in ("temperature", "humidity"):
+        return None
+    return ("t" if subject == "temperature" else "humidity_") + extremes.pop()
+
+
+def _bare_extreme(words: list[str], unit_text: str) -> Meaning | None:
+    """A heading such as "Mínima" or "High (°F)" is a temperature, for want of a better one."""
+    rest = [word for word in _split_unit("tmean", words)[0] if word not in _NEUTRAL]
+    extreme = _STATISTICS.get(rest[0]) if len(rest) == 1 else None
+    if extreme in ("min", "max") and not is_other_unit("tmean", unit_text):
+        return Meaning(f"t{extreme}", (5, 0))
+    return None
+
+
+def wind_height_m(heading: str) -> float | None:
+    """The height in a heading such as "viento_2m", "U2" or "Wind at 10 m"."""
+    match = re.search(r"(?<![\d.])(\d+)_?(c?m)(?![a-z])|^u_?(2)(?!\d)", plain_name(heading))
+    if not match:
+        return None
+    height = float(match[1] or match[3]) / (100 if match[2] == "cm" else 1)
+    return height if 0.5 <= height <= 100 else None

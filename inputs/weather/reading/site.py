@@ -1,0 +1,95 @@
+"""A station's position, from wherever its file gives it."""
+
+import re
+
+from ...tables import Table, plain_name
+from ..record import Site
+
+_NAMES = {
+    "latitude": ("latitude", "latitud", "lat", "wthlat", "xlat"),
+    "longitude": ("longitude", "longitud", "lon", "long", "lng", "wthlong", "xlong"),
+    "elevation_m": ("elevation", "altitude", "altitud", "elevacion", "elev", "alt", "welev"),
+    "wind_height_m": ("screening_height", "wndht"),
+}
+_RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 360),
+    "elevation_m": (-98, 6000),
+    "wind_height_m": (0.5, 100),
+}
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?:(?P<before>[NSEW])\s*)?(?P<sign>[-+−]?)\s*(?P<degrees>{_NUMBER})"
+    rf"(?:\s*[°º]\s*(?:(?P<minutes>{_NUMBER})\s*['′´’]\s*(?:(?P<seconds>{_NUMBER})\s*(?:\"+|″|''))?)?)?"
+    r"\s*(?P<after>(?:[NSEWO]|south|sur|sul|west|oeste|ft|feet)(?![a-z]))?",
+    re.IGNORECASE,
+)
+
+
+def site_of(table: Table, name: str = "") -> Site:
+    """From the table's own columns, the lines above it, or a sheet about the station."""
+    about = [other for other in table.other_sheets if len(other) == 1]
+    found: dict[str, float | None] = {}
+    for key, names in _NAMES.items():
+        cells = (
+            *_in_columns(table, names),
+            *_under_labels(table.preamble, names, name),
+            *_after_labels(table.preamble, names),
+            *(cell for other in about for cell in _in_columns(other, names)),
+        )
+        low, high = _RANGES[key]
+        values = (value for value in map(_number, cells) if value is not None)
+        found[key] = next((value for value in values if low <= value <= high), None)
+    return Site(name or station_above(table), **found)
+
+
+def station_above(table: Table) -> str:
+    return next(iter(_under_labels(table.preamble, ("insi",), "")), "")
+
+
+def _in_columns(table: Table, names: tuple[str, ...]) -> list[str]:
+    column = table.find(*names, *(f"{name}_{unit}" for name in names for unit in ("m", "deg")))
+    if column is None:
+        return []
+    feet = " ft" if column.unit.lower() in ("ft", "feet") else ""
+    return [cell + feet for cell in table.text(column)[:50] if cell][:1]
+
+
+def _under_labels(lines: list[str], names: tuple[str, ...], station: str) -> list[str]:
+    """Values in a small table above the data: in its first row, or that of `station`."""
+    for index, line in enumerate(lines[:-1]):
+        mark = next((mark for mark in "\t;," if mark in line), None)
+        labels = [plain_name(re.sub(r"\(.*?\)", "", c)) for c in line.lstrip("@#! ").split(mark)]
+        position = next((at for at, label in enumerate(labels) if label in names), None)
+        if position is None or len(list(filter(None, labels))) < 2 or re.search(r"\d\.\d", line):
+            continue
+        rows = [
+            [cell.strip(' "') for cell in r.lstrip("#! ").split(mark)] for r in lines[index + 1 :]
+        ]
+        own = [row for row in rows if row and station and row[0].rstrip(":") == station]
+        row = (own or rows)[0]
+        if position < len(row) and (mark or len(row) >= len(labels) - 2):
+            return [row[position]]
+    return []
+
+
+def _after_labels(lines: list[str], names: tuple[str, ...]) -> list[str]:
+    label = rf"(?<![a-z/])(?:{'|'.join(names)})(?![a-z/])"
+    between = r"""\.?\s*(?:\([^)]*\)|from merra[^=]*)?[\s:=;,"]*"""
+    found = (re.search(label + between + "(.+)", line, re.IGNORECASE) for line in lines)
+    return [match[1] for match in found if match]
+
+
+def _number(cell: str) -> float | None:
+    """A decimal number, or degrees and minutes, with its compass point; feet become metres."""
+    match = _ANGLE.match(cell.strip())
+    if not match:
+        return None
+    degrees, minutes, seconds = (
+        float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
+    )
+    value = degrees + minutes / 60 + seconds / 3600
+    word = (match["after"] or match["before"] or "").lower()
+    if word.startswith("f"):
+        value *= 0.3048
+    return -value if match["sign"] in ("-", "−") or word.startswith(("s", "w", "o")) else value

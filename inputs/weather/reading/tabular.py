@@ -1,0 +1,207 @@
+"""A table's weather, station by station."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...tables import Column, Table, read_stamps
+from ...tables.dates import date_columns
+from ..days import Floats
+from ..record import LABELS
+from .columns import Chosen, choose_columns, named_column
+from .formats import DAYMET, DSSAT, GHCN, NASA_POWER, Format, format_of
+from .headings import wind_height_m
+from .readings import Batch, NotWeatherError, Options, Readings, Stamps
+from .site import site_of
+from .units import AMOUNTS, unit_named
+
+_TRACE = dict.fromkeys(
+    (
+        *("t", "tr", "tr.", "trace", "traza", "trazas", "traço", "traco", "ip", "inap"),
+        *("inapreciable", "<0.1", "<0,1", "< 0.1", "< 0,1", "<0.2", "<0,2", "<0.01", "<0.05"),
+    ),
+    0.0,
+)
+_STATION_CODES = (
+    *("station", "station_id", "stn", "stations_id", "omm_id", "indicativo", "estacion", "estacao"),
+    *("id_estacion", "codigo_estacion", "cod_estacion", "codigo_estacao", "station_code"),
+    *("location_id", "site_id", "site", "sitio", "location", "localidad", "city", "codigo", "id"),
+)
+_STATION_NAMES = ("station_name", "name", "nombre", "nome", "nombre_estacion")
+_NEEDED = ("rain", "et0", "tmin", "tmax")
+
+
+def batches_of(table: Table, options: Options) -> list[Batch]:
+    format_ = format_of(table)
+    named = dict(options.columns).get("date")
+    dating = [named_column(table, "date", named)] if named else list(date_columns(table).values())
+    chosen = choose_columns(table, format_, options, dating)
+    if not chosen or not dating:
+        raise not_weather(table, "rain" if dating else "date")
+    if format_ is GHCN:
+        chosen = _with_ghcn_units(table, chosen)
+    doubts = [("", note) for note in table.notes] + _rivals(table, chosen)
+    values = {name: _numbers(table, name, c.column, format_, doubts) for name, c in chosen.items()}
+    if format_ is DAYMET:
+        _daymet_radiation(table, chosen, values)
+    if format_ is NASA_POWER:
+        _power_radiation(chosen, values)
+    filled = np.logical_or.reduce([~np.isnan(column) for column in values.values()])
+    if not filled.any():
+        raise NotWeatherError(f"{table.path}: its weather columns are empty. Give one with values.")
+    date_format = options.date_format or (
+        _dssat_dates(table, dating[0]) if format_ is DSSAT else None
+    )
+    stamps = read_stamps(table, named, date_format, setting="weather.date_format", needed=filled)
+    _require_daily(table, stamps)
+    batches = []
+    for name, rows in _stations(table, stamps).items():
+        own = table if len(rows) == len(table) else table.select(rows)
+        readings = {
+            variable: Readings(
+                c.column.name, stamps[rows], values[variable][rows], c.unit, c.basis, own.where
+            )
+            for variable, c in chosen.items()
+        }
+        site = site_of(own, name)
+        height = wind_height_m(chosen["wind"].column.name) if "wind" in chosen else None
+        site = replace(site, wind_height_m=height or site.wind_height_m or format_.wind_height_m)
+        notes = [f"Sheet '{table.sheet}' was read."] if table.sheet else []
+        batches.append(Batch(site, format_.name, readings, notes, doubts))
+    return batches
+
+
+def not_weather(table: Table, lacking: str) -> NotWeatherError:
+    example = '{ date = "Fecha", rain = "PP" }'
+    columns = f"Its columns are: {', '.join(table.names[:40])}"
+    if not table.has_header:
+        example = '{ date = "1", rain = "2" }'
+        columns = "It has no headings, so its columns go by number"
+    return NotWeatherError(
+        f"{table.path}: no column was recognised as the {lacking}. {columns}. Head them date and "
+        f"rain_mm, or name them, as in weather.columns = {example}."
+    )
+
+
+def _rivals(table: Table, chosen: dict[str, Chosen]) -> list[tuple[str, str]]:
+    return [
+        (
+            variable,
+            f"{table.path}: columns '{c.column.name}' and '{c.rival.name}' could both be the "
+            f"{LABELS[variable]}. The first was used: choose with weather.columns.{variable}.",
+        )
+        for variable, c in chosen.items()
+        if c.rival
+    ]
+
+
+def _numbers(
+    table: Table, variable: str, column: Column, format_: Format, doubts: list[tuple[str, str]]
+) -> Floats:
+    words = {**_TRACE, **format_.words} if variable in AMOUNTS else {}
+    try:
+        values = table.numbers(column, missing_codes=(), words=words)
+    except InputError as error:
+        if variable in _NEEDED:
+            raise
+        doubts.append((variable, f"{error} It was taken as missing."))
+        values = table.numbers(column, missing_codes=(), words=words, strict=False)
+    if "-1" in words:
+        values[values == -1] = words["-1"]
+    flags = table.find(f"{column.name}_ATTRIBUTES") if format_ is GHCN else None
+    if flags:  # measurement, quality and source; a quality flag marks a failed check
+        failed = [bool(f"{cell},".split(",")[1].strip()) for cell in table.text(flags)]
+        values[failed] = np.nan
+    return values
+
+
+def _with_ghcn_units(table: Table, chosen: dict[str, Chosen]) -> dict[str, Chosen]:
+    """NOAA serves tenths, US units or metric ones under the same headings."""
+    if "rain" not in chosen:
+        return chosen
+    rain = table.numbers(chosen["rain"].column, strict=False)
+    wet = rain[rain > 0]
+    cells = table.text(chosen["rain"].column)
+    decimals = max(len(cell.replace(",", ".").partition(".")[2]) for cell in set(cells))
+    if decimals == 2 or not np.allclose(wet, np.round(wet, 1)):
+        units = "inch", "F", "mph"
+    elif not np.allclose(wet, np.round(wet)):
+        units = "mm", "C", "m/s"
+    elif (decimals == 0 and wet.size) or wet.size >= 5:
+        units = "0.1 mm", "0.1 C", "0.1 m/s"
+    else:
+        return chosen
+    by_variable = {"rain": units[0], "wind": units[2]}
+    return {
+        name: c if c.unit else replace(c, unit=unit_named(name, by_variable.get(name, units[1])))
+        for name, c in chosen.items()
+    }
+
+
+def _daymet_radiation(table: Table, chosen: dict[str, Chosen], values: dict[str, Floats]) -> None:
+    """Daymet's radiation is the mean over the hours of daylight."""
+    if "radiation" not in chosen or chosen["radiation"].basis == "set":
+        return
+    if daylight := table.find("dayl", "dayl_s"):
+        values["radiation"] = values["radiation"] * table.numbers(daylight) / 86400
+        unit = replace(unit_named("radiation", "W/m2"), name="W/m² over daylight")
+        chosen["radiation"] = replace(chosen["radiation"], unit=unit, basis="by the format")
+    else:
+        del chosen["radiation"], values["radiation"]
+
+
+def _power_radiation(chosen: dict[str, Chosen], values: dict[str, Floats]) -> None:
+    """With its header cut off, POWER's radiation is in kWh if no day passes what kWh can reach."""
+    if "radiation" in chosen and chosen["radiation"].unit is None:
+        known = values["radiation"][values["radiation"] >= 0]
+        if len(known) > 200 and known.max() < 10.5:
+            unit = unit_named("radiation", "kWh/m2")
+            chosen["radiation"] = replace(
+                chosen["radiation"], unit=unit, basis="told from the values"
+            )
+
+
+def _dssat_dates(table: Table, column: Column) -> str | None:
+    cells = table.text(column)
+    if not all(cell.isdigit() for cell in cells) or max(map(len, cells)) > 5:
+        return None
+    for row in table.rows:
+        row[column.index] = row[column.index].zfill(5)
+    return "%y%j"
+
+
+def _require_daily(table: Table, stamps: Stamps) -> None:
+    days = np.unique(stamps[~np.isnat(stamps)].astype("M8[D]"))
+    steps = np.diff(days).astype(np.int64)
+    if len(steps) >= 5 and steps.min() >= 7 and steps.max() - steps.min() <= 3:
+        raise NotWeatherError(
+            f"{table.path}: its rows are {steps.min()} or more days apart, and a run needs daily "
+            'weather. Give a daily record, or use generator = "pehuajo".'
+        )
+
+
+def _stations(table: Table, stamps: Stamps) -> dict[str, list[int]]:
+    """Each station's rows. Rows are of one station unless dates repeat under different names."""
+    everything = list(range(len(table)))
+    labels = [table.find(*_STATION_CODES), table.find(*_STATION_NAMES)]
+    position = [
+        table.find("latitude", "lat", "latitud"),
+        table.find("longitude", "lon", "longitud"),
+    ]
+    distinct = len(np.unique(stamps))
+    for columns in (labels, labels[1:], position):
+        texts = [table.text(column) for column in columns if column]
+        groups: dict[str, list[int]] = defaultdict(list)
+        names: dict[str, str] = {}
+        for row, cells in enumerate(zip(*texts, strict=True)):
+            key = " ".join(cells) if columns is position else cells[0]
+            groups[names.setdefault(key, " / ".join(filter(None, cells)))].append(row)
+        if len(groups) == 1 and distinct == len(stamps):
+            return {"" if columns is position else next(iter(groups)): everything}
+        if 1 < len(groups) <= len(table) / 2 and (
+            sum(len(np.unique(stamps[rows])) for rows in groups.values()) > distinct + len(groups)
+        ):
+            return groups
+    return {"": everything}

@@ -1,0 +1,98 @@
+"""Weather as a file holds it: in standard units, a value a day, with its gaps."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from .days import Floats, after
+
+LABELS = {
+    "rain": "rain",
+    "et0": "ET0",
+    "tmin": "minimum temperature",
+    "tmax": "maximum temperature",
+    "tmean": "mean temperature",
+    "radiation": "solar radiation",
+    "sunshine": "sunshine",
+    "humidity": "relative humidity",
+    "humidity_min": "minimum relative humidity",
+    "humidity_max": "maximum relative humidity",
+    "dew_point": "dew point",
+    "vapour_pressure": "vapour pressure",
+    "wind": "wind speed",
+}
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    wind_height_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a variable was found."""
+
+    column: str
+    unit: str
+    basis: str
+    """How the unit is known: "set", "stated", "by the format", "told from the values"..."""
+
+
+@dataclass(eq=False)
+class Record:
+    """One place's days, in mm, °C, MJ/m², hours, %, kPa and m/s, with NaN where missing."""
+
+    label: str
+    """The file, and the station in it, to open a message with."""
+    start: date
+    values: dict[str, Floats]
+    origins: dict[str, Origin]
+    site: Site = Site()
+    format: str = "a table"
+    notes: list[str] = field(default_factory=list)
+    doubts: list[tuple[str, str]] = field(default_factory=list)
+    """Warnings, each with the variable that it concerns, or "" for all."""
+
+    @property
+    def days(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    @property
+    def end(self) -> date:
+        return after(self.start, self.days - 1)
+
+    def get(self, variable: str) -> Floats:
+        return self.values.get(variable, np.full(self.days, np.nan))
+
+
+@dataclass(eq=False)
+class Archive:
+    """The places in a file or folder. A place's record is read when it is first asked for."""
+
+    path: Path
+    files: list[Path]
+    latitude: Floats
+    """NaN where unknown, as for the longitude."""
+    longitude: Floats
+    load: Callable[[Sequence[int]], list[Record]]
+    names: list[str] | None = None
+    """None for a grid."""
+    x_m: Floats | None = None
+    y_m: Floats | None = None
+    crs: str | None = None
+    _loaded: dict[int, Record] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.latitude)
+
+    def records(self, places: Sequence[int]) -> list[Record]:
+        if new := [place for place in places if place not in self._loaded]:
+            self._loaded.update(zip(new, self.load(new), strict=True))
+        return [self._loaded[place] for place in places]
