@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..tables import Table, read_dates, read_table
+from ..tables.files import is_workbook, read_bytes, to_lines, to_sheets
+from ..tables.splitting import is_comment, split_lines
 from ..tables.table import make_columns
 from ..terrain.files.vectors import is_vector, read_shapes
 from ..terrain.words import find_column, label, listed
@@ -15,6 +17,7 @@ from .history import HistoryRow
 from .maps import FIELD_NAMES, OWNER_NAMES, names_and_owners
 from .settings import FieldsSettings
 
+_FIELD_NAMES = f"{FIELD_NAMES}, campo"
 _SEASON_NAMES = "season, campana, safra, temporada, ciclo, crop year, year, ano, anio"
 _CROP_NAMES = "crop, cultivo, cultura, cover, cobertura, especie"
 _SOWING_NAMES = (
@@ -27,11 +30,8 @@ _NO_RECORD = ("", "-", "na", "n/a", "s/d", "?")
 def read_rows(
     path: Path, fields: FieldsSettings | None, first_month: int | None
 ) -> list[HistoryRow]:
-    table = _from_map(path, fields) if is_vector(path) else read_table(path)
-    if not table.has_header:  # headings that are years look like data
-        columns = make_columns(table.rows[0])
-        table = replace(table.select(range(1, len(table))), columns=columns)
-    field = find_column(table.names, f"{FIELD_NAMES}, campo")
+    table = _from_map(path, fields) if is_vector(path) else _from_sheet(path)
+    field = find_column(table.names, _FIELD_NAMES)
     season, crop = find_column(table.names, _SEASON_NAMES), find_column(table.names, _CROP_NAMES)
     seasons = {column.index: _season(column.name) for column in table.columns}
     seasons = {index: year for index, year in seasons.items() if year}
@@ -68,6 +68,34 @@ def read_rows(
     if not rows:
         raise InputError(f"{path} names no crop in any season.")
     return rows
+
+
+def _from_sheet(path: Path) -> Table:
+    """The headings are found by name, as `read_table` would take those that are years for data."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        sheets = list(to_sheets(data, path).values())
+    else:
+        sheets = [split_lines(to_lines(data, path), mark) for mark in "\t;|, "]
+    for rows in sheets:
+        filled = [n for n, row in enumerate(rows) if any(row) and not is_comment(row[0])]
+        for top in filled[:30]:
+            names = rows[top]
+            named = find_column(names, _FIELD_NAMES), find_column(names, _CROP_NAMES)
+            by_season = find_column(names, _SEASON_NAMES) and not any(map(_season, names))
+            wide = named[0] and any(map(_season, names))
+            if not (all(named) or wide or (by_season and sum(map(bool, names)) > 1)):
+                continue
+            body = [n for n in filled if n > top and rows[n] != names]
+            for n in body:
+                if any(rows[n][len(names) :]):
+                    raise InputError(
+                        f"{path}, line {n + 1}: it has more cells than there are headings. Write "
+                        "a double crop as wheat/soybean."
+                    )
+            cells = [(rows[n] + [""] * len(names))[: len(names)] for n in body]
+            return Table(path, make_columns(names), cells, [n + 1 for n in body])
+    return read_table(path)
 
 
 def _from_map(path: Path, fields: FieldsSettings | None) -> Table:

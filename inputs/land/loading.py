@@ -26,11 +26,11 @@ def cell_mask(path: Path, terrain: Terrain, key: str) -> Flags:
     return remembered(("mask", terrain), [path], lambda: read_only(read_mask(path, terrain, key)))
 
 
-def describe_fields(path: Path) -> dict[str, Any]:
+def describe_fields(path: Path | FieldsSettings) -> dict[str, Any]:
     """How a file of field boundaries is read, as JSON values."""
-    from .maps import describe
+    from .describing import describe
 
-    return describe(Path(path))
+    return describe(path if isinstance(path, FieldsSettings) else FieldsSettings(file=path))
 
 
 def looks_like_fields(path: Path) -> bool:

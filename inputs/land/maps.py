@@ -2,13 +2,11 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from ..errors import InputError, suggest
-from ..terrain.files.coordinates import WGS84, convert, could_be_degrees, crs_code, parsed
 from ..terrain.files.layers import raster_on_cells
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
@@ -194,11 +192,11 @@ def _from_polygons(
             f"{file}: these fields hold no cell of {terrain.cell_size_m:g} m, being too thin, "
             f"under others or on nodata, and are left out: {listed(lost)}."
         )
-    warnings += _overlaps(placed)
+    warnings += overlaps(placed)
     return kept
 
 
-def _overlaps(shapes: Shapes) -> list[str]:
+def overlaps(shapes: Shapes) -> list[str]:
     geometries = shapely.make_valid(shapes.geometries)
     total = shapely.area(geometries).sum()
     share = 1 - shapely.union_all(geometries).area / total if total else 0
@@ -242,39 +240,3 @@ def read_mask(path: Path, terrain: Terrain, key: str) -> Flags:
             "narrower than a cell as a line."
         )
     return mask
-
-
-def describe(path: Path) -> dict[str, Any]:
-    shapes = read_shapes(path).polygons()
-    filled = [key for key, values in shapes.attributes.items() if any(values)]
-    owner_column = find_column(filled, OWNER_NAMES)
-    names, owners = names_and_owners(shapes, None, owner_column, "fields")
-    warnings = [*shapes.warnings, *_overlaps(shapes)]
-    crs, latitude = shapes.crs, None
-    if not crs:
-        warnings.append("The file has no coordinate system, so it will be tried in the DEM's.")
-        crs = WGS84 if could_be_degrees(shapes.bounds) else None
-    area_m2 = float(shapely.area(shapes.geometries).sum())
-    if crs:
-        degrees = shapely.transform(
-            shapes.geometries, lambda at: np.column_stack(convert(at[:, 0], at[:, 1], crs, WGS84))
-        )
-        if not (np.abs(shapely.get_coordinates(degrees)) <= (360, 90)).all():
-            raise InputError(f"{path} has coordinates that do not fit its coordinate system.")
-        earth: Any = parsed(WGS84).get_geod()
-        area_m2 = sum(abs(earth.geometry_area_perimeter(s)[0]) for s in shapely.normalize(degrees))
-        latitude = float(shapely.total_bounds(degrees)[1::2].mean())
-    return {
-        "kind": "fields",
-        "polygons": len(names),
-        "fields": len(set(zip(names, owners, strict=True))),
-        "area_ha": area_m2 / 1e4,
-        "crs": crs_code(shapes.crs),
-        "latitude": latitude,
-        "columns": list(shapes.attributes),
-        "name_column": name_column(shapes),
-        "owner_column": owner_column,
-        "owners": list(dict.fromkeys(filter(None, owners))),
-        "notes": [],
-        "warnings": warnings,
-    }

@@ -33,12 +33,22 @@ def files_of(*paths: Path | None) -> list[Path]:
         elif path.is_file():
             beside = [path.with_suffix(s) for end in _SIDECARS for s in (end, end.upper())]
             beside.append(path.with_name(f"{path.name}.aux.xml"))
+            _check_readable(path)
             files += [path, *(file for file in beside if file.is_file())]
         else:
             near = [file.name for file in path.parent.glob("*") if file.stem == path.stem]
             hint = f"Did you mean '{near[0]}'?" if near else "Check its name and folder."
             raise InputError(f"{path} does not exist. {hint}")
     return list(dict.fromkeys(files))
+
+
+def _check_readable(path: Path) -> None:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Close any program that has it open."
+        ) from None
 
 
 def remembered(key: Hashable, paths: Iterable[Path | None], read: Callable[[], T]) -> T:

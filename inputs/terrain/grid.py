@@ -120,7 +120,9 @@ def size_that_fits(cells: float, cell_size_m: float, most: int = MOST_CELLS) -> 
     """A round cell size at which the same land has at most `most` cells."""
     least = 1.01 * cell_size_m * math.sqrt(cells / most)
     decade = 10.0 ** math.floor(math.log10(least))
-    return next(step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 10) if step * decade >= least)
+    return next(
+        step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * decade >= least
+    )
 
 
 def check_size(frame: Frame, subject: str, cure: str = "") -> None:

@@ -74,13 +74,15 @@ def cell_values(
 
 
 def describe_terrain(
-    path: Path, crs: str | None = None, vertical_unit: str | None = None
+    path: Path | TerrainSettings, crs: str | None = None, vertical_unit: str | None = None
 ) -> dict[str, Any]:
     """How a DEM is read, once in true metres at its own resolution, as JSON values."""
     from .files.dem import describe_dem
 
-    settings = TerrainSettings(dem=path, crs=crs, vertical_unit=known_unit(vertical_unit))
-    return describe_dem(Path(path), settings)
+    if not isinstance(path, TerrainSettings):
+        path = TerrainSettings(dem=path, crs=crs, vertical_unit=known_unit(vertical_unit))
+    assert path.dem is not None
+    return describe_dem(path.dem, path)
 
 
 def looks_like_terrain(path: Path) -> bool:

@@ -76,6 +76,7 @@ def crs_name(crs: str) -> str:
     return f"{whole.name} ({code['authority']}:{code['code']})" if code else whole.name
 
 
+@lru_cache(64)
 def crs_code(crs: str | None) -> str | None:
     """A form that a `crs` setting accepts: the EPSG code if there is one, else WKT."""
     if crs is None:
@@ -130,7 +131,7 @@ def extent(bounds: Sequence[float]) -> str:
 
 def is_meant_for(crs: str, longitude: float, latitude: float) -> bool:
     """Whether a place is within a few degrees of the region that a CRS was made for."""
-    region = parsed(crs).area_of_use
+    region = parsed(crs_code(crs) or crs).area_of_use
     if region is None or "UTM" in parsed(crs).name:  # zones are often carried over the equator
         return region is None or abs((longitude - region.west + 177) % 360 - 180) < 9
     width = (region.east - region.west) % 360 or 360

@@ -107,7 +107,7 @@ def _planned(path: Path, settings: TerrainSettings) -> Iterator[_Plan]:
                     )
 
         x, y = convert(*pixels.outline(), pixels.crs, crs)
-        if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        if not (np.abs([x, y]) < 1e9).all():
             raise _misplaced(path, source.pixels)
         size, reshaped = _own_cell_size(pixels, crs, source.notes)
         if not SMALLEST_CELL_M <= size <= LARGEST_CELL_M:

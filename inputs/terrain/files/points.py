@@ -60,6 +60,8 @@ def read_points(path: Path) -> Points:
     known = np.isfinite(x + y) & ~((x == 0) & (y == 0) & (names[0] == _LONGITUDE))
     if not known.any():
         raise InputError(f"{path} has no row with both '{east}' and '{north}'.")
+    if not known.all():
+        table.notes.append(f"{path.name}: {(~known).sum():,} row(s) with no position are left out.")
     x, y = x[known], y[known]
     if (far := np.maximum(np.abs(x), np.abs(y)) > 1e8).any():
         row = int(np.flatnonzero(known)[far.argmax()])

@@ -28,8 +28,13 @@ def resample(pixels: Pixels, frame: Frame, *, categorical: bool = False) -> tupl
     if not math.isfinite(ratio):
         return values, cover
     aligned = pixels.crs == frame.crs and not pixels.to_map[0, 1] and not pixels.to_map[1, 0]
-    exact = aligned and not categorical and ratio > 1 - 1e-6
-    samples = min(max(math.ceil(ratio - 1e-6), 3), _MOST_SAMPLES)
+    # A mean over less than two pixels would put ripples on an even slope.
+    least = float(min(np.ptp(column), np.ptp(row)))
+    same_size = math.isclose(least, 1, rel_tol=1e-6) and math.isclose(ratio, 1, rel_tol=1e-6)
+    exact = aligned and not categorical and (same_size or least > 2 - 1e-6)
+    # On a small grid the edge cells are much of the area, so they need many samples.
+    fewest = _MOST_SAMPLES if values.size < 10_000 else 3
+    samples = min(max(math.ceil(ratio - 1e-6), fewest), _MOST_SAMPLES)
     side = max(1, int(_TILE_PIXELS / max(ratio, 1 if exact else samples)))
 
     for top in range(0, frame.rows, side):

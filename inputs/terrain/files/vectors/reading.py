@@ -36,6 +36,12 @@ _STARTS = {b"\0\0\x27\x0a": "shp", b"SQLite format 3": "gpkg", b"fgb\x03": "fgb"
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError)
 
 
+class SeveralLayersError(InputError):
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = names
+
+
 @dataclass(frozen=True)
 class Shapes:
     path: Path
@@ -204,7 +210,8 @@ def _chosen(names: Sequence[str], layer: str | None, path: Path) -> str:
     if layer and not matching(layer, names):
         raise InputError(f"{path} has no layer '{layer}'. {suggest(layer, dict.fromkeys(names))}")
     if not layer and len(names) > 1:
-        raise InputError(f"{path} has several layers: {listed(names)}. Name one with 'layer'.")
+        message = f"{path} has several layers: {listed(names)}. Name one with 'layer'."
+        raise SeveralLayersError(message, list(names))
     return matching(layer, names)[0] if layer else names[0]
 
 

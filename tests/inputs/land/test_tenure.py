@@ -1,0 +1,237 @@
+import json
+import zipfile
+
+import geopandas
+import numpy as np
+import pytest
+from phreatic.inputs.errors import InputError
+from phreatic.inputs.land import (
+    FieldsSettings,
+    Land,
+    assign_land,
+    cell_mask,
+    describe_fields,
+    looks_like_fields,
+)
+from phreatic.inputs.terrain import TerrainSettings, load_terrain
+from shapely import LineString, Polygon
+
+OWNERS = ["=1+1", "<b>Ñandú</b>", "../x"]
+NAMES = ["Bajo", "Cañada", "Loma"]
+LAYOUT = ["000111", "0.0111", "000222", "000222"]
+
+
+def drawn(tenure):
+    marks = ["." if field < 0 else str(field) for field in tenure.field_of_cell]
+    return ["".join(marks[start : start + 6]) for start in range(0, 24, 6)]
+
+
+def three_fields(site, name="fields.gpkg", crs=32720):
+    """One has a hole, and two meet on a line of cell centres."""
+    holed = site.block(0, 4, 0, 3).difference(site.block(1, 2, 1, 2))
+    shapes = [holed, site.block(0, 2.5, 3, 6), site.block(2.5, 4, 3, 6)]
+    return site.shapes(shapes, name, crs, Lote=NAMES, Dueño=OWNERS)
+
+
+def shared_out(site, path, farmers=(), **keys):
+    return assign_land(site.terrain, farmers, FieldsSettings(file=path, **keys))
+
+
+def zipped(folder, pattern, name):
+    with zipfile.ZipFile(folder / name, "w") as archive:
+        for file in folder.glob(pattern):
+            archive.write(file, f"mapas/{file.name}")
+            archive.writestr(f"__MACOSX/mapas/._{file.name}", "")
+    return folder / name
+
+
+def without(path, *suffixes):
+    for suffix in suffixes:
+        path.with_suffix(suffix).unlink()
+    return path
+
+
+def as_kml(site):
+    def ring(side, line):
+        points = " ".join(f"{x:.8f}, {y:.8f},0" for x, y in line.coords)
+        return f"<{side}><LinearRing><coordinates>{points}</coordinates></LinearRing></{side}>"
+
+    marks = [
+        f"<Folder><name>{name}</name><Placemark><name>{name}</name><ExtendedData>"
+        f'<Data name="Dueño"><value><![CDATA[{owner}]]></value></Data></ExtendedData><Polygon>'
+        + ring("outerBoundaryIs", shape.exterior)
+        + "".join(ring("innerBoundaryIs", hole) for hole in shape.interiors)
+        + "</Polygon></Placemark></Folder>"
+        for name, owner, shape in geopandas.read_file(three_fields(site, crs=4326)).to_numpy()
+    ]
+    pin = "<Placemark><gx:x/><Point><coordinates>-61.9,-35.9</coordinates></Point></Placemark>"
+    root = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(marks)}{pin}'
+    return site.text(f'<?xml version="1.0" encoding="UTF-8"?>\n{root}</Document></kml>', "doc.kml")
+
+
+def recoded(path, encoding):
+    path.write_bytes(path.read_text(encoding="utf-8").encode(encoding))
+    return path
+
+
+def geojson_without_crs(site):
+    content = json.loads(three_fields(site, "f.geojson").read_text(encoding="utf-8"))
+    return site.text(json.dumps({**content, "crs": None}), "f.json")
+
+
+FORMS = {
+    "geopackage": three_fields,
+    "another projection": lambda site: three_fields(site, crs=5346),
+    "web mercator": lambda site: three_fields(site, crs=3857),
+    "shapefile": lambda site: three_fields(site, "Lotes ñ.shp", 4326),
+    "bare shapefile": lambda site: without(three_fields(site, "f.shp"), ".prj", ".cpg", ".shx"),
+    "bare, in degrees": lambda site: without(three_fields(site, "f.shp", 4326), ".prj"),
+    "its table": lambda site: three_fields(site, "f.shp").with_suffix(".dbf"),
+    "zipped": lambda site: zipped(three_fields(site, "f.shp").parent, "f.*", "all.zip"),
+    "geojson": lambda site: three_fields(site, "f.geojson", 4326),
+    "geojson in metres": geojson_without_crs,
+    "geojson in cp1252": lambda site: recoded(three_fields(site, "f.geojson"), "cp1252"),
+    "geojson in utf-16": lambda site: recoded(three_fields(site, "f.geojson"), "utf-16"),
+    "kml": as_kml,
+    "kmz": lambda site: zipped(as_kml(site).parent, "doc.kml", "f.kmz"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_same_fields_however_they_are_saved(site, form):
+    path = FORMS[form](site)
+    tenure = shared_out(site, path, owner_column="dueno")
+    assert (drawn(tenure), tenure.farm_names, tenure.field_names) == (LAYOUT, OWNERS, NAMES)
+    found = describe_fields(path)
+    assert looks_like_fields(path)
+    assert found["area_ha"] == pytest.approx(23, rel=0.002)
+    assert (found["owner_column"], found["owners"]) == ("Dueño", OWNERS)
+
+
+def test_a_parcel_over_the_north_west_cell_owns_it(site):
+    tenure = assign_land(
+        site.terrain, [("A", Land(file=site.shapes([site.block(0, 1, 0, 1)])))], None
+    )
+    assert drawn(tenure) == ["0.....", "......", "......", "......"]
+    assert tenure.field_names == ["A"]
+
+
+def test_overlaps_slivers_and_crossed_outlines(site):
+    corners = site.block(2, 4, 0, 6).exterior.coords
+    bow_tie = Polygon([corners[n] for n in (0, 2, 1, 3)])
+    shapes = [site.block(0, 1, 0, 2), site.block(0, 2, 0, 6), site.block(0, 2, 5, 5.01), bow_tie]
+    tenure = shared_out(site, site.shapes([*shapes, None, site.block(50, 51, 0, 1)]))
+    assert drawn(tenure)[:2] == ["001111", "111111"]
+    assert tenure.field_names == ["1", "2", "4"]
+    said = " ".join(tenure.warnings)
+    assert "overlap" in said and "left out: '3'" in said and "1 polygon(s) outside" in said
+
+
+def test_owners_spelt_in_several_ways_are_one_farmer(site):
+    strips = [site.block(n, n + 1, 0, 6) for n in range(4)]
+    path = site.shapes(strips, owner=["Pérez", "PEREZ ", "Pérez", None])
+    tenure = shared_out(site, path, [("perez", None)], owner_column="owner")
+    assert (tenure.farm_names, tenure.field_farm.tolist()) == (["perez"], [0, 0, 0])
+    assert "no owner" in tenure.warnings[0]
+    with pytest.raises(InputError, match="Did you mean 'Pérez'"):
+        path = site.shapes(strips[:1], "one.gpkg", owner=["Pérez"])
+        shared_out(site, path, [("Peres", None)], owner_column="owner")
+
+
+def test_farmers_choose_fields_by_name_or_attribute(site):
+    path = three_fields(site)
+    for land in ({"values": ["cañada", "Loma"]}, {"column": "Dueño", "values": OWNERS[1:]}):
+        in_fields = shared_out(site, path, [("West", None), ("East", Land(**land))])
+        own_file = assign_land(site.terrain, [("East", Land(file=path, **land))], None)
+        assert (drawn(in_fields), in_fields.field_farm.tolist()) == (LAYOUT, [0, 1, 1])
+        assert drawn(own_file) == ["...000", "...000", "...111", "...111"]
+    with pytest.raises(InputError, match="Did you mean 'Loma'"):
+        shared_out(site, path, [("East", Land(values=["Lomas"]))])
+
+
+def test_a_raster_of_ids(site):
+    path = site.raster(np.tile(np.array([7, 7, 0, 3, 3, 3], "int16"), (4, 1)), "ids.tif")
+    tenure = assign_land(
+        site.terrain, [(n, Land(file=path, value=v)) for n, v in ("a7", "b3")], None
+    )
+    assert drawn(tenure) == ["00.111"] * 4
+    assert shared_out(site, path).field_names == ["3", "7"]
+    with pytest.raises(InputError, match="fractions"):
+        shared_out(site, site.dem)
+
+
+def test_blocks_and_the_land_left_over(site):
+    farmers = [("A", Land(rows=(0, 1), field_grid=(1, 2))), ("B", None), ("C", None)]
+    tenure = assign_land(site.terrain, farmers, None)
+    assert drawn(tenure) == ["000111", "000111", "222333", "222333"]
+    assert tenure.field_names == ["A 1", "A 2", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("farmers", "message"),
+    [
+        ([("A", {"rows": (0, 2)}), ("B", {"rows": (2, 3)})], "overlaps that of 'A' in 6 cells"),
+        ([("A", {"rows": (0, 4)})], "run from 0 to 3"),
+        ([("A", {"rows": (0, 3)}), ("B", None)], "not enough land for 'B'"),
+        ([("A", None), ("A", None)], "Two farmers"),
+    ],
+)
+def test_impossible_claims_are_refused(site, farmers, message):
+    with pytest.raises(InputError, match=message):
+        assign_land(site.terrain, farmers, None)
+
+
+def test_several_layers_need_a_choice(site):
+    site.shapes([site.block(0, 4, 0, 6)], layer="boundary")
+    path = site.shapes([site.block(0, 1, 0, 6)], layer="fields")
+    with pytest.raises(InputError, match="'boundary', 'fields'"):
+        shared_out(site, path)
+    assert describe_fields(path)["layer"] == "fields"
+    assert drawn(shared_out(site, path, layer="Fields"))[:2] == ["000000", "......"]
+
+
+def test_fields_elsewhere_or_cut_short_are_refused(site):
+    with pytest.raises(InputError, match="outside the terrain"):
+        shared_out(site, site.shapes([site.block(90, 91, 0, 1)], crs=4326))
+    path = three_fields(site, "f.shp")
+    path.write_bytes(path.read_bytes()[:-40])
+    with pytest.raises(InputError, match="cut short"):
+        shared_out(site, path)
+
+
+def test_a_boundary_drawn_as_a_closed_line_is_a_field(site):
+    path = site.shapes([LineString(site.block(0, 1, 0, 2).exterior.coords)])
+    assert drawn(shared_out(site, path))[0] == "00...."
+
+
+def test_a_mask_from_lines_polygons_or_a_raster(site):
+    ditch = LineString([(600_010, 6_029_880), (600_590, 6_029_880)])
+    second_row = np.arange(24) // 6 == 1
+    for path in (
+        site.shapes([ditch], "ditch.shp", 4326),
+        site.shapes([site.block(1, 2, 0, 6)]),
+        site.raster(second_row.reshape(4, 6).astype("uint8"), "mask.tif"),
+    ):
+        assert cell_mask(path, site.terrain, "mask").tolist() == second_row.tolist()
+
+
+def test_nucice_fields_keep_their_areas(shared):
+    folder = shared / "data/terrain/nucice"
+    terrain = load_terrain(TerrainSettings(dem=folder / "dem.tif"))
+    fields = FieldsSettings(file=folder / "landuse.shp", owner_column="LandUse")
+    tenure = assign_land(terrain, [], fields)
+    polygons = geopandas.read_file(fields.file)
+    arable = np.isin(tenure.field_of_cell, np.flatnonzero(tenure.field_farm == 0))
+    assert tenure.farm_names == ["OP", "ETK", "AZP"]
+    assert arable.sum() * 100 == pytest.approx(
+        polygons.area[polygons.LandUse == "OP"].sum(), rel=0.01
+    )
+
+
+def test_real_boundaries_keep_their_areas(shared):
+    folder = shared / "data/terrain/fields"
+    paths = [path for path in folder.iterdir() if path.suffix in (".shp", ".gpkg", ".geojson")]
+    assert len(paths) == 4
+    for path in paths:
+        truth = geopandas.read_file(path).to_crs(6933).area.sum() / 1e4
+        assert describe_fields(path)["area_ha"] == pytest.approx(truth, rel=0.001)
