@@ -11,7 +11,8 @@ from pathlib import Path
 
 from ..errors import InputError
 
-MAX_BYTES = 500_000_000
+MAX_BYTES = 200_000_000
+_MEMORY_A_BYTE = 20
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,6 +34,8 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
                 data = gzip.GzipFile(fileobj=file).read(size)
             elif magic == b"PK\x03\x04":
                 data = _unzip(path, size)
+            elif limit is None and path.stat().st_size > MAX_BYTES:
+                raise _too_large(path, path.stat().st_size)
             else:
                 data = file.read(min(size, path.stat().st_size))
     except FileNotFoundError:
@@ -43,11 +46,16 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot read it ({cause}). Name a readable file.") from None
     if len(data) > MAX_BYTES:
-        raise InputError(
-            f"{path}: a table may hold up to {MAX_BYTES // 10**6} MB, and this holds more. "
-            "Keep only the rows and columns needed."
-        )
+        raise _too_large(path, len(data))
     return data
+
+
+def _too_large(path: Path, size: int) -> InputError:
+    return InputError(
+        f"{path}: it holds {size / 1e6:,.0f} MB or more, and reading it would take about "
+        f"{size * _MEMORY_A_BYTE / 1e9:.0f} GB of memory. A table may hold up to "
+        f"{MAX_BYTES / 1e6:.0f} MB. Keep only the rows and columns needed."
+    )
 
 
 def _unzip(path: Path, size: int) -> bytes:

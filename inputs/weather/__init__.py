@@ -7,11 +7,26 @@ from .series import Fill, Weather
 from .settings import WeatherSettings
 
 if TYPE_CHECKING:
+    from .describing import describe_weather
+    from .reading.sniffing import looks_like_weather
     from .source import WeatherSource, open_weather
 
-__all__ = ["Fill", "Weather", "WeatherSettings", "WeatherSource", "open_weather"]
+__all__ = [
+    "Fill",
+    "Weather",
+    "WeatherSettings",
+    "WeatherSource",
+    "describe_weather",
+    "looks_like_weather",
+    "open_weather",
+]
 
-_NEED_NUMPY = {"WeatherSource": "source", "open_weather": "source"}
+_NEED_NUMPY = {
+    "WeatherSource": "source",
+    "open_weather": "source",
+    "describe_weather": "describing",
+    "looks_like_weather": "reading.sniffing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,6 @@
 """From a record with gaps to every day's rain, ET0, temperature and radiation."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
@@ -70,9 +69,11 @@ class Completed:
         return fills, warnings
 
 
-@lru_cache(maxsize=64)
 def complete(record: Record, recipe: Recipe) -> Completed:
-    return _Completing(record, recipe).run()
+    """The last few results stay with the record, since a study asks for them again and again."""
+    done = record.completed.get(recipe) or _Completing(record, recipe).run()
+    record.completed = dict([*record.completed.items(), (recipe, done)][-4:])
+    return done
 
 
 class _Completing:
@@ -202,6 +203,7 @@ class _Completing:
         values = self.record.values["et0"]
         missing = np.isnan(values)
         computable = ~np.isnan(self.record.get("tmin") + self.record.get("tmax"))
+        self._compare_with_hargreaves(values, ~missing & computable)
         if self.recipe.et0_method == "auto" and self.sun and (missing & computable).any():
             method, listed = self._method(radiation), len(self.done.filled)
             computed = self._computed(method, 0.0)
@@ -218,6 +220,17 @@ class _Completing:
         self.done.rules.append(self._rule("et0", np.isnan(values)))
         return self._fill_seasonal("et0", values)
 
+    def _compare_with_hargreaves(self, given: Floats, days: Flags) -> None:
+        if self.sun is None or days.sum() < 300:
+            return
+        low, high = self.done.values["tmin"][days], self.done.values["tmax"][days]
+        mean, expected = given[days].mean(), et0.hargreaves(low, high, self.sun[0][days]).mean()
+        if expected > 0.5 and not 0.5 < mean / expected < 2:
+            self._warn(
+                f"{self._subject('et0')} averages {mean:.2f} mm a day, where its temperatures "
+                f"suggest {expected:.2f}. Check weather.units.et0, or set weather.et0_method."
+            )
+
     def _require_computable(self) -> None:
         record = self.record
         if self.recipe.et0_method == "given":
@@ -230,7 +243,7 @@ class _Completing:
                 f"{record.label}: ET0 is needed, or the minimum and maximum temperature to compute "
                 f"it, but only {', '.join(LABELS[name] for name in record.values)} was found. Name "
                 'the columns, as in weather.columns = { tmin = "Low", tmax = "High" }, or give '
-                "a constant weather.et0_mm."
+                "a constant weather.et0_mm. If each variable has a file, name their folder."
             )
         if self.sun is None:
             raise InputError(

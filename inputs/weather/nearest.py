@@ -41,8 +41,8 @@ def choose(archive: Archive, settings: WeatherSettings, places: Places | None) -
     if settings.latitude is None or not located:
         return None
     if settings.longitude is not None:
-        point = _on_globe(np.array([settings.latitude]), np.array([settings.longitude]))
-        return _nearest(archive, _on_globe(archive.latitude, archive.longitude), point)
+        point = on_globe(np.array([settings.latitude]), np.array([settings.longitude]))
+        return _nearest(archive, on_globe(archive.latitude, archive.longitude), point)
     off = np.abs(archive.latitude - settings.latitude)
     best, second = np.argsort(off)[:2]
     if archive.names and off[best] < 0.5 and off[second] > 2 * off[best] + 0.05:
@@ -85,7 +85,7 @@ def _in_one_frame(
     """The archive's places and the cells as points in metres."""
     latitude, longitude = cells.latitude_deg, cells.longitude_deg
     if located and latitude is not None and longitude is not None:
-        return _on_globe(archive.latitude, archive.longitude), _on_globe(latitude, longitude)
+        return on_globe(archive.latitude, archive.longitude), on_globe(latitude, longitude)
     if archive.x_m is None or archive.y_m is None:
         return None
     x, y = cells.x_m, cells.y_m
@@ -100,7 +100,7 @@ def _in_one_frame(
     return (points, targets) if meet else None
 
 
-def _on_globe(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
+def on_globe(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
     north, east = np.radians(latitude_deg), np.radians(longitude_deg)
     ring = np.cos(north)
     return _EARTH_RADIUS_M * np.column_stack(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -59,6 +60,7 @@ class Record:
     notes: list[str] = field(default_factory=list)
     doubts: list[tuple[str, str]] = field(default_factory=list)
     """Warnings, each with the variable that it concerns, or "" for all."""
+    completed: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def days(self) -> int:

@@ -1,5 +1,6 @@
 """A run's weather from records: a stretch of their days, or their years in another order."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -24,6 +25,7 @@ from .gaps import GapRule, allowed_by_all, common_period, longest_period
 from .generator import stream
 from .nearest import Choice, Places, choose, undecided
 from .reading import open_archive
+from .reading.tabular import NO_RAIN_CURE
 from .record import Record
 from .series import Fill, Weather
 from .settings import WeatherSettings
@@ -75,8 +77,8 @@ class RecordedWeather:
         for record in records:
             if "rain" not in record.values:
                 raise InputError(
-                    f"{record.label}: it holds no rain. If each variable has a file of its own, "
-                    "set weather.file to their folder."
+                    f"{record.label}: no column holds rain. {NO_RAIN_CURE} If each variable has a "
+                    "file of its own, set weather.file to their folder."
                 )
         return [complete(record, self.recipe(record)) for record in records]
 
@@ -137,6 +139,7 @@ class RecordedWeather:
             names = [name for name in names if name not in ("tmin", "tmax")]
             warnings.append(fault)
         fills: list[Fill] = []
+        by_place = []
         for station, rows in zip(stations, taken, strict=True):
             used = np.zeros(station.record.days, dtype=bool)
             used[rows] = True
@@ -145,7 +148,7 @@ class RecordedWeather:
                 at = f", at {station.record.site.name}"
                 own = [replace(fill, method=fill.method + at) for fill in own]
             fills += own
-            warnings += station.warnings + said
+            by_place.append(station.warnings + said)
         columns = {
             name: np.column_stack([s.values[name][r] for s, r in zip(stations, taken, strict=True)])
             for name in names
@@ -156,7 +159,7 @@ class RecordedWeather:
             source = f"the nearest of {len(stations)} places"
         how = " and ".join(METHOD_NAMES[method] for method in methods)
         text = f"Recorded weather from {source}, with ET0 {how}: {text}"
-        method, warnings = ", ".join(methods), _few(warnings)
+        method, warnings = ", ".join(methods), warnings + merged(by_place)
         return as_weather(settings, start, columns, method, text, fills, warnings, choice.of_cell)
 
     def _years(
@@ -230,10 +233,19 @@ def _first(*values: float | None) -> float | None:
     return next((value for value in values if value is not None), None)
 
 
-def _few(warnings: list[str], most: int = 24) -> list[str]:
-    warnings = list(dict.fromkeys(warnings))
-    more = [f"There are {len(warnings) - most} more warnings on the weather."]
-    return warnings if len(warnings) <= most + 1 else warnings[:most] + more
+def merged(by_place: list[list[str]]) -> list[str]:
+    """Each place's warnings, with those that differ only in their place and figures said once."""
+    if len(by_place) <= 3:
+        return list(dict.fromkeys(text for texts in by_place for text in texts))
+    alike: dict[str, dict[str, None]] = {}
+    for text in (text for texts in by_place for text in texts):
+        kind = re.sub(r"\(\d[^)]*\)|[\d.,]+|days?", "", text.partition(": ")[2])
+        alike.setdefault(kind, {})[text] = None
+    return [
+        next(iter(texts))
+        + (f" Likewise at {len(texts) - 1} more place(s)." if len(texts) > 1 else "")
+        for texts in alike.values()
+    ]
 
 
 def _rules(stations: list[Completed]) -> list[GapRule]:

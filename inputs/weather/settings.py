@@ -29,15 +29,15 @@ class StationSettings(Settings):
 
     file: InputPath
     """The station's weather file, or its folder of files."""
-    latitude: float | None = Field(None, ge=-90, le=90)
+    latitude: float | None = Field(default=None, ge=-90, le=90)
     """Degrees north, negative in the south. Default: from the file."""
-    longitude: float | None = Field(None, ge=-180, le=360)
+    longitude: float | None = Field(default=None, ge=-180, le=360)
     """Degrees east, negative in the west. Default: from the file."""
     x_m: float | None = None
     """Easting in the model's coordinates, in place of a longitude."""
     y_m: float | None = None
     """Northing in the model's coordinates."""
-    elevation_m: float | None = Field(None, ge=-450, le=6000)
+    elevation_m: float | None = Field(default=None, ge=-450, le=6000)
     """Height above sea level. Default: from the file, or else the terrain."""
 
     @model_validator(mode="after")
@@ -51,20 +51,20 @@ class WeatherSettings(Settings):
     """Where daily rain and reference evapotranspiration (ET0) come from."""
 
     file: InputPath | None = None
-    """A weather table or NetCDF file, or a folder of them."""
-    stations: list[StationSettings] | None = Field(None, min_length=1)
+    """A weather table or NetCDF file, or a folder of them. It overrides a built-in generator."""
+    stations: list[StationSettings] | None = Field(default=None, min_length=1)
     """Several stations in place of `file`. Each cell takes the nearest."""
     station: str | None = None
     """The name of the one station to use, in a file that holds several."""
     sheet: str | None = None
     """The sheet to read from a workbook. Default: every sheet that holds weather."""
-    latitude: float | None = Field(None, ge=-90, le=90)
+    latitude: float | None = Field(default=None, ge=-90, le=90)
     """Degrees north, negative in the south. Default: from the file, or else the DEM."""
-    longitude: float | None = Field(None, ge=-180, le=360)
+    longitude: float | None = Field(default=None, ge=-180, le=360)
     """Degrees east. It picks the nearest point of a weather grid when the terrain has no CRS."""
-    elevation_m: float | None = Field(None, ge=-450, le=6000)
+    elevation_m: float | None = Field(default=None, ge=-450, le=6000)
     """The station's height above sea level. Default: from the file, or else the terrain."""
-    wind_height_m: float | None = Field(None, ge=0.5, le=100)
+    wind_height_m: float | None = Field(default=None, ge=0.5, le=100)
     """The height at which wind was measured. Default: from the file, or else 10."""
     columns: dict[Literal["date", Variable], str] | None = None
     """The column that holds a variable, as in { rain = "PP" }. "" leaves the variable out."""
@@ -74,27 +74,27 @@ class WeatherSettings(Settings):
     """How dates are written, as in "%d/%m/%Y". Default: told from the dates."""
     et0_method: Literal["auto", "given", "penman_monteith", "hargreaves"] = "auto"
     """Where ET0 comes from. "auto" takes the first of the other three that the data allow."""
-    et0_mm: float | None = Field(None, ge=0, le=25)
+    et0_mm: float | None = Field(default=None, ge=0, le=25)
     """A constant daily ET0, for Poisson rain or a record of rain alone."""
-    max_missing_rain_share: float = Field(0.03, ge=0, le=1)
+    max_missing_rain_share: float = Field(default=0.03, ge=0, le=1)
     """Rain is filled while less than this share of the run's days lack it."""
-    max_rain_gap_days: int = Field(31, ge=0)
+    max_rain_gap_days: int = Field(default=31, ge=0)
     """The longest gap in rain that is filled."""
-    max_missing_share: float = Field(0.1, ge=0, le=1)
+    max_missing_share: float = Field(default=0.1, ge=0, le=1)
     """Temperature and ET0 are filled while less than this share of the run's days lack them."""
     rain_fill: Literal["zero", "mean"] = "zero"
     """A day with no rain reading is dry, or takes the mean for its day of the year."""
     generator: Literal["fitted", "pehuajo", "poisson"] | None = None
     """Generate weather: fitted to `file`, like that of Pehuajó in the Pampas, or Poisson rain."""
-    rain_events_per_day: float | None = Field(None, ge=0, le=24)
+    rain_events_per_day: float | None = Field(default=None, ge=0, le=24)
     """Poisson rain: the mean number of events in a day."""
-    rain_event_mm: float | None = Field(None, gt=0, le=500)
+    rain_event_mm: float | None = Field(default=None, gt=0, le=500)
     """Poisson rain: the mean depth of an event."""
-    rain_scale: float = Field(1.0, ge=0, le=10)
+    rain_scale: float = Field(default=1.0, ge=0, le=10)
     """What if: every day's rain is multiplied by this."""
-    temperature_shift_c: float = Field(0.0, ge=-15, le=15)
+    temperature_shift_c: float = Field(default=0.0, ge=-15, le=15)
     """What if: this is added to every temperature, and ET0 follows."""
-    repeat_years: list[Year] | None = Field(None, min_length=1)
+    repeat_years: list[Year] | None = Field(default=None, min_length=1)
     """What if: these crop years of the record, named by the year they start in, come in turn."""
     resample_years: Annotated[list[Year], Field(min_length=1)] | Literal["all"] | None = None
     """What if: each crop year is drawn at random from these, or from "all" the usable ones."""

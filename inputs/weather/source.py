@@ -12,7 +12,7 @@ from . import generator
 from .completing import METHOD_NAMES, Completed
 from .days import Floats, YearStart, check_size
 from .et0 import warming_factor
-from .generator.fitting import YEARS_FOR_VARIANCE
+from .generator.years import YEARS_FOR_VARIANCE
 from .nearest import Places
 from .recorded import RecordedWeather, as_weather, period_days
 from .series import Weather

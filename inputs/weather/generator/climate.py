@@ -15,7 +15,15 @@ VERSION = 1
 SHARES = np.array([*np.arange(10) / 10, 0.94, 0.97, 0.985, 0.993, 0.998, 1.0])
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
-_MONTHLY = ("wet_after_dry", "wet_after_wet", "depths_mm", "mean", "wet_excess", "deviation")
+_MONTHLY = (
+    "wet_after_dry",
+    "wet_after_wet",
+    "depths_mm",
+    "mean",
+    "wet_excess",
+    "deviation",
+    "reach",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +47,16 @@ class Climate:
     """[month, variable] The mean of wet days less that of dry days."""
     deviation: Floats
     """[month, variable] The standard deviation about those two means."""
+    reach: Floats
+    """[month, variable] How far the highest value lies above the mean."""
     memory: Floats
     """[variable] The correlation of one day's departure with the next day's."""
     mixing: Floats
     """[variable, variable] Turns independent shocks into those of the variables."""
+    demand_variance: float = 0.0
+    """Of the logarithm of a slow factor on ET0, which has the memory of the one on rain."""
+    demand_link: float = 0.0
+    """The correlation of the two factors."""
 
     @property
     def wet_share(self) -> Floats:

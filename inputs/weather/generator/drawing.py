@@ -29,7 +29,7 @@ def draw_poisson_rain(count: int, seed: int, events_per_day: float, event_mm: fl
 def draw(climate: Climate, start: date, count: int, seed: int) -> dict[str, Floats]:
     """Rain from a two-state chain, and the other variables given rain (Richardson 1981).
 
-    A slow lognormal factor on the depths adds the variance between years that a chain lacks.
+    Slow lognormal factors on rain and ET0 add the variance between years that daily draws lack.
     """
     months, _ = months_from(start, count)
     month = months % 12
@@ -39,10 +39,7 @@ def draw(climate: Climate, start: date, count: int, seed: int) -> dict[str, Floa
     share = stream(seed, "depth").random(np.count_nonzero(wet))
     rain = np.zeros(count)
     rain[wet] = np.interp(2 * month[wet] + share, knots, climate.depths_mm.ravel())
-    memory, variance = climate.wetness_memory, climate.wetness_variance
-    shocks = stream(seed, "wetness").standard_normal(months[-1] - months[0] + 1)
-    shocks[1:] *= np.sqrt(1 - memory**2)
-    wetness = np.exp(np.sqrt(variance) * _remembering(shocks, memory) - variance / 2)
+    wetness, demand = _slow_factors(climate, int(months[-1] - months[0]) + 1, seed)
     values = {"rain": rain * wetness[months - months[0]]}
 
     slot = slots(start, count)
@@ -52,16 +49,33 @@ def draw(climate: Climate, start: date, count: int, seed: int) -> dict[str, Floa
     for index, name in enumerate(climate.variables):
         mixed = np.sum(climate.mixing[index, :, None] * shocks, axis=0)
         departure = climate.deviation[month, index] * _remembering(mixed, climate.memory[index])
-        mean = seasons[slot, index] + wetter * climate.wet_excess[month, index]
+        by_rain = wetter * climate.wet_excess[month, index]
+        mean = seasons[slot, index] + by_rain
         if name != "tmean":
-            # Cut on both sides, so that what cannot be negative keeps its mean.
+            # Kept between zero and the record's highest, and cut on both sides to keep the mean.
             mean = np.maximum(mean, 0)
-            departure = np.clip(departure, -mean, mean)
+            room = np.clip(climate.reach[month, index] - by_rain, 0, mean)
+            departure = np.clip(departure, -room, room)
         values[name] = mean + departure
+    values["et0"] *= demand[months - months[0]]
     if "tmean" in values:
         middle, half = values.pop("tmean"), values.pop("trange") / 2
         values |= {"tmin": middle - half, "tmax": middle + half}
     return values
+
+
+def _slow_factors(climate: Climate, count: int, seed: int) -> tuple[Floats, Floats]:
+    """For each month, what rain and ET0 are multiplied by. Both have a mean of 1."""
+    memory, link = climate.wetness_memory, climate.demand_link
+    shocks = stream(seed, "wetness").standard_normal((count, 2))
+    shocks[1:] *= np.sqrt(1 - memory**2)
+    wetness, other = _remembering(shocks, memory).T
+
+    def factor(normal: Floats, variance: float) -> Floats:
+        return np.exp(np.sqrt(variance) * normal - variance / 2)
+
+    demand = link * wetness + np.sqrt(1 - link**2) * other
+    return factor(wetness, climate.wetness_variance), factor(demand, climate.demand_variance)
 
 
 def _wet_days(climate: Climate, month: np.ndarray, chance: Floats) -> Flags:

@@ -1,18 +1,16 @@
 """Fitting the generator to a record."""
 
 import calendar
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from ...errors import InputError
 from ..days import Flags, Floats, Integers, months_from
-from .climate import MONTH_DAYS, SHARES, Climate
+from .climate import SHARES, Climate
+from .years import with_slow_factors
 
-YEARS_FOR_VARIANCE = 5
 _LEAST_DAYS_A_MONTH = 14
-_MOST_WETNESS_VARIANCE = 0.5
 
 
 def fit(label: str, start: date, values: dict[str, Floats]) -> Climate:
@@ -45,8 +43,7 @@ def fit(label: str, start: date, values: dict[str, Floats]) -> Climate:
         list(others),
         *_given_rain(table, rain > 0, month),
     )
-    variance, memory = _slow_wetness(climate, rain, months)
-    return replace(climate, wetness_variance=variance, wetness_memory=memory)
+    return with_slow_factors(climate, months, rain, values["et0"])
 
 
 def _chain(rain: Floats, month: Integers) -> tuple[Floats, Floats]:
@@ -72,13 +69,13 @@ def _depths(wet_days: Floats) -> Floats:
 
 def _given_rain(
     table: Floats, wet: Flags, month: Integers
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    mean, excess, deviation = np.zeros((3, 12, table.shape[1]))
+) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
+    mean, excess, deviation, reach = np.zeros((4, 12, table.shape[1]))
     departures = np.zeros_like(table)
     for m, index in np.ndindex(mean.shape):
         days = np.flatnonzero((month == m) & ~np.isnan(table[:, index]))
         values, rainy = table[days, index], wet[days]
-        mean[m, index] = values.mean()
+        mean[m, index], reach[m, index] = values.mean(), values.max() - values.mean()
         if 3 <= rainy.sum() <= len(days) - 3:
             excess[m, index] = values[rainy].mean() - values[~rainy].mean()
         left = values - values.mean() - (rainy - rainy.mean()) * excess[m, index]
@@ -90,43 +87,4 @@ def _given_rain(
     shocks = departures.T @ departures * (1 - np.outer(memory, memory))
     sizes, directions = np.linalg.eigh(shocks)
     mixing = directions * np.sqrt(np.maximum(sizes, 0)) @ directions.T
-    return mean, excess, deviation, memory, mixing
-
-
-def _slow_wetness(climate: Climate, rain: Floats, months: Integers) -> tuple[float, float]:
-    """The variance and memory that match twelve-month totals: their spread and their persistence.
-
-    The chain's own share of that spread is Katz's (1985).
-    """
-    months = months - months[0] + months[0] % 12
-    month = np.arange(months[-1] + 1) % 12
-    days = np.bincount(months, ~np.isnan(rain))
-    totals = np.bincount(months, np.nan_to_num(rain)) * MONTH_DAYS[month] / np.maximum(days, 1)
-    totals[days < 0.8 * MONTH_DAYS[month]] = np.nan
-    years = np.convolve(totals, np.ones(12), mode="valid")
-    count = np.count_nonzero(~np.isnan(years)) / 12 + 11 / 12
-    if count < YEARS_FOR_VARIANCE:
-        return 0.0, 0.0
-    years -= np.nanmean(years)
-    spread = np.nanmean(years**2) * count / (count - 1)
-    pairs = years[12:] * years[:-12]
-    persistence = np.nansum(pairs) / max(1, np.count_nonzero(~np.isnan(pairs)))
-
-    low, high, widths = climate.depths_mm[:, :-1], climate.depths_mm[:, 1:], np.diff(SHARES)
-    depth, square = (low + high) / 2 @ widths, (low**2 + low * high + high**2) / 3 @ widths
-    wet, stay = climate.wet_share, climate.wet_after_wet - climate.wet_after_dry
-    spells = wet * (1 - wet) * (1 + stay) / (1 - stay)
-    by_chain = MONTH_DAYS @ (wet * (square - depth**2) + depth**2 * spells)
-    if by_chain >= spread:
-        return 0.0, 0.0
-    monthly = MONTH_DAYS * wet * depth
-    apart = np.arange(1 - 12, 12)
-    weight = np.array([(12 - abs(k)) / 12 * monthly @ np.roll(monthly, k) for k in apart])
-    variances = np.linspace(0, _MOST_WETNESS_VARIANCE, 501)
-    fits = []
-    for memory in np.linspace(0.6, 0.98, 39):
-        within = np.expm1(np.outer(variances, memory ** np.abs(apart))) @ weight
-        variance = np.interp(spread, within + by_chain * np.exp(variances), variances)
-        between = np.expm1(variance * memory ** (12 + apart)) @ weight
-        fits.append((abs(between - persistence), float(variance), float(memory)))
-    return min(fits)[1:]
+    return mean, excess, deviation, reach, memory, mixing

@@ -160,10 +160,14 @@ class _Assembling:
                 unstated = verdict.unit.name
         for name in [name for name in values if name not in found]:
             unit, where = self.readings[name].unit, self._where(name)
-            if name == "rain":
+            if unit is not None and self.readings[name].basis == "set" and name != "et0":
+                verdict = plausible.Verdict(unit)
+            elif name == "rain":
                 verdict = plausible.judge_rain(where, values[name], unit, unstated)
             elif name == "et0":
                 verdict = plausible.judge_et0(where, values[name], unit, self.units.get("rain"))
+            elif name == "wind" and unit is not None:
+                verdict = plausible.judge_wind(values[name], unit)
             elif unit is not None:
                 verdict = plausible.Verdict(unit)
             elif name == "dew_point":
@@ -184,7 +188,7 @@ class _Assembling:
             del self.values[variable]
             return
         self.units[variable] = verdict.unit
-        basis = readings.basis if readings.unit else "told from the values"
+        basis = readings.basis if readings.unit == verdict.unit else "told from the values"
         self.record.origins[variable] = Origin(readings.column, verdict.unit.name, basis)
 
     def _convert(self, variable: str) -> None:

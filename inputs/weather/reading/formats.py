@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...tables import Table
+from .reshaping import AQUACROP_TITLE
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ DSSAT = Format(
         "tmax": "TMAX: C",
         "radiation": "SRAD: MJ/m2",
         "dew_point": "DEWP: C | TDEW: C",
-        "humidity": "RHUM: %",
+        "humidity": "RHUM: % | RH2M: %",
         "vapour_pressure": "VAPR: kPa",
         "sunshine": "SUNH: h",
         "wind": "WIND: km/day",
@@ -101,6 +102,7 @@ FORMATS = (
         {"et0": "Et0: mm | ReferenceET: mm"},
         only_these=False,
     ),
+    Format("AquaCrop", ("date",), only_these=False, preamble=AQUACROP_TITLE.upper()),
     Format(
         "NOAA GSOD",
         ("station date temp dewp wdsp max min prcp",),

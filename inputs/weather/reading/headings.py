@@ -114,6 +114,8 @@ def _split_unit(variable: str, words: list[str]) -> tuple[list[str], Unit | None
 def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
     """The variable that a heading names, or None if it names none, or something only like one."""
     words = words_of(heading.replace(unit_text, " ") if _is_any_unit(unit_text) else heading)
+    if {"potential", "evaporation"} <= set(words):
+        words[words.index("evaporation")] = "evapotranspiration"
     if not words or words[0] in ("hora", "time", "hour") or words[-1] == "time":
         return None
     for subject, (anywhere, alone) in _SUBJECTS.items():

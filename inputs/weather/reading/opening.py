@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...tables import read_table
+from ...tables.files import read_bytes
 from ..record import Archive, Record, Site
 from ..settings import StationSettings, WeatherSettings
 from .assembling import assemble
+from .netcdf import is_netcdf, netcdf_archive
 from .readings import Batch, NotWeatherError, Options
+from .reshaping import aquacrop_files, weather_table
 from .tabular import batches_of
 
 MAX_FILES = 5000
@@ -32,7 +34,7 @@ def open_archive(settings: WeatherSettings) -> Archive:
 
 def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
-        return [path]
+        return aquacrop_files(path) or [path]
     files = [
         f for f in sorted(path.iterdir()) if f.is_file() and not f.name.startswith((".", "~$"))
     ]
@@ -59,6 +61,8 @@ def _version(path: Path) -> _Version:
 @lru_cache(maxsize=16)
 def _read(path: Path, version: _Version, options: Options) -> Archive:
     files = [file for file, _, _ in version]
+    if grids := [file for file in files if _is_netcdf(file)]:
+        return netcdf_archive(path, grids, options)
     found: dict[Path, list[Batch]] = {}
     faults: dict[Path, InputError] = {}
     for file in files:
@@ -79,8 +83,15 @@ def _read(path: Path, version: _Version, options: Options) -> Archive:
     return _by_station(path, list(found), batches)
 
 
+def _is_netcdf(file: Path) -> bool:
+    try:
+        return is_netcdf(read_bytes(file, 4))
+    except InputError:
+        return False  # reading it as a table gives the message
+
+
 def _batches(file: Path, options: Options) -> list[Batch]:
-    first = read_table(file, sheet=options.sheet)
+    first = weather_table(read_bytes(file), file, options.sheet)
     batches, faults = [], []
     for table in [first] if options.sheet else [first, *first.other_sheets]:
         try:

@@ -156,7 +156,7 @@ def judge_other(quantity: str, values: Floats, wind_height_m: float | None) -> V
     """The unit of a variable that only refines ET0, where the file states none."""
     known = _known(values)
     if quantity == "wind":
-        return _judge_wind(float(known.mean()), wind_height_m)
+        return _unstated_wind(float(known.mean()), wind_height_m)
     high = float(np.percentile(known, 95))
     if quantity == "radiation" and high <= 10.5 and len(known) < 200:
         return _told(quantity, "MJ/m2")  # a winter's; checked later against the latitude
@@ -167,7 +167,15 @@ def judge_other(quantity: str, values: Floats, wind_height_m: float | None) -> V
     return Verdict(None, "was left out, since it states no unit and its values do not tell it")
 
 
-def _judge_wind(mean: float, height_m: float | None) -> Verdict:
+def judge_wind(wind: Floats, unit: Unit) -> Verdict:
+    """Some programs write m/s into DSSAT's column for km a day."""
+    mean = float(np.nanmean(wind))
+    if unit.name == "km/day" and 0.3 < mean < 10:
+        return Verdict(unit_named("wind", "m/s"), "is too low for km/day, and was read in m/s")
+    return Verdict(unit)
+
+
+def _unstated_wind(mean: float, height_m: float | None) -> Verdict:
     if mean <= (4.5 if height_m == 2 else 6):
         return Verdict(unit_named("wind", "m/s"))
     if 7 <= mean <= 30:

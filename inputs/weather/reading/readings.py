@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,3 +69,13 @@ class Batch:
     readings: dict[str, Readings]
     notes: list[str] = field(default_factory=list)
     doubts: list[tuple[str, str]] = field(default_factory=list)
+
+
+def require_daily(path: Path, stamps: Stamps) -> None:
+    days = np.unique(stamps[~np.isnat(stamps)].astype("M8[D]"))
+    steps = np.diff(days).astype(np.int64)
+    if len(steps) >= 5 and steps.min() >= 7 and steps.max() - steps.min() <= 3:
+        raise NotWeatherError(
+            f"{path}: its values are {steps.min()} or more days apart, and a run needs daily "
+            'weather. Give a daily record, or use generator = "pehuajo".'
+        )

@@ -1,5 +1,6 @@
 """A table's weather, station by station."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from ..record import LABELS
 from .columns import Chosen, choose_columns, named_column
 from .formats import DAYMET, DSSAT, GHCN, NASA_POWER, Format, format_of
 from .headings import wind_height_m
-from .readings import Batch, NotWeatherError, Options, Readings, Stamps
+from .readings import Batch, NotWeatherError, Options, Readings, Stamps, require_daily
 from .site import site_of
 from .units import AMOUNTS, unit_named
 
@@ -30,6 +31,7 @@ _STATION_CODES = (
     *("location_id", "site_id", "site", "sitio", "location", "localidad", "city", "codigo", "id"),
 )
 _STATION_NAMES = ("station_name", "name", "nombre", "nome", "nombre_estacion")
+NO_RAIN_CURE = 'Head its column rain_mm, or name it, as in weather.columns = { rain = "PP" }.'
 _NEEDED = ("rain", "et0", "tmin", "tmax")
 
 
@@ -40,6 +42,8 @@ def batches_of(table: Table, options: Options) -> list[Batch]:
     chosen = choose_columns(table, format_, options, dating)
     if not chosen or not dating:
         raise not_weather(table, "rain" if dating else "date")
+    if format_ is DSSAT:
+        _drop_flags(table)
     if format_ is GHCN:
         chosen = _with_ghcn_units(table, chosen)
     doubts = [("", note) for note in table.notes] + _rivals(table, chosen)
@@ -55,7 +59,7 @@ def batches_of(table: Table, options: Options) -> list[Batch]:
         _dssat_dates(table, dating[0]) if format_ is DSSAT else None
     )
     stamps = read_stamps(table, named, date_format, setting="weather.date_format", needed=filled)
-    _require_daily(table, stamps)
+    require_daily(table.path, stamps)
     batches = []
     for name, rows in _stations(table, stamps).items():
         own = table if len(rows) == len(table) else table.select(rows)
@@ -163,6 +167,12 @@ def _power_radiation(chosen: dict[str, Chosen], values: dict[str, Floats]) -> No
             )
 
 
+def _drop_flags(table: Table) -> None:
+    """DSSAT lets a letter follow a value, to say how it was obtained."""
+    for row in table.rows:
+        row[:] = [cell[:-1] if re.fullmatch(r"-?[\d.]+[A-Za-z]", cell) else cell for cell in row]
+
+
 def _dssat_dates(table: Table, column: Column) -> str | None:
     cells = table.text(column)
     if not all(cell.isdigit() for cell in cells) or max(map(len, cells)) > 5:
@@ -170,16 +180,6 @@ def _dssat_dates(table: Table, column: Column) -> str | None:
     for row in table.rows:
         row[column.index] = row[column.index].zfill(5)
     return "%y%j"
-
-
-def _require_daily(table: Table, stamps: Stamps) -> None:
-    days = np.unique(stamps[~np.isnat(stamps)].astype("M8[D]"))
-    steps = np.diff(days).astype(np.int64)
-    if len(steps) >= 5 and steps.min() >= 7 and steps.max() - steps.min() <= 3:
-        raise NotWeatherError(
-            f"{table.path}: its rows are {steps.min()} or more days apart, and a run needs daily "
-            'weather. Give a daily record, or use generator = "pehuajo".'
-        )
 
 
 def _stations(table: Table, stamps: Stamps) -> dict[str, list[int]]:

@@ -1,0 +1,186 @@
+"""How a weather file is read, and what is wrong with it, for `phreatic check`."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .completing import METHOD_NAMES, Completed, complete
+from .days import MAX_STATION_DAYS, Flags, Floats, YearStart, count_days, name_days
+from .gaps import longest_period
+from .nearest import Places, choose, undecided
+from .reading.tabular import NO_RAIN_CURE
+from .record import LABELS, Archive, Record
+from .recorded import RecordedWeather, merged
+from .settings import WeatherSettings
+from .source import open_weather
+
+_MOST_POINTS = 100
+
+
+@dataclass(frozen=True)
+class WeatherDescription:
+    facts: dict[str, Any]
+    """Ready for JSON. Totals and means are over the days that have values, before any filling."""
+    lines: list[str]
+    warnings: list[str]
+
+
+def describe_weather(
+    weather: Path | str | WeatherSettings,
+    latitude_deg: float | None = None,
+    *,
+    elevation_m: float | None = None,
+    places: Places | None = None,
+    year_start: YearStart = (1, 1),
+) -> WeatherDescription:
+    """With a path, the latitude is the user's own; with settings, it is the terrain's."""
+    if isinstance(weather, WeatherSettings):
+        settings = weather
+    elif latitude_deg is not None and not -90 <= latitude_deg <= 90:
+        raise InputError(f"The latitude, {latitude_deg:g}, must be in degrees from -90 to 90.")
+    else:
+        settings = WeatherSettings(file=Path(weather), latitude=latitude_deg)
+    if settings.file is None and settings.stations is None:
+        return _generated(settings, latitude_deg)
+    source = RecordedWeather(settings, latitude_deg, elevation_m)
+    records, lines = _records(source.archive, settings, places)
+    each = [_one(source, record, year_start) for record in records]
+    facts = each[0].facts | {"places": len(records), "latitude": source.latitude_deg}
+    for key in ("rain_mm", "et0_mm", "tmin_c", "tmax_c", "rain_mm_a_year", "et0_mm_a_year"):
+        values = [own.facts[key] for own in each if own.facts[key] is not None]
+        facts[key] = round(float(np.mean(values)), 4) if values else None
+    facts["missing_days"] = max(own.facts["missing_days"] for own in each)
+    fullest = max(records, key=lambda record: len(record.values))
+    if settings.stations or len(each) == 1:
+        lines += [line for own in each for line in own.lines]
+    else:
+        lines += [*_reading_lines(fullest), "Over all those points:", *_total_lines(facts)]
+    return WeatherDescription(facts, lines, merged([own.warnings for own in each]))
+
+
+def _generated(settings: WeatherSettings, latitude_deg: float | None) -> WeatherDescription:
+    source = open_weather(settings, latitude_deg=latitude_deg)
+    day = date(2001, 1, 1)
+    sample = source.series(day, day, seed=0, year_start=(1, 1))
+    keys = ("start", "end", "days", "rain_mm", "et0_mm", "tmin_c", "tmax_c")
+    facts = {"kind": "weather", **dict.fromkeys(keys), "missing_days": 0, "generated": True}
+    return WeatherDescription(facts, [sample.description], [])
+
+
+def _records(
+    archive: Archive, settings: WeatherSettings, places: Places | None
+) -> tuple[list[Record], list[str]]:
+    choice = choose(archive, settings, places)
+    if choice is None and archive.names is not None and not settings.stations:
+        raise undecided(archive)
+    chosen = choice.places if choice else list(range(len(archive)))
+    most = min(_MOST_POINTS, MAX_STATION_DAYS // (24 * archive.records(chosen[:1])[0].days) + 1)
+    records = archive.records(chosen[:: -(-len(chosen) // most)])
+    if len(archive) == 1:
+        return records, []
+    what = "stations" if archive.names else "grid points with data"
+    used = f"the means of {len(records)} of them" if len(records) > 1 else "those of one"
+    line = f"It has {len(archive):,} {what}. Each cell takes the nearest. The figures are {used}."
+    return records, [line]
+
+
+def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> WeatherDescription:
+    if "rain" not in record.values and record.format != "CF NetCDF":
+        found = ", ".join(f"'{o.column}' ({LABELS[name]})" for name, o in record.origins.items())
+        raise InputError(f"{record.label}: no column holds rain, only {found}. {NO_RAIN_CURE}")
+    warnings = [text for _, text in record.doubts]
+    if "rain" not in record.values:
+        warnings.append(f"{record.label}: it holds no rain. Give the folder of all the variables.")
+    recipe = replace(source.recipe(record), temperature_shift_c=0.0)
+    try:
+        done = complete(record, recipe)
+    except InputError as error:
+        done = None
+        warnings.append(str(error))
+    et0, missing = _et0_and_missing(record, done)
+    totals = {"rain": record.get("rain"), "et0": et0}
+    facts: dict[str, Any] = {
+        "kind": "weather",
+        "start": record.start.isoformat(),
+        "end": record.end.isoformat(),
+        "days": record.days,
+        **{f"{name}_mm": _over_known(np.sum, values) for name, values in totals.items()},
+        **{f"{name}_c": _over_known(np.mean, record.get(name)) for name in ("tmin", "tmax")},
+        "missing_days": int(missing.sum()),
+        **{f"{n}_mm_a_year": _over_known(np.mean, 365.25 * v) for n, v in totals.items()},
+        "format": record.format,
+        "et0_method": done.et0_method if done else None,
+        "columns": {n: {"column": o.column, "unit": o.unit} for n, o in record.origins.items()},
+        "missing_by_variable": {n: int(np.isnan(v).sum()) for n, v in record.values.items()},
+        "usable_period": None,
+    }
+    lines = _reading_lines(record) + _total_lines(facts)
+    if done and "rain" in record.values:
+        warnings += done.warnings + done.fills(np.ones(record.days, dtype=bool))[1]
+        faults = filter(None, (rule.fault(0, record.days) for rule in done.rules))
+        warnings += [
+            f"{record.label}: {cause}. A run over all of it would need {cure}."
+            for cause, cure in faults
+        ]
+        if period := longest_period(done.rules, year_start):
+            facts["usable_period"] = [day.isoformat() for day in period]
+            lines.append(f"The longest period that a run can use is {period[0]} to {period[1]}.")
+    return WeatherDescription(facts, lines, warnings)
+
+
+def _et0_and_missing(record: Record, done: Completed | None) -> tuple[Floats, Flags]:
+    """ET0 on the days that have it or its temperatures, and the days that lack it or rain."""
+    et0 = record.get("et0")
+    if done and done.et0_method != "given":
+        lacking = np.zeros(record.days, dtype=bool)
+        for rule in done.rules[1:]:
+            lacking |= rule.missing
+        et0 = np.where(lacking, np.nan, done.values["et0"])
+    if done:
+        needed = [record.get("rain"), et0] if "rain" in record.values else [et0]
+    else:
+        needed = [record.values[n] for n in ("rain", "tmin", "tmax") if n in record.values]
+    return et0, np.isnan(sum(needed, np.zeros(record.days)))
+
+
+def _over_known(statistic: Any, values: Floats) -> float | None:
+    known = values[~np.isnan(values)]
+    return float(statistic(known)) if known.size else None
+
+
+def _reading_lines(record: Record) -> list[str]:
+    site = record.site
+    lines = [
+        f"{Path(record.label).name} is read as {record.format}: {count_days(record.days)} from "
+        f"{record.start} to {record.end}.",
+        *record.notes,
+    ]
+    if site.latitude is not None:
+        height = "" if site.elevation_m is None else f", {site.elevation_m:g} m above the sea"
+        lines.append(f"Its place is at latitude {site.latitude:g}{height}.")
+    for name in (name for name in LABELS if name in record.origins):
+        origin, missing = record.origins[name], np.isnan(record.values[name])
+        gaps = ""
+        if missing.any():
+            gaps = f" It lacks {count_days(missing.sum())}: {name_days(record.start, missing, 3)}."
+        lines.append(
+            f"Column '{origin.column}' gives {LABELS[name]}, in {origin.unit} ({origin.basis})."
+            + gaps
+        )
+    return lines
+
+
+def _total_lines(facts: dict[str, Any]) -> list[str]:
+    yearly = facts["days"] >= 365
+    key, per = ("_mm_a_year", "a year") if yearly else ("_mm", "in all")
+    lines = []
+    if facts["rain_mm"] is not None:
+        lines.append(f"Rain comes to {facts['rain' + key]:,.0f} mm {per}.")
+    if facts["et0_mm"] is not None:
+        method = METHOD_NAMES[facts["et0_method"] or "given"]
+        lines.append(f"ET0, {method}, comes to {facts['et0' + key]:,.0f} mm {per}.")
+    return lines

@@ -1,0 +1,180 @@
+"""Formats that are not a row a day, turned into tables that are."""
+
+import calendar
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...tables import Table
+from ...tables.dates import date_columns
+from ...tables.files import is_workbook, to_lines
+from ...tables.reading import parse_table, table_of_lines
+from ...tables.table import make_columns
+from .readings import NotWeatherError
+
+_GHCN_MONTH = re.compile(r"([A-Z]{2}[\w-]{9})(\d{4})(0[1-9]|1[0-2])([A-Z]\w{3})[ \d-]{5}")
+_GHCN_VALUE = re.compile(r"([A-Z]{2}[\w-]{9}),(\d{8}),([A-Z]\w{3}),(-?\d+),[^,]*,([^,]*)")
+_GHCN_ELEMENTS = {
+    "PRCP": "PRCP (0.1 mm)",
+    "TMIN": "TMIN (0.1 C)",
+    "TMAX": "TMAX (0.1 C)",
+    "TAVG": "TAVG (0.1 C)",
+    "AWND": "AWND (0.1 m/s)",
+}
+AQUACROP_TITLE = "AquaCrop climate file"
+
+# A line of the file, what dates and places a value, the heading it goes under, and the value.
+_Entry = tuple[int, tuple[str, ...], str, str]
+
+
+def weather_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
+    if is_workbook(data):
+        return _widened(parse_table(data, path, sheet))
+    lines = to_lines(data, path)
+    if _GHCN_MONTH.match(lines[0]) and len(lines[0]) > 200:
+        return _pivot(path, ("STATION", "DATE"), _ghcn_months(lines))
+    if any(map(_GHCN_VALUE.match, lines[:2])):
+        return _pivot(path, ("STATION", "DATE"), _ghcn_values(lines))
+    if len(lines) > 8 and re.search(r"(?i):\s*first day of record", lines[2]):
+        return _aquacrop(lines, path)
+    if re.match(r'\s*(\[\s*)?\{\s*"', "".join(lines[:3])):
+        return _json("\n".join(lines), path)
+    return _widened(table_of_lines(lines, path))
+
+
+def _ghcn_months(lines: Sequence[str]) -> Iterable[_Entry]:
+    """GHCN's .dly: a line for each month and element, with a value and three flags a day."""
+    for number, line in enumerate(lines, 1):
+        match = _GHCN_MONTH.match(line)
+        if match and match[4] in _GHCN_ELEMENTS and int(match[2]):
+            station, year, month, element = match.groups()
+            for day in range(calendar.monthrange(int(year), int(month))[1]):
+                cell = line[21 + 8 * day :][:8]
+                value = "" if cell[6:7].strip() else cell[:5].strip()
+                when = f"{year}-{month}-{day + 1:02}"
+                yield number, (station, when), _GHCN_ELEMENTS[element], value
+
+
+def _ghcn_values(lines: Sequence[str]) -> Iterable[_Entry]:
+    """GHCN's files by station and by year: a line for each value."""
+    for number, line in enumerate(lines, 1):
+        match = _GHCN_VALUE.match(line)
+        if match and match[3] in _GHCN_ELEMENTS:
+            value = "" if match[5].strip() else match[4]
+            yield number, (match[1], match[2]), _GHCN_ELEMENTS[match[3]], value
+
+
+def _widened(table: Table) -> Table:
+    """A long table, with a column that names each row's variable, as a wide one."""
+    name = table.find("variable", "element", "parameter", "parametro", "datatype", "elemento")
+    value = table.find("value", "valor", "data_value")
+    if not (name and value and date_columns(table)):
+        return table
+    unit = table.find("unit", "units", "unidad", "unidade")
+    others = table.find("station", "estacion", "estacao", "site"), table.find("time", "hora")
+    keys = list(dict.fromkeys([*filter(None, others), *date_columns(table).values()]))
+    entries = (
+        (
+            line,
+            tuple(row[key.index] for key in keys),
+            row[name.index] + (f" ({row[unit.index]})" if unit and row[unit.index] else ""),
+            row[value.index],
+        )
+        for line, row in zip(table.lines, table.rows, strict=True)
+    )
+    wide = _pivot(table.path, [key.name for key in keys], entries)
+    wide.preamble, wide.delimiter, wide.sheet = table.preamble, table.delimiter, table.sheet
+    return wide
+
+
+def _pivot(path: Path, keys: Sequence[str], entries: Iterable[_Entry]) -> Table:
+    latest: dict[tuple[str, ...], dict[str, str]] = {}
+    rows: list[tuple[int, tuple[str, ...], dict[str, str]]] = []
+    headings: dict[str, None] = {}
+    for line, key, heading, value in entries:
+        if key not in latest or heading in latest[key]:  # a repeat keeps a row of its own
+            latest[key] = {}
+            rows.append((line, key, latest[key]))
+        latest[key][heading], headings[heading] = value, None
+    if not rows or len(headings) > 200:
+        raise NotWeatherError(f"{path}: it holds no rain or temperature. Give a weather file.")
+    cells = [[*key, *(values.get(name, "") for name in headings)] for _, key, values in rows]
+    lines = [line for line, _, _ in rows]
+    return Table(path, make_columns([*keys, *headings]), cells, lines, delimiter=",")
+
+
+def _aquacrop(lines: Sequence[str], path: Path) -> Table:
+    """A .PLU, .ETo or .Tnx file: its first day, a heading, a rule, then a line a day."""
+    try:
+        step, day, month, year = (int(line.partition(":")[0]) for line in lines[1:5])
+        first = date(year, month, day)
+        rule = next(n for n, line in enumerate(lines) if n > 4 and line.strip().startswith("=="))
+        days = [str(first + timedelta(count)) for count in range(len(lines))]
+    except (ValueError, OverflowError, StopIteration):
+        raise InputError(
+            f"{path}: lines 2 to 5 of an AquaCrop file give its step and first day, and a row of "
+            "= follows the heading. Save it from AquaCrop again."
+        ) from None
+    if step != 1:
+        raise NotWeatherError(f"{path}: its records are not daily. Give daily weather.")
+    heading = f"{lines[rule - 1]} {path.suffix}".lower()
+    names = ["Rain (mm)"] if re.search(r"rain|\.plu", heading) else ["ETo (mm)"]
+    names = ["Tmin (C)", "Tmax (C)"] if re.search(r"tmin|\.tnx|\.tmp", heading) else names
+    numbers = [n for n in range(rule + 1, len(lines)) if lines[n].strip()]
+    for number in numbers:
+        if len(lines[number].split()) != len(names):
+            raise InputError(f"{path}, line {number + 1}: give one value each of {names}.")
+    if not numbers:
+        raise NotWeatherError(f"{path}: it holds no rows of data. Give a file with values.")
+    rows = [[day, *lines[n].split()] for day, n in zip(days, numbers, strict=False)]
+    columns = make_columns(["date", *names])
+    return Table(path, columns, rows, [n + 1 for n in numbers], True, [AQUACROP_TITLE], " ")
+
+
+def aquacrop_files(path: Path) -> list[Path]:
+    """The files that an AquaCrop .CLI file names; none if it is another kind of file."""
+    if path.suffix.lower() != ".cli" or not path.is_file() or path.stat().st_size > 2000:
+        return []
+    names = [line.strip() for line in to_lines(path.read_bytes(), path)[2:5]]
+    beside = {file.name.lower(): file for file in path.parent.iterdir()}
+    return [beside[name.lower()] for name in names if name.lower() in beside]
+
+
+def _json(text: str, path: Path) -> Table:
+    """The answers of Open-Meteo and NASA POWER, or a list of days such as AEMET's."""
+    try:
+        columns, site = _json_columns(json.loads(text))
+        rows = [
+            ["" if value is None else str(value).strip() for value in row]
+            for row in zip(*columns.values(), strict=True)
+        ]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        rows, columns, site = [], {}, {}
+    if not rows:
+        raise NotWeatherError(f"{path}: this JSON holds no daily weather that is known. Use CSV.")
+    preamble = [f"{key}: {value}" for key, value in site.items()]
+    numbers = list(range(1, len(rows) + 1))
+    return Table(path, make_columns(list(columns)), rows, numbers, True, preamble, ";")
+
+
+def _json_columns(content: Any) -> tuple[Mapping[str, list[Any]], Mapping[str, Any]]:
+    if isinstance(content, list):
+        names = dict.fromkeys(name for row in content for name in row)
+        return {name: [row.get(name) for row in content] for name in names}, {}
+    if "properties" in content:
+        series, about = content["properties"]["parameter"], content["parameters"]
+        days = list(next(iter(series.values())))
+        columns = {f"{n} ({about[n]['units']})": [*map(series[n].get, days)] for n in series}
+        place = content["geometry"]["coordinates"]
+        site: dict[str, Any] = dict(
+            zip(("longitude", "latitude", "elevation"), place, strict=False)
+        )
+        return {"date": days, **columns}, site
+    step = "daily" if "daily" in content else "hourly"
+    units = content[f"{step}_units"]
+    columns = {f"{name} ({units[name]})": values for name, values in content[step].items()}
+    return columns, {key: content.get(key) for key in ("latitude", "longitude", "elevation")}
