@@ -1,6 +1,9 @@
 """How kernels are compiled."""
 
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,16 +12,24 @@ from numba.core import compiler, types
 from numba.extending import overload
 from numpy.typing import NDArray
 
+from .caching import cached_beside, first_use
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 # A parameter that is one number for all cells, or one for each. Read it with `at`.
 PerCell = float | Floats
 
+# A row of a structured array, read as `row["name"]`.
+Record = Any
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Guards a division whose numerator is zero whenever its denominator is.
 TINY = 1e-300
+
+# The options of an overload that picks its code by the type of an argument.
+INLINED: Any = {"forceinline": True, "_nrt": False}
 
 
 class _SeparateArrays(compiler.Compiler):
@@ -50,12 +61,31 @@ def formula(function: Function) -> Function:
     return cast(Any, numba.njit)(function, error_model="numpy", inline="always", _nrt=False)
 
 
+def builder(function: Function) -> Function:
+    """Compile a set-up function that Python calls, and keep its code on disk. It may allocate."""
+    compiled = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is not None:
+            return compiled(*arguments)
+        with cached_beside(Path(inspect.getfile(function))) as folder:
+            dispatcher = cast(Any, numba.njit)(function, cache=True, error_model="numpy")
+        with first_use(folder, function.__name__):
+            dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        compiled = dispatcher
+        return compiled(*arguments)
+
+    return cast(Function, call)
+
+
 def at(parameter: PerCell, cell: int) -> float:
     """A parameter's value in one cell."""
     return parameter[cell] if isinstance(parameter, np.ndarray) else parameter
 
 
-@overload(at, jit_options={"forceinline": True, "_nrt": False})
+@overload(at, jit_options=INLINED, strict=False)
 def _at(parameter: Any, cell: Any) -> Any:
     if isinstance(parameter, types.Array):
         return lambda parameter, cell: parameter[cell]
@@ -63,6 +93,6 @@ def _at(parameter: Any, cell: Any) -> Any:
 
 
 @formula
-def cells(first: int, last: int) -> Iterator[int]:
+def cells(first: int, last: int) -> range:
     """Cell numbers, unsigned so that indexing needs no test for negatives."""
-    return cast(Any, range(np.uint64(first), np.uint64(last)))
+    return range(np.uint64(first), np.uint64(last))

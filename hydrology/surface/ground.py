@@ -35,7 +35,7 @@ def survey(elevation_m: Floats, outlets: bool, steps: tuple[tuple[int, int], ...
     number = np.full(np.add(active.shape, 2), -1, np.int32)
     number[1:-1, 1:-1][active] = np.arange(height.size)
     neighbours = np.stack([_beside(number, step)[active] for step in steps])
-    is_outlet = _touches_outside(active) if outlets else np.zeros(height.size, np.bool_)
+    is_outlet = touches_outside(active) if outlets else np.zeros(height.size, np.bool_)
     ascending = np.argsort(height, kind="stable")
     rank = np.empty(height.size, np.int64)
     rank[ascending] = np.arange(height.size)
@@ -53,7 +53,7 @@ def _beside(padded: NDArray, step: tuple[int, int]) -> NDArray:
     return padded[1 + step[0] : rows - 1 + step[0], 1 + step[1] : columns - 1 + step[1]]
 
 
-def _touches_outside(active: Flags) -> Flags:
+def touches_outside(active: Flags) -> Flags:
     """Which cells have a side on the grid's edge, or on nodata that reaches the edge."""
     outside = np.pad(~active, 1, constant_values=True)
     if not active.all():

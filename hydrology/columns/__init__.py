@@ -1,0 +1,1 @@
+"""Soil columns, which all keep the contract in `contract.py`."""

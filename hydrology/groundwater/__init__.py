@@ -1,0 +1,1 @@
+"""Flow in the aquifer, and across its bounds."""

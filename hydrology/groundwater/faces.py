@@ -1,0 +1,65 @@
+"""The faces between neighbouring cells, laid out so that loops over them vectorise.
+
+Cells are numbered row by row, so a cell's east neighbour is the next cell, and long runs of
+cells have their south neighbours a constant number of cells further on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Flags, Floats, Indices, PerCell, cells, kernel
+
+
+class Faces(NamedTuple):
+    """Each cell's east and south face. A face that is absent conducts nothing."""
+
+    east: Floats  # conductivity over cell area, 1/(m day)
+    south: Floats
+    runs: Indices  # rows of (first cell, last cell + 1, step to the south neighbour)
+    south_cell: Indices  # the cell itself where it has no neighbour there
+
+
+class Flows(NamedTuple):
+    """Today's flow through each face, eastwards and southwards, in metres over a cell."""
+
+    east: Floats
+    south: Floats
+
+
+def build_faces(active: Flags, conductivity: PerCell, cell_size: float) -> Faces:
+    """Faces between the active cells of a grid, with the harmonic mean of their conductivities."""
+    count = int(active.sum())
+    own = np.arange(count)
+    number = np.full((active.shape[0] + 1, active.shape[1] + 1), -1)
+    number[:-1, :-1][active] = own
+    values = np.broadcast_to(conductivity, count)
+
+    def conductance(neighbour: np.ndarray) -> Floats:
+        total = np.maximum(values + values[neighbour], np.finfo(float).tiny)
+        return np.where(neighbour >= 0, 2 * values * values[neighbour] / total, 0) / cell_size**2
+
+    east, south = number[:-1, 1:][active], number[1:, :-1][active]
+    south_cell = np.where(south >= 0, south, own)
+    step = south_cell - own
+    starts = np.flatnonzero(np.diff(step, prepend=-1))
+    runs = np.column_stack([starts, np.append(starts[1:], count), step[starts]])
+    return Faces(
+        conductance(east),
+        conductance(south),
+        np.ascontiguousarray(runs[runs[:, 2] > 0], dtype=np.int32),
+        south_cell.astype(np.int32),
+    )
+
+
+@kernel
+def net_inflow(faces: Faces, flows: Flows, net: Floats) -> None:
+    """What each cell gains through its four faces."""
+    net[0] = -flows.east[0] - flows.south[0]
+    from_west, east, south, later = flows.east, flows.east[1:], flows.south[1:], net[1:]
+    for cell in cells(0, later.size):
+        later[cell] = from_west[cell] - east[cell] - south[cell]
+    for run in range(faces.runs.shape[0]):
+        below = net[faces.runs[run, 2] :]
+        for cell in cells(faces.runs[run, 0], faces.runs[run, 1]):
+            below[cell] += flows.south[cell]

@@ -1,0 +1,88 @@
+"""The weather of each cell, and the split of its rain into runoff and water for the soil."""
+
+from typing import Any, NamedTuple
+
+from numba.core import types
+from numba.extending import overload
+
+from .columns.contract import Inflow, Water
+from .compiling import INLINED, TINY, Floats, Indices, PerCell, at, cells, kernel
+from .ledger import Book
+
+
+class Forcing(NamedTuple):
+    rain: Floats  # [day, station], m
+    et0: Floats
+    station: Indices | None  # of each cell; None where the weather is uniform
+    first_day: int
+
+
+def station_of(station: Indices | None, cell: int) -> int:
+    return 0 if station is None else station[cell]
+
+
+@overload(station_of, jit_options=INLINED, strict=False)
+def _station_of(station: Any, cell: Any) -> Any:
+    if isinstance(station, types.Array):
+        return lambda station, cell: station[cell]
+    return lambda station, cell: 0
+
+
+class CurveNumbers(NamedTuple):
+    bare: PerCell
+    covered: PerCell
+    ground_cover: Floats  # 0 to 1
+
+
+@kernel
+def rain_with_fraction(
+    day: int,
+    first: int,
+    last: int,
+    forcing: Forcing,
+    fraction: PerCell,
+    water: Water,
+    inflow: Inflow,
+    book: Book,
+) -> None:
+    """A fixed share runs off (Zellner et al. 2020, 2.3.1). Old ponds soak in again."""
+    rains = forcing.rain[day - forcing.first_day]
+    total = total_runoff = 0.0
+    for cell in cells(first, last):
+        rain = rains[station_of(forcing.station, cell)]
+        runoff = at(fraction, cell) * rain
+        inflow.top[cell] += water.pond[cell] + (rain - runoff)
+        water.pond[cell] = runoff
+        total += rain
+        total_runoff += runoff
+    book.rain += total
+    book.runoff += total_runoff
+
+
+@kernel
+def rain_with_curve_number(
+    day: int,
+    first: int,
+    last: int,
+    forcing: Forcing,
+    curve: CurveNumbers,
+    water: Water,
+    inflow: Inflow,
+    book: Book,
+) -> None:
+    """Runoff by a curve number (USDA SCS 1986) that follows the cover. Old ponds soak in again."""
+    rains = forcing.rain[day - forcing.first_day]
+    total = total_runoff = 0.0
+    for cell in cells(first, last):
+        rain = rains[station_of(forcing.station, cell)]
+        bare = at(curve.bare, cell)
+        number = bare - (bare - at(curve.covered, cell)) * curve.ground_cover[cell]
+        retention = max(25.4 / number - 0.254, 0.0)
+        excess = max(rain - 0.2 * retention, 0.0)
+        runoff = min(excess * excess / max(excess + retention, TINY), rain)
+        inflow.top[cell] += water.pond[cell] + (rain - runoff)
+        water.pond[cell] = runoff
+        total += rain
+        total_runoff += runoff
+    book.rain += total
+    book.runoff += total_runoff

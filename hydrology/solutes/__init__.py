@@ -1,0 +1,1 @@
+"""Upwind transport of any solute on the flows of water."""
