@@ -1,0 +1,168 @@
+"""The crops of a run: the built-in table, with the scenario's changes."""
+
+import tomllib
+from dataclasses import dataclass, fields
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .calendar import CropYears, days_between, on_or_after, on_or_before, shifted
+from .errors import InputError, suggest
+from .scenario.crops import CropSettings, CropsSettings, Price
+
+FALLOW = "fallow"
+DATES = ("sowing", "start", "full", "peak", "decline", "harvest")
+YEAR_START = {"south": "05-01", "north": "11-01"}
+DAYS_TO_EMERGE = 7
+MOST_CROPS = 120
+
+
+class Season(NamedTuple):
+    """The usual dates of one crop in one year."""
+
+    sowing: date
+    start: date
+    harvest: date
+
+
+@dataclass(frozen=True)
+class Crop:
+    """`CropSettings` with nothing left out."""
+
+    name: str
+    sowing: str
+    start: str
+    full: str
+    peak: str
+    decline: str
+    harvest: str
+    first_kcb: float
+    peak_kcb: float
+    last_kcb: float
+    root_depth_m: float
+    potential_yield_t_ha: float
+    critical_days: int
+    days_to_die: int
+    perennial: bool
+    canopy_kcb: float
+    initial_cover: float
+    cover_growth_m2_kg: float
+    cover_decay_per_day: float
+    senescence_per_day2: float
+    water_productivity_g_m2_day: float
+    harvest_index: float
+    nitrogen_need_mg_l: float
+    fixation_share: float
+    price_per_t: Price
+    seed_cost_per_ha: Price
+
+    def season(self, day: date) -> Season:
+        """The season that is under way on a day, or else the next."""
+        harvest = on_or_after(self.harvest, day)
+        if self.perennial:
+            start = on_or_before(self.start, day)
+            return Season(start, start, CropYears(self.start).last_day(start.year))
+        start = on_or_before(self.start, harvest)
+        return Season(on_or_before(self.sowing, start), start, harvest)
+
+
+class Crops:
+    """The crops of a run. Each has a number, and fallow is 0."""
+
+    def __init__(self, settings: CropsSettings, latitude_deg: float | None) -> None:
+        self.calendar = settings.calendar or ("north" if (latitude_deg or 0) > 0 else "south")
+        self.years = CropYears(settings.year_start or YEAR_START[self.calendar])
+        changes = settings.changes
+        if FALLOW in changes:
+            raise InputError("crops.fallow: fallow is bare soil and has no settings. Remove them.")
+        names = [*_built_in(), *(name for name in changes if name not in _built_in())]
+        if len(names) > MOST_CROPS:
+            raise InputError(f"crops: {len(names)} crops are too many. Keep to {MOST_CROPS}.")
+        self.sown = [self._complete(name, changes.get(name)) for name in names]
+        self.names = [FALLOW, *names]
+
+    def __getitem__(self, name: str) -> Crop:
+        return self.sown[self.names.index(name, 1) - 1]
+
+    def number(self, name: str, key: str) -> int:
+        """The number of a crop that the setting `key` names."""
+        if name not in self.names:
+            raise InputError(
+                f"{key}: '{name}' is not a crop. {suggest(str(name), self.names)} "
+                f"A table [crops.{name}] would add it."
+            )
+        return self.names.index(name)
+
+    def _complete(self, name: str, change: CropSettings | None) -> Crop:
+        given = {key: value for key, value in change or () if value is not None}
+        like = given.pop("like", name)
+        if like != name and like not in _built_in():
+            raise InputError(
+                f"crops.{name}.like: '{like}' is not built in. {suggest(like, _built_in())}"
+            )
+        base = dict(_built_in().get(like, _table()["all"]))
+        usual = base.get(self.calendar)
+        values = base | given
+        values.setdefault("canopy_kcb", values.get("peak_kcb"))
+        needed = ["peak_kcb", "potential_yield_t_ha"]
+        needed += [] if usual or values["perennial"] else ["start", "peak", "harvest"]
+        if lacking := [key for key in needed if key not in values]:
+            near = suggest(name, _built_in())
+            raise InputError(
+                f"crops.{name} is a new crop, and lacks {', '.join(lacking)}. Give them, or take "
+                f'them from another with like = "maize". {near if near.startswith("Did") else ""}'
+            )
+        if values["perennial"]:
+            if dated := [key for key in DATES if key in given]:
+                raise InputError(
+                    f"crops.{name}.{dated[0]}: a perennial stands the whole crop year. Remove it."
+                )
+            values |= dict.fromkeys(DATES, self.years.start)
+            values["harvest"] = shifted(self.years.start, -1)
+        else:
+            values |= _dates(name, given, usual)
+        return Crop(name, *(values[field.name] for field in fields(Crop)[1:]))
+
+
+def _dates(name: str, given: dict[str, Any], usual: list[str] | None) -> dict[str, str]:
+    """Dates that are left out keep their place between those that are given."""
+    lead = days_between(usual[0], usual[1]) if usual else DAYS_TO_EMERGE
+    dates = {key: given[key] for key in DATES if key in given}
+    if usual:
+        dates.setdefault("start", shifted(dates["sowing"], lead) if "sowing" in dates else usual[1])
+        dates.setdefault("harvest", usual[-1])
+    dates.setdefault("sowing", shifted(dates["start"], -lead))
+    places = [days_between(usual[1], day) for day in usual[1:]] if usual else [0, 7, 10, 13, 20]
+    place: dict[str, int] = dict(zip(DATES[1:], places, strict=True))
+    for key in ("peak", "full", "decline"):
+        if key not in dates:
+            before = next(k for k in reversed(DATES[: DATES.index(key)]) if k in dates)
+            after = next(k for k in DATES[DATES.index(key) :] if k in dates)
+            share = (place[key] - place[before]) / (place[after] - place[before])
+            span = days_between(dates[before], dates[after])
+            dates[key] = shifted(dates[before], round(share * span))
+    days = [days_between(dates["sowing"], dates[key]) for key in DATES]
+    if days != sorted(days) or days[1] == days[-1]:
+        listed = ", ".join(f"{key} {dates[key]}" for key in DATES)
+        raise InputError(
+            f"crops.{name}: its dates must follow one another within a year, but are {listed}."
+        )
+    return dates
+
+
+@cache
+def _table() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _built_in() -> dict[str, dict[str, Any]]:
+    return {name: _table()["all"] | row for name, row in _table().items() if name != "all"}
+
+
+def price_in(price: Price, season: int) -> float:
+    """A series holds each price until the next, and its first price before it starts."""
+    if not isinstance(price, dict):
+        return price
+    return price[max((year for year in price if year <= season), default=min(price))]

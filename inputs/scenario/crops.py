@@ -1,0 +1,140 @@
+"""The [crops], [nitrogen] and [prices] tables."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, model_validator
+
+from ..errors import suggest
+from ..settings import Settings
+from .keys import Mappable, MonthDay, Only, Switched
+
+MINERAL = Only("mineral")
+Money = Annotated[float, Field(ge=0, le=1e12)]
+# One price, or one for each season from which it holds.
+Price = Money | Annotated[dict[int, Money], Field(min_length=1)]
+
+
+class CropSettings(Settings):
+    """A table such as [crops.maize] changes a built-in crop. A new name adds one."""
+
+    like: str | None = None
+    """The built-in crop from which a new one takes what is left out."""
+    sowing: MonthDay | None = None
+    """The usual sowing day. Default: 7 days before `start`."""
+    start: MonthDay | None = None
+    """The first day of transpiration. Default: 7 days after `sowing`, if only that is given."""
+    full: MonthDay | None = None
+    """Kcb reaches 95 % of its peak. If the season is moved, this and the next two move along."""
+    peak: MonthDay | None = None
+    """Kcb and roots are at their greatest."""
+    decline: MonthDay | None = None
+    """Kcb falls from 95 % of its peak, and a `canopy` crop starts to senesce."""
+    harvest: MonthDay | None = None
+    """The crop's last day."""
+    first_kcb: float | None = Field(default=None, ge=0.01, le=2)
+    """The basal crop coefficient at `start`."""
+    peak_kcb: float | None = Field(default=None, ge=0.01, le=2)
+    """At `peak`."""
+    last_kcb: float | None = Field(default=None, ge=0, le=2)
+    """At `harvest`."""
+    root_depth_m: float | None = Field(default=None, ge=0.1, le=20)
+    """The depth of undamaged roots from `peak` on."""
+    potential_yield_t_ha: float | None = Field(default=None, gt=0, le=500)
+    """The yield with no stress."""
+    critical_days: int | None = Field(default=None, ge=0, le=366)
+    """Water that is lacking this many days either side of `peak` costs yield."""
+    days_to_die: int | None = Field(default=None, ge=1, le=366)
+    """The crop dies after this many days in a row with no uptake."""
+    perennial: bool | None = None
+    """It stands the whole crop year at its peak, never dies, and regrows drowned roots."""
+    canopy_kcb: float | None = Field(default=None, gt=0, le=2)
+    """`canopy`: transpiration over ET0 at full cover."""
+    initial_cover: float | None = Field(default=None, gt=0, le=1)
+    """`canopy`: the ground covered at `start`."""
+    cover_growth_m2_kg: float | None = Field(default=None, gt=0, le=1e5)
+    """`canopy`: cover gained for the nitrogen taken up (rG)."""
+    cover_decay_per_day: float | None = Field(default=None, ge=0, le=0.9)
+    """`canopy`: the loss of cover at full cover (rM)."""
+    senescence_per_day2: float | None = Field(default=None, ge=0, le=0.1)
+    """`canopy`: how fast that loss grows after `decline` (gamma)."""
+    water_productivity_g_m2_day: float | None = Field(default=None, gt=0, le=200)
+    """`canopy`: biomass made in a day on which transpiration equals ET0 (W*)."""
+    harvest_index: float | None = Field(default=None, gt=0, le=1)
+    """`canopy`: the share of biomass that is yield."""
+    nitrogen_need_mg_l: float | None = Field(default=None, gt=0, le=1000)
+    """The nitrogen that the crop needs in the water it transpires (eta c)."""
+    fixation_share: float | None = Field(default=None, ge=0, le=1)
+    """The share of what the soil does not supply that it fixes from the air."""
+    price_per_t: Price | None = None
+    """What the harvest sells for."""
+    seed_cost_per_ha: Price | None = None
+    """Seed and the other fixed costs of sowing it."""
+
+
+class CropsSettings(Settings):
+    """How crops grow."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, CropSettings] = Field(init=False)  # pyright: ignore
+
+    model: Literal["calendar", "canopy"] = "calendar"
+    """Water need follows the calendar (Zellner et al.), or a growing canopy (Pelak et al.)."""
+    calendar: Literal["south", "north"] | None = None
+    """The built-in crops' dates. Default: by latitude, and south if there is none."""
+    year_start: MonthDay | None = None
+    """The first day of the crop year. Default: "05-01" in the south, "11-01" in the north."""
+    unfarmed: str = "pasture"
+    """What grows on land that has no farmer: a perennial crop, or "fallow"."""
+    evaporation_coefficient: float = Field(default=1.1, ge=0, le=2)
+    """`canopy`: evaporation from bare, saturated soil over ET0 (Kec)."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _crops_are_tables(cls, given: Any) -> Any:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key not in cls.model_fields and not isinstance(value, dict | CropSettings):
+                raise ValueError(f"'{key}' is not a setting. {suggest(key, cls.model_fields)}")
+        return given
+
+    @property
+    def changes(self) -> dict[str, CropSettings]:
+        return self.__pydantic_extra__
+
+
+class NitrogenSettings(Switched):
+    """Mineral nitrogen in soil, ponds and groundwater."""
+
+    switch = "model"
+
+    model: Literal["off", "mineral"] = "off"
+    """With "off", crops never lack nitrogen."""
+    initial_kg_ha: Annotated[float | Path, Mappable(0, 10_000), MINERAL] = 109.0
+    """In the root zone on the first day."""
+    deposition_kg_ha_year: Annotated[float | Path, Mappable(0, 1000), MINERAL] = 20.0
+    """From the air, evenly through the year."""
+    mineralisation_kg_ha_year: Annotated[float | Path, Mappable(0, 2000), MINERAL] = 0.0
+    """From organic matter, evenly through the year. The paper has none."""
+    rain_mg_l: Annotated[float, MINERAL] = Field(default=0.0, ge=0, le=1000)
+    """In rain, beside the deposition."""
+    groundwater_mg_l: Annotated[float | Path, Mappable(0, 1000), MINERAL] = 0.0
+    """Nitrate nitrogen below the roots on the first day, and in groundwater from outside."""
+    mixing_layer_m: Annotated[float, MINERAL] = Field(default=1.0, ge=0.05, le=100)
+    """The top of the aquifer, into which leached nitrate mixes and from which wells draw."""
+    daily_uptake_share: Annotated[float, MINERAL] = Field(default=0.1, gt=0, le=1)
+    """The most that a `calendar` crop takes in a day, as a share of the root zone's nitrogen."""
+
+
+class PriceSettings(Settings):
+    """Each price is a number, or a table by season such as { 1990 = 0.5, 2000 = 0.7 }."""
+
+    currency: str = "USD"
+    """A label for the report."""
+    fertiliser_per_kg: Price = 0.639
+    """For each kg of nitrogen."""
+    water_per_m3: Price = 0.0148
+    """For gross irrigation water from any source."""
+    pumping_per_m3_m: Price = 0.0006
+    """To lift a cubic metre by a metre from a well."""
+    leaching_per_kg: Price = 0.0
+    """A charge on each kg of nitrogen that leaches, net, into the aquifer."""

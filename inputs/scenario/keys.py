@@ -1,0 +1,90 @@
+"""Kinds of value that several tables of a scenario use."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, GetCoreSchemaHandler, TypeAdapter, ValidationInfo
+from pydantic_core import core_schema
+
+from ..settings import InputPath, Settings
+
+_PATH = TypeAdapter(InputPath)
+
+
+@dataclass(frozen=True)
+class Mappable:
+    """Marks a key that is a number in this range, or a raster of such numbers."""
+
+    low: float
+    high: float
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> Any:
+        return core_schema.with_info_plain_validator_function(self._validate)
+
+    def _validate(self, value: Any, info: ValidationInfo) -> float | Path | None:
+        if value is None:
+            return None
+        if isinstance(value, Path) or (isinstance(value, str) and re.search(r"\.[^\W\d]", value)):
+            return _PATH.validate_python(value, context=info.context)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(
+                f"{value!r} is neither a number nor a file's name. Write a number with a decimal "
+                "point and no quotes"
+            )
+        if not self.low <= value <= self.high:
+            raise ValueError(f"{value:g} is out of range. Give {self.low:g} to {self.high:g}")
+        return float(value)
+
+
+class Only:
+    """Marks a key that has an effect only under some choices of its table's switch."""
+
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
+
+
+class Switched(Settings):
+    """A table in which one key chooses which of the others apply."""
+
+    switch: ClassVar[str]
+
+    @property
+    def choice(self) -> str:
+        return getattr(self, self.switch)
+
+    def applies(self, key: str) -> bool:
+        marks = type(self).model_fields[key].metadata
+        return all(self.choice in mark.choices for mark in marks if isinstance(mark, Only))
+
+
+def month_day(value: Any) -> str:
+    found = re.fullmatch(r"(\d\d?)-(\d\d?)", value.strip()) if isinstance(value, str) else None
+    try:
+        if found:
+            return f"{date(2000, int(found[1]), int(found[2])):%m-%d}"
+    except ValueError:
+        pass
+    raise ValueError(f"'{value}' is not a day of the year. Write month and day, as in \"10-24\"")
+
+
+def _day_or_date(value: Any) -> date | str:
+    if isinstance(value, date):
+        return value
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+        return date.fromisoformat(value)
+    return month_day(value)
+
+
+def _calendar_date(value: Any) -> Any:
+    if isinstance(value, int | float) or (isinstance(value, str) and value.count("-") != 2):
+        raise ValueError(f"{value!r} is not a date. Write year, month and day, as in 1971-05-01")
+    return value
+
+
+# A day of every year, as "MM-DD".
+MonthDay = Annotated[str, BeforeValidator(month_day)]
+DayOrDate = Annotated[date | str, BeforeValidator(_day_or_date)]
+Date = Annotated[date, BeforeValidator(_calendar_date)]

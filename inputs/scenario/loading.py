@@ -1,0 +1,171 @@
+"""Reading scenarios, and other TOML files of settings."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from ..errors import InputError, suggest
+from .messages import explain
+from .tables import Scenario
+
+Table = TypeVar("Table", bound=BaseModel)
+
+MOST_BYTES = 20_000_000
+# A quoted Windows path, in which TOML would take each backslash for an escape.
+_WINDOWS_PATH = re.compile(r'"((?:[^"\\\n]*\\(?!["\\]))+[^"\\\n]*)"')
+_PATH_KEY = re.compile(r"(file|dem|clip|folder|land|_from|_map|_series|scenario|base)\s*=\s*$")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file, as Notepad or any other editor saved it."""
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path} is too large to be a file of settings. Give a .toml file.")
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
+    text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    text = _WINDOWS_PATH.sub(_forward_slashes, text)
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip()[:120] if found else ""
+        shown = f" The line is: {line}" if line and line.isprintable() else ""
+        raise InputError(
+            f"{path} is not valid TOML: {error}. {_cure(line, str(error))}{shown}"
+        ) from None
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+def _forward_slashes(found: re.Match[str]) -> str:
+    before = found.string[max(found.start() - 40, 0) : found.start()]
+    is_path = _PATH_KEY.search(before) or re.search(r"\.[A-Za-z]\w{1,6}$", found[1])
+    has_only_escapes = re.fullmatch(r"([^\\]|\\u[0-9a-fA-F]{4})*", found[1])
+    return found[0].replace("\\", "/") if is_path and not has_only_escapes else found[0]
+
+
+def _cure(line: str, error: str) -> str:
+    if re.search(r"[“”‘’]", line):
+        return 'Use straight quotes (").'
+    if re.search(r"=\s*-?\d+,\d+\s*(#|$)", line):
+        return "Write decimals with a point."
+    if re.search(r"=\s*\d+/\d+/\d+", line):
+        return "Write dates as in 1971-05-01."
+    if "overwrite" in error or "twice" in error:
+        return "Give each key and table once."
+    return 'Each line is key = value, with text in "quotes".'
+
+
+def parse_changes(assignments: Iterable[str]) -> dict[str, Any]:
+    """The changes in texts such as `soil.column=bucket`. Text needs no quotes."""
+    changes = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in seed=2.")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"] if text else None
+        except tomllib.TOMLDecodeError:
+            value = text.strip("\"'")
+        is_text = re.search(r"(^|\.)(title|name)$", key) and not isinstance(value, str | None)
+        # The shell's user names files from where they stand, and expects them found there.
+        is_here = isinstance(value, str) and re.search(r"[./\\]", value) and _exists(value)
+        changes[key] = text if is_text else str(Path(str(value)).resolve()) if is_here else value
+    return changes
+
+
+def _exists(name: str) -> bool:
+    try:
+        return Path(name).exists()
+    except (OSError, ValueError):
+        return False
+
+
+def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key in nested tables, in place. None removes it."""
+    parts = re.sub(r"\[([^\]]*)\]", r".\1", key).split(".")
+    if parts[0] == "farmers" and len(parts) > 1 and not tables.get("farmers"):
+        tables["farmers"] = [{}]
+    _set(tables, parts, value, key)
+
+
+def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
+    name, rest = parts[0], parts[1:]
+    if not isinstance(node, dict | list):
+        raise InputError(f"{key}: what comes before '{name}' is a value, and has no keys to set.")
+    for place in _places(node, name, key) if isinstance(node, list) else [name]:
+        holder: Any = node
+        if not rest and value is None and isinstance(node, dict):
+            node.pop(name, None)
+        elif not rest:
+            holder[place] = deepcopy(value)
+        else:
+            inner = node.get(name) if isinstance(node, dict) else holder[place]
+            if inner is None and value is None:
+                continue
+            if isinstance(inner, str) and name in ("sowing", "irrigation", "fertiliser"):
+                inner = {"rule": inner}
+            holder[place] = list(inner) if isinstance(inner, tuple) else inner or {}
+            _set(holder[place], rest, value, key)
+
+
+def _places(entries: list[Any], name: str, key: str) -> list[Any]:
+    names = [str(entry.get("name", "")) if isinstance(entry, dict) else "" for entry in entries]
+    if name == "*":
+        return list(range(len(entries)))
+    if name.isdecimal() and int(name) < len(entries):
+        return [int(name)]
+    if name in names:
+        return [names.index(name)]
+    choices = [*filter(None, names), *map(str, range(len(entries))), "*"]
+    raise InputError(f"{key}: there is no entry '{name}'. {suggest(name, choices)}")
+
+
+def validate(kind: type[Table], tables: Mapping[str, Any], name: str, folder: Path) -> Table:
+    """Settings of any kind from the tables of the file `name`, whose paths start in `folder`."""
+    try:
+        return kind.model_validate(tables, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(f"{name}: {explain(error, kind)}") from None
+
+
+def build_scenario(
+    tables: Mapping[str, Any], changes: Mapping[str, Any], name: str, folder: Path
+) -> Scenario:
+    given = deepcopy(dict(tables))
+    if "weather.file" in changes and "weather.generator" not in changes:
+        # A record takes the place of weather that was made up from no file.
+        weather = given.get("weather")
+        if isinstance(weather, dict) and weather.get("generator") in ("pehuajo", "poisson"):
+            for key in ("generator", "rain_events_per_day", "rain_event_mm", "et0_mm"):
+                weather.pop(key, None)
+    if "terrain.dem" in changes and isinstance(given.get("terrain"), dict):
+        for key in ("rows", "columns", "shape", "elevation_m", "slope", "relief_m"):
+            given["terrain"].pop(key, None)
+    for key, value in changes.items():
+        set_key(given, key, value)
+    scenario = validate(Scenario, given, name, folder)
+    scenario._name, scenario._folder = name, folder
+    return scenario
+
+
+def load_scenario(path: Path | str, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario file, or the scenario.toml in a folder, with some keys changed."""
+    path = Path(path)
+    path = path / "scenario.toml" if path.is_dir() else path
+    return build_scenario(read_toml(path), changes or {}, str(path), path.resolve().parent)

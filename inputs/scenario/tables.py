@@ -1,0 +1,99 @@
+"""A whole scenario."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from ..land import FieldsSettings, WellSettings
+from ..settings import InputPath, Settings
+from ..terrain import TerrainSettings
+from ..weather import WeatherSettings
+from .crops import CropsSettings, NitrogenSettings, PriceSettings
+from .farmers import FarmerSettings
+from .keys import Date
+from .water import GroundwaterSettings, SoilSettings, SurfaceSettings
+
+VERSION = 1
+
+
+class TimeSettings(Settings):
+    """The period, and the state from which it starts."""
+
+    start: Date | None = None
+    """The first day. Default: that of the whole crop years in the weather."""
+    end: Date | None = None
+    """The last day. Default: likewise, or after 40 years of generated weather."""
+    spin_up: bool = False
+    """Repeat the first years until the water table is steady, and start from there."""
+    start_from: InputPath | None = None
+    """The results folder of a run on the same grid, from whose end state this one starts."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Swap them")
+        for day in (self.start, self.end):
+            if day and not 3 <= day.year <= 9990:
+                raise ValueError(f"{day} is out of range. Use the years 3 to 9990")
+        if self.spin_up and self.start_from:
+            raise ValueError("give spin_up or start_from, not both")
+        return self
+
+
+class OutputSettings(Settings):
+    """What is kept."""
+
+    maps: Literal["daily", "monthly", "yearly", "none"] = "monthly"
+    """Maps are kept at the end of each day, month or crop year, and of the run."""
+    checkpoint_seconds: float = Field(default=10.0, ge=0, le=86_400)
+    """The time between the checkpoints from which `--resume` goes on."""
+
+
+class Scenario(Settings):
+    """Everything that a run needs. `load_scenario` reads one, and `changed` varies it."""
+
+    version: int = VERSION
+    """The version of the scenario format."""
+    title: str = ""
+    """The heading of the report."""
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    """Sets generated weather, random pasture and farmers' errors."""
+    time: TimeSettings = Field(default_factory=TimeSettings)
+    weather: WeatherSettings
+    terrain: TerrainSettings = Field(default_factory=TerrainSettings)
+    soil: SoilSettings = Field(default_factory=SoilSettings)
+    groundwater: GroundwaterSettings = Field(default_factory=GroundwaterSettings)
+    surface: SurfaceSettings = Field(default_factory=SurfaceSettings)
+    crops: CropsSettings = Field(default_factory=CropsSettings)
+    nitrogen: NitrogenSettings = Field(default_factory=NitrogenSettings)
+    prices: PriceSettings = Field(default_factory=PriceSettings)
+    fields: FieldsSettings | None = None
+    farmers: list[FarmerSettings] = Field(default=[])
+    wells: list[WellSettings] = Field(default=[])
+    output: OutputSettings = Field(default_factory=OutputSettings)
+
+    _name: str = PrivateAttr("scenario")
+    _folder: Path | None = PrivateAttr(None)
+
+    @field_validator("version")
+    @classmethod
+    def _known(cls, version: int) -> int:
+        if version != VERSION:
+            raise ValueError(
+                f"this Phreatic reads version {VERSION}, not {version}. If a newer one wrote the "
+                "file, upgrade"
+            )
+        return version
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with some keys set, as in `{"soil.column": "bucket", "farmers.0.name": "A"}`.
+
+        A farmer or well is picked by its place from 0, by its name, or by `*` for all.
+        None returns a key to its default.
+        """
+        from .loading import build_scenario
+
+        given = self.model_dump(exclude_unset=True, warnings=False)
+        return build_scenario(given, changes, self._name, self._folder or Path.cwd())

@@ -1,0 +1,113 @@
+"""The [soil], [groundwater] and [surface] tables."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..settings import InputPath
+from ..soils import Texture
+from .keys import Mappable, Only, Switched
+
+ZONES, BUCKET, AQUIFER = Only("zones"), Only("bucket"), Only("aquifer")
+
+
+class SoilSettings(Switched):
+    """The soil column of each cell. A number left out comes from `texture`, or else the paper."""
+
+    switch = "column"
+
+    column: Literal["zones", "bucket"] = "zones"
+    """The moving zones of Zellner et al., or the single root-zone store of Pelak et al."""
+    texture: Texture | None = None
+    """A texture class such as "sandy_loam", or polygons or a raster of classes."""
+    initial_saturation: Annotated[float | Path | None, Mappable(0, 1)] = None
+    """The root zone's water over its porosity on the first day. Default: field capacity."""
+
+    small_pores: Annotated[float | Path | None, Mappable(0.001, 0.6), ZONES] = None
+    """The share of the soil's volume whose water roots cannot take. Paper: 0.12."""
+    medium_pores: Annotated[float | Path | None, Mappable(0.001, 0.6), ZONES] = None
+    """The share that holds water for roots. Paper: 0.12."""
+    large_pores: Annotated[float | Path | None, Mappable(0.001, 0.6), ZONES] = None
+    """The share that drains, which is the specific yield. Paper: 0.19."""
+    capillary_fringe_m: Annotated[float | Path | None, Mappable(0, 10), ZONES] = None
+    """How far above the table the medium pores stay full. Paper: 0.8."""
+    min_root_zone_m: Annotated[float, ZONES] = Field(default=0.3, ge=0.01, le=5)
+    """The depth of the root zone where roots are shorter or absent."""
+    evaporation_depth_m: Annotated[float, ZONES] = Field(default=0.2, ge=0, le=5)
+    """Evaporation reaches this deep."""
+    daily_uptake_share: Annotated[float, ZONES] = Field(default=0.1, gt=0, le=1)
+    """The most that roots take in a day, as a share of the water they reach."""
+
+    depth_m: Annotated[float | Path, Mappable(0.05, 10), BUCKET] = 1.0
+    """The depth of the bucket."""
+    porosity: Annotated[float | Path | None, Mappable(0.05, 0.95), BUCKET] = None
+    """Paper: 0.43."""
+    hygroscopic_saturation: Annotated[float | Path | None, Mappable(0, 0.99), BUCKET] = None
+    """Evaporation stops here. Paper: 0.14."""
+    wilting_saturation: Annotated[float | Path | None, Mappable(0, 0.99), BUCKET] = None
+    """Transpiration stops here. The paper's text has 0.35, which we use, and its table 0.17."""
+    stress_saturation: Annotated[float | Path | None, Mappable(0, 0.99), BUCKET] = None
+    """Transpiration falls below this. The paper's text has 0.47, and its table 0.35."""
+    field_saturation: Annotated[float | Path | None, Mappable(0, 0.99), BUCKET] = None
+    """Field capacity. Paper: 0.59."""
+    conductivity_m_day: Annotated[float | Path | None, Mappable(0, 100), BUCKET] = None
+    """The vertical conductivity of the saturated soil. Paper: 0.33."""
+    drainage_exponent: Annotated[float | Path | None, Mappable(3.5, 40), BUCKET] = None
+    """Drainage is the conductivity times saturation to this power. Paper: 13."""
+    bubbling_suction_m: Annotated[float | Path | None, Mappable(0.001, 5), BUCKET] = None
+    """Sets how high water rises from the table. Without a texture: 0.2."""
+    aeration_depth_m: Annotated[float, BUCKET] = Field(default=0.5, gt=0, le=5)
+    """Uptake falls in step with a table shallower than this, to nothing at the surface."""
+
+
+class GroundwaterSettings(Switched):
+    """The shallow aquifer."""
+
+    switch = "mode"
+
+    mode: Literal["aquifer", "fixed", "free"] = "aquifer"
+    """A shared aquifer; a table held at its first depth or to a series; or free drainage."""
+    initial_depth_m: Annotated[float | Path, Mappable(0, 500), Only("aquifer", "fixed")] = 2.0
+    """The first depth to water. It may also be a table of wells to interpolate between."""
+    depth_series: Annotated[InputPath | None, Only("fixed")] = None
+    """A table of dates and depths in m, to which every cell's water table is held."""
+    thickness_m: Annotated[float | Path, Mappable(0.01, 2000), AQUIFER] = 10.0
+    """From the ground to the aquifer's base, which follows the ground. The paper has 100."""
+    base_m: Annotated[float | Path | None, Mappable(-3000, 9000), AQUIFER] = None
+    """The elevation of the base, in place of `thickness_m`."""
+    conductivity_m_day: Annotated[float | Path, Mappable(0, 10_000), AQUIFER] = 1.0
+    """The horizontal conductivity, as MODFLOW takes it. 0 stops lateral flow."""
+    ditch_depth_m: Annotated[float | Path | None, Mappable(0, 50), AQUIFER] = None
+    """The depth below ground of the water in ditches. Default: no ditches."""
+    ditch_days: Annotated[float | Path, Mappable(0.01, 1e6), AQUIFER] = 30.0
+    """The time in which ditches take 63 % of the groundwater above them."""
+    ditch_map: Annotated[InputPath | None, AQUIFER] = None
+    """Lines, polygons or a raster that mark the cells with a ditch. Default: all cells."""
+    ditch_feeds: Annotated[bool, AQUIFER] = False
+    """Whether ditches also give water to a table below them."""
+    seepage_mm_day: Annotated[float | Path, Mappable(-50, 50), AQUIFER] = 0.0
+    """A steady loss to the regional aquifer. Negative for water that wells up."""
+    regional_depth_m: Annotated[float | Path | None, Mappable(-50, 500), AQUIFER] = None
+    """The depth of a regional head towards which the table seeps. Default: none."""
+    regional_days: Annotated[float | Path, Mappable(0.01, 1e7), AQUIFER] = 1000.0
+    """The time in which seepage closes 63 % of the gap to that head."""
+
+
+class SurfaceSettings(Switched):
+    """Runoff and ponds."""
+
+    switch = "runoff"
+
+    runoff: Literal["curve_number", "fraction"] = "curve_number"
+    """Rain runs off by a curve number that follows the cover, or by a fixed share."""
+    runoff_fraction: Annotated[float | Path, Mappable(0, 1), Only("fraction")] = 0.3
+    """The share of each day's rain that runs off."""
+    bare_curve_number: Annotated[float | Path | None, Mappable(1, 100), Only("curve_number")] = None
+    """Of bare soil. Default: by the texture's hydrologic group, or else 86."""
+    covered_curve_number: Annotated[float | Path | None, Mappable(1, 100), Only("curve_number")] = (
+        None
+    )
+    """Under a full crop. Default: by the texture's hydrologic group, or else 75."""
+    routing: Literal["spill", "pairwise", "none"] = "spill"
+    """Water fills hollows and spills on; moves a cell a day, as in the paper; or stays."""

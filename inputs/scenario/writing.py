@@ -1,0 +1,59 @@
+"""Settings as plain values, and as a TOML file."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from .keys import Switched
+
+
+def plain(value: Any, folder: Path | None = None) -> Any:
+    """Settings as tables, with every key that applies. Paths are made relative to `folder`."""
+    if isinstance(value, BaseModel):
+        return {
+            key: plain(item, folder)
+            for key, item in value
+            if item is not None and (not isinstance(value, Switched) or value.applies(key))
+        }
+    if isinstance(value, dict):
+        return {str(key): plain(item, folder) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, folder) for item in value]
+    if isinstance(value, Path):
+        return _relative(value, folder).as_posix()
+    return value
+
+
+def _relative(path: Path, folder: Path | None) -> Path:
+    """Files near the folder are likely to move with it, and others to stay where they are."""
+    near = folder and next((up for up in folder.parents[:3] if path.is_relative_to(up)), None)
+    return Path(os.path.relpath(path, folder)) if near and near != near.parent else path
+
+
+def as_toml(settings: BaseModel, folder: Path | None = None) -> str:
+    """The text of a file in `folder` that reads back as these settings."""
+    return tomli_w.dumps(plain(settings, folder and folder.resolve()))
+
+
+def walk(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Every table and value in some settings, with its dotted key."""
+    yield key, value
+    if isinstance(value, BaseModel | list):
+        for name, item in value if isinstance(value, BaseModel) else enumerate(value):
+            if not isinstance(value, Switched) or value.applies(str(name)):
+                yield from walk(item, f"{key}.{name}".lstrip("."))
+
+
+def idle_keys(settings: BaseModel) -> list[str]:
+    """A warning for each key that was set but has no effect."""
+    return [
+        f'{key}.{name} has no effect with {table.switch} = "{getattr(table, table.switch)}".'
+        for key, table in walk(settings)
+        if isinstance(table, Switched)
+        for name in sorted(table.model_fields_set)
+        if not table.applies(name)
+    ]
