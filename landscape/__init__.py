@@ -1,1 +1,1 @@
-"""The grid and its state, crops, nitrogen, the order of a day, and budgets."""
+"""The grid and its state: crops, nitrogen, the order of a day, and the budgets."""

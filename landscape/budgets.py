@@ -1,0 +1,133 @@
+"""The ledger's rows as daily landscape means, with the budgets checked."""
+
+from datetime import date
+
+import numpy as np
+
+from ..hydrology.compiling import Floats
+from ..inputs.calendar import DAY
+from .landscape import Landscape
+
+WATER_TOLERANCE_MM = 1e-6
+NITROGEN_TOLERANCE = 1e-9  # of what is stored, or of 1 kg/ha
+MM, KG_HA, MG_L = 1e3, 1e4, 1e3
+
+NITROGEN_GAINS = ("deposition", "mineralisation", "fertiliser", "rain", "irrigation")
+NITROGEN_LOSSES = ("uptake", "pumped", "surface_outflow", "groundwater_outflow")
+NITROGEN_WITHIN = ("leaching", "capillary_return", "fixation", "withheld", "root_zone")
+
+
+class BudgetError(RuntimeError):
+    """Mass was made or lost. That is a fault in Phreatic, whatever the input."""
+
+
+class Budgets:
+    def __init__(self, landscape: Landscape) -> None:
+        self._landscape = landscape
+        self._last_row = landscape.take_stock()
+        self._next_day = landscape.today
+        self.outflows = _outflows(landscape)
+
+    def close(self, rows: Floats) -> dict[str, np.ndarray]:
+        """The columns of daily.csv for the days that come next."""
+        landscape, first = self._landscape, self._next_day
+        lines, cells = landscape.ledger.lines, landscape.site.terrain.cells
+        means = np.vstack([self._last_row, rows]).T / cells
+        self._last_row, self._next_day = rows[-1], first + len(rows) * DAY
+
+        def book(name: str) -> dict[str, Floats]:
+            prefix = f"{name}."
+            own = {
+                k.removeprefix(prefix): means[i] for k, i in lines.items() if k.startswith(prefix)
+            }
+            return {key: mean[1:] for key, mean in own.items()} | {
+                "change": np.diff(own["storage"])
+            }
+
+        columns = {"date": np.datetime64(first) + np.arange(len(rows))}
+        columns |= self._water(book("water"), first)
+        if landscape.nitrogen:
+            columns |= _nitrogen(book("nitrogen"), first)
+        return columns
+
+    def _water(self, book: dict[str, Floats], first: date) -> dict[str, Floats]:
+        landscape = self._landscape
+        ways_out = ("surface", "boundary", "ditch", "seepage", "well", "pond")
+        terms = {
+            "rain_mm": MM * book["rain"],
+            "irrigation_mm": MM * book["irrigation"],
+            "evaporation_mm": MM * (book["evaporation"] + book["irrigation_evaporated"]),
+            "transpiration_mm": MM * book["transpiration"],
+            "outflow_mm": MM * np.sum([book[f"{way}_outflow"] for way in ways_out], axis=0),
+            "storage_change_mm": MM * book["change"],
+        }
+        rain, irrigation, *rest = terms.values()
+        error = rain + irrigation - np.sum(rest, axis=0)
+        _check("water", error, WATER_TOLERANCE_MM, terms, first)
+        weather, offset = landscape.site.weather, (first - landscape.site.start).days
+        et0 = weather.et0_m[offset : offset + error.size]
+        if weather.station_of_cell is not None:
+            shares = np.bincount(weather.station_of_cell, minlength=et0.shape[1])
+            et0 = (et0 * (shares / shares.sum())).sum(axis=1, keepdims=True)
+        columns = terms | {
+            "balance_error_mm": error,
+            "water_table_depth_m": book["depth"] if landscape.has_table else np.nan * error,
+            "root_saturation": book["saturation"],
+            "ponded_mm": MM * book["pond"],
+            "flooded_fraction": book["flooded"],
+            "et0_mm": MM * et0[:, 0],
+            "runoff_mm": MM * book["runoff"],
+        }
+        columns |= {name: MM * book[line] for name, line in self.outflows.items()}
+        if landscape.practices.irrigation:
+            columns["irrigation_evaporation_mm"] = MM * book["irrigation_evaporated"]
+            columns["irrigation_seepage_mm"] = MM * book["irrigation_seeped"]
+        return columns
+
+
+def _outflows(landscape: Landscape) -> dict[str, str]:
+    """The parts of `outflow_mm` that are in use, with their lines in the ledger."""
+    settings, leaks = landscape.site.scenario.groundwater, landscape.groundwater.leaks
+    parts = {"surface_outflow_mm": "surface_outflow"}
+    if not landscape.has_table:
+        parts["drainage_mm"] = "boundary_outflow"
+    elif landscape.groundwater.hold:
+        parts["boundary_outflow_mm"] = "boundary_outflow"
+    if leaks and settings.ditch_depth_m is not None:
+        parts["ditch_outflow_mm"] = "ditch_outflow"
+    if leaks and (np.any(leaks.seepage) or settings.regional_depth_m is not None):
+        parts["seepage_outflow_mm"] = "seepage_outflow"
+    if landscape.practices.irrigation:
+        parts |= {"well_pumping_mm": "well_outflow", "pond_pumping_mm": "pond_outflow"}
+    return parts
+
+
+def _nitrogen(book: dict[str, Floats], first: date) -> dict[str, Floats]:
+    def in_kg_ha(lines: tuple[str, ...]) -> dict[str, Floats]:
+        return {f"nitrogen_{line}_kg_ha": KG_HA * book[line] for line in lines}
+
+    gains, losses = in_kg_ha(NITROGEN_GAINS), in_kg_ha(NITROGEN_LOSSES)
+    losses["nitrogen_storage_change_kg_ha"] = KG_HA * book["change"]
+    error = np.sum([*gains.values()], axis=0) - np.sum([*losses.values()], axis=0)
+    tolerance = NITROGEN_TOLERANCE * np.maximum(KG_HA * book["storage"], 1.0)
+    _check("nitrogen", error, tolerance, gains | losses, first)
+    return {
+        **gains,
+        **losses,
+        "nitrogen_balance_error_kg_ha": error,
+        **in_kg_ha(NITROGEN_WITHIN),
+        "groundwater_nitrogen_mg_l": MG_L * book["mixing_concentration"],
+    }
+
+
+def _check(
+    what: str, error: Floats, tolerance: float | Floats, terms: dict[str, Floats], first: date
+) -> None:
+    # Written so that NaN fails too.
+    if not (closed := np.abs(error) <= tolerance).all():
+        day = int(closed.argmin())
+        listed = ", ".join(f"{name} {values[day]:.12g}" for name, values in terms.items())
+        raise BudgetError(
+            f"The {what} budget of {first + day * DAY} is out by {error[day]:.3g}: {listed}. "
+            "This is a fault in Phreatic. Please report it, with the scenario."
+        )

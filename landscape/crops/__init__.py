@@ -1,0 +1,1 @@
+"""Crops in the cells: sowing, growth by either model, and harvest."""

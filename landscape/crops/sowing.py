@@ -1,0 +1,169 @@
+"""Standing orders to sow, and the harvest. Days are ordinals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...hydrology.columns.contract import Water
+from ...hydrology.compiling import TINY, Floats, Indices, Record, formula, kernel
+from .stand import Stand
+from .tables import Traits
+
+NO_ORDER, WAITING, SOWN, OCCUPIED, TOO_SHALLOW, TOO_DRY, TOO_WET = range(7)
+NEXT_SOWING, NEXT_HARVEST = range(2)
+FAR_AWAY = 2**30
+
+# What is summed over the cells of each field and crop.
+SOWN_CELLS, HARVESTED_CELLS, YIELD, RELATIVE_YIELD, LOST_CELLS = range(5)
+
+
+class Orders(NamedTuple):
+    """Each cell's order. It points to a row of `terms`."""
+
+    status: Indices
+    terms: Indices
+    read_cell: Indices  # where its conditions are read
+    error: Floats  # of the farmer's reading of depth there, m
+    settled_day: Indices
+    reading: Floats  # on that day
+
+    @classmethod
+    def none(cls, count: int) -> "Orders":
+        kinds = cls.__annotations__.values()
+        return cls(*(np.zeros(count, np.int32 if kind is Indices else float) for kind in kinds))
+
+
+TERMS = np.dtype(
+    [(name, "i8") for name in ("crop", "first_day", "last_day", "lead", "start_day", "harvest_day")]
+    + [("note", "i8")]
+    + [(name, "f8") for name in ("min_depth", "min_available", "max_available")]
+)
+
+
+class Outcomes(NamedTuple):
+    """The first is over the crop year, and the rest count in each cell over the whole run."""
+
+    sums: Floats  # [field, crop, what]
+    harvests: Floats
+    annuals: Floats  # the harvests that were not of perennials
+    lost: Floats
+    relative_yield: Floats
+    unsown: Floats  # crop years
+    seasons: Floats  # one number
+
+
+@formula
+def _plant(stand: Stand, traits: Traits, terms: Record, day: int, cell: int) -> None:
+    crop, harvest = terms["crop"], terms["harvest_day"]
+    start = min(max(terms["start_day"], day + terms["lead"]), harvest)
+    # What is left in a cell is a perennial's roots and leaves, which only that crop can use.
+    if not (traits.perennial[crop] and stand.row[cell] == _last_row(traits, crop)):
+        stand.roots[cell] = stand.reach[cell] = stand.cover[cell] = 0.0
+    stand.crop[cell] = crop
+    stand.sown_day[cell], stand.start_day[cell], stand.harvest_day[cell] = day, start, harvest
+    stand.first_row[cell] = traits.first_row[crop]
+    stand.pace[cell] = (traits.rows[crop] - 1) / max(harvest - start, 1)
+    stand.season_share[cell] = (harvest - start + 1) / (harvest - terms["start_day"] + 1)
+
+
+@formula
+def _last_row(traits: Traits, crop: int) -> int:
+    return traits.first_row[crop] + traits.rows[crop] - 1
+
+
+@kernel
+def sow(
+    day: int,
+    first: int,
+    last: int,
+    orders: Orders,
+    all_terms: np.ndarray,
+    clock: Indices,
+    stand: Stand,
+    traits: Traits,
+    water: Water,
+    field: Indices,
+    outcomes: Outcomes,
+) -> None:
+    """Carry out the orders whose window is open and whose conditions held last night."""
+    if day < clock[NEXT_SOWING]:
+        return
+    next_day = FAR_AWAY
+    for cell in range(first, last):
+        if orders.status[cell] != WAITING:
+            continue
+        terms = all_terms[orders.terms[cell]]
+        if day < terms["first_day"]:
+            next_day = min(next_day, terms["first_day"])
+            continue
+        read = orders.read_cell[cell]
+        depth = max(water.depth[read] + orders.error[cell], 0.0)
+        status = SOWN
+        if stand.crop[cell] != 0:
+            status = OCCUPIED
+        elif depth < terms["min_depth"]:
+            status = TOO_SHALLOW
+        elif water.available[read] < terms["min_available"]:
+            status = TOO_DRY
+        elif water.available[read] > terms["max_available"]:
+            status = TOO_WET
+        if status != SOWN and day < terms["last_day"]:
+            next_day = day + 1
+            continue
+        orders.status[cell], orders.settled_day[cell], orders.reading[cell] = status, day, depth
+        if status == SOWN:
+            _plant(stand, traits, terms, day, cell)
+            outcomes.sums[field[cell], terms["crop"], SOWN_CELLS] += 1.0
+            clock[NEXT_HARVEST] = min(clock[NEXT_HARVEST], terms["harvest_day"])
+    clock[NEXT_SOWING] = next_day
+
+
+@kernel
+def harvest(
+    day: int,
+    first: int,
+    last: int,
+    clock: Indices,
+    stand: Stand,
+    traits: Traits,
+    from_biomass: bool,
+    field: Indices,
+    outcomes: Outcomes,
+) -> None:
+    """Yield by Zellner et al. (2020, Eq. 6), or from biomass (Pelak et al. 2017)."""
+    if day < clock[NEXT_HARVEST]:
+        return
+    next_day = FAR_AWAY
+    for cell in range(first, last):
+        crop = stand.crop[cell]
+        if crop == 0:
+            continue
+        if day < stand.harvest_day[cell]:
+            next_day = min(next_day, stand.harvest_day[cell])
+            continue
+        lost, potential = stand.first_row[cell] == 0, traits.potential_yield[crop]
+        if lost:
+            grown = 0.0
+        elif from_biomass:
+            grown = traits.harvest_index[crop] * stand.biomass[cell]
+        else:
+            watered = stand.met_days[cell] / max(stand.critical_days[cell], TINY)
+            needed = stand.nitrogen_needed[cell]
+            fed = min(stand.nitrogen_gained[cell] / needed, 1.0) if needed > 0.0 else 1.0
+            grown = potential * watered * fed * stand.season_share[cell]
+        relative = min(grown / potential, 1.0)
+        sums = outcomes.sums[field[cell], crop]
+        sums[HARVESTED_CELLS] += 1.0
+        sums[YIELD] += grown
+        sums[RELATIVE_YIELD] += relative
+        sums[LOST_CELLS] += lost
+        outcomes.harvests[cell] += 1.0
+        outcomes.relative_yield[cell] += relative
+        outcomes.annuals[cell] += 1 - traits.perennial[crop]
+        outcomes.lost[cell] += lost
+
+        stand.crop[cell] = stand.first_row[cell] = 0
+        stand.pace[cell] = stand.dry_days[cell] = stand.biomass[cell] = 0.0
+        stand.critical_days[cell] = stand.met_days[cell] = 0.0
+        stand.nitrogen_needed[cell] = stand.nitrogen_gained[cell] = 0.0
+    clock[NEXT_HARVEST] = next_day

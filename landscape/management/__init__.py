@@ -1,0 +1,1 @@
+"""Irrigation and fertiliser: farmers' standing orders, and the kernels that check them daily."""

@@ -1,0 +1,214 @@
+"""Irrigation, in metres over a cell. Amounts and caps are gross."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...hydrology.columns.contract import DEEP, MIXING, POND, Inflow, Water
+from ...hydrology.compiling import (
+    TINY,
+    Floats,
+    Indices,
+    PerCell,
+    Record,
+    at,
+    cells,
+    formula,
+    kernel,
+)
+from ...hydrology.ledger import Book
+from ...hydrology.solutes.solute import Solute, carried
+from ..crops.stand import Stand
+
+NONE, SCHEDULE, MICRO, THRESHOLD = range(4)
+EXTERNAL, WELL, PONDS = range(3)
+LONG_AGO = -(2**20)
+
+# One farm's standing order.
+PLAN = np.dtype(
+    [(name, "i8") for name in ("rule", "source", "interval", "event_day")]
+    + [
+        (name, "f8")
+        for name in (
+            "amount",
+            "event_amount",
+            "trigger",
+            "target",
+            "most",
+            "season_cap",
+            "min_depth",
+            "efficiency",
+            "evaporated_share",
+            "capacity",
+            "max_lift",
+            "concentration",
+        )
+    ]
+)
+
+
+class Irrigation(NamedTuple):
+    plans: np.ndarray
+    crops: Indices  # [farm, crop]: 1 where it is irrigated
+    allowed: Floats  # 1 in each cell that may be irrigated, else 0
+    last_day: Indices
+    given: Floats  # in this crop year
+    lifted: Floats  # water times its lift, in this crop year
+
+
+class Supply(NamedTuple):
+    """Today's water. The first two are by cell, and the rest by farm."""
+
+    gross: Floats
+    from_pond: Floats
+    wanted: Floats
+    ponded: Floats
+    pond_mass: Floats
+
+
+class Ground(NamedTuple):
+    farm: Indices
+    specific_yield: PerCell
+    base_depth: PerCell
+    stress_point: PerCell
+    drains_freely: bool
+
+
+@formula
+def _wanted(
+    day: int, cell: int, plan: Record, last_day: int, ground: Ground, stand: Stand, water: Water
+) -> float:
+    """Refill to a target below a trigger (Turner and Kodali 2020), or hold the stress point."""
+    wanted = 0.0
+    if stand.first_row[cell] > 0:
+        available, capacity = water.available[cell], water.capacity[cell]
+        if plan["rule"] == THRESHOLD:
+            if available < plan["trigger"] and day - last_day >= plan["interval"]:
+                wanted = (plan["target"] - available) * capacity / plan["efficiency"]
+        elif plan["rule"] == MICRO:
+            # Half of a day's use on top puts the soil at the stress point at midday.
+            use = water.transpired[cell] + water.evaporated[cell]
+            lacking = (at(ground.stress_point, cell) - available) * capacity + 0.5 * use
+            wanted = max(lacking, 0.0) / plan["efficiency"]
+        elif plan["rule"] == SCHEDULE and (day - stand.sown_day[cell]) % plan["interval"] == 0:
+            wanted = plan["amount"]
+    return wanted + (plan["event_amount"] if day == plan["event_day"] else 0.0)
+
+
+@kernel
+def irrigate(
+    day: int,
+    first: int,
+    last: int,
+    irrigation: Irrigation,
+    supply: Supply,
+    ground: Ground,
+    stand: Stand,
+    water: Water,
+    inflow: Inflow,
+    book: Book,
+) -> None:
+    """Find what each cell wants, then share out what each farm can draw."""
+    for farm in range(supply.wanted.size):
+        supply.wanted[farm] = supply.ponded[farm] = 0.0
+    for cell in cells(first, last):
+        farm, depth = ground.farm[cell], water.depth[cell]
+        plan = irrigation.plans[farm]
+        wanted = 0.0
+        if irrigation.crops[farm, stand.crop[cell]] and depth >= plan["min_depth"]:
+            wanted = _wanted(day, cell, plan, irrigation.last_day[cell], ground, stand, water)
+            wanted = min(wanted, plan["most"], plan["season_cap"] - irrigation.given[cell])
+        if wanted > 0.0:
+            if plan["source"] == WELL:
+                lowest = min(at(ground.base_depth, cell), plan["max_lift"])
+                wanted = min(wanted, at(ground.specific_yield, cell) * max(lowest - depth, 0.0))
+            supply.wanted[farm] += wanted * irrigation.allowed[cell]
+        supply.gross[cell] = max(wanted, 0.0) * irrigation.allowed[cell]
+        if plan["source"] == PONDS:
+            supply.ponded[farm] += water.pond[cell]
+
+    for cell in cells(first, last):
+        farm = ground.farm[cell]
+        plan = irrigation.plans[farm]
+        supply.from_pond[cell] = 0.0
+        if supply.gross[cell] <= 0.0 and plan["source"] != PONDS:
+            continue
+        drawn = min(supply.wanted[farm], plan["capacity"])
+        if plan["source"] == PONDS:
+            drawn = min(drawn, supply.ponded[farm])
+            taken = water.pond[cell] * min(drawn / max(supply.ponded[farm], TINY), 1.0)
+            water.pond[cell] -= taken
+            supply.from_pond[cell] = taken
+            book.pond_outflow += taken
+        gross = supply.gross[cell] * (drawn / max(supply.wanted[farm], TINY))
+        supply.gross[cell] = gross
+        if gross <= 0.0:
+            continue
+        loss = gross * (1.0 - plan["efficiency"])
+        evaporated = loss * plan["evaporated_share"]
+        inflow.top[cell] += gross - loss
+        if ground.drains_freely:
+            inflow.outside[cell] -= loss - evaporated
+            book.boundary_outflow += loss - evaporated
+        else:
+            inflow.table[cell] += loss - evaporated
+        if plan["source"] == WELL:
+            inflow.table[cell] -= gross
+            irrigation.lifted[cell] += gross * water.depth[cell]
+            book.well_outflow += gross
+        irrigation.given[cell] += gross
+        irrigation.last_day[cell] = day
+        book.irrigation += gross
+        book.irrigation_evaporated += evaporated
+        book.irrigation_seeped += loss - evaporated
+
+
+@formula
+def _draw(solute: Solute, compartment: int, cell: int, water: float) -> float:
+    mass = carried(solute.mass[compartment, cell], solute.water[compartment, cell], water)
+    solute.mass[compartment, cell] -= mass
+    solute.water[compartment, cell] -= water
+    return mass
+
+
+@kernel
+def carry_in_irrigation(
+    day: int,
+    first: int,
+    last: int,
+    plans: np.ndarray,
+    supply: Supply,
+    farm_of: Indices,
+    solute: Solute,
+    book: Book,
+) -> None:
+    """Water brings the solute of its source. What evaporates on the way leaves its solute."""
+    for farm in range(supply.wanted.size):
+        supply.pond_mass[farm] = supply.ponded[farm] = 0.0
+    for cell in cells(first, last):
+        if supply.from_pond[cell] > 0.0:
+            mass = _draw(solute, POND, cell, supply.from_pond[cell])
+            supply.pond_mass[farm_of[cell]] += mass
+            supply.ponded[farm_of[cell]] += supply.from_pond[cell]
+            book.pumped += mass
+    for cell in cells(first, last):
+        gross, farm = supply.gross[cell], farm_of[cell]
+        if gross <= 0.0:
+            continue
+        plan = plans[farm]
+        if plan["source"] == WELL:
+            shallow = min(gross, 0.5 * solute.water[MIXING, cell])
+            mass = _draw(solute, MIXING, cell, shallow) + _draw(solute, DEEP, cell, gross - shallow)
+            book.pumped += mass
+        elif plan["source"] == PONDS:
+            mass = supply.pond_mass[farm] * (gross / max(supply.ponded[farm], TINY))
+        else:
+            mass = plan["concentration"] * gross
+        seeped = (1.0 - plan["efficiency"]) * (1.0 - plan["evaporated_share"])
+        solute.water[POND, cell] += gross * plan["efficiency"]
+        solute.mass[POND, cell] += mass * (1.0 - seeped)
+        solute.water[MIXING, cell] += gross * seeped
+        solute.mass[MIXING, cell] += mass * seeped
+        solute.leached[cell] += mass * seeped
+        book.leaching += mass * seeped
+        book.irrigation += mass

@@ -1,0 +1,113 @@
+"""The crops of a site, and the orders to sow them."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ...hydrology.columns.contract import Column, Inflow
+from ...hydrology.compiling import Floats, Indices
+from ...hydrology.ledger import Book
+from ...hydrology.rain import Forcing
+from ...hydrology.stages import Stage, each_cell, whole_grid
+from ..crops import calendar, canopy, sowing
+from ..crops.stand import Stand
+from ..crops.tables import tabulate
+from ..site import Site
+from .nitrogen import Nitrogen
+
+
+class Cropping:
+    def __init__(self, site: Site, column: Column, field: Indices) -> None:
+        count, fields = site.terrain.cells, len(site.tenure.field_names) + 1
+        self._site, self._column = site, column
+        self.curves, self.traits = tabulate(site.crops)
+        self.stand = Stand.bare(count)
+        self.orders = sowing.Orders.none(count)
+        # Each cell waits on one row at most.
+        self.terms = np.zeros(min(count + 1, 4096 + 4 * fields), sowing.TERMS)
+        self.clock = np.full(2, sowing.FAR_AWAY, np.int32)
+        sums = np.zeros((fields, len(site.crops.names), 5))
+        self.outcomes = sowing.Outcomes(sums, *map(np.zeros, [count] * 5 + [1]))
+        plants = (self.clock, self.stand, self.traits)
+        results = (field, self.outcomes)
+        self.sow = whole_grid(sowing.sow, self.orders, self.terms, *plants, column.water, *results)
+        from_biomass = site.scenario.crops.model == "canopy"
+        self.harvest = whole_grid(sowing.harvest, *plants, from_biomass, *results)
+
+    def growth(
+        self, forcing: Forcing, inflow: Inflow, book: Book, nitrogen: Nitrogen | None
+    ) -> list[Stage]:
+        """The crops' demand, the column's answer to it, and what the crops make of that."""
+        scenario, column, water = self._site.scenario, self._column, self._column.water
+        stand, curves, traits = self.stand, self.curves, self.traits
+        model = canopy if scenario.crops.model == "canopy" else calendar
+        demand = model.demand_of(stand)
+        wanted = (demand.transpiration, demand.evaporation)
+        if model is canopy:
+            leaves = canopy.Canopy(np.zeros_like(stand.cover), np.ones_like(stand.cover))
+            bare = scenario.crops.evaporation_coefficient
+            ask = [
+                each_cell(canopy.ask, stand, curves, traits, forcing, water, leaves, bare, *wanted)
+            ]
+            grow = [each_cell(canopy.grow, stand, curves, traits, water, leaves, wanted[0])]
+            uptake: Any = leaves
+            if nitrogen:
+                ask.insert(
+                    0, each_cell(canopy.sense_nitrogen, stand, traits, nitrogen.solute, leaves)
+                )
+        else:
+            ask = [each_cell(calendar.ask, stand, curves, forcing, water, *wanted)]
+            grow = [each_cell(calendar.grow, stand, curves, water, wanted[0])]
+            uptake = scenario.nitrogen.daily_uptake_share
+        if nitrogen:
+            pools = (nitrogen.solute, uptake, nitrogen.taken_up, nitrogen.book)
+            grow.insert(0, each_cell(model.take_nitrogen, stand, traits, water, *pools))
+        return [*ask, column.stage(column.kernels.evapotranspire, demand, inflow, book), *grow]
+
+    def order(
+        self,
+        cells: np.ndarray,
+        crop: str,
+        first: date,
+        last: date,
+        limits: tuple[float, float, float] = (0.0, -np.inf, np.inf),
+        read_cell: np.ndarray | None = None,
+        error: Floats | float = 0.0,
+        note: int = -1,
+    ) -> None:
+        """Sow a crop on the first day of a window on which a cell is free and within limits.
+
+        The limits are the least depth to water, and the least and most available water.
+        A `note` of 0 or more marks an order whose outcome someone will come back for.
+        """
+        crops, orders = self._site.crops, self.orders
+        season = crops[crop].season(first)
+        days = (first, last, season.start, season.harvest)
+        first_day, last_day, start, harvest = (day.toordinal() for day in days)
+        lead = (season.start - season.sowing).days
+        row = self._free_row()
+        number = crops.names.index(crop)
+        self.terms[row] = (number, first_day, last_day, lead, start, harvest, note, *limits)
+        orders.status[cells] = sowing.WAITING
+        orders.terms[cells] = row
+        orders.read_cell[cells] = cells if read_cell is None else read_cell
+        orders.error[cells] = error
+        self.clock[sowing.NEXT_SOWING] = min(self.clock[sowing.NEXT_SOWING], first_day)
+
+    def _free_row(self) -> int:
+        crop, orders = self.terms["crop"], self.orders
+        if crop[row := int(crop.argmin())]:
+            noted = (self.terms["note"][orders.terms] >= 0) & (orders.status != sowing.NO_ORDER)
+            used = np.zeros(crop.size, bool)
+            used[orders.terms[noted | (orders.status == sowing.WAITING)]] = True
+            orders.status[~noted & (orders.status != sowing.WAITING)] = sowing.NO_ORDER
+            crop[~used] = 0
+            if crop[row := int(crop.argmin())]:
+                raise RuntimeError(f"More than {crop.size} different orders to sow are waiting.")
+        return row
+
+    @property
+    def cover(self) -> Indices:
+        """The number of the living crop in each cell."""
+        return np.where(self.stand.first_row > 0, self.stand.crop, 0)

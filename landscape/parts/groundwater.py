@@ -1,0 +1,140 @@
+"""The aquifer of a site, and what holds, feeds or drains it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...hydrology.columns.contract import Column, Held, Inflow
+from ...hydrology.compiling import Floats, PerCell
+from ...hydrology.groundwater import boundaries, darcy
+from ...hydrology.groundwater.faces import Flows, build_faces
+from ...hydrology.ledger import Book
+from ...hydrology.stages import Stage, each_cell, whole_grid
+from ...hydrology.surface.ground import touches_outside
+from ...inputs.errors import InputError
+from ...inputs.land import cell_mask, initial_depths
+from ..site import Site
+from .soil import Texture, alike, fringe_of, plain
+
+# A freely draining bucket is told that its table is this deep, m.
+OUT_OF_REACH = 1e3
+HELD_STORAGE = 1e12
+# The saturated ground that a fixed table has beneath it, m.
+BELOW_FIXED = 10.0
+
+
+class Table(NamedTuple):
+    """Where the water table starts, and what bounds it."""
+
+    depth: Floats
+    base_depth: PerCell
+    held: Held | None
+
+
+def first_table(site: Site, texture: Texture | None) -> Table:
+    settings, terrain = site.scenario.groundwater, site.terrain
+    steady, first_day = np.zeros(site.days), site.start.toordinal()
+    if settings.mode == "free":
+        if site.scenario.soil.column == "bucket":
+            return Table(np.full(terrain.cells, OUT_OF_REACH), OUT_OF_REACH, None)
+        # With its table held below all roots, `zones` drains freely.
+        below = deepest_roots(site) + float(np.max(fringe_of(site, texture)))
+        depth = np.full(terrain.cells, below)
+        return Table(depth, below, Held(depth.copy(), steady, first_day))
+
+    first = initial_depths(settings.initial_depth_m, terrain, site.warnings)
+    depth = np.array(np.broadcast_to(first, terrain.cells), float)
+    if settings.mode == "fixed":
+        held = Held(np.maximum(depth, 0), steady, first_day)
+        if settings.depth_series:
+            from ...inputs.depth_series import read_depth_series
+
+            series = read_depth_series(settings.depth_series, site.start, site.end)
+            held, depth[:] = Held(np.zeros_like(depth), series, first_day), max(series[0], 0)
+        return Table(depth, float(held.depth.max() + held.change.max()) + BELOW_FIXED, held)
+
+    key, base = "thickness_m", site.values("groundwater.thickness_m")
+    if settings.base_m is not None:
+        key, base = "base_m", site.elevation_m - site.values("groundwater.base_m")
+    if np.any(dry := np.maximum(depth, 0) > base):
+        row, column = np.argwhere(terrain.active)[dry.argmax()]
+        raise InputError(
+            f"groundwater.initial_depth_m: the table starts below the aquifer's base in "
+            f"{dry.sum():,} cells, the first at row {row}, column {column}. Start it shallower, "
+            f"or {'lower' if key == 'base_m' else 'raise'} groundwater.{key}."
+        )
+    held = None
+    if site.scenario.terrain.boundary == "open":
+        edge = touches_outside(terrain.active)
+        held = Held(np.where(edge, np.maximum(depth, 0), -1.0), steady, first_day)
+    return Table(depth, base, held)
+
+
+def deepest_roots(site: Site) -> float:
+    deepest = max(crop.root_depth_m for crop in site.crops.sown)
+    return max(deepest, site.scenario.soil.min_root_zone_m)
+
+
+class Groundwater:
+    """`flow` fills the columns' inflow, and `hold` restores held tables."""
+
+    def __init__(
+        self, site: Site, table: Table, column: Column, inflow: Inflow, book: Book
+    ) -> None:
+        terrain, held = site.terrain, table.held
+        is_aquifer = site.scenario.groundwater.mode == "aquifer"
+        conductivity = site.values("groundwater.conductivity_m_day") if is_aquifer else 0.0
+        self.faces = build_faces(terrain.active, conductivity, terrain.cell_size_m)
+        self.flows = Flows(np.zeros(terrain.cells), np.zeros(terrain.cells))
+        self.is_lateral = bool(self.faces.east.any() or self.faces.south.any())
+        self.hold = [column.stage(column.kernels.hold, held, inflow, book)] if held else []
+        self.flow: list[Stage] = []
+        if self.is_lateral:
+            storage = column.specific_yield
+            if held:
+                storage = np.where(held.depth >= 0, HELD_STORAGE, storage)
+            elevation = site.elevation_m
+            aquifer = darcy.build_aquifer(self.faces, elevation, *alike(table.base_depth, storage))
+            work = darcy.Workspace.for_cells(terrain.cells)
+            self.flow.append(
+                whole_grid(darcy.flow, aquifer, self.faces, work, column.water, self.flows, inflow)
+            )
+        self.leaks = _leaks(site, table, column) if is_aquifer else None
+        if self.leaks:
+            self.flow.append(each_cell(boundaries.leak, self.leaks, column.water, inflow, book))
+        if held and self.flow:
+            self.flow.append(each_cell(boundaries.absorb_at_held, held, inflow, book))
+
+
+def _leaks(site: Site, table: Table, column: Column) -> boundaries.Leaks | None:
+    settings = site.scenario.groundwater
+
+    def reservoir(name: str) -> tuple[PerCell, PerCell]:
+        if getattr(settings, f"{name}_depth_m") is None:
+            site.warnings += [
+                f"groundwater.{key} has no effect without {name}_depth_m."
+                for key, field in type(settings).model_fields.items()
+                if key.startswith(name) and getattr(settings, key) != field.default
+            ]
+            return 0.0, 0.0
+        share = -np.expm1(-1 / site.values(f"groundwater.{name}_days"))
+        return site.values(f"groundwater.{name}_depth_m"), plain(share)
+
+    ditch_depth, ditch_share = reservoir("ditch")
+    if settings.ditch_map:
+        ditched = cell_mask(settings.ditch_map, site.terrain, "groundwater.ditch_map")
+        ditch_share = plain(np.where(ditched, ditch_share, 0.0))
+    seepage = 1e-3 * site.values("groundwater.seepage_mm_day")
+    regional_depth, regional_share = reservoir("regional")
+    if not (np.any(ditch_share) or np.any(seepage) or np.any(regional_share)):
+        return None
+    numbers = alike(
+        column.specific_yield,
+        table.base_depth,
+        ditch_depth,
+        ditch_share,
+        seepage,
+        regional_depth,
+        regional_share,
+    )
+    return boundaries.Leaks._make((*numbers[:4], settings.ditch_feeds, *numbers[4:]))

@@ -1,0 +1,78 @@
+"""Room for each farm's standing orders to irrigate and fertilise, and the stages that obey them."""
+
+import numpy as np
+
+from ...hydrology.columns.contract import Column, Inflow
+from ...hydrology.compiling import Floats, Indices, cells, kernel
+from ...hydrology.ledger import Book
+from ...hydrology.stages import Stage, each_cell, whole_grid
+from ..crops.stand import Stand
+from ..management import fertiliser, irrigation
+from ..site import Site
+from .groundwater import Table
+from .nitrogen import Nitrogen
+from .soil import alike
+
+
+@kernel
+def add_up(day: int, first: int, last: int, today: Floats, total: Floats) -> None:
+    """Keep each cell's running total."""
+    for cell in cells(first, last):
+        total[cell] += today[cell]
+
+
+class Practices:
+    """Neither process costs anything unless some farmer's rule uses it."""
+
+    def __init__(
+        self,
+        site: Site,
+        owner: Indices,
+        table: Table,
+        column: Column,
+        stand: Stand,
+        inflow: Inflow,
+        book: Book,
+        nitrogen: Nitrogen | None,
+    ) -> None:
+        count, owners, crops = owner.size, len(site.farmers) + 1, len(site.crops.names)
+        self.irrigation: irrigation.Irrigation | None = None
+        self.fertiliser: fertiliser.Fertiliser | None = None
+        self.transpired: Floats | None = None  # in this crop year
+        self.at_dawn: list[Stage] = []
+        self.at_dusk: list[Stage] = []
+        water = column.water
+        if any(farmer.irrigation.rule != "none" for farmer in site.farmers):
+            self.irrigation = orders = irrigation.Irrigation(
+                plans=np.zeros(owners, irrigation.PLAN),
+                crops=np.zeros((owners, crops), np.int32),
+                allowed=np.ones(count),
+                last_day=np.full(count, irrigation.LONG_AGO, np.int32),
+                given=np.zeros(count),
+                lifted=np.zeros(count),
+            )
+            supply = irrigation.Supply(*map(np.zeros, (count, count, owners, owners, owners)))
+            numbers = alike(column.specific_yield, table.base_depth, column.stress_point)
+            is_free = site.scenario.groundwater.mode == "free"
+            ground = irrigation.Ground._make((owner, *numbers, is_free))
+            self.at_dawn.append(
+                whole_grid(irrigation.irrigate, orders, supply, ground, stand, water, inflow, book)
+            )
+            if nitrogen:
+                carried = (orders.plans, supply, owner, nitrogen.solute, nitrogen.book)
+                self.at_dawn.append(whole_grid(irrigation.carry_in_irrigation, *carried))
+            if not is_free:
+                self.at_dawn.append(column.stage(column.kernels.receive, inflow))
+            self.transpired = np.zeros(count)
+            self.at_dusk.append(each_cell(add_up, water.transpired, self.transpired))
+        if nitrogen and any(farmer.fertiliser.rule != "none" for farmer in site.farmers):
+            self.fertiliser = fertiliser.Fertiliser(
+                plans=np.zeros(owners, fertiliser.PLAN),
+                amounts=np.zeros((owners, crops)),
+                scale=np.ones(count),
+                owed=np.zeros(count),
+                owed_until=np.zeros(count, np.int32),
+                given=np.zeros(count),
+            )
+            targets = (owner, stand, water, nitrogen.soil, nitrogen.book)
+            self.at_dawn.append(each_cell(fertiliser.fertilise, self.fertiliser, *targets))

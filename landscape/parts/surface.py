@@ -1,0 +1,54 @@
+"""Rain, runoff and ponds on a site."""
+
+from ...hydrology import rain
+from ...hydrology.columns.contract import Inflow, Water
+from ...hydrology.compiling import Floats
+from ...hydrology.ledger import Book
+from ...hydrology.stages import Stage, each_cell, whole_grid
+from ...hydrology.surface import (
+    Hollows,
+    Transfers,
+    build_hollows,
+    build_pairs,
+    hollow_storage_m,
+    make_transfers,
+)
+from ...hydrology.surface.runoff import run_pairwise, run_spill
+from ..site import Site
+from .soil import Texture, curve_numbers
+
+
+def rainfall(
+    site: Site,
+    texture: Texture | None,
+    forcing: rain.Forcing,
+    ground_cover: Floats,
+    water: Water,
+    inflow: Inflow,
+    book: Book,
+) -> Stage:
+    if site.scenario.surface.runoff == "fraction":
+        fraction = site.values("surface.runoff_fraction")
+        return each_cell(rain.rain_with_fraction, forcing, fraction, water, inflow, book)
+    curve = rain.CurveNumbers(*curve_numbers(site, texture), ground_cover)
+    return each_cell(rain.rain_with_curve_number, forcing, curve, water, inflow, book)
+
+
+class Surface:
+    """The routing of ponds. Its moves are recorded only if something rides on them."""
+
+    def __init__(self, site: Site, water: Water, book: Book, *, record_moves: bool) -> None:
+        routing = site.scenario.surface.routing
+        self.flow: list[Stage] = []
+        self.transfers: Transfers | None = None
+        self.hollow_storage_m: float | None = None
+        if routing == "none":
+            return
+        build = build_hollows if routing == "spill" else build_pairs
+        paths = build(site.terrain.elevation_m, site.scenario.terrain.boundary != "closed")
+        if record_moves:
+            self.transfers = make_transfers(paths)
+        if isinstance(paths, Hollows):
+            self.hollow_storage_m = hollow_storage_m(paths)
+        run = run_spill if routing == "spill" else run_pairwise
+        self.flow.append(whole_grid(run, water.pond, paths, self.transfers, book))

@@ -1,0 +1,78 @@
+"""What happened in each field over a crop year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..hydrology.compiling import Floats
+from .crops.sowing import HARVESTED_CELLS, LOST_CELLS, RELATIVE_YIELD, SOWN_CELLS, YIELD
+from .landscape import Landscape
+
+
+@dataclass(frozen=True)
+class SeasonTotals:
+    """Arrays are by field, or by field and crop."""
+
+    season: int
+    is_over: bool
+    area_ha: Floats
+    unsown_ha: Floats
+    sown_ha: Floats
+    harvested_ha: Floats  # lost crops included
+    lost_ha: Floats
+    production_t: Floats
+    relative_yield_ha: Floats  # relative yield times area
+    irrigation_m3: Floats
+    lifted_m3_m: Floats
+    transpired_m3: Floats  # only where there is irrigation
+    fertiliser_kg: Floats
+    uptake_kg: Floats
+    leached_kg: Floats
+    sent: Floats  # [what, from, to], m³ or kg
+
+
+def close_season(landscape: Landscape, season: int) -> SeasonTotals:
+    """Add up the crop year's running totals. They start anew only if the year is over."""
+    is_over = landscape.yesterday == landscape.site.crops.years.last_day(season)
+    site, outcomes = landscape.site, landscape.cropping.outcomes
+    fields, cell_ha = len(site.tenure.field_names), site.cell_ha
+    cell_m2 = 1e4 * cell_ha
+    irrigation, fertiliser = landscape.practices.irrigation, landscape.practices.fertiliser
+    nitrogen = landscape.nitrogen
+
+    def by_field(values: np.ndarray | None) -> Floats:
+        return np.bincount(landscape.field, values, fields + 1)[:fields].astype(float)
+
+    def emptied(running: Floats | None) -> Floats:
+        if running is None:
+            return np.zeros(fields)
+        total = cell_m2 * by_field(running)
+        if is_over:
+            running[:] = 0.0
+        return total
+
+    first_day = site.crops.years.first_day(season).toordinal()
+    was_cropped = landscape.cropping.stand.harvest_day >= first_day
+    sums, sent = cell_ha * outcomes.sums[:fields], cell_m2 * landscape.exchange.sent
+    if is_over:
+        outcomes.unsown[:] += ~was_cropped
+        outcomes.seasons[:] += 1
+        outcomes.sums[:] = landscape.exchange.sent[:] = 0.0
+    return SeasonTotals(
+        season=season,
+        is_over=is_over,
+        area_ha=cell_ha * by_field(None),
+        unsown_ha=cell_ha * by_field(~was_cropped),
+        sown_ha=sums[..., SOWN_CELLS],
+        harvested_ha=sums[..., HARVESTED_CELLS],
+        lost_ha=sums[..., LOST_CELLS],
+        production_t=10 * sums[..., YIELD],
+        relative_yield_ha=sums[..., RELATIVE_YIELD],
+        irrigation_m3=emptied(irrigation.given if irrigation else None),
+        lifted_m3_m=emptied(irrigation.lifted if irrigation else None),
+        transpired_m3=emptied(landscape.practices.transpired),
+        fertiliser_kg=emptied(fertiliser.given if fertiliser else None),
+        uptake_kg=emptied(nitrogen.taken_up if nitrogen else None),
+        leached_kg=emptied(nitrogen.solute.leached if nitrogen else None),
+        sent=sent,
+    )

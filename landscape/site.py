@@ -1,0 +1,159 @@
+"""A scenario with its files read: all that a run is built from."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..hydrology.compiling import Floats, Indices, PerCell
+from ..inputs.calendar import DAY, CropYears, on_or_after
+from ..inputs.crops import Crops
+from ..inputs.errors import InputError
+from ..inputs.land import Tenure, assign_land, locate_wells
+from ..inputs.scenario import Scenario
+from ..inputs.scenario.farmers import FarmerSettings
+from ..inputs.scenario.keys import Mappable
+from ..inputs.scenario.writing import idle_keys, walk
+from ..inputs.terrain import Terrain, cell_values, load_terrain
+from ..inputs.weather import Weather, open_weather
+
+GENERATED_YEARS = 40
+FIRST_GENERATED_SEASON = 2001
+
+
+@dataclass(eq=False)
+class Site:
+    scenario: Scenario
+    terrain: Terrain
+    tenure: Tenure
+    farmers: list[FarmerSettings]  # one for each farm of the tenure
+    well_cells: Indices
+    crops: Crops
+    weather: Weather
+    start: date
+    end: date
+    warnings: list[str]
+    files: list[Path]
+    notes: list[str] = field(default_factory=list)
+    # What was worked out for keys that the scenario left open.
+    defaults: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days + 1
+
+    @property
+    def cell_ha(self) -> float:
+        return self.terrain.cell_size_m**2 / 1e4
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """Where each cell is in the flattened grid."""
+        return np.flatnonzero(self.terrain.active)
+
+    @cached_property
+    def elevation_m(self) -> Floats:
+        return self.terrain.elevation_m.ravel()[self.positions]
+
+    def on_grid(self, values: np.ndarray, nothing: float = np.nan) -> np.ndarray:
+        """Values whose last axis is the cells, as maps."""
+        grid = np.full((*values.shape[:-1], self.terrain.active.size), nothing, values.dtype)
+        grid[..., self.positions] = values
+        return grid.reshape(*values.shape[:-1], *self.terrain.active.shape)
+
+    def values(self, key: str, default: PerCell | None = None) -> PerCell:
+        """A setting that may be a raster, or else its default."""
+        table_name, name = key.split(".")
+        table = getattr(self.scenario, table_name)
+        value = getattr(table, name)
+        if value is None:
+            assert default is not None
+            if isinstance(default, float):
+                self.defaults[key] = default
+            return default
+        limits = next(m for m in type(table).model_fields[name].metadata if isinstance(m, Mappable))
+        return cell_values(value, self.terrain, key, limits.low, limits.high)
+
+    def resolved(self) -> Scenario:
+        """The scenario with its open keys filled in."""
+        return self.scenario.changed(self.defaults)
+
+
+def read_site(scenario: Scenario, following: date | None = None) -> Site:
+    """With no start of its own, a run starts on the day `following`, if its weather allows."""
+    terrain = load_terrain(scenario.terrain)
+    claims = [(farmer.name, farmer.land) for farmer in scenario.farmers]
+    tenure = assign_land(terrain, claims, scenario.fields)
+    named = {farmer.name: farmer for farmer in scenario.farmers}
+    elevation = float(terrain.elevation_m[terrain.active].mean())
+    source = open_weather(
+        scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation
+    )
+    latitude = source.latitude_deg if source.latitude_deg is not None else terrain.latitude_deg
+    crops = Crops(scenario.crops, latitude)
+    year_start = crops.years.month_and_day
+    start, end = scenario.time.start, scenario.time.end
+    if start is None or end is None:
+        usable = source.usable_period(year_start)
+        last = end or (usable[1] if usable else date.max)
+        if start is None and following and (usable[0] if usable else date.min) <= following <= last:
+            start = following
+        start, end = _period(start, end, usable, crops.years)
+    weather = source.series(
+        start, end, seed=scenario.seed, year_start=year_start, places=terrain.places
+    )
+    warnings = [*idle_keys(scenario), *terrain.warnings, *tenure.warnings, *weather.warnings]
+    if latitude is None and not (scenario.crops.calendar or weather.generated):
+        warnings.append(
+            "There is no latitude, so crops follow the southern calendar. In the north, set "
+            'crops.calendar = "north".'
+        )
+    named_files = [
+        value
+        for key, value in walk(scenario)
+        if isinstance(value, Path) and not key.endswith("folder") and value.is_file()
+    ]
+    defaults = {
+        "time.start": start,
+        "time.end": end,
+        "crops.calendar": crops.calendar,
+        "crops.year_start": crops.years.start,
+    }
+    if scenario.terrain.dem is None:
+        defaults["terrain.cell_size_m"] = terrain.cell_size_m
+    return Site(
+        scenario=scenario,
+        terrain=terrain,
+        tenure=tenure,
+        farmers=[named.get(name) or FarmerSettings(name=name) for name in tenure.farm_names],
+        well_cells=locate_wells(scenario.wells, terrain),
+        crops=crops,
+        weather=weather,
+        start=start,
+        end=end,
+        warnings=warnings,
+        files=list(dict.fromkeys([*terrain.files, *source.files, *tenure.files, *named_files])),
+        notes=list(terrain.notes),
+        defaults=defaults,
+    )
+
+
+def _period(
+    start: date | None, end: date | None, usable: tuple[date, date] | None, years: CropYears
+) -> tuple[date, date]:
+    if usable is None:
+        if start is None and end is not None:
+            return years.first_day(max(years.season_of(end) - GENERATED_YEARS + 1, 3)), end
+        start = start or years.first_day(FIRST_GENERATED_SEASON)
+        last_season = min(on_or_after(years.start, start).year + GENERATED_YEARS, 9990)
+        return start, years.first_day(last_season) - DAY
+    first, last = start or usable[0], end or usable[1]
+    if last < first:
+        raise InputError(
+            f"time.{'start' if start else 'end'} is {start or end}, but the weather's usable years "
+            f"run from {usable[0]} to {usable[1]}. Choose a date in that period."
+        )
+    return first, last
