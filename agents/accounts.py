@@ -1,0 +1,44 @@
+"""What each field earned and cost in a season (after Pelak et al. 2017)."""
+
+import numpy as np
+
+from ..hydrology.compiling import Floats
+from ..inputs.crops import price_in
+from ..landscape.seasons import SeasonTotals
+from ..landscape.site import Site
+
+
+def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
+    """The columns of accounts.csv, by field. Money is for the whole field."""
+    prices, season, area = site.scenario.prices, totals.season, totals.area_ha
+
+    def by_crop(name: str) -> Floats:
+        return np.array([0.0, *(price_in(getattr(crop, name), season) for crop in site.crops.sown)])
+
+    def ratio(gain: Floats, effort: Floats) -> Floats:
+        return np.divide(gain, effort, out=np.full(area.size, np.nan), where=effort > 0)
+
+    revenue = (totals.production_t * by_crop("price_per_t")).sum(axis=1)
+    costs = {
+        "seed_cost": (totals.sown_ha * by_crop("seed_cost_per_ha")).sum(axis=1),
+        "fertiliser_cost": totals.fertiliser_kg * price_in(prices.fertiliser_per_kg, season),
+        "water_cost": totals.irrigation_m3 * price_in(prices.water_per_m3, season),
+        "pumping_cost": totals.lifted_m3_m * price_in(prices.pumping_per_m3_m, season),
+        "leaching_cost": np.maximum(totals.leached_kg, 0)
+        * price_in(prices.leaching_per_kg, season),
+    }
+    profit = revenue - sum(costs.values())
+    return {
+        "area_ha": area,
+        "unsown_ha": totals.unsown_ha,
+        "revenue": revenue,
+        **costs,
+        "profit": profit,
+        "profit_per_ha": profit / area,
+        "irrigation_mm": 0.1 * totals.irrigation_m3 / area,
+        "fertiliser_kg_ha": totals.fertiliser_kg / area,
+        "nitrogen_uptake_kg_ha": totals.uptake_kg / area,
+        "nitrogen_leached_kg_ha": totals.leached_kg / area,
+        "nitrogen_use_efficiency": ratio(totals.uptake_kg, totals.fertiliser_kg),
+        "irrigation_efficiency": ratio(totals.transpired_m3, totals.irrigation_m3),
+    }

@@ -1,0 +1,104 @@
+"""A farm's cells: its pasture, and the units of land for which choices are made."""
+
+import numpy as np
+
+from ..inputs.errors import InputError, suggest
+from ..inputs.land import cell_mask
+from ..inputs.scenario.farmers import FarmerSettings
+from ..landscape.landscape import Landscape
+
+PASTURE_STREAM = 1
+PLACES = ("lowest", "middle", "highest")
+
+
+class Farm:
+    """`cells` are those that are cropped, in order of field."""
+
+    def __init__(self, landscape: Landscape, number: int, owned: np.ndarray, key: str) -> None:
+        site = landscape.site
+        settings = site.farmers[number]
+        self.number, self.key, self.owned = number, key, owned
+        self._landscape = landscape
+        self._elevation = site.elevation_m[owned]
+        is_pasture = self._pasture(settings)
+        self.pasture, self.cells = owned[is_pasture], owned[~is_pasture]
+        self.field_of_cell = landscape.field[self.cells]
+
+        sowing = settings.sowing
+        self.precision = "field" if sowing.rule == "history" else sowing.precision
+        # None where each cell is a unit of its own.
+        self.unit_of_cell: np.ndarray | None = None
+        self.read_cell, self.unit_field = self.cells, self.field_of_cell
+        if self.precision == "field":
+            self.unit_field, self.unit_of_cell = np.unique(self.field_of_cell, return_inverse=True)
+            fields = landscape.field[owned]
+            edges = zip(
+                *(np.searchsorted(fields, self.unit_field, side) for side in ("left", "right")),
+                strict=True,
+            )
+            self.read_cell = np.array([self._well(sowing.well, slice(*e)) for e in edges], int)
+        elif self.precision == "farm":
+            self.unit_field, self.unit_of_cell = self.field_of_cell[:1], np.zeros_like(self.cells)
+            self.read_cell = np.full(self.unit_field.size, self._well(sowing.well, slice(None)))
+        elif sowing.well not in PLACES:
+            self._well(sowing.well, slice(None))
+            site.warnings.append(f'{key}.sowing.well has no effect with precision = "cell".')
+
+    def on_cells(self, by_unit: np.ndarray) -> np.ndarray:
+        return by_unit if self.unit_of_cell is None else by_unit[self.unit_of_cell]
+
+    def _well(self, well: str, part: slice) -> int:
+        site = self._landscape.site
+        names = [named.name for named in site.scenario.wells]
+        if well in names:
+            return int(site.well_cells[names.index(well)])
+        if well not in PLACES:
+            raise InputError(
+                f"{self.key}.sowing.well: there is no well '{well}'. "
+                f"{suggest(well, [*PLACES, *names])}"
+            )
+        upwards = self.owned[part][np.argsort(self._elevation[part], kind="stable")]
+        return int(upwards[{"lowest": 0, "middle": upwards.size // 2, "highest": -1}[well]])
+
+    def _pasture(self, settings: FarmerSettings) -> np.ndarray:
+        site, count = self._landscape.site, self.owned.size
+        ways = (settings.pasture_share, settings.pasture_map, settings.pasture_cells)
+        if sum(map(bool, ways)) > 1:
+            raise InputError(
+                f"{self.key}: give only one of pasture_share, pasture_map and pasture_cells."
+            )
+        if settings.pasture_map:
+            return cell_mask(settings.pasture_map, site.terrain, f"{self.key}.pasture_map")[
+                self.owned
+            ]
+        if settings.pasture_cells:
+            return self._listed(settings.pasture_cells)
+        is_pasture = np.zeros(count, bool)
+        if chosen := round(settings.pasture_share * count):
+            # A larger share takes the same cells and more, so that shares compare fairly.
+            random = np.random.default_rng([site.scenario.seed, PASTURE_STREAM, self.number])
+            ranks = {"random": random.random(count), "lowest": self._elevation}
+            rank = ranks.get(settings.pasture_placement, -self._elevation)
+            is_pasture[np.argsort(rank, kind="stable")[:chosen]] = True
+        return is_pasture
+
+    def _listed(self, places: list[tuple[int, int]]) -> np.ndarray:
+        rows, columns = self._landscape.site.terrain.active.shape
+        own = self._landscape.site.positions[self.owned]
+        row, column = np.array(places).T
+        wanted = np.where(
+            (column >= 0) & (column < columns) & (row < rows), row * columns + column, -1
+        )
+        if (foreign := ~np.isin(wanted, own)).any():
+            raise InputError(
+                f"{self.key}.pasture_cells: {list(places[foreign.argmax()])} is not a row and "
+                "column of this farm. They are counted from 0 in the north-west."
+            )
+        return np.isin(own, wanted)
+
+
+def owned_cells(landscape: Landscape) -> list[np.ndarray]:
+    """The cells of each farm in order of field, and last those of no farm."""
+    order = np.lexsort((landscape.field, landscape.owner))
+    counts = np.bincount(landscape.owner, minlength=len(landscape.site.farmers) + 1)
+    return np.split(order, np.cumsum(counts)[:-1])

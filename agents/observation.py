@@ -1,0 +1,119 @@
+"""What a farmer sees on the morning of a decision."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from .farmer import Farmer
+
+READING_STREAM, WELL_STREAM, SHARED_STREAM, RULE_STREAM = 2, 3, 4, 5
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A farm as it looks from the road, and as talk has it."""
+
+    name: str
+    covers_ha: dict[str, float]
+    """What stands on it today."""
+    last_crops: list[str]
+    """What most of it grew last season, in order."""
+    last_profit_per_ha: float | None
+    """None in the first season."""
+
+
+class Observation:
+    """Each array has an entry for each unit of the farm: the farm, a field or a cell.
+
+    Readings are those of last night, and are copies.
+    """
+
+    def __init__(self, farmer: "Farmer") -> None:
+        self._farmer, self._farm, self._landscape = farmer, farmer.farm, farmer.landscape
+        self._site = farmer.landscape.site
+        self.date: date = farmer.landscape.today
+        self.season: int = self._site.crops.years.season_of(self.date)
+        self.units: int = self._farm.read_cell.size
+
+    @cached_property
+    def depth_m(self) -> np.ndarray:
+        """The depth to water, with the farmer's error. Infinite where there is no table."""
+        return self._read(self._landscape.water.depth[self._farm.read_cell], self._error)
+
+    @cached_property
+    def available_water(self) -> np.ndarray:
+        """Of the root zone: 0 at wilting, 1 at field capacity."""
+        return self._landscape.water.available[self._farm.read_cell]
+
+    @cached_property
+    def cover(self) -> np.ndarray:
+        """The name of the crop that holds most of the unit, alive or not."""
+        crop, names = self._landscape.cropping.stand.crop[self._farm.cells], self._site.crops.names
+        if self._farm.unit_of_cell is not None:
+            pairs = self._farm.unit_of_cell * len(names) + crop
+            counts = np.bincount(pairs, minlength=self.units * len(names))
+            crop = counts.reshape(self.units, len(names)).argmax(axis=1)
+        return np.array(names)[crop]
+
+    @cached_property
+    def field(self) -> np.ndarray:
+        """The name of the unit's field, or of a whole farm's first."""
+        return np.array(self._site.tenure.field_names)[self._farm.unit_field]
+
+    @cached_property
+    def area_ha(self) -> np.ndarray:
+        units = self._farm.unit_of_cell
+        return self._site.cell_ha * (np.ones(self.units) if units is None else np.bincount(units))
+
+    @cached_property
+    def wells_m(self) -> dict[str, float]:
+        """The depth to water in each named well."""
+        depth = self._landscape.water.depth[self._site.well_cells]
+        readings = self._read(depth, self._errors(WELL_STREAM, depth.size))
+        return {w.name: float(r) for w, r in zip(self._site.scenario.wells, readings, strict=True)}
+
+    @cached_property
+    def shared_depth_m(self) -> float:
+        """The mean depth to water under all farms, as the farmers' pooled readings have it."""
+        landscape = self._landscape
+        mean = landscape.water.depth[landscape.owner < len(self._site.farmers)].mean(keepdims=True)
+        return float(self._read(mean, self._errors(SHARED_STREAM, 1))[0])
+
+    @cached_property
+    def neighbours(self) -> list[Neighbour]:
+        """The farms that border this one, or all others if none does."""
+        return [
+            Neighbour(other.name, other.covers_ha, list(other.last_crops), other.last_profit_per_ha)
+            for other in self._farmer.neighbours
+        ]
+
+    @property
+    def last_profit_per_ha(self) -> float | None:
+        """The farmer's own."""
+        return self._farmer.last_profit_per_ha
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """Random numbers that depend only on the scenario's seed, the farmer and the day."""
+        return self._stream(RULE_STREAM)
+
+    @cached_property
+    def _error(self) -> np.ndarray | None:
+        return self._errors(READING_STREAM, self.units)
+
+    def _errors(self, stream: int, count: int) -> np.ndarray | None:
+        spread = self._farmer.settings.sowing.reading_error_m
+        return self._stream(stream).normal(0, spread, count) if spread else None
+
+    def _read(self, depth: np.ndarray, error: np.ndarray | None) -> np.ndarray:
+        if not self._landscape.has_table:
+            return np.full(depth.size, np.inf)
+        return depth if error is None else np.maximum(depth + error, 0.0)
+
+    def _stream(self, stream: int) -> np.random.Generator:
+        place = [stream, self._farm.number, self.date.toordinal()]
+        return np.random.default_rng([self._site.scenario.seed, *place])

@@ -1,0 +1,140 @@
+"""A farmer's irrigation and fertiliser rules, as standing orders."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+
+from ..inputs.calendar import in_year
+from ..inputs.errors import InputError
+from ..inputs.scenario.farmers import FarmerSettings
+from ..landscape.landscape import Landscape
+from ..landscape.management import fertiliser, irrigation
+
+MM, KG_HA, MG_L = 1e-3, 1e-4, 1e-3
+# Efficiency (the usual figures, after Brouwer et al. 1989), and our share of the loss evaporated.
+METHODS = {"drip": (0.9, 0.5), "sprinkler": (0.75, 1.0), "flood": (0.6, 0.2)}
+SOURCES = {"external": irrigation.EXTERNAL, "well": irrigation.WELL, "pond": irrigation.PONDS}
+
+
+class Practices:
+    def __init__(self, landscape: Landscape, number: int, key: str) -> None:
+        self._landscape, self._number, self._key = landscape, number, key
+        self._site = landscape.site
+        self._settings: FarmerSettings = landscape.site.farmers[number]
+        watering, feeding = self._settings.irrigation, self._settings.fertiliser
+        self._waterings = watering.events if watering.rule == "schedule" else []
+        self._dressings = feeding.events if feeding.rule == "dated" else []
+        if feeding.rule != "none" and not landscape.nitrogen:
+            self._dressings = []
+            self._site.warnings.append(
+                f'{key}.fertiliser has no effect, and no cost, unless nitrogen.model = "mineral".'
+            )
+        for name, events in (("irrigation", self._waterings), ("fertiliser", self._dressings)):
+            self._site.warnings += [
+                f"{key}.{name}.events: {event.date} is outside the run, {self._site.start} to "
+                f"{self._site.end}."
+                for event in events
+                if isinstance(event.date, date)
+                and not self._site.start <= event.date <= self._site.end
+            ]
+        self.dates = [event.date for event in (*self._waterings, *self._dressings)]
+        self.give_orders()
+
+    def give_orders(self) -> None:
+        practices = self._landscape.practices
+        if practices.irrigation:
+            self._order_irrigation(practices.irrigation)
+        if practices.fertiliser:
+            self._order_fertiliser(practices.fertiliser)
+
+    def wake(self, today: date) -> None:
+        """Order today's dated irrigations and doses."""
+        practices = self._landscape.practices
+        for orders, amounts in (
+            (practices.irrigation, [(e.date, MM * e.amount_mm) for e in self._waterings]),
+            (practices.fertiliser, [(e.date, KG_HA * e.amount_kg_ha) for e in self._dressings]),
+        ):
+            if orders and amounts:
+                plan = orders.plans[self._number]
+                plan["event_day"] = today.toordinal()
+                plan["event_amount"] = sum(
+                    amount for day, amount in amounts if falls_on(day, today)
+                )
+
+    def _order_irrigation(self, orders: irrigation.Irrigation) -> None:
+        settings, key = self._settings.irrigation, f"{self._key}.irrigation"
+        orders.crops[self._number] = settings.rule != "none" and self._flags(settings.crops, key)
+        if settings.rule == "none":
+            return
+        has_table = self._landscape.has_table
+        method = settings.method or ("drip" if settings.rule == "micro" else "sprinkler")
+        source = settings.source or ("well" if has_table else "external")
+        if source == "well" and not has_table:
+            raise InputError(
+                f'{key}.source: there is no aquifer to pump with groundwater.mode = "free". '
+                'Use source = "external".'
+            )
+        efficiency = settings.efficiency or METHODS[method][0]
+        filled = {"method": method, "source": source, "efficiency": efficiency}
+        self._site.defaults |= {f"{key}.{name}": value for name, value in filled.items()}
+        for name, needs in (("max_lift_m", "well"), ("nitrogen_mg_l", "external")):
+            if getattr(settings, name) and source != needs:
+                self._site.warnings.append(f'{key}.{name} has no effect with source = "{source}".')
+        is_schedule = settings.rule == "schedule"
+        numbers = {
+            "rule": ("none", "schedule", "micro", "threshold").index(settings.rule),
+            "source": SOURCES[source],
+            "interval": settings.interval_days if is_schedule else settings.min_interval_days,
+            "amount": MM * (settings.amount_mm or 0),
+            "trigger": settings.trigger,
+            "target": settings.target,
+            "most": MM * _or_unlimited(settings.max_mm),
+            "season_cap": MM * _or_unlimited(settings.season_cap_mm),
+            "min_depth": settings.min_depth_m if has_table else 0,
+            "efficiency": efficiency,
+            "evaporated_share": METHODS[method][1],
+            "capacity": _or_unlimited(settings.capacity_m3_day) / (1e4 * self._site.cell_ha),
+            "max_lift": _or_unlimited(settings.max_lift_m),
+            "concentration": MG_L * settings.nitrogen_mg_l,
+        }
+        for name, number in numbers.items():
+            orders.plans[name][self._number] = number
+
+    def _order_fertiliser(self, orders: fertiliser.Fertiliser) -> None:
+        settings, key = self._settings.fertiliser, f"{self._key}.fertiliser"
+        name = "target_kg_ha" if settings.rule == "top_up" else "amount_kg_ha"
+        dose = getattr(settings, name)
+        amounts = np.zeros(len(self._site.crops.names))
+        if settings.rule == "dated":
+            amounts[:] = 1.0
+        elif isinstance(dose, dict):
+            for crop, amount in dose.items():
+                amounts[self._site.crops.number(crop, f"{key}.{name}")] = KG_HA * amount
+        else:
+            amounts[:] = KG_HA * dose
+        orders.amounts[self._number] = amounts * self._flags(settings.crops, key)
+        numbers = {
+            "rule": ("none", "constant", "split", "dated", "top_up").index(settings.rule),
+            "delay": settings.delay_days,
+            "wait": settings.wait_days,
+            "share": settings.share,
+            "min_depth": settings.min_depth_m if self._landscape.has_table else 0,
+            "max_available": _or_unlimited(settings.max_available_water),
+        }
+        for name, number in numbers.items():
+            orders.plans[name][self._number] = number
+
+    def _flags(self, names: Iterable[str] | None, key: str) -> np.ndarray:
+        crops = self._site.crops
+        flags = np.full(len(crops.names), names is None)
+        flags[[crops.number(name, f"{key}.crops") for name in names or ()]] = True
+        return flags
+
+
+def falls_on(day: str | date, today: date) -> bool:
+    return (day if isinstance(day, date) else in_year(day, today.year)) == today
+
+
+def _or_unlimited(limit: float | None) -> float:
+    return np.inf if limit is None else limit

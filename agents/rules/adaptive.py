@@ -1,0 +1,113 @@
+"""The adaptive farmer of Zellner et al. (2020, 4.2)."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from ...inputs.calendar import days_between, in_year, shifted
+from ...inputs.crops import FALLOW
+from ...inputs.errors import InputError
+from ...landscape.site import Site
+from ..observation import Observation
+from ..orders import Order, SowingRule
+
+NOTHING, WHEAT, COVER = range(3)
+
+
+class Adaptive(SowingRule):
+    """Follows maize, soybean, wheat and soybean where the table allows, and otherwise waits."""
+
+    def __init__(self, site: Site, farm: int, key: str) -> None:
+        self._settings, crops = site.farmers[farm].sowing, site.crops
+        usual = {
+            "winter_date": crops.years.start,
+            "maize_date": crops["maize"].sowing,
+            "soybean_date": shifted(crops["soybean"].sowing, -1),
+            "short_soybean_date": crops["short_soybean"].sowing,
+        }
+        days = {name: getattr(self._settings, name) or day for name, day in usual.items()}
+        site.defaults |= {f"{key}.{name}": day for name, day in days.items()}
+        self.dates = self._days = list(days.values())
+        since_winter = [days_between(self._days[0], day) for day in self._days]
+        if since_winter != sorted(since_winter):
+            listed = ", ".join(f"{name} {day}" for name, day in days.items())
+            raise InputError(f"{key}: these must follow one another within a year: {listed}.")
+
+    def decide(self, observation: Observation) -> Iterator[Order]:
+        if not self.memory:
+            self.memory = {
+                "year": np.full(observation.units, (self._settings.first_year - 1) % 3 + 1, "i1"),
+                "winter_crop": np.zeros(observation.units, "i1"),
+                "has_summer_crop": np.zeros(observation.units, bool),
+            }
+        checks = (self._winter, self._maize, self._soybean, self._short_soybean)
+        for day, check in zip(self._days, checks, strict=True):
+            if in_year(day, observation.date.year) == observation.date:
+                yield from check(observation.depth_m, **self.memory)
+
+    def _winter(
+        self,
+        depth: np.ndarray,
+        year: np.ndarray,
+        winter_crop: np.ndarray,
+        has_summer_crop: np.ndarray,
+    ) -> Iterator[Order]:
+        shallow, deep = self._settings.winter_min_depth_m, self._settings.winter_max_depth_m
+        is_safe = depth > shallow
+        sown = is_safe & ((depth < deep) | (year == 3))
+        cover = sown & (winter_crop == WHEAT)
+        wheat = sown & ~cover
+        winter_crop[:] = WHEAT * wheat + COVER * cover
+        has_summer_crop[:] = False
+        reason = f"table between {shallow:g} and {deep:g} m, or deeper in year 3"
+        yield Order("wheat", wheat, reason)
+        yield Order("cover", cover, f"{reason}; wheat last year")
+        yield Order(FALLOW, ~is_safe, f"table no deeper than {shallow:g} m")
+        yield Order(FALLOW, is_safe & ~sown, f"table below {deep:g} m: water kept for summer")
+
+    def _maize(
+        self,
+        depth: np.ndarray,
+        year: np.ndarray,
+        winter_crop: np.ndarray,
+        has_summer_crop: np.ndarray,
+    ) -> Iterator[Order]:
+        asked = (winter_crop == NOTHING) & (year == 1)
+        sown = yield from _check("maize", asked, depth, self._settings.maize_min_depth_m)
+        year[sown] = 2
+        has_summer_crop |= sown
+
+    def _soybean(
+        self,
+        depth: np.ndarray,
+        year: np.ndarray,
+        winter_crop: np.ndarray,
+        has_summer_crop: np.ndarray,
+    ) -> Iterator[Order]:
+        asked = ~has_summer_crop & (winter_crop != WHEAT)
+        sown = yield from _check("soybean", asked, depth, self._settings.soybean_min_depth_m)
+        ends_rotation = sown & (year == 3) & (winter_crop == COVER)
+        year[sown & (year == 2)] = 3
+        year[ends_rotation] = 1
+        has_summer_crop |= sown
+
+    def _short_soybean(
+        self,
+        depth: np.ndarray,
+        year: np.ndarray,
+        winter_crop: np.ndarray,
+        has_summer_crop: np.ndarray,
+    ) -> Iterator[Order]:
+        limit = self._settings.soybean_min_depth_m
+        sown = yield from _check("short_soybean", ~has_summer_crop, depth, limit)
+        year[sown & (year == 3) & (winter_crop != NOTHING)] = 1
+        has_summer_crop |= sown
+
+
+def _check(
+    crop: str, asked: np.ndarray, depth: np.ndarray, limit: float
+) -> Generator[Order, None, np.ndarray]:
+    sown = asked & (depth > limit)
+    yield Order(crop, sown, f"table deeper than {limit:g} m")
+    yield Order(FALLOW, asked & ~sown, f"table no deeper than {limit:g} m: no {crop}")
+    return sown

@@ -1,0 +1,60 @@
+"""Rules that depart from the rotation because of what other farmers do."""
+
+import numpy as np
+
+from ...landscape.site import Site
+from ..observation import Observation
+from .rotation import Rotation
+
+COMPLIANCE_STREAM = 6
+
+
+class _Departing(Rotation):
+    def depart(self, season: int, crops: list[str], reason: str) -> None:
+        self.memory["departure"] = [season, crops, reason]
+
+    def plan(self, season: int) -> tuple[list[str], str]:
+        when, crops, reason = self.memory.get("departure", (None, [], ""))
+        return (crops, reason) if when == season else super().plan(season)
+
+
+class Imitate(_Departing):
+    """Sow what the neighbour grew who earned most a hectare, if that was more than one's own."""
+
+    def __init__(self, site: Site, farm: int, key: str) -> None:
+        super().__init__(site, farm, key)
+        self.wake_for(site.crops.names)
+
+    def start_year(self, observation: Observation) -> None:
+        own = observation.last_profit_per_ha
+        if own is None or not observation.neighbours:
+            return
+        best = max(observation.neighbours, key=lambda other: other.last_profit_per_ha or 0.0)
+        if (best.last_profit_per_ha or 0.0) > own:
+            self.depart(observation.season, best.last_crops, f"as {best.name}, who earned most")
+
+
+class Coordinated(_Departing):
+    """Sow thirsty covers in a year that starts with a high shared table, if one complies."""
+
+    def __init__(self, site: Site, farm: int, key: str) -> None:
+        super().__init__(site, farm, key)
+        self._covers = self.checked(self.settings.thirsty_covers, f"{key}.thirsty_covers")
+        self.wake_for([*self._covers, *(name for year in self.sequence for name in year)])
+        group = [n for n, other in enumerate(site.farmers) if other.sowing.rule == "coordinated"]
+        self._place, self._members = group.index(farm), len(group)
+
+    def start_year(self, observation: Observation) -> None:
+        settings, season = self.settings, observation.season
+        if observation.shared_depth_m >= settings.trigger_depth_m:
+            return
+        reason = f"the shared table is shallower than {settings.trigger_depth_m:g} m"
+        if self._lot(season) < settings.compliance:
+            self.depart(season, self._covers, reason)
+        else:
+            self.depart(season, self.plan(season)[0], f"does not comply, though {reason}")
+
+    def _lot(self, season: int) -> float:
+        """Lots are evenly spaced, so the share who comply is as near to the setting as can be."""
+        random = np.random.default_rng([self.site.scenario.seed, COMPLIANCE_STREAM, season])
+        return (random.permutation(self._members)[self._place] + random.random()) / self._members

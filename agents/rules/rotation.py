@@ -1,0 +1,102 @@
+"""Sowing by the calendar."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import pairwise
+from typing import Any
+
+from ...inputs.calendar import DAY
+from ...inputs.crops import FALLOW
+from ...inputs.errors import InputError
+from ...landscape.site import Site
+from ..observation import Observation
+from ..orders import Order, SowingRule
+
+
+class ByCalendar(SowingRule):
+    """What the rules share that pick each season's crops and then sow them on their days."""
+
+    def __init__(self, site: Site, farm: int, key: str) -> None:
+        self.site, self.key, self.settings = site, key, site.farmers[farm].sowing
+        self.crops, self.years = site.crops, site.crops.years
+        self.memory = {}
+
+    def wake_for(self, names: Iterable[str]) -> None:
+        self._names = sorted(set(names) - {FALLOW}, key=self.crops.names.index)
+        days = {self.crops[name].sowing for name in self._names}
+        self.dates = [self.site.start, *sorted(days | {self.years.start})]
+
+    def checked(self, names: list[str], key: str) -> list[str]:
+        """One season's crops, without fallow, once it is sure that they can follow one another."""
+        names = [name for name in names if self.crops.number(name, key)]
+        seasons = [self.crops[name].season(self.years.first_day(2001)) for name in names]
+        for (one, earlier), (other, later) in pairwise(zip(names, seasons, strict=True)):
+            is_after = earlier.sowing < later.sowing
+            if not is_after or later.harvest <= earlier.harvest + (later.start - later.sowing):
+                raise InputError(
+                    f"{key}: {other} ({later.sowing:%d %b} to {later.harvest:%d %b}) cannot follow "
+                    f"{one} ({earlier.sowing:%d %b} to {earlier.harvest:%d %b}) in one year. "
+                    f'Give each year a list of its own, as in [["{one}"], ["{other}"]].'
+                )
+        return names
+
+    def due(self, observation: Observation) -> Iterator[tuple[str, int, bool]]:
+        """Each crop to be sown today, the season of its harvest, and whether that is too late."""
+        today = observation.date
+        is_first = today == self.site.start and not self.memory.get("begun")
+        self.memory["begun"] = True
+        for name in self._names:
+            crop = self.crops[name]
+            season = crop.season(today)
+            if season.sowing == today or (is_first and season.sowing < today):
+                late = today > season.sowing + self.settings.wait_days * DAY and not crop.perennial
+                yield name, self.years.season_of(season.harvest), late
+
+    def order(
+        self, name: str, where: Any, reason: str, late: bool, on: date | None = None
+    ) -> Order:
+        if late:
+            return Order(FALLOW, where, f"the run starts too late to sow {name}")
+        settings = self.settings
+        return Order(
+            name,
+            where,
+            reason,
+            on=on,
+            wait_days=settings.wait_days,
+            min_depth_m=settings.min_depth_m,
+            min_available_water=settings.min_available_water,
+            max_available_water=settings.max_available_water,
+        )
+
+
+class Rotation(ByCalendar):
+    """The strict farmer of Zellner et al. (2020, 4.2)."""
+
+    def __init__(self, site: Site, farm: int, key: str) -> None:
+        super().__init__(site, farm, key)
+        self.sequence = [self.checked(year, f"{key}.sequence") for year in self.settings.sequence]
+        self.wake_for(name for year in self.sequence for name in year)
+
+    def plan(self, season: int) -> tuple[list[str], str]:
+        """The crops of a season, and why."""
+        year = (season - self.memory["first_season"] + self.settings.first_year - 1) % len(
+            self.sequence
+        )
+        return self.sequence[year], f"year {year + 1} of the rotation"
+
+    def start_year(self, observation: Observation) -> None:
+        """A chance to change the plan."""
+
+    def decide(self, observation: Observation) -> Iterator[Order]:
+        self.memory.setdefault("first_season", observation.season)
+        if self.memory.get("season") != observation.season:
+            self.memory["season"] = observation.season
+            self.start_year(observation)
+            names, reason = self.plan(observation.season)
+            if not names:
+                yield Order(FALLOW, True, reason)
+        for name, season, late in self.due(observation):
+            names, reason = self.plan(season)
+            if name in names:
+                yield self.order(name, True, reason, late)
