@@ -1,1 +1,47 @@
-"""The model and all that drives it."""
+"""Run scenarios, and read their results. See docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..inputs.errors import InputError
+    from ..inputs.scenario import Scenario
+    from .model import LandscapeModel
+    from .ready_made import copy_example, examples, open_scenario
+    from .results.reading import Results, load_results
+    from .running import run
+
+# Each is imported on first use, so that `phreatic --help` answers at once.
+_HOMES = {
+    "InputError": "..inputs.errors",
+    "LandscapeModel": ".model",
+    "Results": ".results.reading",
+    "Scenario": "..inputs.scenario",
+    "copy_example": ".ready_made",
+    "examples": ".ready_made",
+    "load_results": ".results.reading",
+    "open_scenario": ".ready_made",
+    "run": ".running",
+}
+
+__all__ = [
+    "InputError",
+    "LandscapeModel",
+    "Results",
+    "Scenario",
+    "copy_example",
+    "examples",
+    "load_results",
+    "open_scenario",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,118 @@
+"""The `phreatic` command. Each subcommand is a thin shell on a function of `phreatic.runs`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..inputs.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+app = typer.Typer(
+    help="Farmed landscapes over a shallow water table. Try: phreatic run pampas",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in soil.column=bucket."),
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"phreatic {version('phreatic')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    del version
+
+
+@app.command("run")
+def run_command(
+    scenario: Annotated[str, typer.Argument(help="A TOML file, or a ready-made scenario's name.")],
+    changes: Changes = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The results folder. Default: beside the scenario.")
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Draw no report.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with an unfinished run.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace earlier results.")
+    ] = False,
+) -> None:
+    """Run a scenario, and write its results and report."""
+    from ..inputs.scenario import parse_changes
+    from .ready_made import open_scenario
+    from .terminal import progress_bar, show_summary
+
+    settings = open_scenario(scenario, parse_changes(changes or []))
+    from .running import run
+
+    folder = out or default_folder(scenario)
+    try:
+        with progress_bar() as progress:
+            results = run(
+                settings,
+                folder,
+                report=not no_report,
+                resume=resume,
+                overwrite=overwrite,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        print("Stopped. To go on, give the same command with --resume.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    show_summary(results)
+
+
+def default_folder(source: str) -> Path:
+    """`results` beside a scenario.toml, and otherwise a folder named after the file."""
+    path = Path(source)
+    if (path / "scenario.toml").is_file():
+        return path / "results"
+    return path.with_name("results" if path.name == "scenario.toml" else f"{path.stem}-results")
+
+
+@app.command("examples")
+def examples_command(
+    name: Annotated[str | None, typer.Argument(help="The one to copy.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="Where to. Default: its name.")
+    ] = None,
+) -> None:
+    """List the ready-made scenarios, or copy one out to edit."""
+    from .ready_made import copy_example, examples
+
+    if name is None:
+        for example, title in examples().items():
+            print(f"{example:<22}{title}")
+    else:
+        print(f"Wrote {copy_example(name, folder or name)}")
+
+
+def main() -> None:
+    streams: tuple[Any, ...] = (sys.stdout, sys.stderr)
+    for stream in streams:
+        # An old Windows console cannot show every character of a user's names.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="phreatic")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

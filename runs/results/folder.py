@@ -1,0 +1,165 @@
+"""The folder that a run writes to.
+
+A run works in a sub-folder, and its files take their places only once all are complete. So
+earlier results outlive a run that fails, and a folder with summary.json is always whole.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from ...inputs.errors import InputError
+from . import csv_files
+from .reading import read_summary
+from .recorder import Columns
+
+TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange")
+SUMMARY, REPORT, RAW_MAPS, CHECKPOINT = "summary.json", "report.html", "maps.bin", "checkpoint.npz"
+RESULT_FILES = (
+    *(f"{table}.csv" for table in TABLES),
+    *("maps.nc", "scenario.toml", "state.npz", REPORT, SUMMARY),
+)
+WORK_FILES = (*RESULT_FILES, RAW_MAPS, "state.part", "checkpoint.part", "summary.part", CHECKPOINT)
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path, self.work = path, path / "unfinished-run"
+
+    @property
+    def has_checkpoint(self) -> bool:
+        return (self.work / CHECKPOINT).is_file()
+
+    @property
+    def awaits_publishing(self) -> bool:
+        return read_summary(self.work) is not None
+
+    @property
+    def is_finished(self) -> bool:
+        return read_summary(self.path) is not None
+
+    def _published(self) -> list[str]:
+        listed = (read_summary(self.path) or {}).get("files", [])
+        return [name for name in RESULT_FILES if name in listed]
+
+    def check_free(self, *, overwrite: bool) -> None:
+        """Refuse a new run that would replace anything it should not."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file. Give a folder for the results with --out.")
+        ours = self._published() + (read_summary(self.work) or {}).get("files", [])
+        if others := [n for n in RESULT_FILES if (self.path / n).exists() and n not in ours]:
+            raise InputError(
+                f"{self.path / others[0]} is not from an earlier run, and the results would "
+                "replace it. Choose another folder with --out."
+            )
+        if not overwrite and (self.has_checkpoint or self.awaits_publishing):
+            raise InputError(
+                f"{self.path} holds an unfinished run. Go on with --resume, start again with "
+                "--overwrite, or choose another folder with --out."
+            )
+        if not overwrite and self.is_finished:
+            raise InputError(
+                f"{self.path} already holds results. Replace them with --overwrite, or choose "
+                "another folder with --out."
+            )
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep a second run out. A folder that gets nothing is not left behind."""
+        is_new = not self.path.exists()
+        lock = FileLock(self.work / "lock", timeout=0)
+        try:
+            self.work.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {self.path}. Wait for it, or choose another folder "
+                "with --out."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"{self.path} cannot be written to: {error.strerror}. Choose another with --out."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+            with suppress(OSError):
+                (self.work / "lock").unlink(missing_ok=True)
+                self.work.rmdir()
+                if is_new:
+                    self.path.rmdir()
+
+    def clear_work(self) -> None:
+        for name in (CHECKPOINT, SUMMARY, *WORK_FILES):
+            (self.work / name).unlink(missing_ok=True)
+
+    def publish(self) -> None:
+        """Move the finished files into place. It can be repeated if it is cut short."""
+        summary = read_summary(self.work)
+        assert summary is not None
+        if self.is_finished:
+            for name in self._published():
+                if name != SUMMARY and (name not in summary["files"] or name == REPORT):
+                    (self.path / name).unlink(missing_ok=True)
+            (self.path / SUMMARY).unlink()
+        (self.work / CHECKPOINT).unlink(missing_ok=True)
+        (self.work / RAW_MAPS).unlink(missing_ok=True)
+        for name in RESULT_FILES:
+            if (self.work / name).exists():
+                (self.work / name).replace(self.path / name)
+
+
+class FolderStore:
+    """Appends to files, and can cut them back to the lengths that a checkpoint noted."""
+
+    def __init__(self, work: Path, *, has_accents: bool) -> None:
+        self._work, self._has_accents = work, has_accents
+        self._lengths: dict[str, int] = {}
+
+    def _append(self, name: str, data: bytes | memoryview) -> None:
+        with (self._work / name).open("ab") as file:
+            file.write(data)
+            self._lengths[name] = file.tell()
+
+    def add_rows(self, table: str, columns: Columns) -> None:
+        name, text = f"{table}.csv", csv_files.lines(columns)
+        if name not in self._lengths:
+            with_bom = self._has_accents and table != "daily"
+            text = csv_files.header(columns, with_bom=with_bom) + text
+        self._append(name, text.encode())
+
+    def add_map(self, snapshot: np.ndarray) -> None:
+        self._append(RAW_MAPS, snapshot.data)
+
+    def sync(self) -> dict[str, int]:
+        """Make sure that all is on the disk, and return each file's length."""
+        for name in self._lengths:
+            with (self._work / name).open("ab") as file:
+                os.fsync(file.fileno())
+        return dict(self._lengths)
+
+    def cut_back(self, lengths: dict[str, int]) -> None:
+        streams = (*(f"{table}.csv" for table in TABLES), RAW_MAPS)
+        kept = {name: lengths[name] for name in streams if name in lengths}
+        for name, length in kept.items():
+            if not (self._work / name).is_file() or (self._work / name).stat().st_size < length:
+                raise InputError(
+                    f"{self._work / name} has lost rows since the checkpoint. Start again with "
+                    "--overwrite."
+                )
+        for name in streams:
+            if name in kept:
+                os.truncate(self._work / name, kept[name])
+            else:
+                (self._work / name).unlink(missing_ok=True)
+        self._lengths = kept
+
+    def maps(self, layers: int, cells: int, at_once: int) -> Iterator[np.ndarray]:
+        with (self._work / RAW_MAPS).open("rb") as file:
+            while data := file.read(4 * layers * cells * at_once):
+                yield np.frombuffer(data, np.float32).reshape(-1, layers, cells)

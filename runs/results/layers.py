@@ -1,0 +1,90 @@
+"""The variables of maps.nc, each described once."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...hydrology.columns.contract import FLOOD_DEPTH, MIXING
+from ...landscape.landscape import Landscape
+
+NO_CLASS = -1
+
+
+class Layer(NamedTuple):
+    long_name: str
+    units: str | None  # None for classes, which are whole numbers
+    read: Callable[[Any], np.ndarray]
+
+
+def _depth(landscape: Landscape) -> np.ndarray:
+    return landscape.water.depth if landscape.has_table else np.nan * landscape.water.depth
+
+
+def _share(part: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
+    return np.divide(part, whole, out=np.full(part.shape, np.nan), where=np.greater(whole, 0))
+
+
+CHANGING = {
+    "water_table_depth": Layer("depth of the water table", "m", _depth),
+    "ponded_depth": Layer("depth of ponded water", "m", lambda land: land.water.pond),
+    "cover": Layer("living crop", None, lambda land: land.cropping.cover),
+    "root_depth": Layer("depth of living roots", "m", lambda land: land.cropping.stand.roots),
+    "root_saturation": Layer(
+        "root-zone water over porosity", "1", lambda land: land.water.saturation
+    ),
+}
+WITH_NITROGEN = {
+    "soil_nitrogen": Layer(
+        "mineral nitrogen in the root zone", "kg hm-2", lambda land: 1e4 * land.nitrogen.soil
+    ),
+    "groundwater_nitrogen": Layer(
+        "nitrate nitrogen in the top of the aquifer",
+        "mg L-1",
+        lambda land: 1e3 * land.nitrogen.solute.mass[MIXING] / land.nitrogen.solute.water[MIXING],
+    ),
+}
+WHOLE_RUN = {
+    "elevation": Layer("elevation of the ground", "m", lambda land: land.site.elevation_m),
+    "farm": Layer(
+        "place in the summary's list of farmers",
+        None,
+        lambda land: np.where(land.site.tenure.field_of_cell < 0, NO_CLASS, land.owner),
+    ),
+    "field": Layer(
+        "place in the summary's list of fields", None, lambda land: land.site.tenure.field_of_cell
+    ),
+    "flood_frequency": Layer(
+        f"share of days with over {FLOOD_DEPTH:g} m of ponded water",
+        "1",
+        lambda land: _share(land.water.flooded_days, (land.today - land.site.start).days),
+    ),
+    "crop_loss_frequency": Layer(
+        "share of annual crops that died",
+        "1",
+        lambda land: _share(land.cropping.outcomes.lost, land.cropping.outcomes.annuals),
+    ),
+    "unsown_frequency": Layer(
+        "share of crop years with nothing sown",
+        "1",
+        lambda land: _share(land.cropping.outcomes.unsown, land.cropping.outcomes.seasons[0]),
+    ),
+    "mean_relative_yield": Layer(
+        "mean yield over potential yield",
+        "1",
+        lambda land: _share(land.cropping.outcomes.relative_yield, land.cropping.outcomes.harvests),
+    ),
+}
+
+
+def changing(landscape: Landscape) -> dict[str, Layer]:
+    return CHANGING | (WITH_NITROGEN if landscape.nitrogen else {})
+
+
+def snapshot(landscape: Landscape) -> np.ndarray:
+    """The changing layers, as [layer, cell]."""
+    return np.array([layer.read(landscape) for layer in changing(landscape).values()], np.float32)
+
+
+def whole_run(landscape: Landscape) -> dict[str, np.ndarray]:
+    return {name: np.array(layer.read(landscape), float) for name, layer in WHOLE_RUN.items()}

@@ -1,0 +1,124 @@
+"""The results of a run as pandas and xarray objects."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ...inputs.errors import InputError
+from ...inputs.scenario import Scenario, load_scenario
+from .csv_files import read_csv
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT, VERSION = "phreatic-results", 1
+EXCHANGE_COLUMNS = ["season", "from_farmer", "to_farmer", "groundwater_m3", "surface_water_m3"]
+
+
+class Results:
+    """Each attribute is the file of that name, as docs/results.md describes it."""
+
+    folder: Path | None = None
+    """Where the files are; None for a run that left none."""
+
+    def _table(self, name: str) -> pd.DataFrame | None:
+        raise NotImplementedError
+
+    def _required(self, name: str) -> pd.DataFrame:
+        if (table := self._table(name)) is None:
+            if self.folder:
+                raise InputError(f"{self.folder} has no {name}.csv. Run its scenario again.")
+            raise InputError(f"There are no {name} until the first crop year has ended.")
+        return table
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        return self._required("daily")
+
+    @cached_property
+    def wells(self) -> pd.DataFrame:
+        return self._required("wells")
+
+    @cached_property
+    def harvests(self) -> pd.DataFrame:
+        return self._required("harvests")
+
+    @cached_property
+    def decisions(self) -> pd.DataFrame:
+        return self._required("decisions")
+
+    @cached_property
+    def accounts(self) -> pd.DataFrame:
+        return self._required("accounts")
+
+    @cached_property
+    def exchange(self) -> pd.DataFrame:
+        """Empty with fewer than two farms."""
+        table = self._table("exchange")
+        return pd.DataFrame(columns=pd.Index(EXCHANGE_COLUMNS)) if table is None else table
+
+    @cached_property
+    def maps(self) -> "xr.Dataset":
+        raise NotImplementedError
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        raise NotImplementedError
+
+
+class FolderResults(Results):
+    def __init__(self, folder: Path) -> None:
+        self.folder = self._folder = folder
+
+    def _table(self, name: str) -> pd.DataFrame | None:
+        path = self._folder / f"{name}.csv"
+        return read_csv(path) if path.is_file() else None
+
+    @cached_property
+    def maps(self) -> "xr.Dataset":
+        import xarray as xr
+
+        path = self._folder / "maps.nc"
+        if not path.is_file():
+            raise InputError(f'{self._folder} has no maps.nc. Run with output.maps = "monthly".')
+        # Read on demand; `results.maps.close()` lets go of the file.
+        return xr.open_dataset(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        summary = read_summary(self._folder)
+        if summary is None:
+            raise InputError(
+                f"{self._folder} holds no finished run. Name a results folder, or finish the run "
+                "with --resume."
+            )
+        if summary["format_version"] > VERSION:
+            raise InputError(f"{self._folder} is from a newer Phreatic. Upgrade.")
+        return summary
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self._folder / "scenario.toml")
+
+
+def read_summary(folder: Path) -> dict[str, Any] | None:
+    """None unless the folder has a summary.json of ours."""
+    try:
+        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError):
+        return None
+    return summary if isinstance(summary, dict) and summary.get("format") == FORMAT else None
+
+
+def load_results(folder: Path | str) -> Results:
+    """The results in a folder that `run` wrote."""
+    results = FolderResults(Path(folder))
+    _ = results.summary
+    return results

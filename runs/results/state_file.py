@@ -1,0 +1,82 @@
+"""A state on disk: arrays and JSON in an .npz file, with no pickle."""
+
+import json
+import os
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...inputs.errors import InputError
+
+VERSION = 1
+_ARRAY = "__array__"
+
+
+class State(NamedTuple):
+    facts: dict[str, Any]
+    """JSON values, with arrays anywhere among them."""
+    arrays: dict[str, np.ndarray]
+
+
+def check_storable(value: Any, where: str) -> None:
+    """Refuse what would not come back as it went in."""
+    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        for key, item in value.items():
+            check_storable(item, f"{where}['{key}']")
+    elif isinstance(value, list):
+        for item in value:
+            check_storable(item, where)
+    elif not isinstance(value, str | int | float | np.ndarray | np.generic | None) or (
+        isinstance(value, np.ndarray) and value.dtype.hasobject
+    ):
+        raise InputError(
+            f"{where} holds a {type(value).__name__}, which cannot be stored. Keep to numbers, "
+            "text, lists, dicts with text keys, and numpy arrays of numbers or text."
+        )
+
+
+def write_state(path: Path, state: State) -> None:
+    """The file is replaced whole or not at all."""
+    arrays = dict(state.arrays)
+
+    def set_aside(value: Any) -> Any:
+        name = f"facts.{len(arrays)}"
+        arrays[name] = value
+        return {_ARRAY: name, "scalar": isinstance(value, np.generic)}
+
+    facts = json.dumps({"version": VERSION} | state.facts, default=set_aside)
+    arrays["facts"] = np.frombuffer(facts.encode(), np.uint8)
+    partial = path.with_suffix(".part")
+    with partial.open("wb") as file:
+        with zipfile.ZipFile(file, "w") as archive:
+            for name, array in arrays.items():
+                # An entry made this way has no time stamp, so equal states give equal files.
+                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as entry:
+                    np.lib.format.write_array(entry, np.asarray(array), allow_pickle=False)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def read_state(path: Path) -> State:
+    def fetch(table: dict[str, Any]) -> Any:
+        if _ARRAY not in table:
+            return table
+        array = arrays.pop(table[_ARRAY])
+        return array[()] if table["scalar"] else array
+
+    try:
+        with path.open("rb") as raw, np.load(raw, allow_pickle=False) as file:
+            arrays = dict(file)
+        facts = json.loads(arrays.pop("facts").tobytes(), object_hook=fetch)
+        version = facts["version"]
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(
+            f"{path} is damaged or incomplete. Run its scenario again, with --overwrite."
+        ) from None
+    if version != VERSION:
+        raise InputError(f"{path} is in format {version}, from a newer Phreatic. Upgrade.")
+    return State(facts, arrays)

@@ -1,0 +1,156 @@
+"""summary.json: the headline figures, the budgets, and what went into a run."""
+
+import hashlib
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...landscape.landscape import Landscape
+from ...landscape.site import Site
+from . import layers
+from .reading import FORMAT, VERSION, Results
+
+BEST_DEPTHS_M = (1.5, 2.5)
+# Land that is flooded on more than this share of days is a permanent lake.
+LAKE_FREQUENCY = 0.9
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the results need to know of a landscape, so that they need not keep it."""
+
+    site: Site
+    changing: dict[str, layers.Layer]
+    whole_run: dict[str, np.ndarray]
+    hollow_storage_m: float | None
+
+    @classmethod
+    def of(cls, landscape: Landscape) -> "Facts":
+        maps = (layers.changing(landscape), layers.whole_run(landscape))
+        return cls(landscape.site, *maps, landscape.surface.hollow_storage_m)
+
+
+@lru_cache(maxsize=1)
+def program_version() -> str:
+    return version("phreatic")
+
+
+def checksums(site: Site) -> list[dict[str, str]]:
+    return [
+        {"file": file.name, "sha256": _sha256(file, file.stat().st_size, file.stat().st_mtime_ns)}
+        for file in site.files
+        if file.is_file()
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _sha256(file: Path, size: int, changed: int) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def summarise(facts: Facts, results: Results) -> dict[str, Any]:
+    site, daily = facts.site, results.daily
+    weather, tenure = site.weather, site.tenure
+    depth = daily["water_table_depth_m"].to_numpy()
+    in_band = (depth >= BEST_DEPTHS_M[0]) & (depth <= BEST_DEPTHS_M[1])
+    storage = facts.hollow_storage_m
+    summary = {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "program_version": program_version(),
+        "title": site.scenario.title,
+        "seed": site.scenario.seed,
+        "start": site.start,
+        "end": str(daily["date"].to_numpy()[-1])[:10],
+        "days": len(daily),
+        "cells": site.terrain.cells,
+        "cell_size_m": site.terrain.cell_size_m,
+        "area_ha": site.terrain.cells * site.cell_ha,
+        "crs": site.terrain.crs,
+        "hollow_storage_mm": None if storage is None else 1e3 * storage,
+        "weather": {
+            "description": weather.description,
+            "generated": weather.generated,
+            "et0_method": weather.et0_method,
+            "fills": [asdict(fill) for fill in weather.fills],
+        },
+        "mean_water_table_depth_m": depth.mean(),
+        "share_of_days_at_best_depth": np.nan if np.isnan(depth[0]) else in_band.mean(),
+        "mean_flooded_fraction": daily["flooded_fraction"].mean(),
+        "max_flooded_fraction": daily["flooded_fraction"].max(),
+        "permanent_lake_fraction": np.mean(facts.whole_run["flood_frequency"] > LAKE_FREQUENCY),
+        "water_budget_mm": _totals(daily, "", "_mm", ("ponded",)),
+        "max_balance_error_mm": daily["balance_error_mm"].abs().max(),
+    }
+    if site.scenario.nitrogen.model != "off":
+        summary["nitrogen_budget_kg_ha"] = _totals(daily, "nitrogen_", "_kg_ha", ("root_zone",))
+        worst = daily["nitrogen_balance_error_kg_ha"].abs().max()
+        summary["max_nitrogen_balance_error_kg_ha"] = worst
+    summary |= {
+        "farmers": _farmers(site, results, len(daily) / 365.25),
+        "fields": [
+            {"name": name, "farmer": tenure.farm_names[farm]}
+            for name, farm in zip(tenure.field_names, tenure.field_farm, strict=True)
+        ],
+        "covers": site.crops.names,
+        "warnings": list(dict.fromkeys(site.warnings)),
+        "notes": list(dict.fromkeys(site.notes)),
+        "inputs": checksums(site),
+    }
+    return _as_json(summary)
+
+
+def _totals(daily: pd.DataFrame, prefix: str, unit: str, stores: tuple[str, ...]) -> dict[str, Any]:
+    names = [name for name in daily.columns if name.startswith(prefix) and name.endswith(unit)]
+    totals = {name[len(prefix) : -len(unit)]: daily[name].to_numpy().sum() for name in names}
+    return {name: total for name, total in totals.items() if name not in stores}
+
+
+def _farmers(site: Site, results: Results, years: float) -> list[dict[str, Any]]:
+    tenure = site.tenure
+    farm_of_cell = tenure.field_farm[tenure.field_of_cell[tenure.field_of_cell >= 0]]
+    areas = site.cell_ha * np.bincount(farm_of_cell, minlength=len(site.farmers))
+    farmers = [
+        {"name": farmer.name, "rule": farmer.sowing.rule, "area_ha": area}
+        for farmer, area in zip(site.farmers, areas, strict=True)
+    ]
+    if results._table("accounts") is None:
+        return farmers
+    harvests, accounts = results.harvests, results.accounts
+    place = {name: number for number, name in enumerate(tenure.farm_names)}
+
+    def total(table: pd.DataFrame, values: Any) -> np.ndarray:
+        farm = np.array([place[name] for name in table["farmer"].tolist()], int)
+        return np.bincount(farm, np.asarray(values, float), len(farmers))
+
+    perennials = [crop.name for crop in site.crops.sown if crop.perennial]
+    annual_ha = harvests["area_ha"] * ~harvests["crop"].isin(perennials)
+    with np.errstate(invalid="ignore"):
+        figures = {
+            "lost_fraction": total(harvests, annual_ha * harvests["lost_fraction"])
+            / total(harvests, annual_ha),
+            "unsown_fraction": total(accounts, accounts["unsown_ha"])
+            / total(accounts, accounts["area_ha"]),
+            "mean_relative_yield": total(harvests, annual_ha * harvests["relative_yield"])
+            / total(harvests, annual_ha),
+            "profit_per_ha_year": total(accounts, accounts["profit"]) / areas / max(years, 1),
+        }
+    return [farmer | {k: v[n] for k, v in figures.items()} for n, farmer in enumerate(farmers)]
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_json(item) for item in value]
+    if isinstance(value, float | np.floating):
+        return float(value) if np.isfinite(value) else None
+    if isinstance(value, np.generic):
+        return value.item()
+    return value.isoformat() if hasattr(value, "isoformat") else value

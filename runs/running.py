@@ -1,0 +1,206 @@
+"""One run, from a scenario to its results."""
+
+import errno
+import hashlib
+import json
+import shutil
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..inputs.errors import InputError
+from ..inputs.scenario import Scenario, as_toml
+from ..inputs.scenario.writing import walk
+from ..landscape.site import Site
+from . import states
+from .model import LandscapeModel
+from .ready_made import ScenarioLike, open_scenario
+from .results import layers
+from .results.folder import CHECKPOINT, REPORT, RESULT_FILES, SUMMARY, Folder, FolderStore
+from .results.maps import as_dataset, maps_in_a_chunk, write_netcdf
+from .results.reading import FolderResults, Results, load_results
+from .results.recorder import map_days
+from .results.state_file import State, check_storable, read_state, write_state
+from .results.summary import Facts, checksums, program_version, summarise
+
+# Told what is being done, how many of its steps are done, and how many there are.
+Progress = Callable[[str, int, int], None]
+
+# Checkpoints take no more than one part in this many of a run's time.
+CHECKPOINT_ECONOMY = 20
+
+
+def run(
+    scenario: ScenarioLike,
+    out: Path | str | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    report: bool = True,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Run a scenario file, a ready-made scenario by name, or a `Scenario`.
+
+    `changes` are dotted keys to set, as `--set` does. Without `out` no file is written and no
+    report drawn. Bad input raises `InputError`.
+    """
+    settings, tell = open_scenario(scenario, changes), progress or (lambda *_: None)
+    if out is None:
+        if resume:
+            raise InputError("resume needs `out`: the folder of the unfinished run.")
+        model = LandscapeModel(settings)
+        _advance(model, tell, lambda: None)
+        return model.results()
+    if resume and overwrite:
+        raise InputError("--resume goes on with a run and --overwrite starts anew. Give one.")
+    folder = Folder(Path(out))
+    try:
+        return _run_into(folder, settings, report, resume, overwrite, tell)
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None))
+        if not (is_full or str(error.filename or "").startswith(str(folder.path))):
+            raise
+        cure = "Make room" if is_full else "Close any program that has the results open"
+        raise InputError(
+            f"{error.filename or folder.path} could not be written: {error.strerror}. {cure}, and "
+            "run again with --resume."
+        ) from None
+
+
+def _run_into(
+    folder: Folder, scenario: Scenario, report: bool, resume: bool, overwrite: bool, tell: Progress
+) -> Results:
+    goes_on = resume and (folder.has_checkpoint or folder.awaits_publishing or folder.is_finished)
+    if not goes_on:
+        folder.check_free(overwrite=overwrite)
+    tell("Reading the inputs", 0, 0)
+    site = states.site_of(scenario)
+    model = LandscapeModel._of_site(site)
+    identity = _identity(site)
+    with folder.locked():
+        if goes_on and (folder.awaits_publishing or not folder.has_checkpoint):
+            where = folder.work if folder.awaits_publishing else folder.path
+            _check_same(load_results(where).summary.get("run_id"), identity, folder)
+        else:
+            store = _start(model, folder, identity, tell, goes_on=goes_on)
+            _advance_with_checkpoints(model, folder, store, identity, tell)
+            tell("Writing the results", 0, 0)
+            _finish(model, folder, store, identity)
+        if folder.awaits_publishing:
+            folder.publish()
+        results = load_results(folder.path)
+        if scenario.output.maps == "none" and not model.running:
+            results.maps = as_dataset(Facts.of(model._landscape), [])
+    return results
+
+
+def _identity(site: Site) -> str:
+    """Equal for runs that give the same results, wherever their files lie."""
+    settings = [
+        (key, repr(value))
+        for key, value in walk(site.resolved())
+        if not hasattr(value, "model_fields_set") and not isinstance(value, Path | list)
+        if key != "output.checkpoint_seconds"
+    ]
+    sums = [file["sha256"] for file in checksums(site)]
+    return hashlib.sha256(json.dumps([settings, sums]).encode()).hexdigest()[:32]
+
+
+def _check_same(then: str | None, now: str, folder: Folder) -> None:
+    if then != now:
+        raise InputError(
+            f"The run in {folder.path} had other settings or input files, so it cannot be resumed "
+            "with these. Give the same scenario and --set, or start again with --overwrite."
+        )
+
+
+def _start(
+    model: LandscapeModel, folder: Folder, identity: str, tell: Progress, *, goes_on: bool
+) -> FolderStore:
+    site, scenario = model._site, model._site.scenario
+    names = [*site.tenure.farm_names, *site.tenure.field_names, *site.crops.names]
+    names += [well.name for well in scenario.wells]
+    store = FolderStore(folder.work, has_accents=not "".join(names).isascii())
+    if goes_on:
+        path = folder.work / CHECKPOINT
+        state = read_state(path)
+        _check_same(state.facts["run_id"], identity, folder)
+        states.put_back(model, state, path)
+        store.cut_back(state.facts["lengths"])
+        site.warnings[:], site.notes[:] = state.facts["warnings"], state.facts["notes"]
+        if (then := state.facts["program_version"]) != program_version():
+            site.warnings.append(f"This run was begun with Phreatic {then}.")
+    else:
+        _check_room(model, folder)
+        if scenario.time.spin_up:
+            tell("Spinning up", 0, 0)
+        states.set_first_state(model)
+        folder.clear_work()
+    model._record(store)
+    model.running = model._landscape.today <= site.end
+    return store
+
+
+def _check_room(model: LandscapeModel, folder: Folder) -> None:
+    site = model._site
+    needed = 4 * len(layers.changing(model._landscape)) * site.terrain.cells * map_days(site).size
+    if needed > 1e8 and needed > (free := shutil.disk_usage(folder.work).free):
+        raise InputError(
+            f'output.maps = "{site.scenario.output.maps}" needs {needed / 1e9:,.1f} GB of disk, '
+            f'and {folder.path} has {free / 1e9:,.1f} GB. Set it to "yearly" or "none".'
+        )
+
+
+def _advance(model: LandscapeModel, tell: Progress, between: Callable[[], None]) -> None:
+    site, landscape = model._site, model._landscape
+    while landscape.today <= site.end:
+        model._run_stretch(site.end)
+        between()
+        tell("Running", (landscape.today - site.start).days, site.days)
+
+
+def _advance_with_checkpoints(
+    model: LandscapeModel, folder: Folder, store: FolderStore, identity: str, tell: Progress
+) -> None:
+    site, due = model._site, 0.0
+    every = site.scenario.output.checkpoint_seconds
+
+    def keep_if_due() -> None:
+        nonlocal due
+        if (began := time.monotonic()) < due and model.running:
+            return
+        model._recorder.flush()
+        state = _state_of(model)
+        facts = {"run_id": identity, "lengths": store.sync(), "program_version": program_version()}
+        facts |= {"warnings": site.warnings, "notes": site.notes}
+        write_state(folder.work / CHECKPOINT, State(state.facts | facts, state.arrays))
+        took = time.monotonic() - began
+        due = began + max(every, CHECKPOINT_ECONOMY * took if every else 0.0)
+
+    keep_if_due()
+    _advance(model, tell, keep_if_due)
+
+
+def _state_of(model: LandscapeModel) -> State:
+    for farmer in model._farmers:
+        check_storable(farmer.rule.memory, f"{farmer.farm.key}.sowing: the rule's memory")
+    return states.take(model)
+
+
+def _finish(model: LandscapeModel, folder: Folder, store: FolderStore, identity: str) -> None:
+    site, work, facts = model._site, folder.work, Facts.of(model._landscape)
+    if site.scenario.output.maps != "none":
+        chunks = store.maps(len(facts.changing), site.terrain.cells, maps_in_a_chunk(site))
+        try:
+            write_netcdf(work / "maps.nc", facts, chunks)
+        except RuntimeError as error:  # how the NetCDF library reports a full disk
+            raise OSError(errno.ENOSPC, str(error), str(work / "maps.nc")) from error
+    write_state(work / states.STATE_FILE, _state_of(model))
+    (work / "scenario.toml").write_text(as_toml(site.resolved(), folder.path), encoding="utf-8")
+    files = [name for name in RESULT_FILES if (work / name).exists() or name in (REPORT, SUMMARY)]
+    summary = summarise(facts, FolderResults(work)) | {"run_id": identity, "files": files}
+    partial = work / "summary.part"
+    partial.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    partial.replace(work / SUMMARY)

@@ -1,0 +1,183 @@
+"""A model's whole state: taking it, putting it back, and the state a run starts from."""
+
+import hashlib
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..agents.decisions import Decision
+from ..inputs.calendar import DAY, in_year
+from ..inputs.errors import InputError
+from ..inputs.scenario import Scenario
+from ..landscape.site import Site, read_site
+from .results.recorder import NoStore
+from .results.state_file import State, read_state
+
+if TYPE_CHECKING:
+    from .model import LandscapeModel
+
+STATE_FILE = "state.npz"
+SPIN_UP_YEARS, MOST_SPIN_UP_YEARS, STEADY_M = 9, 180, 0.01
+_COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.")
+
+
+def _digest(*arrays: np.ndarray) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(array.astype(np.int64).tobytes())
+    return digest.hexdigest()
+
+
+def _frame(model: "LandscapeModel") -> dict[str, Any]:
+    """What must be the same for the soil's state, and for the crops' too, to mean the same."""
+    site, scenario = model._site, model._site.scenario
+    layout = [model._landscape.field, model._landscape.owner]
+    layout += [farmer.farm.pasture for farmer in model._farmers]
+    return {
+        "soil": {
+            "grid": [_digest(site.positions), *site.terrain.active.shape, site.terrain.cell_size_m],
+            "soil.column": scenario.soil.column,
+            "groundwater.mode": model._landscape.has_table,
+        },
+        "crops": [_digest(*layout), site.crops.names, scenario.crops.model, site.crops.years.start],
+        "curves": _digest(model._landscape.cropping.traits.rows),
+        "rules": [
+            [farmer.settings.sowing.rule, farmer.farm.precision] for farmer in model._farmers
+        ],
+    }
+
+
+def take(model: "LandscapeModel") -> State:
+    """The model's own arrays, not copies."""
+    facts = {
+        "next_day": model._landscape.today.isoformat(),
+        "next_renewal": model._next_renewal.isoformat(),
+        "frame": _frame(model),
+        "farmers": [farmer.remembered() for farmer in model._farmers],
+        "decisions": [
+            [[d.day.isoformat(), d.crop, d.reason, *(a.tolist() for a in d[3:])] for d in log]
+            for log in (farmer.sower.log for farmer in model._farmers)
+        ],
+    }
+    return State(facts, model._landscape.state())
+
+
+def put_back(model: "LandscapeModel", state: State, source: Path) -> None:
+    """Go on exactly where the same scenario left off."""
+    _copy(model, state, source, list(model._landscape.state()))
+    _go_on(model, state)
+    for farmer, kept in zip(model._farmers, state.facts["farmers"], strict=True):
+        farmer.recall(kept)
+    for farmer, log in zip(model._farmers, state.facts["decisions"], strict=True):
+        farmer.sower.log = [
+            Decision(date.fromisoformat(day), crop, reason, *map(np.array, by_field))
+            for day, crop, reason, *by_field in log
+        ]
+
+
+def _go_on(model: "LandscapeModel", state: State) -> None:
+    model._landscape.today = date.fromisoformat(state.facts["next_day"])
+    model._next_renewal = date.fromisoformat(state.facts["next_renewal"])
+
+
+def _copy(model: "LandscapeModel", state: State, source: Path, names: list[str]) -> None:
+    arrays = model._landscape.state()
+    for name in names:
+        kept = state.arrays.get(name)
+        if kept is None or (kept.shape, kept.dtype) != (arrays[name].shape, arrays[name].dtype):
+            raise InputError(
+                f"{source} is incomplete: it has no usable '{name}'. Run its scenario again, "
+                "with --overwrite."
+            )
+        arrays[name][...] = kept
+
+
+def _state_file(scenario: Scenario) -> Path | None:
+    path = scenario.time.start_from
+    if path and not (path := path / STATE_FILE if path.is_dir() else path).is_file():
+        raise InputError(
+            f"time.start_from: there is no {path}. Name the results folder of a finished run."
+        )
+    return path
+
+
+def site_of(scenario: Scenario) -> Site:
+    if path := _state_file(scenario):
+        site = read_site(scenario, date.fromisoformat(read_state(path).facts["next_day"]))
+        site.files += [] if path in site.files else [path]
+        return site
+    return read_site(scenario)
+
+
+def set_first_state(model: "LandscapeModel") -> None:
+    scenario = model._site.scenario
+    if path := _state_file(scenario):
+        _start_from(model, read_state(path), path)
+    elif scenario.time.spin_up:
+        _spin_up(model)
+
+
+def _of_soil(name: str) -> bool:
+    return name.startswith(("water.", "soil.", "nitrogen.mass")) and name != "water.flooded_days"
+
+
+def _start_from(model: "LandscapeModel", state: State, path: Path) -> None:
+    site, then, now = model._site, state.facts["frame"], _frame(model)
+    for key, value in now["soil"].items():
+        if then["soil"][key] != value:
+            raise InputError(
+                f"time.start_from: the run in {path.parent} had another {key}. Use the same, or "
+                "remove start_from."
+            )
+    # A process that was off then starts as the scenario says.
+    groups = {name.partition(".")[0] for name in state.arrays} | {"water", "soil"}
+    names = [name for name in model._landscape.state() if name.partition(".")[0] in groups]
+    follows = state.facts["next_day"] == site.start.isoformat()
+    if not (follows and all(then[key] == now[key] for key in ("crops", "curves"))):
+        why = "the farms or crops differ" if follows else "this run does not start on its next day"
+        site.notes.append(f"Only soil and water were taken from the earlier run, as {why}.")
+        _copy(model, state, path, [name for name in names if _of_soil(name)])
+        return
+    wanted = [n for n in names if n == "outcomes.sums" or not n.startswith(_COUNTED_OVER_THE_RUN)]
+    _copy(model, state, path, wanted)
+    _go_on(model, state)
+    for farmer, kept, old, new in zip(
+        model._farmers, state.facts["farmers"], then["rules"], now["rules"], strict=True
+    ):
+        farmer.recall(
+            kept | {"profit": 0.0} | ({} if old == new else {"memory": farmer.rule.memory})
+        )
+
+
+def _spin_up(model: "LandscapeModel") -> None:
+    """Repeat the first years, each time from the soil and water that the last time left."""
+    site, landscape = model._site, model._landscape
+    whole_years = min(int((site.days + 1) / 365.25), SPIN_UP_YEARS)
+    anniversary = in_year(f"{site.start:%m-%d}", site.start.year + whole_years)
+    end = anniversary - DAY if whole_years else site.end
+    quiet = site.scenario.changed({"output.maps": "none"})
+    short = replace(site, scenario=quiet, end=min(end, site.end), warnings=[], defaults={})
+    soil = {name: array for name, array in landscape.state().items() if _of_soil(name)}
+    years, change = 0.0, np.inf
+    while change > STEADY_M and years < MOST_SPIN_UP_YEARS * min(short.days / 365, 1):
+        trial = model._of_site(short)
+        reached = trial._landscape.state()
+        for name, array in soil.items():
+            reached[name][...] = array
+        trial._record(NoStore())
+        trial.advance(short.end)
+        before, after = landscape.water, trial._landscape.water
+        change = float(np.abs(after.pond - after.depth - before.pond + before.depth).mean())
+        for name, array in soil.items():
+            array[...] = reached[name]
+        years += short.days / 365.25
+    text = f"Spin-up repeated {short.start} to {short.end} for {years:.0f} years in all"
+    if change > STEADY_M:
+        site.warnings.append(
+            f"{text}, and the water table still moved by {change:.2f} m in the last round."
+        )
+    else:
+        site.notes.append(f"{text}, until the water table moved by under {STEADY_M:g} m a round.")

@@ -1,0 +1,112 @@
+"""What a run shows in the terminal. Users' text is never read as markup."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from .results.reading import Results
+
+MOST_FARMERS_SHOWN = 12
+COMPILING = "Compiling for this computer. That takes up to a minute, the first time only."
+
+
+def console(*, stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Shows the task in hand, and says so once if anything has to be compiled."""
+    from ..hydrology.caching import on_compile
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    errors = console(stderr=True)
+    bar = Progress(
+        *columns,
+        TimeRemainingColumn(),
+        console=errors,
+        transient=True,
+        disable=not errors.is_terminal,
+    )
+    tasks: dict[str, Any] = {}
+    said: list[str] = []
+
+    def announce() -> None:
+        if not said:
+            said.append(COMPILING)
+            errors.print(COMPILING)
+
+    def show(what: str, done: int, total: int) -> None:
+        if what not in tasks:
+            for task in tasks.values():
+                bar.remove_task(task)
+            tasks.clear()
+            tasks[what] = bar.add_task(what, total=total or None, completed=done)
+        bar.update(tasks[what], completed=done)
+
+    on_compile.append(announce)
+    try:
+        with bar:
+            yield show
+    finally:
+        on_compile.remove(announce)
+
+
+def _percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.0f} %"
+
+
+def show_summary(results: "Results") -> None:
+    summary, out = results.summary, console()
+    years, budget = summary["days"] / 365.25, summary["water_budget_mm"]
+    for warning in summary["warnings"]:
+        console(stderr=True).print(f"Warning: {warning}")
+    if summary["title"]:
+        out.print(summary["title"], style="bold")
+    out.print(
+        f"{summary['start']} to {summary['end']}, on {summary['cells']:,} "
+        f"cell{'s' * (summary['cells'] > 1)} of {summary['cell_size_m']:g} m."
+    )
+    out.print(f"Weather: {summary['weather']['description']}")
+    if summary["mean_water_table_depth_m"] is not None:
+        out.print(
+            f"The water table lay {summary['mean_water_table_depth_m']:.2f} m deep on average. "
+            f"{_percent(summary['mean_flooded_fraction'])} of the land was flooded on an average "
+            f"day, and {_percent(summary['max_flooded_fraction'])} on the worst."
+        )
+    terms = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
+    listed = ", ".join(
+        f"{term} {budget[term] / max(years, 1):.0f}" for term in terms if budget[term]
+    )
+    out.print(
+        f"Water, in mm{' a year' * (years >= 1)}: {listed or 'none moved'}. "
+        f"The budget closes to {summary['max_balance_error_mm']:.0e} mm a day."
+    )
+    out.print(_farmers(summary["farmers"], results.scenario.prices.currency), soft_wrap=False)
+    assert results.folder is not None
+    report = results.folder / "report.html"
+    out.print(f"Results are in {results.folder}" + (f". Open {report}" if report.exists() else ""))
+
+
+def _farmers(farmers: list[dict[str, Any]], currency: str) -> Table:
+    table = Table("Farmer", "Rule", box=None, pad_edge=False)
+    for heading in ("ha", "Crops lost", "Unsown", f"{currency}/ha a year"):
+        table.add_column(Text(heading), justify="right")
+    for farmer in farmers[:MOST_FARMERS_SHOWN]:
+        table.add_row(
+            Text(farmer["name"]),
+            Text(farmer["rule"]),
+            f"{farmer['area_ha']:,.0f}" if farmer["area_ha"] >= 10 else f"{farmer['area_ha']:.2g}",
+            _percent(farmer["lost_fraction"]),
+            _percent(farmer["unsown_fraction"]),
+            f"{farmer['profit_per_ha_year']:,.0f}",
+        )
+    if len(farmers) > MOST_FARMERS_SHOWN:
+        table.add_row(f"and {len(farmers) - MOST_FARMERS_SHOWN} more")
+    return table
