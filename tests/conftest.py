@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -21,3 +22,30 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the real data and reference results in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def scenario():
+    """Makes a scenario of one cell and three generated years, with any dotted keys changed."""
+    from phreatic.inputs.scenario.loading import build_scenario
+
+    base = {
+        "time": {"start": "2001-05-01", "end": "2004-04-30"},
+        "weather": {"generator": "pehuajo"},
+    }
+    return lambda changes=None, folder=Path(): build_scenario(base, changes or {}, "test", folder)
+
+
+@pytest.fixture
+def weather_file(tmp_path):
+    """Writes daily rain and ET0 from a date on, and returns the keys that run exactly those days."""
+
+    def write(rain_mm, et0_mm, start="2001-05-01"):
+        rain, et0 = np.broadcast_arrays(np.array(rain_mm, float), np.array(et0_mm, float))
+        days = np.datetime64(start) + np.arange(rain.size)
+        path = tmp_path / f"weather{len(list(tmp_path.iterdir()))}.csv"
+        rows = (f"{d},{r},{e}\n" for d, r, e in zip(days, rain, et0, strict=True))
+        path.write_text("date,rain_mm,et0_mm\n" + "".join(rows), encoding="utf-8")
+        return {"weather": {"file": path}, "time": {"start": start, "end": str(days[-1])}}
+
+    return write

@@ -1,6 +1,7 @@
 """Each [[farmers]] entry, with its rules."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -92,7 +93,7 @@ class SowingSettings(_Rule):
 
     options: Annotated[dict[str, Any], OWN] = Field(default={})
     """Keyword arguments for your class."""
-    folder: Annotated[InputPath, OWN] = Field(default=".", validate_default=True)  # pyright: ignore
+    folder: Annotated[InputPath, OWN] = Field(default=Path(), validate_default=True)
     """Where your module is looked for first. Default: beside the scenario."""
 
     @field_validator("rule")

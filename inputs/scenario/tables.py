@@ -47,6 +47,8 @@ class OutputSettings(Settings):
 
     maps: Literal["daily", "monthly", "yearly", "none"] = "monthly"
     """Maps are kept at the end of each day, month or crop year, and of the run."""
+    language: Literal["en", "es"] = "en"
+    """The report's language: English or Spanish."""
     checkpoint_seconds: float = Field(default=10.0, ge=0, le=86_400)
     """The time between the checkpoints from which `--resume` goes on."""
 
