@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from .ready_made import copy_example, examples, open_scenario
     from .results.reading import Results, load_results
     from .running import run
+    from .setup.checking import check
+    from .setup.starting import init
 
 # Each is imported on first use, so that `phreatic --help` answers at once.
 _HOMES = {
@@ -17,8 +19,10 @@ _HOMES = {
     "LandscapeModel": ".model",
     "Results": ".results.reading",
     "Scenario": "..inputs.scenario",
+    "check": ".setup.checking",
     "copy_example": ".ready_made",
     "examples": ".ready_made",
+    "init": ".setup.starting",
     "load_results": ".results.reading",
     "open_scenario": ".ready_made",
     "run": ".running",
@@ -29,8 +33,10 @@ __all__ = [
     "LandscapeModel",
     "Results",
     "Scenario",
+    "check",
     "copy_example",
     "examples",
+    "init",
     "load_results",
     "open_scenario",
     "run",

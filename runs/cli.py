@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
+from .setup.commands import check_command, init_command
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -103,6 +104,10 @@ def examples_command(
             print(f"{example:<22}{title}")
     else:
         print(f"Wrote {copy_example(name, folder or name)}")
+
+
+app.command("init")(init_command)
+app.command("check")(check_command)
 
 
 def main() -> None:

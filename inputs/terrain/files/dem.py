@@ -222,8 +222,9 @@ def _fullest(cover: Floats) -> np.ndarray:
 
 
 def _resampling_note(elevation: Floats, size: float, own_size: float) -> str:
-    how = "interpolated" if size < own_size else "averaged"
-    note = f"Heights were {how} onto cells of {size:g} m; the DEM's own are {own_size:g} m."
+    how = "interpolated" if size < 2 * own_size else "averaged"
+    note = f"Heights were {how} onto cells of {size:g} m"
+    note += "." if size == own_size else f"; the DEM's own are {own_size:g} m."
     if elevation.size > _MOST_CELLS_FOR_STORAGE:
         return note
     return (

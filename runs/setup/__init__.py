@@ -1,0 +1,1 @@
+"""From a user's files to a scenario: what `phreatic init` and `phreatic check` do."""

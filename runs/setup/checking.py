@@ -1,0 +1,115 @@
+"""How a file is read, and what is wrong with it."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...inputs.errors import InputError
+from ...inputs.land import FieldsSettings, describe_fields, looks_like_fields
+from ...inputs.scenario import Scenario, load_scenario
+from ...inputs.terrain import TerrainSettings, describe_terrain, looks_like_terrain
+from ...inputs.terrain.caching import files_of
+from ...inputs.terrain.words import decoded, listed
+from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
+from .choosing import check_latitude, settings_for
+from .wording import counted, hectares, site_facts, site_lines, system_name
+
+if TYPE_CHECKING:
+    from ...landscape.site import Site
+
+_SCENARIO_LINE = re.compile(
+    r"^\s*(\[\[?(weather|terrain|time|soil|groundwater|farmers)\b[\w.]*\]|weather(\.\w+)?\s*=)",
+    re.MULTILINE,
+)
+_MAP_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".vrt", ".xyz", ".dem")
+_FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz")
+
+
+def check(
+    file: Path | str, *, latitude: float | None = None, changes: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """How a scenario, weather, DEM or fields file is read, as JSON values.
+
+    `kind` says which it is; `notes` and `warnings` are sentences. `changes` are a scenario's
+    keys, as in `{"weather.units.rain": "inch"}`. A file that cannot be used raises InputError.
+    """
+    path, changes = Path(file).expanduser(), dict(changes or {})
+    files_of(path)
+    if latitude is not None:
+        changes["weather.latitude"] = check_latitude(latitude)
+    if _is_scenario(path):
+        return _scenario(path, changes)
+    if looks_like_fields(path):
+        return _fields(path, changes)
+    if looks_like_weather(path):
+        return _weather(path, changes)
+    # What is not recognised goes to the likeliest reader, which can say what is wrong with it.
+    suffix, tables = path.suffix.lower(), {key.partition(".")[0] for key in changes}
+    if looks_like_terrain(path) or suffix in _MAP_SUFFIXES or "terrain" in tables:
+        return _dem(path, changes)
+    if suffix in _FIELD_SUFFIXES:
+        return _fields(path, changes)
+    try:
+        return _weather(path, changes)
+    except InputError as error:
+        raise InputError(f"{error} Nor is it a scenario, a DEM or a map of fields.") from None
+
+
+def _is_scenario(path: Path) -> bool:
+    if path.is_dir():
+        return (path / "scenario.toml").is_file()
+    with path.open("rb") as file:
+        start = decoded(file.read(20_000))
+    return path.suffix.lower() == ".toml" or bool(_SCENARIO_LINE.search(start))
+
+
+def checked_site(scenario: Scenario) -> "Site":
+    """A scenario's site, once a model has been built on it, which reads every map and rule."""
+    from ..model import LandscapeModel
+    from ..states import site_of
+
+    site = site_of(scenario)
+    LandscapeModel._of_site(site)
+    return site
+
+
+def _scenario(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
+    site = checked_site(load_scenario(path, changes))
+    notes = [f"{path.name} is a scenario of {counted(site.days, 'day')}.", *site_lines(site)]
+    return {"kind": "scenario", **site_facts(site), "notes": notes, "warnings": site.warnings}
+
+
+def _weather(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
+    found = describe_weather(settings_for(WeatherSettings, "weather", {"file": path}, changes))
+    return {**found.facts, "notes": found.lines, "warnings": found.warnings}
+
+
+def _dem(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
+    found = describe_terrain(settings_for(TerrainSettings, "terrain", {"dem": path}, changes))
+    place = "" if found["latitude"] is None else f", at latitude {found['latitude']:.2f}"
+    found["notes"][:0] = [
+        f"{path.name} is a DEM of {found['rows']:,} x {found['columns']:,} cells of "
+        f"{found['cell_size_m']:.4g} m, with {system_name(found['crs'])}{place}.",
+        f"It has heights for {counted(found['active_cells'], 'cell')} "
+        f"({hectares(found['area_ha'])}), from {found['min_m']:.2f} to {found['max_m']:.2f} m.",
+    ]
+    return found
+
+
+def _fields(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
+    found = describe_fields(settings_for(FieldsSettings, "fields", {"file": path}, changes))
+    names, owners = found["name_column"], found["owner_column"]
+    found["notes"][:0] = [
+        f"{path.name} is a map of {counted(found['fields'], 'field')} "
+        f"({hectares(found['area_ha'])}), with {system_name(found['crs'])}.",
+        f"Its columns are {listed(found['columns'], 20)}."
+        if found["columns"]
+        else "It has no columns.",
+        f"Column '{names}' names the fields." if names else "The fields are numbered in order.",
+        f"Column '{owners}' names {counted(len(found['owners']), 'owner')}: "
+        f"{listed(found['owners'])}."
+        if owners
+        else "No column is named like an owner; fields.owner_column chooses one.",
+    ]
+    return found

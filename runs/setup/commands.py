@@ -1,0 +1,112 @@
+"""`phreatic init` and `phreatic check`."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...inputs.errors import InputError
+
+Latitude = Annotated[
+    str | None, typer.Option(metavar="DEG", help="Degrees north, negative in the south.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="A scenario key, as in weather.units.rain=inch."
+    ),
+]
+
+
+def init_command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write scenario.toml.")],
+    dem: Annotated[Path, typer.Option(help="A raster of heights, or x, y, z points.")],
+    weather: Annotated[Path, typer.Option(help="A weather file, or a folder of them.")],
+    fields: Annotated[Path | None, typer.Option(help="Field boundaries.")] = None,
+    latitude: Latitude = None,
+    crs: Annotated[
+        str | None, typer.Option(help="The DEM's coordinate system, such as EPSG:32720.")
+    ] = None,
+    vertical_unit: Annotated[
+        str | None, typer.Option(metavar="U", help="Of the DEM's heights: m, ft, us_ft or cm.")
+    ] = None,
+    changes: Changes = None,
+) -> None:
+    """Write a scenario for your own DEM, weather and fields."""
+    from ...inputs.scenario import parse_changes
+    from .choosing import NoLatitudeError
+    from .starting import init
+
+    start = partial(
+        init,
+        folder,
+        dem=dem,
+        weather=weather,
+        fields=fields,
+        crs=crs,
+        vertical_unit=vertical_unit,
+        changes=parse_changes(changes or []),
+    )
+    try:
+        setup = start(latitude=_degrees(latitude))
+    except NoLatitudeError:
+        if not _at_terminal():
+            raise
+        setup = start(latitude=_ask_latitude())
+    _say(setup.notes, setup.warnings)
+    typer.echo(f"\nWrote {setup.scenario} and {setup.preview}. Look at the picture, then:")
+    path = str(setup.scenario)
+    typer.echo(f"  phreatic run {path}" if " " not in path else f'  phreatic run "{path}"')
+
+
+def check_command(
+    file: Annotated[Path, typer.Argument(help="A scenario, weather, DEM or fields file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    latitude: Latitude = None,
+    changes: Changes = None,
+) -> None:
+    """Say how a file is read, and what is wrong with it."""
+    from ...inputs.scenario import parse_changes
+    from .checking import check
+
+    found = check(file, latitude=_degrees(latitude), changes=parse_changes(changes or []))
+    if as_json:
+        typer.echo(json.dumps(found, allow_nan=False))
+    else:
+        _say(found["notes"], found["warnings"])
+
+
+def _at_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+
+
+def _ask_latitude() -> float | None:
+    typer.echo("Neither the DEM nor the weather file gives a latitude.")
+    while True:
+        try:
+            return _degrees(typer.prompt("Latitude in degrees, negative in the south"))
+        except InputError as error:
+            typer.echo(str(error))
+
+
+def _degrees(text: str | None) -> float | None:
+    """A latitude as people type it: -35.9, -35,9 or 35.9 S."""
+    if text is None:
+        return None
+    found = re.fullmatch(r"([-+−]?)(\d+(?:[.,]\d*)?)\s*[°º]?\s*([NS]?)", text.strip().upper())
+    degrees = float(found[2].replace(",", ".")) if found else 99
+    if not found or degrees > 90 or (found[1] and found[3] == "N"):
+        raise InputError(f"--latitude {text}: give degrees from -90 (south) to 90, such as -35.9.")
+    return -degrees if found[1] in ("-", "−") or found[3] == "S" else degrees
+
+
+def _say(notes: Iterable[str], warnings: Iterable[str]) -> None:
+    for note in notes:
+        typer.echo(note)
+    for warning in warnings:
+        typer.secho(f"Warning: {warning}", fg="yellow")

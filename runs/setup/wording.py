@@ -1,0 +1,54 @@
+"""Sentences about a site, which `init` and `check` share."""
+
+from typing import TYPE_CHECKING, Any
+
+from ...inputs.terrain.words import listed
+
+if TYPE_CHECKING:
+    from ...landscape.site import Site
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def hectares(area_ha: float) -> str:
+    return f"{area_ha:,.0f} ha" if area_ha >= 100 else f"{area_ha:.3g} ha"
+
+
+def system_name(crs: str | None) -> str:
+    if crs is None:
+        return "no coordinate system"
+    from ...inputs.terrain.files.coordinates import crs_name
+
+    return crs_name(crs)
+
+
+def site_facts(site: "Site") -> dict[str, Any]:
+    terrain = site.terrain
+    return {
+        "start": site.start.isoformat(),
+        "end": site.end.isoformat(),
+        "days": site.days,
+        "rows": terrain.frame.rows,
+        "columns": terrain.frame.columns,
+        "active_cells": terrain.cells,
+        "cell_size_m": terrain.cell_size_m,
+        "area_ha": terrain.cells * site.cell_ha,
+        "calendar": site.crops.calendar,
+        "farms": list(site.tenure.farm_names),
+        "fields": len(site.tenure.field_names),
+    }
+
+
+def site_lines(site: "Site") -> list[str]:
+    terrain, tenure, heights = site.terrain, site.tenure, site.elevation_m
+    return [
+        f"The land is {hectares(terrain.cells * site.cell_ha)} in {counted(terrain.cells, 'cell')} "
+        f"of {terrain.cell_size_m:g} m, from {heights.min():.1f} to {heights.max():.1f} m high.",
+        *terrain.notes,
+        site.weather.description,
+        f"Crops follow the {site.crops.calendar}ern calendar.",
+        f"It has {counted(len(tenure.field_names), 'field')} on "
+        f"{counted(len(tenure.farm_names), 'farm')}: {listed(tenure.farm_names)}.",
+    ]
