@@ -1,0 +1,1 @@
+"""What every page is made of: words, blocks, colours, plots and maps."""

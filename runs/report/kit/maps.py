@@ -1,0 +1,108 @@
+"""Maps with north up, a scale bar and a legend."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .blocks import Key
+from .colours import INK, NO_DATA, Scale, as_bytes
+from .figures import FONT_SIZE, NARROW, exact, new_figure
+from .words import Words
+
+# No picture has room for more cells than this along a side.
+MOST_CELLS_ACROSS = 500
+
+
+def stride(shape: Sequence[int], most: int = MOST_CELLS_ACROSS) -> int:
+    """Taking one cell in this many leaves no side with more than `most`."""
+    return math.ceil(max(shape) / most)
+
+
+def map_figure(shape: Sequence[int], width: float = NARROW) -> tuple[Figure, Axes]:
+    """A figure that fits a grid of this shape, with room below for the scale bar."""
+    rows, columns = shape
+    height, foot, edge = float(np.clip(width * rows / columns, 0.5, 1.25 * width)), 0.36, 0.03
+    figure = new_figure(width, height + foot, fit=False)
+    total = height + foot
+    box = (edge / width, foot / total, 1 - 2 * edge / width, (height - edge) / total)
+    return figure, figure.add_axes(box, anchor="SW")
+
+
+def draw_map(
+    axes: Axes,
+    classes: np.ndarray,
+    colours: Sequence[str],
+    cell_size_m: float,
+    words: Words,
+    *,
+    active: np.ndarray | None = None,
+    owners: np.ndarray | None = None,
+) -> None:
+    """`classes[row, column]` are places in `colours`, with -1 or NaN for none.
+
+    Active cells with no class are grey, and lines part cells of different `owners`. The axes
+    count cells from the north-west corner, so a cell's centre is (column + 0.5, row + 0.5).
+    """
+    (rows, columns), step = classes.shape, stride(classes.shape)
+    shown = np.nan_to_num(classes[::step, ::step], nan=-1).astype(int)
+    pixels = as_bytes([*colours, "#ffffff"])[shown]
+    if active is not None:
+        pixels[active[::step, ::step] & (shown < 0)] = as_bytes([NO_DATA])[0]
+    extent = (0, step * shown.shape[1], step * shown.shape[0], 0)
+    axes.imshow(pixels, extent=extent, origin="upper", aspect="equal", interpolation="nearest")
+    if owners is not None:
+        lines = step * borders(owners[::step, ::step])
+        width = 0.7 if len(lines) < 4000 else 0.35
+        axes.add_collection(
+            LineCollection(list(lines), colors=INK, linewidths=width, clip_on=False)
+        )
+    axes.set(xlim=(0, columns), ylim=(rows, 0))
+    axes.set_axis_off()
+    _scale_bar(axes, columns, cell_size_m, words)
+
+
+def borders(owners: np.ndarray) -> np.ndarray:
+    """The straight lines between unlike cells, as [line, end, (x, y)]."""
+    padded = np.pad(np.nan_to_num(owners, nan=-1), 1, constant_values=-1)
+
+    def along_rows(grid: np.ndarray) -> np.ndarray:
+        differs = np.pad(grid[1:, 1:-1] != grid[:-1, 1:-1], ((0, 0), (1, 1)))
+        y, x = np.nonzero(differs[:, 1:] != differs[:, :-1])
+        return np.stack([x, y], axis=-1).reshape(-1, 2, 2)
+
+    return np.concatenate([along_rows(padded), along_rows(padded.T)[..., ::-1]]).astype(float)
+
+
+def scale_length(width_m: float, words: Words) -> tuple[float, str]:
+    """A round length that is at most a third of a map's width, and its label."""
+    power = 10.0 ** math.floor(math.log10(width_m / 3))
+    length = max(times * power for times in (1, 2, 5) if times * power <= 1.001 * width_m / 3)
+    label = f"{exact(length / 1e3, words)} km" if length >= 1e3 else f"{exact(length, words)} m"
+    return length, label
+
+
+def _scale_bar(axes: Axes, columns: int, cell_size_m: float, words: Words) -> None:
+    from matplotlib.transforms import offset_copy
+
+    length, label = scale_length(columns * cell_size_m, words)
+    share = length / (columns * cell_size_m)
+    below = offset_copy(axes.transAxes, axes.get_figure(), y=-13, units="points")  # pyright: ignore[reportArgumentType]
+    bar = {"linewidth": 3, "solid_capstyle": "butt", "clip_on": False}
+    axes.plot([0, share], [0, 0], color=INK, transform=below, scalex=False, scaley=False, **bar)
+    text = f"  {label}      ↑ {words('format.north')}"
+    axes.text(share, 0, text, transform=below, va="center", color=INK, fontsize=FONT_SIZE)
+
+
+def scale_legend(scale: Scale, words: Words, unit: str, times: float = 1.0) -> list[Key]:
+    """`times` is 100 for shares that are shown in per cent."""
+    edges = [exact(times * edge, words) for edge in scale.edges]
+    if not edges:
+        return []
+    labels = [f"< {edges[0]}", *(f"{a} – {b}" for a, b in pairwise(edges)), f"≥ {edges[-1]}"]
+    pairs = zip(labels, scale.colours, strict=True)
+    return [Key(f"{label} {unit}".strip(), colour) for label, colour in pairs]
