@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..hydrology.compiling import Floats
-from ..inputs.crops import price_in
+from ..inputs.crops import FALLOW, price_in
 from ..landscape.seasons import SeasonTotals
 from ..landscape.site import Site
 
@@ -27,11 +27,15 @@ def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
         "leaching_cost": np.maximum(totals.leached_kg, 0)
         * price_in(prices.leaching_per_kg, season),
     }
-    profit = revenue - sum(costs.values())
+    paid = next((s.subsidy_per_ha for s in site.scenario.seasons if s.year == season), {})
+    subsidy = paid.get(FALLOW, 0.0) * totals.unsown_ha
+    subsidy += (totals.sown_ha * [paid.get(name, 0.0) for name in site.crops.names]).sum(axis=1)
+    profit = revenue + subsidy - sum(costs.values())
     return {
         "area_ha": area,
         "unsown_ha": totals.unsown_ha,
         "revenue": revenue,
+        "subsidy": subsidy,
         **costs,
         "profit": profit,
         "profit_per_ha": profit / area,

@@ -44,11 +44,16 @@ class Sower:
         self.log: list[Decision] = []
         self.reasons: list[str] = []  # of orders that are being watched
 
-    def place(self, order: Order, observation: Observation) -> None:
+    def place(
+        self, order: Order, observation: Observation, within: np.ndarray | None = None
+    ) -> None:
+        """`within` flags the cropped cells on which the order may act."""
         landscape, farm, today = self._landscape, self._farm, observation.date
         crops, cropping = landscape.site.crops, landscape.cropping
         crops.number(order.crop, f"{farm.key}.sowing")
         chosen = np.flatnonzero(farm.on_cells(self._flags(order, observation.units)))
+        if within is not None:
+            chosen = chosen[within[chosen]]
         if not chosen.size:
             return
         cells, readings = farm.cells[chosen], farm.on_cells(observation.depth_m)[chosen]

@@ -20,6 +20,7 @@ from .orders import Order
 from .practices import Practices
 from .rules import build_rule
 from .rules.own import blamed_on
+from .seasons import Seasons, check_seasons
 
 
 class Farmer(mesa.Agent):
@@ -39,6 +40,9 @@ class Farmer(mesa.Agent):
         self.rule = build_rule(site, number, key)
         self.sower = Sower(landscape, self.farm)
         self.practices = Practices(landscape, number, key)
+        if number == 0:
+            check_seasons(site)
+        self.seasons = Seasons(landscape, self.farm)
         self.others: Sequence[Farmer] = ()
         self.profit = 0.0
         self.last_profit_per_ha: float | None = None
@@ -50,7 +54,8 @@ class Farmer(mesa.Agent):
         """Find the first day from this one on which there is something to do."""
         self._next_choice = self._next(self.rule.dates, day)
         self._next_event = self._next(self.practices.dates, day)
-        self.next_wake = min(self._next_choice, self._next_event)
+        self._next_set = self._next(self.seasons.dates, day)
+        self.next_wake = min(self._next_choice, self._next_event, self._next_set)
 
     def _next(self, dates: Iterable[str | date], day: date) -> date:
         days = (d if isinstance(d, date) else on_or_after(self._checked(d), day) for d in dates)
@@ -67,6 +72,7 @@ class Farmer(mesa.Agent):
     def step(self) -> None:
         """Decide, if today is a day for it."""
         today = self.landscape.today
+        self.seasons.limit_practices(today)
         if today < self.next_wake:
             return
         if today == self._next_event:
@@ -74,8 +80,13 @@ class Farmer(mesa.Agent):
         if today == self._next_choice and self.farm.cells.size:
             self.sower.settle()
             observation = Observation(self)
+            within = self.seasons.left_to_rule(today)
             for order in self._orders(observation):
-                self.sower.place(order, observation)
+                self.sower.place(order, observation, within)
+        if today == self._next_set and self.farm.cells.size:
+            self.sower.settle()
+            for order, within in self.seasons.orders(today):
+                self.sower.place(order, Observation(self), within)
         self.plan_from(today + DAY)
 
     def renew_pasture(self) -> None:

@@ -19,6 +19,7 @@ from ..inputs.scenario.keys import Mappable
 from ..inputs.scenario.writing import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
 from ..inputs.weather import Weather, open_weather
+from .imposed_rain import impose_rain
 
 GENERATED_YEARS = 40
 FIRST_GENERATED_SEASON = 2001
@@ -131,7 +132,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         farmers=[named.get(name) or FarmerSettings(name=name) for name in tenure.farm_names],
         well_cells=locate_wells(scenario.wells, terrain),
         crops=crops,
-        weather=weather,
+        weather=impose_rain(weather, scenario.seasons, crops.years),
         start=start,
         end=end,
         warnings=warnings,

@@ -13,6 +13,7 @@ from ..weather import WeatherSettings
 from .crops import CropsSettings, NitrogenSettings, PriceSettings
 from .farmers import FarmerSettings
 from .keys import Date
+from .seasons import SeasonSettings
 from .water import GroundwaterSettings, SoilSettings, SurfaceSettings
 
 VERSION = 1
@@ -74,6 +75,7 @@ class Scenario(Settings):
     fields: FieldsSettings | None = None
     farmers: list[FarmerSettings] = Field(default=[])
     wells: list[WellSettings] = Field(default=[])
+    seasons: list[SeasonSettings] = Field(default=[])
     output: OutputSettings = Field(default_factory=OutputSettings)
 
     _name: str = PrivateAttr("scenario")
@@ -88,6 +90,14 @@ class Scenario(Settings):
                 "file, upgrade"
             )
         return version
+
+    @field_validator("seasons")
+    @classmethod
+    def _each_once(cls, seasons: list[SeasonSettings]) -> list[SeasonSettings]:
+        years = [season.year for season in seasons]
+        if twice := [year for year in years if years.count(year) > 1]:
+            raise ValueError(f"{twice[0]} is given twice. Join its entries into one")
+        return seasons
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys set, as in `{"soil.column": "bucket", "farmers.0.name": "A"}`.

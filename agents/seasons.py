@@ -1,0 +1,96 @@
+"""What the scenario's [[seasons]] lay down for one farm, over the head of its rules."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from ..inputs.calendar import on_or_after
+from ..inputs.crops import FALLOW
+from ..inputs.errors import InputError, suggest
+from ..landscape.landscape import Landscape
+from ..landscape.site import Site
+from .farm import Farm
+from .orders import Order
+from .rules.rotation import ByCalendar
+
+REASON = "chosen for this season"
+
+
+def check_seasons(site: Site) -> None:
+    fields, years = set(site.tenure.field_names), site.crops.years
+    for number, season in enumerate(site.scenario.seasons):
+        key = f"seasons.{number}"
+        for name in ("crops", "irrigated", "fertiliser_share"):
+            for field in getattr(season, name) or ():
+                if field not in fields:
+                    near = suggest(field, site.tenure.field_names)
+                    raise InputError(f"{key}.{name}: there is no field '{field}'. {near}")
+        for crop in season.subsidy_per_ha:
+            site.crops.number(crop, f"{key}.subsidy_per_ha")
+        if not years.season_of(site.start) <= season.year <= years.season_of(site.end):
+            site.warnings.append(
+                f"{key}: {season.year} is outside the run, {site.start} to {site.end}."
+            )
+
+
+class Seasons:
+    """The farmer's own rule goes on deciding, but is not obeyed on fields whose crops are set."""
+
+    def __init__(self, landscape: Landscape, farm: Farm) -> None:
+        self._landscape, self._farm = landscape, farm
+        site = landscape.site
+        self._years = site.crops.years
+        self._settings = {season.year: season for season in site.scenario.seasons}
+        own = np.flatnonzero(site.tenure.field_farm == farm.number)
+        self._fields = {site.tenure.field_names[field]: int(field) for field in own}
+        self._sowings: dict[date, dict[str, list[int]]] = {}
+        self._in_force: int | None = None
+        calendar = ByCalendar(site, farm.number, farm.key)
+        for number, season in enumerate(site.scenario.seasons):
+            first = self._years.first_day(season.year)
+            for name, field in self._fields.items():
+                if name not in season.crops:
+                    continue
+                key = f"seasons.{number}.crops: field '{name}'"
+                for crop in calendar.checked(season.crops[name], key) or [FALLOW]:
+                    day = first if crop == FALLOW else on_or_after(site.crops[crop].sowing, first)
+                    self._sowings.setdefault(day, {}).setdefault(crop, []).append(field)
+        self.dates = list(self._sowings)
+
+    def orders(self, today: date) -> Iterator[tuple[Order, np.ndarray]]:
+        """Today's orders, each with a flag for each of the farm's cropped cells."""
+        for crop, fields in self._sowings.get(today, {}).items():
+            yield Order(crop, True, REASON), np.isin(self._farm.field_of_cell, fields)
+
+    def left_to_rule(self, today: date) -> np.ndarray | None:
+        """A flag for each cropped cell, or None for all."""
+        season = self._settings.get(self._years.season_of(today))
+        taken = [field for name, field in self._fields.items() if season and name in season.crops]
+        return ~np.isin(self._farm.field_of_cell, taken) if taken else None
+
+    def limit_practices(self, today: date) -> None:
+        """Set this season's limits on irrigation and fertiliser, unless that has been done."""
+        if self._in_force is not None and not self._settings:
+            return
+        year = self._years.season_of(today)
+        if year == self._in_force:
+            return
+        self._in_force, season = year, self._settings.get(year)
+        landscape, owned = self._landscape, self._farm.owned
+        field_of_cell = landscape.field[owned]
+        if irrigation := landscape.practices.irrigation:
+            listed = season.irrigated if season else None
+            allowed = [f for name, f in self._fields.items() if listed is None or name in listed]
+            irrigation.allowed[owned] = np.isin(field_of_cell, allowed)
+            caps = (
+                landscape.site.farmers[self._farm.number].irrigation.season_cap_mm,
+                season.irrigation_cap_mm if season else None,
+            )
+            cap_mm = min((cap for cap in caps if cap is not None), default=np.inf)
+            irrigation.plans["season_cap"][self._farm.number] = 1e-3 * cap_mm
+        if fertiliser := landscape.practices.fertiliser:
+            fertiliser.scale[owned] = 1.0
+            for name, share in season.fertiliser_share.items() if season else ():
+                if name in self._fields:
+                    fertiliser.scale[owned[field_of_cell == self._fields[name]]] = share
