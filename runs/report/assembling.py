@@ -1,25 +1,68 @@
 """The sections of the report, in order."""
 
 from ..results.reading import Results
-from .kit import colours, figures, maps
-from .kit.blocks import Columns, Picture, Section
+from .kit.blocks import Block, Bullets, Section, Tiles
 from .kit.page import render_page
-from .kit.words import Words
+from .sections import (
+    about,
+    budget,
+    cross_section,
+    farmers,
+    irrigation,
+    land,
+    money,
+    neighbours,
+    nitrogen,
+    slider,
+    water,
+)
+from .subject import Subject
+
+# By the table that holds their words.
+SECTIONS = {
+    "water": water,
+    "land": land,
+    "slider": slider,
+    "section": cross_section,
+    "farmers": farmers,
+    "budget": budget,
+    "irrigation": irrigation,
+    "nitrogen": nitrogen,
+    "money": money,
+    "neighbours": neighbours,
+    "about": about,
+}
+WITH_FINDINGS = (water, farmers, land, money, budget, irrigation, nitrogen, neighbours)
 
 
 def report_html(results: Results) -> str:
-    summary, words = results.summary, Words(results.scenario.output.language)
-    blocks = []
-    if results.scenario.output.maps != "none":
-        with results.maps as dataset:
-            ground = dataset["elevation"].to_numpy()
-        scale = colours.round_scale(ground, colours.EARTH)
-        figure, axes = maps.map_figure(ground.shape)
-        maps.draw_map(axes, scale.classes(ground), scale.colours, summary["cell_size_m"], words)
-        legend = maps.scale_legend(scale, words, "m")
-        blocks = [Columns([Picture(words("land.terrain"), figures.inline(figure), "", legend)])]
-    period = words(
-        "page.period", start=words.date(summary["start"]), end=words.date(summary["end"])
+    run = Subject(results)
+    words, summary = run.words, run.summary
+    sections = [Section("findings", words("page.findings"), _findings(run))]
+    sections += [
+        Section(f"{name}-section", words(f"{name}.title"), module.blocks(run))
+        for name, module in SECTIONS.items()
+    ]
+    subtitle = words(
+        "page.subtitle",
+        start=words.date(summary["start"]),
+        end=words.date(summary["end"]),
+        area=words.amount(summary["area_ha"]),
+        farms=words.count("page.farms", len(run.names)),
     )
-    sections = [Section("land", words("land.title"), blocks)]
-    return render_page(summary["title"] or words("page.title"), period, sections, words)
+    footer = words("page.footer", version=summary["program_version"], seed=summary["seed"])
+    return render_page(summary["title"] or words("page.title"), subtitle, sections, words, footer)
+
+
+def _findings(run: Subject) -> list[Block]:
+    words, summary = run.words, run.summary
+    tiles = [(f"{words.amount(run.yearly('rain_mm'))}\u00a0mm", words("tiles.rain", rate=run.rate))]
+    if run.has_table:
+        depth = words.number(summary["mean_water_table_depth_m"], 1)
+        tiles.append((f"{depth}\u00a0m", words("tiles.depth")))
+    if summary["cells"] > 1:
+        tiles.append((words.percent(summary["max_flooded_fraction"]), words("tiles.flooded")))
+    if (lost := farmers.lost_share(run)) is not None:
+        tiles.append((words.percent(lost), words("tiles.lost")))
+    sentences = [sentence for module in WITH_FINDINGS for sentence in module.findings(run)]
+    return [*about.notices(run), Tiles(tiles), Bullets(sentences)]

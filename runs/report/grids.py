@@ -1,0 +1,134 @@
+"""What the report takes from the maps. It holds only a few whole grids at a time."""
+
+import math
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...hydrology.columns.contract import FLOOD_DEPTH
+from ...inputs.errors import InputError
+from ..results.layers import WHOLE_RUN, WITH_NITROGEN
+from ..results.reading import Results
+from .kit.colours import BLUES, DEPTH_M, Scale
+from .kit.maps import stride
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SATURATION = Scale((0.3, 0.45, 0.6, 0.75), BLUES[:5])
+MOST_FRAMES, FRAME_CELLS_ACROSS = 500, 200
+# Over all frames: these bound the size of the page, and the time spent reading.
+MOST_CELLS_SHOWN, MOST_CELLS_READ = 3_000_000, 30_000_000
+CELLS_AT_ONCE = 1_000_000
+SECTION_CELLS = 60
+
+
+class Frames(NamedTuple):
+    """Classes as [frame, row, column], with -1 off the land. Ponds are the last class of water."""
+
+    dates: np.ndarray
+    water: np.ndarray
+    cover: np.ndarray
+    scale: Scale
+    step: int  # one cell in this many is shown along each side
+    maps_kept: int
+
+
+class Profile(NamedTuple):
+    """One day along the cross-section, in metres."""
+
+    date: np.datetime64
+    depth: np.ndarray
+    pond: np.ndarray
+    roots: np.ndarray
+    cover: np.ndarray
+
+
+class Grids(NamedTuple):
+    layers: dict[str, np.ndarray]  # those of the whole run, and nitrogen on the last day
+    line: tuple[np.ndarray, np.ndarray]  # the rows and columns of the cross-section
+    profiles: list[Profile]  # the wetter first
+    frames: Frames | None
+
+
+def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grids | None:
+    """`wetness` ranks the days of the run."""
+    try:
+        maps = results.maps
+    except InputError:
+        return None
+    with maps:
+        layers = {name: _values(maps[name]) for name in WHOLE_RUN}
+        line = _line(layers["elevation"], layers["flood_frequency"])
+        if not maps.sizes["time"]:
+            return Grids(layers, line, [], None)
+        layers |= {name: _values(maps[name][-1]) for name in WITH_NITROGEN if name in maps}
+        days = np.searchsorted(dates, maps["time"].to_numpy().astype("datetime64[D]"))
+        times = _wet_and_dry(wetness[days], results.daily["transpiration_mm"].to_numpy(), days)
+        names = ("water_table_depth", "ponded_depth", "root_depth", "cover")
+        profiles = [
+            Profile(dates[days[time]], *(_values(maps[name][time])[line] for name in names))
+            for time in times
+        ]
+        has_table = results.summary["mean_water_table_depth_m"] is not None
+        return Grids(layers, line, profiles, _frames(maps, dates[days], wetness[days], has_table))
+
+
+def _values(layer: "xr.DataArray") -> np.ndarray:
+    # Through a slice, so that the dataset keeps no copy.
+    return layer[...].to_numpy().astype(np.float32, copy=False)
+
+
+def _line(ground: np.ndarray, flooding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A stretch of a row or column through the most flooded cell, or else the middle one."""
+    active = ~np.isnan(ground)
+    rows, columns = np.nonzero(active)
+    off_centre = np.hypot(rows - rows.mean(), columns - columns.mean()) / max(ground.shape)
+    best = np.argmax(flooding[active] * (1 - off_centre) - 1e-6 * off_centre)
+    row, column = int(rows[best]), int(columns[best])
+
+    def stretch(is_land: np.ndarray, through: int) -> np.ndarray:
+        gaps = np.cumsum(~is_land)
+        run = np.flatnonzero(is_land & (gaps == gaps[through]))
+        first = max(min(through - SECTION_CELLS // 2, run[-1] + 1 - SECTION_CELLS), run[0])
+        return run[run >= first][:SECTION_CELLS]
+
+    across, down = stretch(active[row], column), stretch(active[:, column], row)
+    if across.size >= down.size:
+        return np.full(across.size, row), across
+    return down, np.full(down.size, column)
+
+
+def _wet_and_dry(wetness: np.ndarray, transpiration: np.ndarray, days: np.ndarray) -> list[int]:
+    """Of the maps on which crops are growing most, so that there are roots to see."""
+    growth = np.convolve(transpiration, np.ones(7))[days]
+    growing = np.flatnonzero(growth >= np.percentile(growth, 65, method="lower"))
+    wet, dry = growing[wetness[growing].argmax()], growing[wetness[growing].argmin()]
+    return list(dict.fromkeys([int(wet), int(dry)]))
+
+
+def _frames(maps: "xr.Dataset", dates: np.ndarray, wetness: np.ndarray, has_table: bool) -> Frames:
+    shape = maps["elevation"].shape
+    step, cells = stride(shape, FRAME_CELLS_ACROSS), math.prod(shape)
+    shown = math.prod(math.ceil(side / step) for side in shape)
+    most = max(min(MOST_FRAMES, MOST_CELLS_SHOWN // shown, MOST_CELLS_READ // cells), 4)
+    # Every 2nd, 3rd or 12th month would show the same few times of year over and over.
+    every = next(n for n in count(math.ceil(dates.size / most)) if math.gcd(n, 12) == 1)
+    musts = [wetness.argmax(), wetness.argmin(), dates.size - 1]
+    times = np.union1d(np.arange(0, dates.size, every), musts)
+    name, scale = ("water_table_depth", DEPTH_M) if has_table else ("root_saturation", SATURATION)
+    water, cover = [], []
+    for some in np.array_split(
+        times, min(math.ceil(times.size * cells / CELLS_AT_ONCE), times.size)
+    ):
+        level, pond, crop = (
+            _values(maps[layer][some])[:, ::step, ::step]
+            for layer in (name, "ponded_depth", "cover")
+        )
+        classes = np.where(pond > FLOOD_DEPTH, len(scale.colours), scale.classes(level))
+        water.append(classes.astype(np.int16))
+        cover.append(np.nan_to_num(crop, nan=-1).astype(np.int16))
+    return Frames(
+        dates[times], np.concatenate(water), np.concatenate(cover), scale, step, dates.size
+    )

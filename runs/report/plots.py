@@ -1,0 +1,157 @@
+"""The forms of plot and map that several sections share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .kit import figures, maps
+from .kit.blocks import Bar, Bars, Block, Columns, Key, Picture
+from .kit.colours import GAIN, INK, LOSS, MUTED, NO_DATA, Scale, series_colour
+from .kit.words import Words
+from .subject import MOST_LINES, Subject
+
+_LINE_STYLES = ("solid", "solid", "solid", "dashed", "dashed", "dashed")
+
+
+def panels(
+    width: float, rows: Sequence[tuple[str, float]], words: Words, left: float = 0.5
+) -> tuple[Figure, list[Axes]]:
+    """Plots one above another, each with a label and a height in inches, over one x axis."""
+    head, foot, right = 0.36, 0.3, 0.28
+    total = sum(height + head for _, height in rows) + foot
+    figure, top, made = figures.new_figure(width, total, fit=False), total, []
+    for label, height in rows:
+        top -= head + height
+        axes = figure.add_axes(
+            (left / width, top / total, 1 - (left + right) / width, height / total)
+        )
+        place = (0.02 / width, (top + height + 0.12) / total)
+        figure.text(*place, figures.plain(label, 80), color=INK, fontsize=figures.FONT_SIZE)
+        made.append(figures.style(axes, words))
+        axes.yaxis.set_major_locator(MaxNLocator(3 if height < 1.3 else 5, steps=[1, 2, 5, 10]))
+    return figure, made
+
+
+def over_dates(all_axes: Sequence[Axes], run: Subject, width: float) -> None:
+    *upper, lowest = all_axes
+    figures.date_axis(lowest, run.dates[0], run.dates[-1], run.words, max(5, int(width)))
+    for axes in upper:
+        axes.set_xticks([])
+        axes.set_xlim(lowest.get_xlim())
+
+
+def over_seasons(axes: Axes, seasons: np.ndarray) -> None:
+    axes.set_xlim(seasons[0] - 0.6, seasons[-1] + 0.6)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
+
+
+def line(axes: Axes, run: Subject, values: np.ndarray, colour: str, **look: object) -> None:
+    marker = "o" if values.size == 1 else ""
+    look = {"linewidth": 1.2, "marker": marker, "color": colour} | look
+    axes.plot(figures.day_numbers(run.dates), values, **look)  # pyright: ignore[reportArgumentType]
+
+
+def columns(axes: Axes, edges: np.ndarray, low: np.ndarray, high: np.ndarray, colour: str) -> None:
+    """Bars between `edges`, drawn as one object, which is many times faster than `bar`."""
+    gap = 0.08 * np.diff(edges) * (edges.size < 130)
+    left, right = edges[:-1] + gap, edges[1:] - gap
+    corners = np.array([(left, low), (left, high), (right, high), (right, low)]).transpose(2, 0, 1)
+    bars = PolyCollection(list(corners), facecolors=colour, linewidths=0)
+    bars.sticky_edges.y.append(0)  # pyright: ignore[reportOptionalMemberAccess]
+    axes.add_collection(bars)
+    axes.autoscale_view(scalex=False)
+
+
+def periods(run: Subject) -> tuple[str, np.ndarray]:
+    """The word for the periods over which a flux is added up, and the day on which each starts."""
+    if run.dates.size > 6 * 366:
+        starts = [run.crop_years.first_day(season) for season in run.seasons.tolist()]
+        return run.words("page.by_year"), np.searchsorted(run.dates, np.array(starts, "M8[D]"))
+    if run.dates.size > 190:
+        starts = np.unique(run.dates.astype("M8[M]"), return_index=True)[1]
+        return run.words("page.by_month"), starts
+    return run.words("page.by_day"), np.arange(run.dates.size)
+
+
+def flux_columns(axes: Axes, run: Subject, fluxes: Sequence[tuple[np.ndarray, str]]) -> None:
+    starts = periods(run)[1]
+    edges = figures.day_numbers(run.dates[0]) - 0.5 + np.append(starts, run.dates.size)
+    low = np.zeros(starts.size)
+    for values, colour in fluxes:
+        high = low + np.add.reduceat(values, starts)
+        columns(axes, edges, low, high, colour)
+        low = high
+    if not low.any():
+        axes.set_ylim(0, 1)
+
+
+def series_keys(names: Sequence[str]) -> list[Key]:
+    shapes = ("line" if style == "solid" else "dashes" for style in _LINE_STYLES)
+    return [
+        Key(name, series_colour(n), shape)
+        for n, (name, shape) in enumerate(zip(names, shapes, strict=False))
+    ]  # pyright: ignore[reportArgumentType]
+
+
+def series_look(number: int) -> dict[str, str]:
+    return {"color": series_colour(number), "linestyle": _LINE_STYLES[number]}
+
+
+def by_season(run: Subject, title: str, unit: str, per_ha: np.ndarray) -> list[Block]:
+    """A line for each farmer, or one for all where there are many."""
+    if run.seasons.size < 2:
+        return []
+    names = run.names
+    if len(names) > MOST_LINES:
+        names, per_ha = [run.words("page.all_farms")], np.average(per_ha, 0, run.areas_ha)[None]
+    left = 0.25 + 0.08 * len(run.words.number(-1.5 * max(np.abs(per_ha).max(), 10)))
+    figure, (axes,) = panels(figures.HALF, [(unit, 2.0)], run.words, left)
+    axes.axhline(0, color=MUTED, linewidth=0.8)
+    for number, values in enumerate(per_ha):
+        axes.plot(run.seasons, values, linewidth=1.4, **series_look(number))  # pyright: ignore[reportArgumentType]
+    over_seasons(axes, run.seasons)
+    return [Picture(title, figures.inline(figure), run.words("page.seasons"), series_keys(names))]
+
+
+def budget_bars(run: Subject, title: str, gains: dict[str, float], caption: str) -> Bars:
+    """`gains` are by the key of their words, and negative for losses. Idle terms are left out."""
+    words = run.words
+    ordered = sorted(gains.items(), key=lambda term: (term[1] < 0, -abs(term[1])))
+    bars = [
+        Bar(words(key), [(abs(gain), GAIN if gain > 0 else LOSS)], words.amount(abs(gain)))
+        for key, gain in ordered
+        if abs(gain) >= 1e-4
+    ]
+    return Bars(
+        title, bars, caption, [Key(words("budget.in"), GAIN), Key(words("budget.out"), LOSS)]
+    )
+
+
+def class_map(run: Subject, classes: np.ndarray, colours: Sequence[str]) -> tuple[Figure, Axes]:
+    assert run.grids
+    layers = run.grids.layers
+    figure, axes = maps.map_figure(classes.shape)
+    land = {"active": ~np.isnan(layers["elevation"]), "owners": layers["farm"]}
+    maps.draw_map(axes, classes, colours, run.summary["cell_size_m"], run.words, **land)
+    return figure, axes
+
+
+def layer_map(
+    run: Subject, name: str, scale: Scale, unit: str, title: str, caption: str
+) -> Picture:
+    assert run.grids
+    values = run.grids.layers[name]
+    figure, _ = class_map(run, scale.classes(values), scale.colours)
+    legend = maps.scale_legend(scale, run.words, unit, 100 if unit == "%" else 1)
+    if np.isnan(values).sum() > np.isnan(run.grids.layers["elevation"]).sum():
+        legend.append(Key(run.words("land.no_crop"), NO_DATA))
+    return Picture(title, figures.inline(figure), caption, legend)
+
+
+def side_by_side(blocks: Sequence[Block]) -> list[Block]:
+    return [Columns(blocks)] if blocks else []

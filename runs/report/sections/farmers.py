@@ -1,0 +1,129 @@
+"""What each farmer sowed, harvested and lost."""
+
+import numpy as np
+
+from .. import plots
+from ..kit import figures
+from ..kit.blocks import Block, Folded, Key, Paragraph, Picture, Table
+from ..kit.colours import INK
+from ..subject import MOST_BARS, MOST_LINES, MOST_ROWS, Subject
+
+
+def lost_share(run: Subject) -> float | None:
+    """Of the area of annual crops whose harvest day came."""
+    harvests = run.results.harvests
+    area = harvests["area_ha"] * ~harvests["crop"].isin(run.perennials)
+    return float((area * harvests["lost_fraction"]).sum() / area.sum()) if area.sum() else None
+
+
+def findings(run: Subject) -> list[str]:
+    words, lost = run.words, lost_share(run)
+    if run.results.harvests.empty:
+        return [words("farmers.no_harvest")]
+    if lost is None:
+        return []
+    if lost == 0:
+        return [words("farmers.none_lost")]
+    sentences = [words("farmers.lost", share=words.percent(lost))]
+    growers = [farmer for farmer in run.farmers if farmer["lost_fraction"] is not None]
+    best, worst = (pick(growers, key=lambda farmer: farmer["lost_fraction"]) for pick in (min, max))
+    least, most = (words.percent(farmer["lost_fraction"]) for farmer in (best, worst))
+    if least != most:
+        names = {"best": best["name"], "worst": worst["name"]}
+        sentences.append(words("farmers.range", least=least, most=most, **names))
+        if best["unsown_fraction"] >= worst["unsown_fraction"] + 0.01:
+            unsown = words.percent(best["unsown_fraction"])
+            sentences.append(words("farmers.unsown", best=best["name"], share=unsown))
+    return [" ".join(sentences)]
+
+
+def blocks(run: Subject) -> list[Block]:
+    words, shown = run.words, [run.farmers[number] for number in run.largest(MOST_ROWS)]
+    shares = ("unsown_fraction", "lost_fraction", "mean_relative_yield")
+    rows = [
+        [
+            farmer["name"],
+            words.named("rules", farmer["rule"]),
+            words.amount(farmer["area_ha"]),
+            *(words.percent(farmer[share]) for share in shares),
+        ]
+        for farmer in shown
+    ]
+    headings = [words(f"farmers.{key}") for key in ("farmer", "rule", "area", *shares)]
+    caption = words("farmers.caption") + run.cut_short(MOST_ROWS, "summary.json")
+    made = [each_farmer(run, Table(headings, rows, "", caption, text_columns=2))]
+    if len(run.names) > 1:
+        made.append(Paragraph(words("farmers.own_land"), "small"))
+    if run.results.harvests.empty:
+        return [*made, Paragraph(words("farmers.no_harvest"))]
+    return [*made, *_seasons(run), _crops(run)]
+
+
+def each_farmer(run: Subject, table: Table) -> Block:
+    """A long table is folded away."""
+    if len(table.rows) <= 2 * MOST_BARS:
+        return table
+    return Folded(table.title or run.words("farmers.each"), [table._replace(title="")])
+
+
+def _seasons(run: Subject) -> list[Block]:
+    words, harvests = run.words, run.results.harvests
+    lost_ha = harvests["area_ha"] * harvests["lost_fraction"]
+    grown = [n for n, crop in enumerate(run.covers) if (harvests["crop"] == crop).any()]
+    # [crop, farmer, season], and what was lost comes last.
+    parts = [(harvests["area_ha"] - lost_ha) * (harvests["crop"] == run.covers[n]) for n in grown]
+    areas = np.array([run.totals(harvests, part) for part in (*parts, lost_ha)])
+    names, farm_ha = run.names, run.areas_ha
+    if len(names) > MOST_LINES:
+        names, farm_ha = [words("page.all_farms")], farm_ha.sum(keepdims=True)
+        areas = areas.sum(axis=1, keepdims=True)
+    shares = 100 * areas / farm_ha[:, None]
+    limits = (-1.08 * shares[-1].max(), max(1.03 * shares[:-1].sum(axis=0).max(), 103))
+    edges, pictures = np.append(run.seasons, run.seasons[-1] + 1) - 0.5, []
+    for number, name in enumerate(names):
+        figure, (axes,) = plots.panels(figures.HALF, [(words("farmers.axis"), 1.7)], words)
+        tops = np.cumsum([0 * shares[0, number], *shares[:-1, number]], axis=0)
+        for crop, low, high in zip(grown, tops, tops[1:], strict=False):
+            plots.columns(axes, edges, low, high, run.cover_colours[crop])
+        plots.columns(axes, edges, tops[0], -shares[-1, number], INK)
+        axes.set_ylim(limits)
+        axes.yaxis.set_major_formatter(lambda share, _: figures.exact(abs(share), words))
+        plots.over_seasons(axes, run.seasons)
+        legend = [
+            Key(words.named("crops", run.covers[crop]), run.cover_colours[crop])
+            for crop, share in zip(grown, shares[:, number], strict=False)
+            if share.any()
+        ]
+        legend.append(Key(words("farmers.lost_key"), INK))
+        pictures.append(Picture(name, figures.inline(figure), "", legend))
+    return [
+        Paragraph(f"{words('farmers.seasons')} {words('page.seasons')}"),
+        *plots.side_by_side(pictures),
+    ]
+
+
+def _crops(run: Subject) -> Block:
+    words, harvests = run.words, run.results.harvests
+    area = harvests["area_ha"]
+    amounts = (area, area * harvests["yield_t_ha"], area * harvests["lost_fraction"])
+    sums = {
+        crop: [run.totals(harvests, x * (harvests["crop"] == crop)).sum(axis=1) for x in amounts]
+        for crop in run.covers[1:]
+    }
+    rows = [
+        [
+            run.names[n],
+            words.named("crops", crop),
+            words.amount(sown[n] / run.years),
+            words.number(tonnes[n] / sown[n], 1),
+            words.amount(tonnes[n] / run.years),
+            words.percent(lost[n] / sown[n]),
+        ]
+        for n in run.largest(MOST_ROWS)
+        for crop, (sown, tonnes, lost) in sums.items()
+        if sown[n]
+    ]
+    keys = ("farmer", "crop", "sown", "yield", "harvested", "lost_fraction")
+    headings = [words(f"farmers.{key}", rate=run.rate) for key in keys]
+    caption = words("farmers.crops_caption") + run.cut_short(MOST_ROWS, "harvests.csv")
+    return each_farmer(run, Table(headings, rows, words("farmers.crops"), caption, text_columns=2))

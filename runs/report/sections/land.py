@@ -1,0 +1,106 @@
+"""Maps of the whole run: the ground, the farms, floods and failed crops."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import plots
+from ..kit import colours, figures, maps
+from ..kit.blocks import Block, Key, Paragraph, Picture
+from ..kit.colours import INK, NO_DATA, SERIES, Scale
+from ..subject import Subject
+
+# Land that is under water on this share of days or more is called prone to floods.
+PRONE = 0.05
+FLOODING = Scale((0.01, PRONE, 0.2, 0.5, 0.9), colours.BLUES)
+LOSSES = Scale((0.01, 0.1, 0.25, 0.5, 0.75), colours.REDS)
+UNSOWN = Scale(LOSSES.edges, colours.PURPLES)
+YIELDS = Scale((0.2, 0.4, 0.6, 0.8, 0.9), colours.GREENS)
+
+
+def findings(run: Subject) -> list[str]:
+    if not run.grids:
+        return []
+    losses, flooding = (run.grids.layers[f"{name}_frequency"] for name in ("crop_loss", "flood"))
+    cropped = ~np.isnan(losses)
+    losses, is_prone = losses[cropped].astype(float), flooding[cropped] >= np.float32(PRONE)
+    if not losses.any() or is_prone.all() or not is_prone.any():
+        return []
+    percent = run.words.percent
+    shares = {"there": losses[is_prone].mean(), "elsewhere": losses[~is_prone].mean()}
+    shares |= {"land": is_prone.mean(), "days": PRONE}
+    return [run.words("land.losses", **{key: percent(share) for key, share in shares.items()})]
+
+
+def blocks(run: Subject) -> list[Block]:
+    words = run.words
+    if run.summary["cells"] == 1:
+        return []
+    notes = [Paragraph(words("land.no_maps"), "small")] * (run.scenario.output.maps == "none")
+    if not run.grids:
+        return [*notes]
+    layers = run.grids.layers
+    pictures = [_terrain(run), _farms(run)]
+    for name, scale, is_shown in (
+        ("flood_frequency", FLOODING, True),
+        ("crop_loss_frequency", LOSSES, np.isfinite(layers["crop_loss_frequency"]).any()),
+        ("mean_relative_yield", YIELDS, np.isfinite(layers["mean_relative_yield"]).any()),
+        ("unsown_frequency", UNSOWN, (layers["unsown_frequency"] > 0).any()),
+    ):
+        if is_shown:
+            title, caption = words(f"land.{name}"), words(f"land.{name}_caption")
+            pictures.append(plots.layer_map(run, name, scale, "%", title, caption))
+    return [*plots.side_by_side(pictures), *notes]
+
+
+def _terrain(run: Subject) -> Picture:
+    assert run.grids
+    words, ground = run.words, run.grids.layers["elevation"]
+    scale = colours.round_scale(ground, colours.EARTH)
+    figure, axes = plots.class_map(run, scale.classes(ground), scale.colours)
+    if run.grids.profiles:
+        y, x = (cells[[0, -1]] + 0.5 for cells in run.grids.line)
+        axes.plot(x, y, color="white", linewidth=3.5)
+        axes.plot(x, y, color=INK, linewidth=1.5, linestyle="dashed")
+        for end, letter in enumerate("AB"):
+            _badge(axes, x[end], y[end], letter, ground.shape)
+    low, high = (words.number(float(f(ground)), 1) for f in (np.nanmin, np.nanmax))
+    caption = words("land.terrain_caption", low=low, high=high)
+    caption += f" {words('land.line')}" * bool(run.grids.profiles)
+    legend = maps.scale_legend(scale, words, "m")
+    return Picture(words("land.terrain"), figures.inline(figure), caption, legend)
+
+
+def _farms(run: Subject) -> Picture:
+    assert run.grids
+    words, farm, count = run.words, run.grids.layers["farm"], len(run.names)
+    tints = [_tint(colours.series_colour(number)) for number in range(count)]
+    figure, axes = plots.class_map(run, farm, tints)
+    if len(run.summary["fields"]) <= 400:
+        step = maps.stride(farm.shape)
+        lines = step * maps.borders(run.grids.layers["field"][::step, ::step])
+        x, y = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+        axes.plot(x, y, color="white", linewidth=0.8, zorder=1)
+    legend, caption = [], words("land.farms_caption")
+    if count <= 2 * len(SERIES):
+        for number, name in enumerate(run.names):
+            rows, columns = np.nonzero(farm == number)
+            # The farm's own cell that is nearest to its centre, which may lie outside it.
+            cell = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
+            _badge(axes, columns[cell] + 0.5, rows[cell] + 0.5, str(number + 1), farm.shape)
+            legend.append(Key(f"{number + 1}. {name}", tints[number]))
+    else:
+        caption = words("land.many_farms", count=words.number(count))
+    if np.isnan(farm).sum() > np.isnan(run.grids.layers["elevation"]).sum():
+        legend.append(Key(words("land.unfarmed"), NO_DATA))
+    return Picture(words("land.farms"), figures.inline(figure), caption, legend)
+
+
+def _tint(colour: str) -> str:
+    return "#" + bytes((0.6 * colours.as_bytes([colour])[0] + 0.4 * 255).astype(np.uint8)).hex()
+
+
+def _badge(axes: Axes, x: float, y: float, text: str, shape: tuple[int, ...]) -> None:
+    margin = min(0.045 * max(shape), min(shape) / 2)
+    x, y = min(max(x, margin), shape[1] - margin), min(max(y, margin), shape[0] - margin)
+    box = {"boxstyle": "circle,pad=0.22", "facecolor": "white", "edgecolor": INK, "linewidth": 0.7}
+    axes.text(x, y, text, ha="center", va="center", fontsize=11, color=INK, bbox=box)

@@ -1,0 +1,59 @@
+"""What each farmer earned and spent."""
+
+from .. import plots
+from ..kit.blocks import Bar, Bars, Block, Table
+from ..kit.colours import GAIN, LOSS
+from ..subject import MOST_BARS, MOST_ROWS, Subject
+from .farmers import each_farmer
+
+COSTS = ("seed_cost", "fertiliser_cost", "water_cost", "pumping_cost", "leaching_cost")
+
+
+def _in_use(run: Subject) -> bool:
+    return bool(run.results.accounts[["revenue", *COSTS]].to_numpy().any())
+
+
+def findings(run: Subject) -> list[str]:
+    if not _in_use(run) or run.results.harvests.empty:
+        return []
+    words, profit = run.words, run.per_ha_year("profit")
+    gaps = {"currency": run.scenario.prices.currency, "rate": run.rate}
+    gaps |= {"least": words.amount(profit.min()), "most": words.amount(profit.max())}
+    if gaps["least"] == gaps["most"]:
+        return [words("money.same", **gaps)]
+    names = {"worst": run.names[profit.argmin()], "best": run.names[profit.argmax()]}
+    return [words("money.range", **gaps, **names)]
+
+
+def blocks(run: Subject) -> list[Block]:
+    if not _in_use(run):
+        return []
+    words, currency = run.words, run.scenario.prices.currency
+    amounts = {column: run.per_ha_year(column) for column in ("revenue", *COSTS, "profit")}
+    amounts = {key: values for key, values in amounts.items() if key not in COSTS or values.any()}
+    by_season = run.per_ha("profit")
+    rows = [
+        [
+            run.names[n],
+            *(words.amount(values[n]) for values in amounts.values()),
+            words("money.of", some=int((by_season[n] < 0).sum()), all=run.seasons.size),
+        ]
+        for n in run.largest(MOST_ROWS)
+    ]
+    headings = [words("farmers.farmer"), *(words(f"money.{key}") for key in (*amounts, "losses"))]
+    caption = words("money.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
+    title = words("money.table", currency=currency, rate=run.rate)
+    profit = amounts["profit"]
+    bars = [
+        Bar(
+            run.names[n],
+            [(abs(profit[n]), GAIN if profit[n] > 0 else LOSS)],
+            words.amount(profit[n]),
+        )
+        for n in run.largest(MOST_BARS)
+    ]
+    pictures = plots.by_season(run, words("money.seasons"), f"{currency}/ha", by_season)
+    if len(bars) > 1:
+        heading = words("money.bars", currency=currency, rate=run.rate)
+        pictures.append(Bars(heading, bars, run.cut_short(MOST_BARS, "accounts.csv")))
+    return [each_farmer(run, Table(headings, rows, title, caption)), *plots.side_by_side(pictures)]

@@ -1,0 +1,86 @@
+"""The run that a report is about, with the sums that several sections need."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...inputs.calendar import CropYears
+from ...inputs.crops import Crops
+from ..results.reading import Results
+from ..results.recorder import UNFARMED
+from .grids import read_grids
+from .kit.colours import cover_colours
+from .kit.words import Words
+
+# Beyond these, plots show all farmers as one, and bars and tables the largest only.
+MOST_LINES, MOST_BARS, MOST_ROWS = 6, 12, 500
+
+
+class Subject:
+    def __init__(self, results: Results) -> None:
+        self.results, self.summary, self.scenario = results, results.summary, results.scenario
+        self.words = Words(self.scenario.output.language)
+        self.dates = results.daily["date"].to_numpy().astype("datetime64[D]")
+        self.has_table = self.summary["mean_water_table_depth_m"] is not None
+        self.has_nitrogen = "nitrogen_budget_kg_ha" in self.summary
+        self.is_irrigated = "irrigation_evaporation_mm" in results.daily
+        # Totals are shown by the year, except in a run shorter than one.
+        self.years = max(self.dates.size / 365.25, 1.0)
+        self.rate = self.words("page.a_year" if self.dates.size >= 365 else "page.in_the_run")
+        self.farmers: list[dict[str, Any]] = self.summary["farmers"]
+        self.names: list[str] = [farmer["name"] for farmer in self.farmers]
+        self.areas_ha = np.array([farmer["area_ha"] for farmer in self.farmers], float)
+        self.covers: list[str] = self.summary["covers"]
+        self.cover_colours = cover_colours(self.covers)
+        crops = Crops(self.scenario.crops, None)
+        self.crop_years: CropYears = crops.years
+        self.perennials = [crop.name for crop in crops.sown if crop.perennial]
+        wetness = -self.daily("water_table_depth_m") if self.has_table else None
+        wetness = self.daily("root_saturation") if wetness is None else wetness
+        self.grids = read_grids(results, self.dates, wetness)
+
+    def daily(self, column: str) -> np.ndarray:
+        return self.results.daily[column].to_numpy()
+
+    def yearly(self, column: str) -> float:
+        """Nothing for a flux that is not in use."""
+        return float(self.daily(column).sum()) / self.years if column in self.results.daily else 0.0
+
+    def farmer_name(self, name: str) -> str:
+        return name if name != UNFARMED or name in self.names else self.words("land.unfarmed")
+
+    def largest(self, most: int) -> list[int]:
+        """The places of the largest farms, in the scenario's order."""
+        return sorted(np.argsort(-self.areas_ha, kind="stable")[:most].tolist())
+
+    def cut_short(self, most: int, file: str) -> str:
+        """What to say under a list of the `most` largest farms."""
+        if len(self.names) <= most:
+            return ""
+        shown, total = self.words.number(most), self.words.number(len(self.names))
+        return " " + self.words("page.largest_only", shown=shown, total=total, file=file)
+
+    @cached_property
+    def seasons(self) -> np.ndarray:
+        first, last = (self.crop_years.season_of(day) for day in self.dates[[0, -1]].tolist())
+        return np.arange(first, last + 1)
+
+    def totals(self, table: pd.DataFrame, values: Any) -> np.ndarray:
+        """Values that go with a table's rows, added up as [farmer, season]."""
+        sums = np.zeros((len(self.names), self.seasons.size))
+        farmer = pd.Index(self.names).get_indexer(pd.Index(table["farmer"]))
+        season = table["season"].to_numpy(int) - self.seasons[0]
+        np.add.at(sums, (farmer, season), np.asarray(values, float))
+        return sums
+
+    def per_ha(self, column: str) -> np.ndarray:
+        """A column of the accounts, for each hectare of a farm, as [farmer, season]."""
+        accounts = self.results.accounts
+        is_per_ha = column.endswith(("_ha", "_mm"))
+        whole = accounts[column] * accounts["area_ha"] if is_per_ha else accounts[column]
+        return self.totals(accounts, whole) / self.areas_ha[:, None]
+
+    def per_ha_year(self, column: str) -> np.ndarray:
+        return self.per_ha(column).sum(axis=1) / self.years
