@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..inputs.errors import InputError
     from ..inputs.scenario import Scenario
+    from .calibration.fitting import calibrate
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
     from .results.reading import Results, load_results
@@ -19,6 +20,7 @@ _HOMES = {
     "LandscapeModel": ".model",
     "Results": ".results.reading",
     "Scenario": "..inputs.scenario",
+    "calibrate": ".calibration.fitting",
     "check": ".setup.checking",
     "copy_example": ".ready_made",
     "examples": ".ready_made",
@@ -33,6 +35,7 @@ __all__ = [
     "LandscapeModel",
     "Results",
     "Scenario",
+    "calibrate",
     "check",
     "copy_example",
     "examples",

@@ -106,6 +106,36 @@ def examples_command(
         print(f"Wrote {copy_example(name, folder or name)}")
 
 
+@app.command("calibrate")
+def calibrate_command(
+    file: Annotated[Path, typer.Argument(help="A TOML file: what to fit, and to which readings.")],
+    changes: Changes = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The results folder. Default: beside the file.")
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Draw no reports.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace earlier results.")
+    ] = False,
+) -> None:
+    """Fit a scenario to wells, soil moisture, discharge or yields."""
+    from ..inputs.scenario import parse_changes
+    from .calibration.fitting import calibrate
+    from .calibration.terminal import show_calibration
+    from .terminal import progress_bar
+
+    with progress_bar() as progress:
+        result = calibrate(
+            file,
+            out or file.parent / f"{file.stem}-results",
+            changes=parse_changes(changes or []),
+            report=not no_report,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    show_calibration(result)
+
+
 app.command("init")(init_command)
 app.command("check")(check_command)
 

@@ -1,0 +1,7 @@
+"""Readings that a run can be compared with: wells, soil water, discharge and yields."""
+
+from .reading import read_series
+from .series import Series
+from .settings import ObservationSettings
+
+__all__ = ["ObservationSettings", "Series", "read_series"]

@@ -1,0 +1,1 @@
+"""Fitting a scenario's numbers to observations. See docs/calibration.md."""

@@ -1,0 +1,129 @@
+"""What a calibration found, as tables and warnings."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...inputs.observations.series import Floats
+from ..results.reading import Results
+from .intervals import Intervals
+from .problem import Problem
+from .scores import score
+
+PERIODS = ("calibration", "validation")
+# As shares of a parameter's range.
+NEAR_A_BOUND, LOOSE = 0.005, 0.8
+MOST_FALL_IN_NSE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Each table is the file of that name, as docs/calibration.md describes it."""
+
+    values: dict[str, float]
+    """The fitted keys, in the form that `run(scenario, changes=...)` takes."""
+    parameters: pd.DataFrame
+    scores: pd.DataFrame
+    comparison: pd.DataFrame
+    trials: pd.DataFrame
+    warnings: list[str]
+    best: Results
+    folder: Path | None
+
+
+class Caution(NamedTuple):
+    """A warning that can be put in the reader's language: its name and the gaps in its text."""
+
+    name: str
+    gaps: dict[str, Any]
+
+
+def parameter_table(problem: Problem, best: Floats, intervals: Intervals) -> pd.DataFrame:
+    rows = [
+        {
+            "key": parameter.key,
+            "value": parameter.value(position),
+            "low": parameter.value(position - half_width),
+            "high": parameter.value(position + half_width),
+            "start": parameter.value(parameter.start),
+            "min": parameter.low,
+            "max": parameter.high,
+        }
+        for parameter, position, half_width in zip(
+            problem.parameters, best, intervals.half_widths, strict=True
+        )
+    ]
+    return pd.DataFrame(rows)
+
+
+def score_table(problem: Problem, simulated: list[Floats]) -> pd.DataFrame:
+    rows = []
+    for target, after, before in zip(problem.targets, simulated, problem.before, strict=True):
+        for period in PERIODS:
+            if (counted := target.counted(period)).any():
+                observed = target.series.values[counted]
+                # KGE weighs the bias against the mean, which for a head is set by the datum.
+                datum = target.ground_m
+                rows.append(
+                    {"series": target.name, "period": period, "unit": target.series.unit}
+                    | score(after[counted] - datum, observed - datum)._asdict()
+                    | {"nse_before": score(before[counted], observed).nse}
+                )
+    return pd.DataFrame(rows)
+
+
+def comparison_table(problem: Problem, simulated: list[Floats]) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame(
+            {
+                "series": target.name,
+                "date": target.days,
+                "period": target.periods,
+                "observed": target.series.values,
+                "simulated": values,
+                "stray": target.series.stray,
+                "line": target.series.lines,
+            }
+        )
+        for target, values in zip(problem.targets, simulated, strict=True)
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def trial_table(problem: Problem) -> pd.DataFrame:
+    return pd.DataFrame([t.values | {"misfit": t.misfit, "error": t.error} for t in problem.trials])
+
+
+def cautions(
+    problem: Problem, best: Floats, intervals: Intervals, scores: pd.DataFrame
+) -> list[Caution]:
+    found = []
+    for target in problem.targets:
+        if (lines := target.series.lines[target.series.stray]).size:
+            gaps = {"series": target.name, "count": lines.size, "line": int(lines[0])}
+            found.append(Caution(f"strays_{target.settings.strays}", gaps))
+    keys = [parameter.key for parameter in problem.parameters]
+    found += [Caution("tangled", {"keys": [keys[i] for i in group]}) for group in intervals.tangled]
+    tangled = {index for group in intervals.tangled for index in group}
+    for index, (parameter, position) in enumerate(zip(problem.parameters, best, strict=True)):
+        half_width = intervals.half_widths[index]
+        width = min(position + half_width, 1) - max(position - half_width, 0)
+        if intervals.idle[index]:
+            found.append(Caution("idle", {"key": parameter.key}))
+        elif min(position, 1 - position) < max(NEAR_A_BOUND, parameter.least_step):
+            found.append(Caution("at_min" if position < 0.5 else "at_max", {"key": parameter.key}))
+        elif width > LOOSE and index not in tangled:
+            found.append(Caution("loose", {"key": parameter.key}))
+    for target in problem.fitted:
+        nse = scores["nse"].to_numpy()[scores["series"].to_numpy() == target.name]
+        if nse[0] <= 0:
+            found.append(Caution("no_skill", {"series": target.name}))
+        elif nse[-1] < nse[0] - MOST_FALL_IN_NSE:
+            found.append(Caution("worse_later", {"series": target.name}))
+    if errors := [trial.error for trial in problem.trials if np.isnan(trial.misfit)]:
+        gaps = {"count": len(errors), "runs": len(problem.trials), "error": errors[0]}
+        found.append(Caution("failed", gaps))
+    return found

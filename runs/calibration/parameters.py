@@ -1,0 +1,113 @@
+"""The keys that are fitted. The search sees each as a position from 0 to 1 in its range."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ...inputs.errors import InputError
+from ...inputs.scenario import Scenario
+from ...inputs.scenario.writing import walk
+from ...landscape.site import Site
+from .settings import Bounds
+
+LOG_FROM_RATIO = 20
+
+
+@dataclass(frozen=True)
+class Parameter:
+    key: str
+    low: float
+    high: float
+    is_log: bool = False
+    is_whole: bool = False
+    start: float = 0.5
+    """As a position."""
+
+    def value(self, position: float) -> float:
+        position = min(max(float(position), 0.0), 1.0)
+        if self.is_whole:
+            return min(int(self.low + position * (self.high - self.low + 1)), int(self.high))
+        if self.is_log:
+            value = self.low * (self.high / self.low) ** position
+        else:
+            value = self.low + position * (self.high - self.low)
+        return min(max(value, self.low), self.high)
+
+    def position(self, value: float) -> float:
+        if self.is_whole:
+            return (value - self.low + 0.5) / (self.high - self.low + 1)
+        if self.is_log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    @property
+    def least_step(self) -> float:
+        """The change in position that is sure to change the value."""
+        return 1 / (self.high - self.low + 1) if self.is_whole else 0.0
+
+
+def values_at(parameters: Sequence[Parameter], positions: np.ndarray) -> dict[str, float]:
+    return {p.key: p.value(position) for p, position in zip(parameters, positions, strict=True)}
+
+
+def read_parameters(
+    ranges: Mapping[str, Bounds], site: Site, warnings: list[str]
+) -> list[Parameter]:
+    """Refuses a key that is unknown, idle, not a number, or out of its own range."""
+    given = _leaves(site.resolved())
+    for crop in site.crops.sown:
+        given |= {f"crops.{crop.name}.{name}": value for name, value in vars(crop).items()}
+    parameters, owners = [], {}
+    for key, bounds in ranges.items():
+        places, is_whole = _places(site.scenario, key, bounds)
+        for place in places:
+            if owners.setdefault(place, key) != key:
+                raise InputError(f"parameters: {owners[place]} and {key} set the same. Remove one.")
+        now = given.get(places[0])
+        if isinstance(now, Path):
+            warnings.append(f"{key} is fitted as one number, in place of the map {now.name}.")
+        is_wide = bounds.min > 0 and bounds.max > LOG_FROM_RATIO * bounds.min
+        is_log = not is_whole and (bounds.scale == "log" if bounds.scale else is_wide)
+        parameter = Parameter(key, bounds.min, bounds.max, is_log, is_whole)
+        start = now if bounds.start is None else bounds.start
+        if isinstance(start, int | float) and bounds.min <= start <= bounds.max:
+            parameter = replace(parameter, start=parameter.position(start))
+        parameters.append(parameter)
+    return parameters
+
+
+def _leaves(scenario: Scenario) -> dict[str, Any]:
+    leaves = {}
+    for key, value in walk(scenario):
+        if isinstance(value, dict):
+            leaves |= {f"{key}.{name}": item for name, item in value.items()}
+        elif not isinstance(value, BaseModel | list):
+            leaves[key] = value
+    return leaves
+
+
+def _places(scenario: Scenario, key: str, bounds: Bounds) -> tuple[list[str], bool]:
+    """The settings that a key changes, and whether they are whole numbers."""
+    try:
+        low, high = (
+            _leaves(scenario.changed({key: int(end) if end.is_integer() else end}))
+            for end in (bounds.min, bounds.max)
+        )
+    except InputError as error:
+        raise InputError(f"parameters: {key} cannot be fitted in that range. {error}") from None
+    places = [place for place, value in low.items() if high.get(place) != value]
+    if not places:
+        raise InputError(
+            f"parameters: {key} has no effect with the column, mode or rule that the scenario "
+            "chooses. Remove it, or choose one that uses it."
+        )
+    kinds = {type(low[place]) for place in places}
+    if not kinds <= {int, float} or key.rpartition(".")[2] == "seed":
+        raise InputError(f"parameters: {key} is not a quantity, so it cannot be fitted. Remove it.")
+    # A rule's own options are untyped, and keep the form in which the range was passed.
+    return places, kinds == {int} and ".options." not in places[0]

@@ -1,0 +1,236 @@
+"""Each series of readings, joined to its counterpart in a run."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...inputs.errors import InputError, suggest
+from ...inputs.observations import ObservationSettings, Series, read_series
+from ...inputs.observations.retention import as_pf, suction_m
+from ...inputs.observations.series import Flags, Floats
+from ...inputs.scenario import Scenario
+from ...inputs.terrain.words import matching
+from ...landscape.landscape import Landscape
+from ...landscape.site import Site
+from ..results.reading import Results
+from .settings import CalibrationSettings, Period
+
+OF_WELLS, OF_SOIL = ("depth", "head"), ("moisture", "saturation", "suction")
+# Heads that put the water outside these depths are most likely on another datum than the terrain.
+LIKELY_DEPTHS_M = (-2.0, 30.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Holds only the readings that fall within the run."""
+
+    name: str
+    settings: ObservationSettings
+    series: Series
+    days: np.ndarray
+    """Of each reading. A yield's is the first of its crop year, or of the run."""
+    periods: np.ndarray
+    """ "calibration", "validation" or "neither"."""
+    well: int | None = None
+    ground_m: float = 0.0
+
+    def counted(self, period: str) -> Flags:
+        return (self.periods == period) & ~(self.series.stray & (self.settings.strays == "drop"))
+
+    @cached_property
+    def fitted(self) -> Flags:
+        return self.counted("calibration") & (self.settings.weight > 0)
+
+    @cached_property
+    def scale(self) -> float:
+        """Makes the squared residuals add up to the weight times 1 - NSE."""
+        values = self.series.values[self.fitted]
+        spread = values.std() if np.ptp(values) else abs(values[0]) or 1.0
+        return float(np.sqrt(self.settings.weight / values.size) / spread)
+
+    def daily(self, results: Results, landscape: Landscape) -> Floats:
+        """What would have been read at the end of each day of a run."""
+        kind, retention = self.settings.kind, self.settings.retention
+        if self.well is not None:
+            depth = results.wells.iloc[:, 1 + self.well].to_numpy(float)
+            return self.ground_m - depth if kind == "head" else depth
+        daily = results.daily
+        if kind == "discharge":
+            names = _outflow_columns(self.settings)
+            return np.sum([daily[name].to_numpy(float) for name in names if name in daily], axis=0)
+        saturation = daily["root_saturation"].to_numpy(float)
+        if retention:
+            return as_pf(suction_m(saturation, retention))
+        return saturation * _porosity(landscape) if kind == "moisture" else saturation
+
+    def simulated(self, results: Results, landscape: Landscape, rows: Flags) -> Floats:
+        if self.settings.kind == "yield":
+            yields = yields_by_season(self.settings, results)
+            # A candidate that does not sow the crop harvests nothing.
+            return np.array(
+                [yields.get(season, 0.0) for season in self.series.times[rows].tolist()]
+            )
+        offsets = (self.days[rows] - np.datetime64(landscape.site.start)).astype(int)
+        return self.daily(results, landscape)[offsets]
+
+
+def _outflow_columns(settings: ObservationSettings) -> list[str]:
+    ways = dict.fromkeys(settings.outflows)
+    return ["drainage_mm" if way == "drainage" else f"{way}_outflow_mm" for way in ways]
+
+
+def _porosity(landscape: Landscape) -> float:
+    soil = landscape.column.soil
+    if hasattr(soil, "porosity"):
+        return float(np.mean(soil.porosity))
+    return float(np.mean(soil.small_pores + soil.medium_pores + soil.large_pores))
+
+
+def yields_by_season(settings: ObservationSettings, results: Results) -> dict[int, float]:
+    """For each hectare sown, in t."""
+    rows = results.harvests
+    chosen = np.isin(rows["crop"].to_numpy(object), settings.crop)
+    for column, name in (("farmer", settings.farmer), ("field", settings.field)):
+        chosen &= True if name is None else rows[column].to_numpy(object) == name
+    area, grown = (rows[name].to_numpy(float)[chosen] for name in ("area_ha", "yield_t_ha"))
+    seasons, group = np.unique(rows["season"].to_numpy()[chosen], return_inverse=True)
+    means = np.bincount(group, area * grown) / np.bincount(group, area)
+    return dict(zip(seasons.tolist(), means.tolist(), strict=True))
+
+
+def with_wells(site: Site, entries: list[ObservationSettings]) -> Scenario:
+    """On a single cell a well can stand in one place only, so the scenario need not name it."""
+    wells = [well.model_dump(exclude_unset=True) for well in site.scenario.wells]
+    if wells or site.terrain.cells > 1:
+        return site.scenario
+    names = [entry.well or entry.name or "well" for entry in entries if entry.kind in OF_WELLS]
+    row, column = np.argwhere(site.terrain.active)[0].tolist()
+    wells = [{"name": name, "row": row, "column": column} for name in dict.fromkeys(names)]
+    return site.scenario.changed({"wells": wells}) if wells else site.scenario
+
+
+def read_targets(
+    settings: CalibrationSettings, site: Site, results: Results, warnings: list[str]
+) -> list[Target]:
+    """`results` are those of the scenario as it stands."""
+    targets: list[Target] = []
+    for number, entry in enumerate(settings.observations):
+        target = _target(entry, f"observations.{number}", settings, site, results, warnings)
+        while target.name in (other.name for other in targets):
+            target = replace(target, name=f"{target.name} ({number + 1})")
+        targets.append(target)
+    if settings.validation and not any(t.counted("validation").any() for t in targets):
+        raise InputError(
+            f"validation: no reading falls in that period. {_span(targets[0])} Change its dates."
+        )
+    return targets
+
+
+def _target(
+    entry: ObservationSettings,
+    key: str,
+    settings: CalibrationSettings,
+    site: Site,
+    results: Results,
+    warnings: list[str],
+) -> Target:
+    series = read_series(entry, key, 1e4 * site.cell_ha * site.terrain.cells)
+    warnings += series.warnings
+    well = _well(entry, series, key, site) if entry.kind in OF_WELLS else None
+    usual = " and ".join(entry.crop) if well is None else site.scenario.wells[well].name
+    series, days = _within_run(entry, series, key, site, results, warnings)
+    periods = np.full(days.size, "neither", object)
+    periods[_during(days, settings.calibration)] = "calibration"
+    if settings.validation:
+        periods[_during(days, settings.validation)] = "validation"
+    ground = _ground(entry, series, key, site, well) if entry.kind == "head" else 0.0
+    target = Target(entry.name or usual or entry.kind, entry, series, days, periods, well, ground)
+    if entry.weight and not target.fitted.any():
+        raise InputError(
+            f"{key}: no reading is left to fit. {_span(target)} Change the calibration or "
+            "validation period, or only score this series, with weight = 0."
+        )
+    if entry.kind == "discharge" and not set(_outflow_columns(entry)) & set(results.daily):
+        raise InputError(f'{key}.outflows: the scenario has none of these. Add "surface".')
+    if entry.kind in OF_SOIL and site.terrain.cells > 1:
+        warnings.append(f"{target.name} is compared with the mean of all cells' root zones.")
+    return target
+
+
+def _span(target: Target) -> str:
+    return f"Within the run, '{target.name}' goes from {target.days[0]} to {target.days[-1]}."
+
+
+def _during(days: np.ndarray, period: Period) -> Flags:
+    first, last = (np.datetime64(day) for day in (period.start or days[0], period.end or days[-1]))
+    return (days >= first) & (days <= last)
+
+
+def _well(entry: ObservationSettings, series: Series, key: str, site: Site) -> int:
+    if site.scenario.groundwater.mode == "free":
+        raise InputError(f'{key}: with groundwater.mode = "free" there is no water table to read.')
+    names = [well.name for well in site.scenario.wells]
+    if not names:
+        raise InputError(f"{key}: the scenario has no well. Place one with a [[wells]] entry.")
+    for name in [entry.well] if entry.well else [entry.name or "", series.column]:
+        if found := matching(name, names):
+            return names.index(found[0])
+    if not entry.well and (len(names) == 1 or site.terrain.cells == 1):
+        return 0
+    fault = f"the scenario has no well '{entry.well}'" if entry.well else "name the scenario's well"
+    raise InputError(f"{key}.well: {fault}. {suggest(entry.well or '', names)}")
+
+
+def _ground(
+    entry: ObservationSettings, series: Series, key: str, site: Site, well: int | None
+) -> float:
+    if entry.ground_m is not None:
+        return entry.ground_m
+    ground, head = float(site.elevation_m[site.well_cells[well]]), np.median(series.values)
+    if not LIKELY_DEPTHS_M[0] <= ground - head <= LIKELY_DEPTHS_M[1]:
+        raise InputError(
+            f"{key}: the heads lie near {head:.2f} m, but the ground of the well's cell is at "
+            f"{ground:.2f} m. Give the ground's height at the well as ground_m."
+        )
+    return ground
+
+
+def _within_run(
+    entry: ObservationSettings,
+    series: Series,
+    key: str,
+    site: Site,
+    results: Results,
+    warnings: list[str],
+) -> tuple[Series, np.ndarray]:
+    times, start = series.times, np.datetime64(site.start)
+    run = f"the run, {site.start} to {site.end}"
+    if entry.kind == "yield":
+        _check_names(entry, key, site)
+        inside = np.isin(times, list(yields_by_season(entry, results)))
+        run = f"the seasons in which {run}, harvests {' or '.join(entry.crop)}"
+        firsts = [site.crops.years.first_day(season) for season in times[inside].tolist()]
+        days = np.maximum(np.array(firsts, "datetime64[D]"), start)
+    else:
+        inside = (times >= start) & (times <= np.datetime64(site.end))
+        days = times[inside]
+    if not inside.any():
+        raise InputError(
+            f"{key}: the readings in {entry.file} go from {times[0]} to {times[-1]}, and none "
+            f"falls in {run}. Check their dates, or set the scenario's time.start and time.end."
+        )
+    if outside := np.count_nonzero(~inside):
+        warnings.append(f"{entry.file.name}: {outside} reading(s) lie outside {run}.")
+    return series.select(inside), days
+
+
+def _check_names(entry: ObservationSettings, key: str, site: Site) -> None:
+    for crop in entry.crop:
+        site.crops.number(crop, f"{key}.crop")
+    for what, name, known in (
+        ("farmer", entry.farmer, site.tenure.farm_names),
+        ("field", entry.field, site.tenure.field_names),
+    ):
+        if name is not None and name not in known:
+            raise InputError(f"{key}.{what}: there is no {what} '{name}'. {suggest(name, known)}")
