@@ -77,9 +77,11 @@ def is_workbook(data: bytes) -> bool:
 def to_lines(data: bytes, path: Path) -> list[str]:
     """The lines of a text file in any common encoding."""
     text = _decode(data).replace("\ufeff", "").rstrip("\x00\x1a")
-    if re.search(r"[\x00-\x08]", text[:4096]):
+    if len(re.findall(r"[\x00-\x08]", text[:4096])) > min(len(text), 4096) // 200:
         raise InputError(f"{path}: this is not a text table or a workbook. Save it as CSV or xlsx.")
-    return re.split(r"\r*\n|\r", text)
+    # UTF-8 that a spreadsheet opened as Windows text and saved again has "Ã³" for "ó".
+    text = re.sub("[ÂÃ][\xa0-\xbf]", lambda pair: pair[0].encode("latin-1").decode(), text)
+    return re.split(r"\r*\n|\r", text.replace("\x00", ""))
 
 
 def _decode(data: bytes) -> str:
@@ -93,7 +95,10 @@ def _decode(data: bytes) -> str:
     try:
         return codecs.getincrementaldecoder("utf-8")().decode(data, final=data[-1:] < b"\x80")
     except UnicodeDecodeError:
-        return data.decode(_code_page(data), errors="replace")
+        text = data.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    mostly_utf_8 = len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * stray
+    return text if mostly_utf_8 else data.decode(_code_page(data), errors="replace")
 
 
 def _code_page(data: bytes) -> str:

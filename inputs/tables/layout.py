@@ -87,7 +87,9 @@ def _is_data(row: Row, columns: list[int]) -> bool:
     if not first[:1].isdigit():
         if is_comment(first) and not re.match(r"#\d", first):
             return False
-        if _SUMMARY.fullmatch(plain_name(first)) and 0 in columns:
+        name = plain_name(first)
+        # Among names, Max could be one.
+        if _SUMMARY.fullmatch(name) and (0 in columns or name.startswith("tota")):
             return False
     if columns[0] < len(row) and is_value(row[columns[0]]):
         return True
@@ -102,6 +104,8 @@ def _is_heading(row: Row, columns: list[int]) -> bool:
     words = sum(
         index < len(row) and bool(row[index]) and not is_value(row[index]) for index in columns
     )
+    if _width(row) == 1 and not row[0] and _is_unit_row(row):
+        return True
     return 2 * words >= len(columns) and (len(columns) == 1 or _width(row) > 1 or len(row) == 2)
 
 
@@ -154,19 +158,23 @@ def _names_and_units(rows: list[Row], headings: list[int]) -> tuple[int | None, 
         headings = plain
     units = None
     for index in reversed(headings):
-        if not _is_unit_row(rows[index]) or index == headings[0]:
+        # "date" is a unit only under a full row of names.
+        under_names = _width(rows[index - 1]) >= _width(rows[index])
+        if index == headings[0] or not _is_unit_row(rows[index], under_names):
             return index, units
         if any(plain_name(cell) for cell in rows[index]):
             units = index
     return None, None
 
 
-def _is_unit_row(row: Row) -> bool:
+def _is_unit_row(row: Row, with_date: bool = False) -> bool:
     cells = [cell for cell in row if cell]
     words = {plain_name(cell) for cell in cells}
     if {"min", "max"} <= words and not words & {"avg", "tot", "smp"}:
         return False
-    return sum(map(is_unit, cells)) >= 0.75 * len(cells) and not words & {"x", "y", "t", "date"}
+    with_date |= len(cells) > 1 and all(cell[0] in "([" for cell in cells[1:])
+    names = {"x", "y", "t"} if with_date else {"x", "y", "t", "date"}
+    return sum(map(is_unit, cells)) >= 0.7 * len(cells) and not words & names
 
 
 def _all_text(rows: list[Row], filled: list[int]) -> Layout:

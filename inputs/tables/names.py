@@ -8,7 +8,7 @@ _UNIT_WORDS = re.compile(
     r"(mm|cm|m|km|in|inch|inches|ft|c|f|k|oc|of|deg|degc|degf|degrees?|celsius|grados|graus|mj|kj|"
     r"j|w|kwh|wh|kw|cal|ly|s|h|hs|hr|hrs|hours?|horas?|d|days?|dias?|kpa|hpa|pa|mb|mbar|kmh|mph|"
     r"knots?|kt|kg|t|ha|l|pct|percent|yyyy|aaaa|yy|aa|dd|hh|ss|ddd|yyyymmdd|utc|ts|rn|per|msnm|"
-    r"avg|tot|smp|min|max|date|text|masl|usd|\d+|[a-z]{1,3}\d)"
+    r"meters?|metres?|sec|seconds?|or|avg|tot|smp|min|max|date|text|masl|usd|\d+|[a-z]{1,3}\d)"
 )
 
 

@@ -6,9 +6,13 @@ from pathlib import Path
 from ..errors import InputError, suggest
 from .files import is_workbook, read_bytes, to_lines, to_sheets
 from .layout import Layout, Row, find_layout
+from .names import plain_name, split_unit
 from .numbers import is_value
-from .splitting import SPACES, cells_under, find_delimiter, headings_of, split_lines
+from .splitting import SPACES, cells_under, cut_by_ruler, find_delimiter, headings_of, split_lines
 from .table import Table, make_columns
+
+# Headings that need the one above them, which may span several.
+_PARTS = ("max", "min", "maxima", "minima", "maximum", "minimum", "media", "mean", "med", "avg")
 
 
 def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
@@ -34,6 +38,7 @@ def parse_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
 
 
 def table_of_lines(lines: list[str], path: Path) -> Table:
+    lines = cut_by_ruler(lines)
     delimiter = find_delimiter(lines)
     rows = split_lines(lines, delimiter)
     if _wrapped_in_quotes(rows, lines):
@@ -77,6 +82,8 @@ def _align(lines: list[str], rows: list[Row], layout: Layout, path: Path) -> Non
     names = rows[layout.header] = headings_of(heading_line, width)
     if layout.units is not None:
         units = headings_of(lines[layout.units].replace("#", "-").replace("deg ", "deg"), width)
+        if len(units) == width == len(names) + 1:
+            names.insert(0, units[0])  # a first heading that has no unit, set on the lower line
         if len(units) != len(names):
             units = cells_under(heading_line, lines[layout.units]) or []
         rows[layout.units] = units
@@ -160,14 +167,18 @@ def _headings(rows: list[Row], header: int) -> list[str]:
     """The names in the header, completed from the row above where headings take two rows."""
     names = [rows[header][0].lstrip("#!@ "), *rows[header][1:]]
     above = rows[header - 1] if header else []
-    parts = [name for name in names if name.lower().strip(".") in ("max", "min", "máx", "mín")]
-    incomplete = parts or any(top and not name for top, name in zip(above, names, strict=False))
+    parts = [name for name in names if plain_name(split_unit(name)[0]) in _PARTS]
+    filled = [name for name in names if name]
+    repeats = len(set(filled)) < len(filled)
+    incomplete = (
+        parts or repeats or any(top and not name for top, name in zip(above, names, strict=False))
+    )
     if len(above) != len(names) or sum(map(bool, above)) < 2 or not incomplete:
         return names
     if any(map(is_value, above)):
         return names
     joined, group = [], ""
     for top, name in zip(above, names, strict=True):
-        group = top or (group if name else "")
+        group = top or (group if name in parts else "")
         joined.append(f"{group} {name}".strip())
     return joined

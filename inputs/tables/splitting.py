@@ -9,6 +9,7 @@ from .numbers import is_missing, is_value
 SPACES = " "
 
 _TOKEN = re.compile(r'"[^"]*"|(?:\([^()]*\)|\[[^\[\]]*\]|\S)+')
+_RULER = re.compile(r" *[-=]{2,}( +[-=]{2,})+ *")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?")
 _NUMERIC_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 
@@ -26,13 +27,28 @@ def find_delimiter(lines: Sequence[str]) -> str:
     body = with_digits or body
     body = body[len(body) // 4 :]
     sample = body[:: max(1, len(body) // 60)]
-    by_spaces = _share_of_values([split_spaces(line) for line in sample])
+    by_spaces = _share_of_values([row for row in map(split_spaces, sample) if len(row) > 1])
     for delimiter in "\t;|,":
         rows = [_split_line(line, delimiter) for line in sample]
         if sum(len(row) > 1 for row in rows) > 0.6 * len(rows):
             spaced = by_spaces >= 0.7 and by_spaces > _share_of_values(rows) + 0.2
             return SPACES if spaced or (delimiter == "\t" and _padded(lines, rows)) else delimiter
     return SPACES
+
+
+def cut_by_ruler(lines: list[str]) -> list[str]:
+    """Where dashes underline each heading, put tabs between the columns that they mark."""
+    ruler = next((n for n, line in enumerate(lines[1:60], 1) if _RULER.fullmatch(line)), None)
+    if ruler is None:
+        return lines
+    starts = [0, *(run.start() for run in re.finditer(r"\S+", lines[ruler]))]
+    del starts[1]
+    body = [line for line in lines[ruler - 1 :] if line.strip()]
+    if any(line[start - 1 : start].strip() for line in body[:200] for start in starts[1:]):
+        return lines
+    spans = list(zip(starts, [*starts[1:], None], strict=True))
+    cut = ["\t".join(line[a:b].strip() for a, b in spans) for line in lines[ruler - 1 :]]
+    return [*lines[: ruler - 1], cut[0], "", *cut[2:]]
 
 
 def _padded(lines: Sequence[str], rows: list[list[str]]) -> bool:

@@ -12,6 +12,8 @@ from ..errors import InputError
 from .names import plain_name, split_unit
 from .numbers import MISSING_CODES, could_be_thousands, decimal_marks, is_missing, to_number
 
+_FULL_WIDTH = {0xFEE0 + ord(letter): letter for letter in "0123456789+-.,"}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -32,6 +34,12 @@ def make_columns(names: Sequence[str], units: Sequence[str] = ()) -> list[Column
             unit = split_unit(units[index])[1] or units[index].strip("()[]# ")
         columns.append(Column(index, name, plain_name(bare), unit))
     return columns
+
+
+def _bare(cell: str) -> str:
+    """A cell without what a spreadsheet or keyboard puts around its number."""
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+    return cell.removeprefix("'").removesuffix("%").rstrip()
 
 
 @dataclass
@@ -113,9 +121,9 @@ class Table:
         column = self._column(column)
         cells = self.text(column)
         distinct = dict.fromkeys(cells, np.nan)
-        marks = self._decimal_marks(column, distinct)
+        marks = self._decimal_marks(column, [_bare(cell) for cell in distinct])
         for cell in distinct:
-            number = to_number(cell.removeprefix("'").removesuffix("%").rstrip(), marks)
+            number = to_number(_bare(cell), marks)
             if number is not None:
                 distinct[cell] = np.nan if number in missing_codes else number
             elif words and cell.lower() in words:
@@ -142,8 +150,9 @@ class Table:
         mark = "," if "," in doubtful else "."
         if (mark == ",") == (self.delimiter == ";"):
             return {mark}
+        row = [_bare(cell) for cell in self.text(column)].index(doubtful)
         raise InputError(
-            f"{self.where(self.text(column).index(doubtful))}: '{doubtful}' in column "
+            f"{self.where(row)}: '{doubtful}' in column "
             f"'{column.name}' could have decimals or thousands. Save the numbers without a "
             "thousands separator, or with another count of decimals."
         )

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,13 +38,16 @@ def choose(archive: Archive, settings: WeatherSettings, places: Places | None) -
         return Choice([0])
     cells = places() if places else None
     located = not np.isnan(archive.latitude + archive.longitude).any()
-    if cells is not None and (points := _in_one_frame(archive, cells, located)):
-        return _nearest(archive, *points)
+    if cells is not None:
+        if located and cells.latitude_deg is not None and cells.longitude_deg is not None:
+            return _nearest(archive, on_globe(cells.latitude_deg, cells.longitude_deg))
+        if (targets := _on_its_map(archive, cells)) is not None:
+            return _nearest(archive, targets)
     if settings.latitude is None or not located:
         return None
     if settings.longitude is not None:
         point = on_globe(np.array([settings.latitude]), np.array([settings.longitude]))
-        return _nearest(archive, on_globe(archive.latitude, archive.longitude), point)
+        return _nearest(archive, point)
     off = np.abs(archive.latitude - settings.latitude)
     best, second = np.argsort(off)[:2]
     if archive.names and off[best] < 0.5 and off[second] > 2 * off[best] + 0.05:
@@ -79,13 +84,8 @@ def _named(archive: Archive, station: str) -> int:
     raise InputError(f"{archive.path}: no station is named '{station}'. {cure}")
 
 
-def _in_one_frame(
-    archive: Archive, cells: CellPlaces, located: bool
-) -> tuple[Floats, Floats] | None:
-    """The archive's places and the cells as points in metres."""
-    latitude, longitude = cells.latitude_deg, cells.longitude_deg
-    if located and latitude is not None and longitude is not None:
-        return on_globe(archive.latitude, archive.longitude), on_globe(latitude, longitude)
+def _on_its_map(archive: Archive, cells: CellPlaces) -> Floats | None:
+    """The cells in the archive's x and y, if it has them."""
     if archive.x_m is None or archive.y_m is None:
         return None
     x, y = cells.x_m, cells.y_m
@@ -97,7 +97,7 @@ def _in_one_frame(
     # With no CRS to go by, coordinates are taken to be the same only if they meet.
     reach = np.ptp(points, axis=0).max() + _FAR_M
     meet = np.abs(targets.mean(axis=0) - points.mean(axis=0)).max() < reach
-    return (points, targets) if meet else None
+    return targets if meet else None
 
 
 def on_globe(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
@@ -108,15 +108,23 @@ def on_globe(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
     )
 
 
-def _nearest(archive: Archive, points: Floats, targets: Floats) -> Choice:
+@lru_cache(maxsize=4)
+def _tree(archive: Archive, dimensions: int) -> Any:
+    """The archive's places, on the globe (3) or on its map (2)."""
     from scipy.spatial import KDTree
 
-    tree = KDTree(points)
+    if dimensions == 3:
+        return KDTree(on_globe(archive.latitude, archive.longitude))
+    return KDTree(np.array([archive.x_m, archive.y_m]).T)
+
+
+def _nearest(archive: Archive, targets: Floats) -> Choice:
+    tree = _tree(archive, targets.shape[1])
     distances, nearest = map(np.atleast_1d, tree.query(targets))
     used, of_cell = np.unique(nearest, return_inverse=True)
     warning, farthest = None, float(distances.max())
     if archive.names is None:
-        spacing = float(np.max(tree.query(points[used], k=2)[0]))
+        spacing = float(np.max(tree.query(tree.data[used], k=2)[0]))
         if distances.min() > max(2 * spacing, _FAR_M):
             raise InputError(
                 f"{archive.path}: its nearest point with data is {distances.min() / 1000:,.0f} km "

@@ -12,7 +12,7 @@ from ..days import Floats
 
 VERSION = 1
 # The shares of wet days at which depths are kept: close together where the heavy days are.
-SHARES = np.array([*np.arange(10) / 10, 0.94, 0.97, 0.985, 0.993, 0.998, 1.0])
+SHARES = np.array([*np.arange(8) / 10, *(1 - 0.24 * 0.7 ** np.arange(13)), 1.0])
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 _MONTHLY = (

@@ -8,7 +8,7 @@ from ..days import Floats, Integers
 from .climate import MONTH_DAYS, SHARES, Climate
 
 YEARS_FOR_VARIANCE = 5
-_VARIANCES = np.linspace(0, 0.5, 2001)
+_VARIANCES = np.linspace(0, 0.7, 141) ** 2
 _MEMORIES = np.linspace(0.6, 0.98, 39)
 _APART = np.arange(-11, 12)
 """The months by which two months of a year can lie apart."""
@@ -17,28 +17,62 @@ _APART = np.arange(-11, 12)
 def with_slow_factors(climate: Climate, months: Integers, rain: Floats, et0: Floats) -> Climate:
     """Match twelve-month totals: their spread, rain's persistence, and the link of rain to ET0.
 
-    The factors make up what the daily draws lack. The chain's own variance is Katz's (1985).
+    The factors make up what the daily draws lack.
     """
     rain_years, et0_years = _yearly_departures(months, rain), _yearly_departures(months, et0)
     if _count(rain_years) < YEARS_FOR_VARIANCE:
         return climate
-    low, high, widths = climate.depths_mm[:, :-1], climate.depths_mm[:, 1:], np.diff(SHARES)
-    depth, square = (low + high) / 2 @ widths, (low**2 + low * high + high**2) / 3 @ widths
+    whole_depths = climate.depths_mm
+    for _ in range(3):
+        climate = _with_wetness(climate, rain_years)
+        climate = replace(climate, depths_mm=_narrowed(whole_depths, climate.wetness_variance))
+    if _count(et0_years + rain_years) < YEARS_FOR_VARIANCE:
+        return climate
+    return _with_demand(climate, rain_years, et0_years)
+
+
+def _moments(depths: Floats) -> tuple[Floats, Floats]:
+    """The mean of a wet day's rain, and of its square."""
+    low, high, widths = depths[..., :-1], depths[..., 1:], np.diff(SHARES)
+    return (low + high) / 2 @ widths, (low**2 + low * high + high**2) / 3 @ widths
+
+
+def _wet_day_variance(climate: Climate) -> Floats:
+    """Each month's share of the variance of a year's count of wet days (Katz 1985)."""
     wet, stay = climate.wet_share, climate.wet_after_wet - climate.wet_after_dry
-    spells = MONTH_DAYS * wet * (1 - wet) * (1 + stay) / (1 - stay)
-    by_days = float(MONTH_DAYS @ (wet * (square - depth**2)) + spells @ depth**2)
-    monthly, spread = MONTH_DAYS * wet * depth, _covariance(rain_years, rain_years)
+    return MONTH_DAYS * wet * (1 - wet) * (1 + stay) / (1 - stay)
+
+
+def _narrowed(depths: Floats, variance: float) -> Floats:
+    """Depths that have the record's spread once the factor acts, so heavy days gain nothing."""
+    powers, narrowed = np.linspace(0.3, 1, 71), depths.copy()
+    for month in np.flatnonzero(depths[:, -1] > depths[:, 0]):
+        mean, square = _moments(depths[month] ** powers[:, None])
+        spread = square / mean**2
+        shape = depths[month] ** np.interp(spread[-1] / np.exp(variance), spread, powers)
+        narrowed[month] = shape * mean[-1] / _moments(shape)[0]
+    return narrowed
+
+
+def _with_wetness(climate: Climate, rain_years: Floats) -> Climate:
+    depth, square = _moments(climate.depths_mm)
+    wet_days = MONTH_DAYS * climate.wet_share
+    by_days = float(wet_days @ (square - depth**2) + _wet_day_variance(climate) @ depth**2)
+    monthly, spread = wet_days * depth, _covariance(rain_years, rain_years)
     persistence = _covariance(rain_years[12:], rain_years[:-12])
     fits = []
-    for memory in _MEMORIES:
+    for memory in _MEMORIES[::-1]:
         variance = _variance(spread, by_days, monthly, memory)
         between = np.expm1(variance * memory ** (12 + _APART)) @ _pairs(monthly, monthly)
         fits.append((abs(between - persistence), float(memory), variance))
-    _, memory, variance = min(reversed(fits), key=lambda fit: fit[0])
-    climate = replace(climate, wetness_variance=variance, wetness_memory=memory)
-    if _count(et0_years + rain_years) < YEARS_FOR_VARIANCE:
-        return climate
+    _, memory, variance = min(fits, key=lambda fit: fit[0])
+    return replace(climate, wetness_variance=variance, wetness_memory=memory)
 
+
+def _with_demand(climate: Climate, rain_years: Floats, et0_years: Floats) -> Climate:
+    variance, memory = climate.wetness_variance, climate.wetness_memory
+    depth, spells = _moments(climate.depths_mm)[0], _wet_day_variance(climate)
+    monthly = MONTH_DAYS * climate.wet_share * depth
     index = climate.variables.index("et0")
     excess, daily = climate.wet_excess[:, index], climate.memory[index]
     by_days = MONTH_DAYS @ climate.deviation[:, index] ** 2 * (1 + daily) / (1 - daily)

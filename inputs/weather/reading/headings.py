@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from ...tables import plain_name
-from .units import Unit, is_other_unit, parse_unit
+from ...tables.names import split_unit
+from .units import QUANTITY, Unit, is_other_unit, parse_unit
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -22,7 +23,7 @@ _SUBJECTS = {
     "et0": (
         _words(
             "et0 eto etref refet etos etp etpot pet evapotranspiration evapotranspiracion "
-            "evapotranspiracao evspsblpot"
+            "evapotranspiracao etpmon evspsblpot"
         ),
         _words("et pe pev evt"),
     ),
@@ -44,10 +45,10 @@ _SUBJECTS = {
     ),
     "humidity": (_words("humidity humedad umidade humidade rhum hurs"), _words("rh hr ur hum hu")),
     "wind": (
-        _words("wind viento vento windspeed wspd wdsp"),
-        _words("ws vv vmed fg u2 wnd"),
+        _words("wind viento vento velviento windspeed wspd wdsp"),
+        _words("ws vmed fg u2 wnd"),
     ),
-    "temperature": (_words("temperature temperatura temp tas t2m"), _words("t ta tair tem")),
+    "temperature": (_words("temperature temperatura temp tas t2m"), _words("t ta tc tair tem")),
 }
 _STATISTICS = {
     **dict.fromkeys(_words("min minimum minima minimo minimas low lowest mn"), "min"),
@@ -91,9 +92,11 @@ class Meaning:
 
 
 def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading.replace("%", " percent "))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading.replace("%", " percent "))
     words: list[str] = []
     for word in plain_name(spaced).split("_"):
+        # The end of a long word may have lost its accent to the wrong encoding.
+        word = "precipitacion" if word.startswith("precipitaci") else word
         glued = re.fullmatch(f"({_GLUED})({_STATISTIC})|({_STATISTIC})({_GLUED})", word)
         words += filter(None, glued.groups()) if glued else _SHORT.get(word, word).split()
     return words
@@ -113,7 +116,9 @@ def _split_unit(variable: str, words: list[str]) -> tuple[list[str], Unit | None
 
 def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
     """The variable that a heading names, or None if it names none, or something only like one."""
-    words = words_of(heading.replace(unit_text, " ") if _is_any_unit(unit_text) else heading)
+    bare, bracket = split_unit(heading)
+    words = words_of(bare if _is_any_unit(bracket) else heading)
+    unit_text = unit_text if plain_name(unit_text) not in _STATISTICS else ""
     if {"potential", "evaporation"} <= set(words):
         words[words.index("evaporation")] = "evapotranspiration"
     if not words or words[0] in ("hora", "time", "hour") or words[-1] == "time":
@@ -131,6 +136,9 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
             known += sum(_SUBJECTS["temperature"], ())
         if subject == "sunshine":
             known += _words("duration duracion hours horas")
+        if subject == "et0" and {"short", "reference", "referencia"} & set(rest):
+            known += _words("crop cultivo cultura")
+        known += {"radiation": ("sol",), "vapour_pressure": ("pres",)}.get(subject, ())
         unknown = [word for word in rest if word not in known and not _HEIGHT.fullmatch(word)]
         if found[0] in alone and unknown:
             continue
@@ -143,7 +151,8 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
 
 
 def _is_any_unit(text: str) -> bool:
-    return bool(text) and plain_name(text) not in _STATISTICS and not _HEIGHT.fullmatch(text)
+    """Brackets may also hold part of the name, as in "Temperature (min)"."""
+    return plain_name(text) not in _STATISTICS and any(parse_unit(v, text) for v in QUANTITY)
 
 
 def _is_something_else(subject: str, words: list[str], unknown: list[str]) -> bool:

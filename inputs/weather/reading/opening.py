@@ -15,8 +15,7 @@ from ..settings import StationSettings, WeatherSettings
 from .assembling import assemble
 from .netcdf import is_netcdf, netcdf_archive
 from .readings import Batch, NotWeatherError, Options
-from .reshaping import aquacrop_files, weather_table
-from .tabular import batches_of
+from .tabular import aquacrop_files, batches_of, weather_table
 
 MAX_FILES = 5000
 

@@ -5,12 +5,10 @@ from pathlib import Path
 from ...errors import InputError
 from ...tables import has_dates
 from ...tables.files import is_workbook, read_bytes
-from .columns import choose_columns
-from .formats import format_of
 from .netcdf import fields_in, is_netcdf
 from .opening import files_in
 from .readings import Options
-from .reshaping import weather_table
+from .tabular import choose_columns, format_of, weather_table
 
 _START_BYTES = 64_000
 _FILES_TRIED = 20

@@ -91,6 +91,8 @@ def _matching(
     """For places of the leading variable, the nearest that have data of another."""
     if field.points.names is not None and field.points.names == lead.points.names:
         return places, []
+    if field.points is lead.points and np.isin(places, field.valid).all():
+        return places, []
     for frame in (_on_globe, _on_map):
         ours, theirs = frame(lead.points), frame(field.points)
         if np.isnan(ours[places]).any() or np.isnan(theirs).any() or not field.valid.size:

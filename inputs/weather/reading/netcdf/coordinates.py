@@ -1,15 +1,20 @@
 """When and where a NetCDF variable's values are."""
 
 import calendar
+import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from hashlib import sha256
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ...days import Floats
 from ..readings import Stamps
+
+MAX_POINTS = 20_000_000
 
 _NAMES = {
     "latitude": ("lat", "latitude", "nav_lat", "xlat"),
@@ -65,11 +70,10 @@ def stamps_of(dataset: Any, time: Any) -> Stamps:
     return np.array([real(stamp) for stamp in stamps], dtype="datetime64[s]")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Points:
     """A variable's places, flattened in the order of its dimensions. NaN where not given."""
 
-    dimensions: tuple[str, ...]
     shape: tuple[int, ...]
     latitude: Floats
     longitude: Floats
@@ -81,25 +85,32 @@ class Points:
     crs: str | None
 
 
+# A folder may hold hundreds of files on one large grid.
+_SHARED: WeakValueDictionary[Any, Points] = WeakValueDictionary()
+
+
 def points_of(dataset: Any, variable: Any, time_dimension: str) -> Points:
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
     dimensions = tuple(name for name in sizes if name != time_dimension)
     shape = tuple(sizes[name] for name in dimensions)
+    count = math.prod(shape)
+    if count > MAX_POINTS:
+        raise ValueError(f"its grid has {count:,} points and the limit is {MAX_POINTS:,}: crop it")
     located: set[str] = set()
 
-    def spread(standard_name: str) -> Floats:
+    def aligned(standard_name: str) -> Floats | None:
         found = _coordinate(dataset, standard_name, dimensions)
         if found is None:
-            return np.full(int(np.prod(shape)), np.nan)
+            return None
         located.update(found.dimensions)
         order = [found.dimensions.index(name) for name in dimensions if name in found.dimensions]
         own = [sizes[name] if name in found.dimensions else 1 for name in dimensions]
         values = as_floats(found[...]).transpose(order).reshape(own)
         if standard_name.startswith("projection"):
-            values = values * _METRES.get(attribute(found, "units").lower(), np.nan)
-        return np.broadcast_to(values, shape).ravel()
+            return values * _METRES.get(attribute(found, "units").lower(), np.nan)
+        return values
 
-    coordinates = [spread(name) for name in _NAMES]
+    coordinates = [aligned(name) for name in _NAMES]
     varying = [name for name in dimensions if sizes[name] > 1]
     if located and (others := [name for name in varying if name not in located]):
         raise ValueError(
@@ -112,7 +123,16 @@ def points_of(dataset: Any, variable: Any, time_dimension: str) -> Points:
     names = None
     if len(varying) <= 1 and not on_axis:
         names = _names(dataset, varying[0], sizes[varying[0]]) if varying else [""]
-    return Points(dimensions, shape, *coordinates, names, _crs(dataset, variable))  # type: ignore
+    crs = _crs(dataset, variable)
+    digests = (c if c is None else (c.shape, sha256(c.tobytes()).digest()) for c in coordinates)
+    key = (shape, tuple(names or ()), crs, *digests)
+    if (points := _SHARED.get(key)) is None:
+        latitude, longitude, x, y, height = (
+            np.broadcast_to(np.nan, count) if c is None else np.broadcast_to(c, shape).ravel()
+            for c in coordinates
+        )
+        points = _SHARED[key] = Points(shape, latitude, longitude, x, y, height, names, crs)
+    return points
 
 
 def _coordinate(dataset: Any, standard_name: str, dimensions: tuple[str, ...]) -> Any | None:

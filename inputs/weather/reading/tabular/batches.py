@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
-from ...tables import Column, Table, read_stamps
-from ...tables.dates import date_columns
-from ..days import Floats
-from ..record import LABELS
-from .columns import Chosen, choose_columns, named_column
+from ....errors import InputError
+from ....tables import Column, Table, read_stamps
+from ....tables.dates import date_columns
+from ...days import Floats
+from ...record import LABELS
+from ..headings import wind_height_m
+from ..readings import Batch, NotWeatherError, Options, Readings, Stamps, require_daily
+from ..units import AMOUNTS, unit_named
+from .columns import Chosen, choose_columns, named_column, with_unit_in_cells
 from .formats import DAYMET, DSSAT, GHCN, NASA_POWER, Format, format_of
-from .headings import wind_height_m
-from .readings import Batch, NotWeatherError, Options, Readings, Stamps, require_daily
 from .site import site_of
-from .units import AMOUNTS, unit_named
 
 _TRACE = dict.fromkeys(
     (
@@ -44,6 +44,7 @@ def batches_of(table: Table, options: Options) -> list[Batch]:
         raise not_weather(table, "rain" if dating else "date")
     if format_ is DSSAT:
         _drop_flags(table)
+    chosen = {name: with_unit_in_cells(table, name, c) for name, c in chosen.items()}
     if format_ is GHCN:
         chosen = _with_ghcn_units(table, chosen)
     doubts = [("", note) for note in table.notes] + _rivals(table, chosen)

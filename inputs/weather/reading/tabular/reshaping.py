@@ -8,13 +8,13 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ...tables import Table
-from ...tables.dates import date_columns
-from ...tables.files import is_workbook, to_lines
-from ...tables.reading import parse_table, table_of_lines
-from ...tables.table import make_columns
-from .readings import NotWeatherError
+from ....errors import InputError
+from ....tables import Table
+from ....tables.dates import date_columns
+from ....tables.files import is_workbook, to_lines
+from ....tables.reading import parse_table, table_of_lines
+from ....tables.table import make_columns
+from ..readings import NotWeatherError
 
 _GHCN_MONTH = re.compile(r"([A-Z]{2}[\w-]{9})(\d{4})(0[1-9]|1[0-2])([A-Z]\w{3})[ \d-]{5}")
 _GHCN_VALUE = re.compile(r"([A-Z]{2}[\w-]{9}),(\d{8}),([A-Z]\w{3}),(-?\d+),[^,]*,([^,]*)")

@@ -1,16 +1,19 @@
 """Which of a table's columns holds each variable."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
-from ...errors import InputError, suggest
-from ...tables import Column, Table
-from ...tables.numbers import MISSING_CODES, is_missing
-from ..record import LABELS
+from ....errors import InputError, suggest
+from ....tables import Column, Table
+from ....tables.numbers import MISSING_CODES, is_missing
+from ...record import LABELS
+from ..headings import meaning_of, stated_unit
+from ..readings import Options
+from ..units import Unit, parse_unit, unit_named
 from .formats import Format
-from .headings import meaning_of, stated_unit
-from .readings import Options
-from .units import Unit, unit_named
 
+_WITH_UNIT = re.compile(r"(-?[\d.,]+)\s*([°º]?\s?[a-zA-Z][\w/²]*)")
+_NUMBER_FIRST = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?![-/:\d.,])")
 _CODES = {form.format(code) for code in MISSING_CODES for form in ("{:g}", "{:.1f}", "{:.2f}")}
 
 
@@ -49,7 +52,7 @@ def choose_columns(
     taken = [*dating, *(column for _, column in usual)]
     for column in () if format_.only_these else table.columns:
         meaning = None if column in taken else meaning_of(column.name, column.unit)
-        if meaning and not (meaning.variable == "rain" and _is_pressure(table, column)):
+        if meaning and not _is_namesake(table, meaning.variable, column):
             claims[meaning.variable].append((meaning.rank, column))
     chosen = {}
     for variable, rivals in claims.items():
@@ -62,6 +65,22 @@ def choose_columns(
     return chosen
 
 
+def with_unit_in_cells(table: Table, variable: str, chosen: Chosen) -> Chosen:
+    """Where cells read "0.12 in", take the unit out of them and give it to the column."""
+    cells = table.text(chosen.column)
+    parts = {cell: match for cell in set(cells) if (match := _WITH_UNIT.fullmatch(cell))}
+    units = {parse_unit(variable, match[2]) for match in parts.values()}
+    unit = units.pop() if len(units) == 1 else None
+    most = 2 * sum(cell in parts for cell in cells) > sum(not is_missing(cell) for cell in cells)
+    if unit is None or not (
+        unit == chosen.unit or (chosen.unit is None and (most or unit.scale == 1))
+    ):
+        return chosen
+    for row, cell in zip(table.rows, cells, strict=True):
+        row[chosen.column.index] = parts[cell][1] if cell in parts else cell
+    return chosen if chosen.unit else replace(chosen, unit=unit, basis="stated")
+
+
 def _best(
     table: Table, claims: list[tuple[tuple[int, int], Column]]
 ) -> tuple[Column | None, Column | None]:
@@ -72,7 +91,7 @@ def _best(
     filled = []
     for _, column in claims:
         cells = table.text(column)[:: max(1, len(table) // 2000)]
-        filled.append(sum(not is_missing(cell) and cell not in _CODES for cell in cells))
+        filled.append(sum(bool(_NUMBER_FIRST.match(c)) and c not in _CODES for c in cells))
     claims = [
         claim for claim, count in zip(claims, filled, strict=True) if 2 * count >= max(filled)
     ]
@@ -81,11 +100,15 @@ def _best(
     return best, next((c for c in equals if table.text(c) != table.text(best)), None)
 
 
-def _is_pressure(table: Table, column: Column) -> bool:
-    """P and PP are rain to some and air pressure to others."""
-    sample = table.select(range(0, len(table), max(1, len(table) // 200)))
-    values = [value for value in sample.numbers(column, strict=False) if value == value]
-    return len(column.key) <= 3 and bool(values) and min(values) > 60
+def _is_namesake(table: Table, variable: str, column: Column) -> bool:
+    """P and PP may be air pressure instead of rain, and HR the hour instead of humidity."""
+    if len(column.key) > 3 or variable not in ("rain", "humidity"):
+        return False
+    values = table.select(range(min(len(table), 500))).numbers(column, strict=False)
+    values = values[values >= 0]
+    if not values.size:
+        return False
+    return bool(values.min() > 500 if variable == "rain" else 1 < values.max() <= 24)
 
 
 def _unit(

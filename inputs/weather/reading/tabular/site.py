@@ -2,8 +2,8 @@
 
 import re
 
-from ...tables import Table, plain_name
-from ..record import Site
+from ....tables import Table, plain_name
+from ...record import Site
 
 _NAMES = {
     "latitude": ("latitude", "latitud", "lat", "wthlat", "xlat"),
@@ -37,6 +37,8 @@ def site_of(table: Table, name: str = "") -> Site:
             *_after_labels(table.preamble, names),
             *(cell for other in about for cell in _in_columns(other, names)),
         )
+        if key == "elevation_m":  # no height is given to the millimetre with a comma
+            cells = [re.sub(r"^(\d),(\d{3})(?!\d)", r"\1\2", cell.strip()) for cell in cells]
         low, high = _RANGES[key]
         values = (value for value in map(_number, cells) if value is not None)
         found[key] = next((value for value in values if low <= value <= high), None)

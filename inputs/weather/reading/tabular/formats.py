@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...tables import Table
+from ....tables import Table
 from .reshaping import AQUACROP_TITLE
 
 
@@ -155,6 +155,11 @@ FORMATS = (
             "vapour_pressure": "VPM: hPa",
             "wind": "FM: m/s",
         },
+    ),
+    Format(
+        "ECA&D",
+        ("souid date",),
+        {"rain": "RR: 0.1 mm", "tmin": "TN: 0.1 C", "tmax": "TX: 0.1 C", "tmean": "TG: 0.1 C"},
     ),
     Format(
         "Open-Meteo",

@@ -1,0 +1,15 @@
+"""Weather in text files and workbooks."""
+
+from .batches import NO_RAIN_CURE, batches_of
+from .columns import choose_columns
+from .formats import format_of
+from .reshaping import aquacrop_files, weather_table
+
+__all__ = [
+    "NO_RAIN_CURE",
+    "aquacrop_files",
+    "batches_of",
+    "choose_columns",
+    "format_of",
+    "weather_table",
+]
