@@ -38,7 +38,7 @@ def scenario():
 
 @pytest.fixture
 def weather_file(tmp_path):
-    """Writes daily rain and ET0 from a date on, and returns the keys that run exactly those days."""
+    """Writes daily rain and ET0 from a date on, and returns the keys that run those days."""
 
     def write(rain_mm, et0_mm, start="2001-05-01"):
         rain, et0 = np.broadcast_arrays(np.array(rain_mm, float), np.array(et0_mm, float))

@@ -11,7 +11,7 @@ from ..compiling import TINY, Floats, Indices, at, cells, kernel
 from ..groundwater.faces import Faces, Flows, net_inflow
 from ..ledger import Book
 from ..surface.transfers import Transfers
-from .solute import Solute, Sources, carried
+from .solute import Solute, Sources, draw
 
 # Past this many steps in a day a front travels too slowly, but mass is still conserved.
 MOST_STEPS = 2000
@@ -42,19 +42,16 @@ def carry_over_ground(
     book: Book,
 ) -> None:
     """Replay the day's moves of ponded water, each at the concentration of its source."""
-    mass, water = solute.mass[POND], solute.water[POND]
     outflow = 0.0
     for move in range(transfers.count[0]):
         source, target = transfers.source[move], transfers.target[move]
         depth = transfers.depth[move]
-        moved = carried(mass[source], water[source], depth)
-        mass[source] -= moved
-        water[source] -= depth
+        moved = draw(solute, POND, source, depth)
         if target < 0:
             outflow += moved
             continue
-        mass[target] += moved
-        water[target] += depth
+        solute.mass[POND, target] += moved
+        solute.water[POND, target] += depth
         if owner[source] != owner[target]:
             sent[owner[source], owner[target]] += moved
     book.surface_outflow += outflow

@@ -38,6 +38,10 @@ class Sources(NamedTuple):
 
 
 @formula
-def carried(mass: float, water: float, flow: float) -> float:
-    """The mass that a flow takes from well-mixed water. It is never more than there is."""
-    return mass * (flow / max(water, flow, TINY))
+def draw(solute: Solute, compartment: int, cell: int, flow: float) -> float:
+    """Take water out of a well-mixed compartment, and return the mass that goes with it."""
+    mass, water = solute.mass[compartment, cell], solute.water[compartment, cell]
+    left = max(mass - mass * (flow / max(water, flow, TINY)), 0.0)
+    solute.mass[compartment, cell] = left
+    solute.water[compartment, cell] = water - flow
+    return mass - left

@@ -4,7 +4,7 @@ from ..columns.contract import DEEP, MIXING, POND, ROOTS, SUBSOIL, Inflow, Layer
 from ..compiling import Floats, at, cells, formula, kernel
 from ..ledger import Book
 from ..rain import Forcing, station_of
-from .solute import Solute, Sources, carried
+from .solute import Solute, Sources, draw
 
 
 @kernel
@@ -36,9 +36,7 @@ def remove_vapour(day: int, first: int, last: int, solute: Solute, water: Water)
 @formula
 def _move(solute: Solute, cell: int, source: int, target: int, flow: float) -> float:
     flow = max(flow, 0.0)
-    moved = carried(solute.mass[source, cell], solute.water[source, cell], flow)
-    solute.mass[source, cell] -= moved
-    solute.water[source, cell] -= flow
+    moved = draw(solute, source, cell, flow)
     solute.mass[target, cell] += moved
     solute.water[target, cell] += flow
     return moved
@@ -50,15 +48,6 @@ def _enter(solute: Solute, cell: int, target: int, flow: float, concentration: f
     solute.water[target, cell] += flow
     solute.mass[target, cell] += flow * concentration
     return flow * concentration
-
-
-@formula
-def _leave(solute: Solute, cell: int, source: int, flow: float) -> float:
-    flow = max(flow, 0.0)
-    moved = carried(solute.mass[source, cell], solute.water[source, cell], flow)
-    solute.mass[source, cell] -= moved
-    solute.water[source, cell] -= flow
-    return moved
 
 
 @kernel
@@ -93,9 +82,9 @@ def settle(
         outflow -= _enter(solute, cell, DEEP, -deep, background)
         outflow -= _enter(solute, cell, MIXING, outside, background)
         _move(solute, cell, DEEP, MIXING, -mixing)
-        outflow += _leave(solute, cell, MIXING, -outside)
+        outflow += draw(solute, MIXING, cell, max(-outside, 0.0))
         _move(solute, cell, MIXING, DEEP, mixing)
-        outflow += _leave(solute, cell, DEEP, deep)
+        outflow += draw(solute, DEEP, cell, max(deep, 0.0))
         up = _move(solute, cell, MIXING, SUBSOIL, -subsoil)
         _move(solute, cell, SUBSOIL, ROOTS, -roots)
         _move(solute, cell, ROOTS, POND, -pond)

@@ -41,7 +41,7 @@ class CropSettings(Settings):
     root_depth_m: float | None = Field(default=None, ge=0.1, le=20)
     """The depth of undamaged roots from `peak` on."""
     potential_yield_t_ha: float | None = Field(default=None, gt=0, le=500)
-    """The yield with no stress."""
+    """`calendar`: the yield with no stress."""
     critical_days: int | None = Field(default=None, ge=0, le=366)
     """Water that is lacking this many days either side of `peak` costs yield."""
     days_to_die: int | None = Field(default=None, ge=1, le=366)

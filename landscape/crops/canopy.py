@@ -18,6 +18,8 @@ from .tables import Curves, Traits
 
 # A canopy that drought or hunger has thinned can come back from this share of its first cover.
 LEAST_COVER_SHARE = 0.1
+# A crop that takes nothing from a soil with this share of its available water has drowned.
+MOIST = 0.5
 
 
 class Canopy(NamedTuple):
@@ -34,13 +36,29 @@ def _nourished(traits: Traits, crop: int, concentration: float) -> float:
 
 
 @formula
-def _decay(stand: Stand, curves: Curves, traits: Traits, cell: int, hours: float) -> float:
+def _decay(stand: Stand, curves: Curves, traits: Traits, cell: int, part: float) -> float:
     """rM + gamma (t - tsen), at a share of the way through today."""
     crop, row = np.uint32(stand.crop[cell]), np.uint32(stand.row[cell])
     past_decline = curves.senescent_days[min(row + 1, curves.kcb.size - 1)] > 0.0
     days = curves.senescent_days[row]
-    days += hours if past_decline or days > 0.0 else 0.0
+    days += part if past_decline or days > 0.0 else 0.0
     return traits.cover_decay[crop] + traits.senescence[crop] * days
+
+
+@formula
+def _morning_cover(cover: float, first_cover: float, lives: bool) -> float:
+    cover = max(cover, LEAST_COVER_SHARE * first_cover) if cover > 0.0 else first_cover
+    return cover if lives else 0.0
+
+
+@formula
+def _midday(cover: float, growth: float, decay: float) -> float:
+    return min(cover * max(1.0 + 0.5 * (growth - decay * cover), 0.5), 1.0)
+
+
+@formula
+def _evening(cover: float, midday: float, gain: float, decay: float) -> float:
+    return min(max(cover + gain - decay * midday * midday, 0.25 * cover), 1.0)
 
 
 @kernel
@@ -73,15 +91,20 @@ def ask(
     for cell in cells(first, last):
         et0, crop = et0s[station_of(forcing.station, cell)], np.uint32(stand.crop[cell])
         lives = grow_roots(stand, curves, day, cell, water.depth[cell]) > 0
-        cover, first_cover = stand.cover[cell], traits.initial_cover[crop]
-        cover = max(cover, LEAST_COVER_SHARE * first_cover) if cover > 0.0 else first_cover
-        cover = cover if lives else 0.0
         potential = traits.canopy_kcb[crop] * et0
-        uptake = traits.nitrogen_need[crop] * canopy.nourished[cell] * water.met_share[cell]
-        rate = traits.cover_growth[crop] * uptake * potential
-        rate -= _decay(stand, curves, traits, cell, 0.0) * cover
-        midday = min(cover * max(1.0 + 0.5 * rate, 0.5), 1.0)
+        growth = traits.cover_growth[crop] * traits.nitrogen_need[crop] * potential
+        decay = _decay(stand, curves, traits, cell, 0.0)
+        cover = _morning_cover(stand.cover[cell], traits.initial_cover[crop], lives)
+        midday = _midday(cover, growth * canopy.nourished[cell] * water.met_share[cell], decay)
         stand.cover[cell] = cover
+
+        free = _morning_cover(stand.free_cover[cell], traits.initial_cover[crop], lives)
+        free_midday = _midday(free, growth, decay)
+        decay = _decay(stand, curves, traits, cell, 0.5)
+        stand.free_cover[cell] = _evening(free, free_midday, growth * free_midday, decay)
+        most = traits.water_productivity[crop] * traits.canopy_kcb[crop]
+        stand.free_biomass[cell] += most * free_midday
+
         canopy.midday_cover[cell] = midday
         transpiration[cell] = midday * potential
         evaporation[cell] = (1.0 - midday) * evaporation_coefficient * et0
@@ -138,11 +161,11 @@ def grow(
         crop, midday = np.uint32(stand.crop[cell]), canopy.midday_cover[cell]
         nourished, cover = canopy.nourished[cell], stand.cover[cell]
         gain = traits.cover_growth[crop] * traits.nitrogen_need[crop] * water.transpired[cell]
-        loss = _decay(stand, curves, traits, cell, 0.5) * midday * midday
-        stand.cover[cell] = min(max(cover + gain * nourished - loss, 0.25 * cover), 1.0)
+        decay = _decay(stand, curves, traits, cell, 0.5)
+        stand.cover[cell] = _evening(cover, midday, gain * nourished, decay)
         active = traits.canopy_kcb[crop] * midday * water.met_share[cell] * nourished
         stand.biomass[cell] += traits.water_productivity[crop] * active
-        drowned = (water.transpired[cell] <= 0.0) & (water.available[cell] > 1.0)
+        drowned = (water.transpired[cell] <= 0.0) & (water.available[cell] > MOIST)
         count_dry_day(stand, curves, cell, wanted[cell], drowned)
 
 

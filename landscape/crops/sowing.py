@@ -58,7 +58,7 @@ def _plant(stand: Stand, traits: Traits, terms: Record, day: int, cell: int) -> 
     start = min(max(terms["start_day"], day + terms["lead"]), harvest)
     # What is left in a cell is a perennial's roots and leaves, which only that crop can use.
     if not (traits.perennial[crop] and stand.row[cell] == _last_row(traits, crop)):
-        stand.roots[cell] = stand.reach[cell] = stand.cover[cell] = 0.0
+        stand.roots[cell] = stand.reach[cell] = stand.cover[cell] = stand.free_cover[cell] = 0.0
     stand.crop[cell] = crop
     stand.sown_day[cell], stand.start_day[cell], stand.harvest_day[cell] = day, start, harvest
     stand.first_row[cell] = traits.first_row[crop]
@@ -146,6 +146,8 @@ def harvest(
             grown = 0.0
         elif from_biomass:
             grown = traits.harvest_index[crop] * stand.biomass[cell]
+            potential = traits.harvest_index[crop] * stand.free_biomass[cell]
+            potential = max(potential / stand.season_share[cell], TINY)
         else:
             watered = stand.met_days[cell] / max(stand.critical_days[cell], TINY)
             needed = stand.nitrogen_needed[cell]
@@ -163,7 +165,8 @@ def harvest(
         outcomes.lost[cell] += lost
 
         stand.crop[cell] = stand.first_row[cell] = 0
-        stand.pace[cell] = stand.dry_days[cell] = stand.biomass[cell] = 0.0
+        stand.pace[cell] = stand.dry_days[cell] = 0.0
+        stand.biomass[cell] = stand.free_biomass[cell] = 0.0
         stand.critical_days[cell] = stand.met_days[cell] = 0.0
         stand.nitrogen_needed[cell] = stand.nitrogen_gained[cell] = 0.0
     clock[NEXT_HARVEST] = next_day

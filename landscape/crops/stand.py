@@ -24,6 +24,8 @@ class Stand(NamedTuple):
     critical_days: Floats  # `calendar`
     met_days: Floats  # the share of demand met, summed over those days
     biomass: Floats  # `canopy`, kg/m²
+    free_cover: Floats  # of the same crop had it lacked nothing, for its relative yield
+    free_biomass: Floats
     nitrogen_needed: Floats  # kg/m²
     nitrogen_gained: Floats
 

@@ -17,7 +17,7 @@ from ...hydrology.compiling import (
     kernel,
 )
 from ...hydrology.ledger import Book
-from ...hydrology.solutes.solute import Solute, carried
+from ...hydrology.solutes.solute import Solute, draw
 from ..crops.stand import Stand
 
 NONE, SCHEDULE, MICRO, THRESHOLD = range(4)
@@ -163,14 +163,6 @@ def irrigate(
         book.irrigation_seeped += loss - evaporated
 
 
-@formula
-def _draw(solute: Solute, compartment: int, cell: int, water: float) -> float:
-    mass = carried(solute.mass[compartment, cell], solute.water[compartment, cell], water)
-    solute.mass[compartment, cell] -= mass
-    solute.water[compartment, cell] -= water
-    return mass
-
-
 @kernel
 def carry_in_irrigation(
     day: int,
@@ -187,7 +179,7 @@ def carry_in_irrigation(
         supply.pond_mass[farm] = supply.ponded[farm] = 0.0
     for cell in cells(first, last):
         if supply.from_pond[cell] > 0.0:
-            mass = _draw(solute, POND, cell, supply.from_pond[cell])
+            mass = draw(solute, POND, cell, supply.from_pond[cell])
             supply.pond_mass[farm_of[cell]] += mass
             supply.ponded[farm_of[cell]] += supply.from_pond[cell]
             book.pumped += mass
@@ -198,7 +190,7 @@ def carry_in_irrigation(
         plan = plans[farm]
         if plan["source"] == WELL:
             shallow = min(gross, 0.5 * solute.water[MIXING, cell])
-            mass = _draw(solute, MIXING, cell, shallow) + _draw(solute, DEEP, cell, gross - shallow)
+            mass = draw(solute, MIXING, cell, shallow) + draw(solute, DEEP, cell, gross - shallow)
             book.pumped += mass
         elif plan["source"] == PONDS:
             mass = supply.pond_mass[farm] * (gross / max(supply.ponded[farm], TINY))
