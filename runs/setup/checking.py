@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ...landscape.site import Site
 
 _SCENARIO_LINE = re.compile(
-    r"^\s*(\[\[?(weather|terrain|time|soil|groundwater|farmers)\b[\w.]*\]|weather(\.\w+)?\s*=)",
+    r"^\s*(\[\[?(weather|terrain|time|soil|groundwater|farmers)\]|weather(\.\w+)?\s*=)",
     re.MULTILINE,
 )
 _MAP_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".vrt", ".xyz", ".dem")
@@ -35,10 +35,9 @@ def check(
     keys, as in `{"weather.units.rain": "inch"}`. A file that cannot be used raises InputError.
     """
     path, changes = Path(file).expanduser(), dict(changes or {})
-    files_of(path)
     if latitude is not None:
         changes["weather.latitude"] = check_latitude(latitude)
-    if _is_scenario(path):
+    if is_scenario(path):
         return _scenario(path, changes)
     if looks_like_fields(path):
         return _fields(path, changes)
@@ -56,12 +55,15 @@ def check(
         raise InputError(f"{error} Nor is it a scenario, a DEM or a map of fields.") from None
 
 
-def _is_scenario(path: Path) -> bool:
+def is_scenario(path: Path) -> bool:
+    files_of(path)
     if path.is_dir():
         return (path / "scenario.toml").is_file()
     with path.open("rb") as file:
         start = decoded(file.read(20_000))
-    return path.suffix.lower() == ".toml" or bool(_SCENARIO_LINE.search(start))
+    if path.suffix.lower() == ".toml":
+        return True
+    return bool(_SCENARIO_LINE.search(start)) and not looks_like_weather(path)
 
 
 def checked_site(scenario: Scenario) -> "Site":

@@ -4,7 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable
-from functools import partial
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -39,19 +39,24 @@ def init_command(
 ) -> None:
     """Write a scenario for your own DEM, weather and fields."""
     from ...inputs.scenario import parse_changes
+    from ..terminal import progress_bar
     from .choosing import NoLatitudeError
-    from .starting import init
+    from .starting import Setup, init
 
-    start = partial(
-        init,
-        folder,
-        dem=dem,
-        weather=weather,
-        fields=fields,
-        crs=crs,
-        vertical_unit=vertical_unit,
-        changes=parse_changes(changes or []),
-    )
+    def start(latitude: float | None) -> Setup:
+        with progress_bar() as show:
+            show("Reading the files", 0, 0)
+            return init(
+                folder,
+                dem=dem,
+                weather=weather,
+                fields=fields,
+                latitude=latitude,
+                crs=crs,
+                vertical_unit=vertical_unit,
+                changes=parse_changes(changes or []),
+            )
+
     try:
         setup = start(latitude=_degrees(latitude))
     except NoLatitudeError:
@@ -72,9 +77,11 @@ def check_command(
 ) -> None:
     """Say how a file is read, and what is wrong with it."""
     from ...inputs.scenario import parse_changes
-    from .checking import check
+    from ..terminal import progress_bar
+    from .checking import check, is_scenario
 
-    found = check(file, latitude=_degrees(latitude), changes=parse_changes(changes or []))
+    with progress_bar() if is_scenario(file.expanduser()) else nullcontext():
+        found = check(file, latitude=_degrees(latitude), changes=parse_changes(changes or []))
     if as_json:
         typer.echo(json.dumps(found, allow_nan=False))
     else:

@@ -17,6 +17,7 @@ from ...inputs.terrain import Terrain, describe_terrain, load_terrain
 from ...inputs.terrain.files.rasters import is_raster
 from ...inputs.terrain.grid import size_that_fits
 from ...inputs.weather import describe_weather, open_weather
+from ...landscape.site import read_site
 from . import choosing
 from .checking import checked_site
 from .commenting import commented
@@ -24,6 +25,7 @@ from .preview import draw_preview
 from .wording import site_lines
 
 SCENARIO, PREVIEW, OUTLINE = "scenario.toml", "preview.png", "outline.csv"
+_SITE_TABLES = ("title", "time", "weather", "terrain", "fields", "output")
 _MOST_FARMERS_LISTED = 50
 _ROUGH_CELLS = 40_000
 _FAR_DEGREES = 2.0
@@ -69,7 +71,9 @@ def init(
     with TemporaryDirectory() as scratch:
         draft = _Draft(folder.resolve(), given)
         draft.choose(Path(scratch, OUTLINE))
-        site = checked_site(draft.scenario())
+        # Building a model may mean compiling it, so that is done only to try the user's own keys.
+        only_site = all(key.partition(".")[0] in _SITE_TABLES for key in given)
+        site = (read_site if only_site else checked_site)(draft.scenario())
         contents = {PREVIEW: draw_preview(site)}
     if draft.outline:
         contents[OUTLINE], draft.chosen["terrain.clip"] = draft.outline.encode(), OUTLINE

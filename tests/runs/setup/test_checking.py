@@ -28,6 +28,13 @@ def test_files_are_told_apart_by_content(files):
         assert check(path.rename(path.with_name(f"{number}.dat")))["kind"] == kind
 
 
+@pytest.mark.parametrize("title", ["[weather.met.weather]", "[weather]"])
+def test_weather_with_a_title_in_brackets_is_not_a_scenario(files, title):
+    path = files.weather("2001-01-15")
+    path.write_text(f"{title}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
+    assert check(path)["rain_mm"] == 37.5
+
+
 def test_a_dem_as_json(files, phreatic):
     status, text = phreatic("check", files.dem(), "--json", "--set", "terrain.vertical_unit=ft")
     found = json.loads(text)
