@@ -45,10 +45,10 @@ def table_of_lines(lines: list[str], path: Path) -> Table:
         unquoted = [line.strip().removeprefix('"').removesuffix('"') for line in lines]
         return table_of_lines([line.replace('""', '"') for line in unquoted], path)
     layout = find_layout(rows)
+    if layout.data and delimiter == SPACES and layout.header is not None:
+        _align(lines, rows, layout, path)
     if not layout.data:
         raise _no_data(path)
-    if delimiter == SPACES and layout.header is not None:
-        _align(lines, rows, layout, path)
     return _table(rows, lines, layout, path, delimiter, None)
 
 

@@ -181,8 +181,8 @@ class _Assembling:
         readings = self.readings[variable]
         if verdict.doubt and readings.basis != "set":
             key = "temperature" if variable in _TEMPERATURES else variable
-            names = ", ".join(unit_names(variable)[:4])
-            cure = f"If that is wrong, set weather.units.{key} ({names}...)"
+            names = ", ".join(unit_names(variable))
+            cure = f"If that is wrong, set weather.units.{key} ({names})"
             self._doubt(variable, f"{verdict.doubt}. {cure}")
         if verdict.unit is None:
             del self.values[variable]

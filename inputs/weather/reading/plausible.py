@@ -77,7 +77,9 @@ def judge_rain(where: str, rain: Floats, unit: Unit | None, temperatures: str | 
     if temperatures == "°F" and wet.size and wet.max() < 12:
         looks = "inch"
     if looks == "mm":
-        return Verdict(unit_named("rain", "mm"))
+        slight = len(wet) >= 3 and wet.max() < 3
+        doubt = "states no unit and was read in mm, though so little could be inches"
+        return Verdict(unit_named("rain", "mm"), doubt if slight else "")
     raise InputError(
         f"{where} states no unit, and its values (the largest is {wet.max():g}) look more like "
         f'{_NAMES[looks]} than mm. Set weather.units = {{ rain = "{looks}" }} or '
@@ -124,7 +126,11 @@ def judge_et0(where: str, et0: Floats, unit: Unit | None, rain_unit: Unit | None
 def judge_temperature(where: str, low: Floats, high: Floats, unit: Unit | None) -> Verdict:
     if unit is None:
         looks = temperature_scale(low, high)
-        return Verdict(unit_named("tmean", "C")) if looks == "C" else _told("tmean", looks)
+        if looks != "C":
+            return _told("tmean", looks)
+        hot = np.nanmean(high) > 38 or np.nanmean(low) > 28
+        doubt = "states no unit and was read in °C, though such heat could be a winter in °F"
+        return Verdict(unit_named("tmean", "C"), doubt if hot else "")
     converted = [values * unit.scale + unit.offset for values in (low, high)]
     if temperature_scale(*converted) == "C":
         return Verdict(unit)

@@ -44,7 +44,7 @@ DSSAT = Format(
         "radiation": "SRAD: MJ/m2",
         "dew_point": "DEWP: C | TDEW: C",
         "humidity": "RHUM: % | RH2M: %",
-        "vapour_pressure": "VAPR: kPa",
+        "vapour_pressure": "VAPR: kPa | VPRS: kPa",
         "sunshine": "SUNH: h",
         "wind": "WIND: km/day",
     },

@@ -231,3 +231,9 @@ def test_units_written_in_the_cells(write, series):
     weather = series(write("Date,Precip,Low,High\n" + rows), latitude=40)
     assert 1000 * weather.rain_m[:, 0] == pytest.approx([12.7, 0])
     assert weather.tmax_c[:, 0] == pytest.approx([20, 25])
+
+
+def test_a_few_days_that_could_be_in_us_units_are_doubted(write, series):
+    rows = "2001-01-01,0.12,30,41\n2001-01-02,0.5,33,44\n2001-01-03,0.03,25,38\n"
+    warnings = " ".join(series(write("date,rain,tmin,tmax\n" + rows), latitude=45).warnings)
+    assert "a winter in °F" in warnings and "could be inches" in warnings
