@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 SATURATION = Scale((0.3, 0.45, 0.6, 0.75), BLUES[:5])
 MOST_FRAMES, FRAME_CELLS_ACROSS = 500, 200
 # Over all frames: these bound the size of the page, and the time spent reading.
-MOST_CELLS_SHOWN, MOST_CELLS_READ = 3_000_000, 30_000_000
+MOST_CELLS_SHOWN, MOST_CELLS_READ = 5_000_000, 30_000_000
 CELLS_AT_ONCE = 1_000_000
 SECTION_CELLS = 60
 
@@ -68,11 +68,12 @@ def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grid
         times = _wet_and_dry(wetness[days], results.daily["transpiration_mm"].to_numpy(), days)
         names = ("water_table_depth", "ponded_depth", "root_depth", "cover")
         profiles = [
-            Profile(dates[days[time]], *(_values(maps[name][time])[line] for name in names))
+            Profile(dates[int(days[time])], *(_values(maps[name][time])[line] for name in names))
             for time in times
         ]
         has_table = results.summary["mean_water_table_depth_m"] is not None
-        return Grids(layers, line, profiles, _frames(maps, dates[days], wetness[days], has_table))
+        musts = [*times, int(wetness[days].argmax()), int(wetness[days].argmin()), days.size - 1]
+        return Grids(layers, line, profiles, _frames(maps, dates[days], musts, has_table))
 
 
 def _values(layer: "xr.DataArray") -> np.ndarray:
@@ -108,14 +109,13 @@ def _wet_and_dry(wetness: np.ndarray, transpiration: np.ndarray, days: np.ndarra
     return list(dict.fromkeys([int(wet), int(dry)]))
 
 
-def _frames(maps: "xr.Dataset", dates: np.ndarray, wetness: np.ndarray, has_table: bool) -> Frames:
+def _frames(maps: "xr.Dataset", dates: np.ndarray, musts: list[int], has_table: bool) -> Frames:
     shape = maps["elevation"].shape
     step, cells = stride(shape, FRAME_CELLS_ACROSS), math.prod(shape)
     shown = math.prod(math.ceil(side / step) for side in shape)
     most = max(min(MOST_FRAMES, MOST_CELLS_SHOWN // shown, MOST_CELLS_READ // cells), 4)
     # Every 2nd, 3rd or 12th month would show the same few times of year over and over.
     every = next(n for n in count(math.ceil(dates.size / most)) if math.gcd(n, 12) == 1)
-    musts = [wetness.argmax(), wetness.argmin(), dates.size - 1]
     times = np.union1d(np.arange(0, dates.size, every), musts)
     name, scale = ("water_table_depth", DEPTH_M) if has_table else ("root_saturation", SATURATION)
     water, cover = [], []
@@ -127,6 +127,7 @@ def _frames(maps: "xr.Dataset", dates: np.ndarray, wetness: np.ndarray, has_tabl
             for layer in (name, "ponded_depth", "cover")
         )
         classes = np.where(pond > FLOOD_DEPTH, len(scale.colours), scale.classes(level))
+        maps.close()  # empties the file's cache; it opens again when next read
         water.append(classes.astype(np.int16))
         cover.append(np.nan_to_num(crop, nan=-1).astype(np.int16))
     return Frames(

@@ -1,6 +1,7 @@
 """The forms of plot and map that several sections share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from .kit.colours import GAIN, INK, LOSS, MUTED, NO_DATA, Scale, series_colour
 from .kit.words import Words
 from .subject import MOST_LINES, Subject
 
-_LINE_STYLES = ("solid", "solid", "solid", "dashed", "dashed", "dashed")
+_SOLID_LINES = 3
 
 
 def panels(
@@ -50,10 +51,10 @@ def over_seasons(axes: Axes, seasons: np.ndarray) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
 
 
-def line(axes: Axes, run: Subject, values: np.ndarray, colour: str, **look: object) -> None:
+def line(axes: Axes, run: Subject, values: np.ndarray, colour: str, **look: Any) -> None:
     marker = "o" if values.size == 1 else ""
     look = {"linewidth": 1.2, "marker": marker, "color": colour} | look
-    axes.plot(figures.day_numbers(run.dates), values, **look)  # pyright: ignore[reportArgumentType]
+    axes.plot(figures.day_numbers(run.dates), values, **look)
 
 
 def columns(axes: Axes, edges: np.ndarray, low: np.ndarray, high: np.ndarray, colour: str) -> None:
@@ -91,31 +92,37 @@ def flux_columns(axes: Axes, run: Subject, fluxes: Sequence[tuple[np.ndarray, st
 
 
 def series_keys(names: Sequence[str]) -> list[Key]:
-    shapes = ("line" if style == "solid" else "dashes" for style in _LINE_STYLES)
     return [
-        Key(name, series_colour(n), shape)
-        for n, (name, shape) in enumerate(zip(names, shapes, strict=False))
-    ]  # pyright: ignore[reportArgumentType]
+        Key(name, series_colour(number), "line" if number < _SOLID_LINES else "dashes")
+        for number, name in enumerate(names[:MOST_LINES])
+    ]
 
 
-def series_look(number: int) -> dict[str, str]:
-    return {"color": series_colour(number), "linestyle": _LINE_STYLES[number]}
+def series_look(number: int) -> dict[str, Any]:
+    return {"color": series_colour(number), "linestyle": "-" if number < _SOLID_LINES else "--"}
 
 
-def by_season(run: Subject, title: str, unit: str, per_ha: np.ndarray) -> list[Block]:
-    """A line for each farmer, or one for all where there are many."""
+def by_season(
+    run: Subject, title: str, unit: str, amounts: np.ndarray, areas: np.ndarray | None = None
+) -> list[Block]:
+    """Amounts [farmer, season] over their areas, which are the farms' own unless given.
+
+    Each farmer has a line, or all share one where there are many.
+    """
     if run.seasons.size < 2:
         return []
-    names = run.names
+    names, under = run.names, run.areas_ha[:, None] if areas is None else areas
     if len(names) > MOST_LINES:
-        names, per_ha = [run.words("page.all_farms")], np.average(per_ha, 0, run.areas_ha)[None]
-    left = 0.25 + 0.08 * len(run.words.number(-1.5 * max(np.abs(per_ha).max(), 10)))
-    figure, (axes,) = panels(figures.HALF, [(unit, 2.0)], run.words, left)
+        names = [run.words("page.all_farms")]
+        amounts, under = amounts.sum(axis=0)[None], under.sum(axis=0)[None]
+    means = amounts / np.where(under > 0, under, np.nan)
+    left = 0.25 + 0.08 * len(run.words.number(-1.5 * max(np.nanmax(np.abs(means)), 10)))
+    figure, (axes,) = panels(figures.HALF, [(unit, 1.7)], run.words, left)
     axes.axhline(0, color=MUTED, linewidth=0.8)
-    for number, values in enumerate(per_ha):
-        axes.plot(run.seasons, values, linewidth=1.4, **series_look(number))  # pyright: ignore[reportArgumentType]
+    for number, values in enumerate(means):
+        axes.plot(run.seasons, values, ".", markersize=3, linewidth=1.2, **series_look(number))
     over_seasons(axes, run.seasons)
-    return [Picture(title, figures.inline(figure), run.words("page.seasons"), series_keys(names))]
+    return [Picture(title, figures.inline(figure), "", series_keys(names))]
 
 
 def budget_bars(run: Subject, title: str, gains: dict[str, float], caption: str) -> Bars:
@@ -149,7 +156,7 @@ def layer_map(
     figure, _ = class_map(run, scale.classes(values), scale.colours)
     legend = maps.scale_legend(scale, run.words, unit, 100 if unit == "%" else 1)
     if np.isnan(values).sum() > np.isnan(run.grids.layers["elevation"]).sum():
-        legend.append(Key(run.words("land.no_crop"), NO_DATA))
+        legend.append(Key(run.words(f"land.{name}_missing"), NO_DATA))
     return Picture(title, figures.inline(figure), caption, legend)
 
 

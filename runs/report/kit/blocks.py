@@ -48,6 +48,7 @@ class Table(NamedTuple):
     title: str = ""
     caption: str = ""
     text_columns: int = 1
+    cards: bool = False  # on a phone, each row becomes a card, with no scrolling sideways
 
 
 class Bar(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-INK, MUTED, RULE, NO_DATA = "#1f2933", "#52606d", "#dde2e7", "#d9d9d9"
+INK, MUTED, RULE, NO_DATA = "#1f2933", "#52606d", "#dde2e7", "#b9bec4"
 WATER, RAIN, POND, BAND = "#0b5394", "#7fb2dc", "#08306b", "#d5ecd9"
 SOIL, WET_SOIL, ROOTS = "#eadcc3", "#a9cde8", "#6b4423"
 GAIN, LOSS = "#0072b2", "#d55e00"
@@ -17,10 +17,10 @@ COVERS = {
     "wheat": "#f0e442",
     "maize": "#e69f00",
     "soybean": "#009e73",
-    "short_soybean": "#8fd6c0",
+    "short_soybean": "#6fd8d8",
     "pasture": "#2f4b1c",
 }
-_OWN_COVERS = ("#882255", "#56b4e9", "#999933", "#aa4499", "#cc6677", "#777777")
+_OWN_COVERS = ("#882255", "#6655cc", "#999933", "#aa4499", "#cc6677", "#777777")
 
 
 def cover_colours(names: Sequence[str]) -> list[str]:
@@ -52,7 +52,10 @@ BLUES = ("#f4f1ea", "#c6dbef", "#8fc2de", "#4f9bcb", "#2070b4", "#08306b")
 REDS = ("#f4f1ea", "#fdd9a8", "#fda762", "#ef6c1f", "#bd3f02", "#6b2103")
 GREENS = ("#f7f7d4", "#d3eba4", "#9bd387", "#54b466", "#22813f", "#004529")
 PURPLES = ("#f4f1ea", "#d8d3e8", "#b1a9d3", "#8a7cbb", "#66479f", "#3f007d")
-EARTH = ("#3d5a6c", "#5f8580", "#8fab8b", "#c2c79b", "#e3d9b0", "#f8f1dc")
+EARTH = (
+    *("#34506a", "#43697a", "#578283", "#73998a", "#94ad8f"),
+    *("#b5bf97", "#d2cfa3", "#e7dfb9", "#f8f1dc"),
+)
 
 
 def round_scale(values: np.ndarray, colours: Sequence[str]) -> Scale:

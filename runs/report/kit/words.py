@@ -58,6 +58,10 @@ class Words:
             decimals -= 1
         return self.number(value, decimals)
 
+    def rough(self, value: float) -> str:
+        """An amount, with no more than three digits that count."""
+        return self.amount(float(f"{value:.3g}") if abs(value) >= 1000 else value)
+
     def percent(self, share: float | None) -> str:
         """Never rounds some to none, or most to all."""
         if share is None or not math.isfinite(share):

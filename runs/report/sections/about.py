@@ -28,9 +28,10 @@ def blocks(run: Subject) -> list[Block]:
         "boundary": scenario.terrain.boundary,
         "crop_model": scenario.crops.model,
     }
+    methods = (words.named("et0", method) for method in weather["et0_method"].split(", "))
     rows = [
         [words("about.weather"), weather["description"]],
-        [words("about.et0"), words.named("et0", weather["et0_method"])],
+        [words("about.et0"), "; ".join(methods)],
         [words("about.land"), grid],
         *([words(f"about.{key}"), words.named(key, choice)] for key, choice in choices.items()),
     ]

@@ -24,7 +24,7 @@ def blocks(run: Subject) -> list[Block]:
     for term in EITHER_WAY:
         gain = -run.yearly(f"{term}_mm")
         gains[f"budget.{term}_reversed" if gain > 0 else f"budget.{term}"] = gain
-    error = f"{run.summary['max_balance_error_mm']:.0e}"
+    error = words.number(max(run.summary["max_balance_error_mm"], 1e-6), 6)
     caption = words("budget.caption", et0=words.amount(run.yearly("et0_mm")), rate=run.rate)
     caption += " " + words("budget.closes", error=error)
     bars = plots.budget_bars(run, words("budget.bars", rate=run.rate), gains, caption)

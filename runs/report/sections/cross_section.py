@@ -1,5 +1,6 @@
 """A cut through the land, with its water table, ponds and roots."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,20 @@ from ..kit.blocks import Block, Key
 from ..kit.colours import INK, POND, ROOTS, SOIL, WATER, WET_SOIL
 from ..subject import Subject
 
-POINTS_IN_A_CELL = 12
+POINTS_IN_A_CELL, PLANT_INCHES = 12, 0.18
+# Strokes from the foot of a plant, as shares of its half width and of its depth or height.
+ROOT = (
+    ((0, 0), (0.08, 0.3), (-0.08, 0.65), (0, 1)),
+    ((0, 0.05), (-0.65, 0.15), (-0.95, 0.38)),
+    ((0.04, 0.17), (0.65, 0.28), (0.85, 0.52)),
+    ((0.04, 0.38), (-0.45, 0.5), (-0.6, 0.72)),
+    ((-0.04, 0.57), (0.35, 0.68), (0.42, 0.86)),
+)
+SHOOT = (
+    ((0, 0), (0, 1)),
+    ((0, 0.2), (-0.4, 0.55), (-0.8, 0.55)),
+    ((0, 0.45), (0.4, 0.8), (0.8, 0.8)),
+)
 
 
 def blocks(run: Subject) -> list[Block]:
@@ -38,6 +52,7 @@ def blocks(run: Subject) -> list[Block]:
             for x, letter, side in ((0.005, "A", "left"), (0.995, "B", "right")):
                 axes.text(x, 1, letter, transform=axes.transAxes, ha=side, va="top", weight="bold")
             axes.xaxis.set_major_formatter(lambda x, _: f"{figures.exact(x, words)} m")
+            axes.tick_params(labelbottom=axes is all_axes[-1])
         return figure
 
     legend = [Key(words("section.soil"), SOIL)]
@@ -60,7 +75,7 @@ def draw_profile(
     axes: Axes, ground: np.ndarray, profile: Profile, cell_size_m: float, colours: Sequence[str]
 ) -> None:
     """Into axes whose heights are already set."""
-    bottom, top = axes.get_ylim()
+    bottom = axes.get_ylim()[0]
     centres = cell_size_m * (np.arange(ground.size) + 0.5)
     x = np.linspace(0, cell_size_m * ground.size, POINTS_IN_A_CELL * ground.size + 1)
     surface = np.interp(x, centres, ground)
@@ -72,27 +87,31 @@ def draw_profile(
     axes.fill_between(x, surface, np.fmax(level, surface), color=POND, linewidth=0, zorder=3)
     axes.plot(x, np.where(level > surface, level, np.nan), color=POND, linewidth=1.6, zorder=3)
     axes.plot(x, surface, color=INK, linewidth=0.7)
-
-    # Each plant is a stem with leaves, over a tap root with side roots.
-    spread = min(0.36 * cell_size_m, 0.012 * x[-1])
-    tall, roots, leaves, greens = 0.08 * (top - bottom), [], [], []
-    for at, height, deep, cover in zip(centres, ground, profile.roots, profile.cover, strict=True):
-        if deep > 0:
-            roots.append([(at, height), (at, height - deep)])
-            for share, wide in ((0.15, spread), (0.4, 0.8 * spread), (0.65, 0.5 * spread)):
-                fork, tip = height - share * deep, height - (share + 0.16) * deep
-                roots.append([(at - wide, tip), (at, fork), (at + wide, tip)])
-        if cover > 0:
-            fork, tip = height + 0.25 * tall, height + 0.75 * tall
-            leaves += [[(at, height), (at, height + tall)]]
-            leaves += [[(at - spread, tip), (at, fork), (at + spread, tip)]]
-            greens += [colours[int(cover)]] * 2
-    thick = 1.0 if axes.bbox.width / ground.size > 20 else 0.55
-    axes.add_collection(LineCollection(roots, colors=ROOTS, linewidths=0.8 * thick), autolim=False)
-    plants = LineCollection(leaves, colors=greens, linewidths=2 * thick, capstyle="round", zorder=4)
-    axes.add_collection(plants, autolim=False)
+    _draw_plants(axes, centres, ground, profile, colours)
     axes.set_xlim(0, x[-1])
     axes.grid(visible=False)
+
+
+def _draw_plants(
+    axes: Axes, centres: np.ndarray, ground: np.ndarray, profile: Profile, colours: Sequence[str]
+) -> None:
+    """A stem with leaves over a tap root with side roots, in as many cells as there is room for."""
+    inches = axes.bbox.width / figures.DPI
+    every = math.ceil(centres.size * PLANT_INCHES / inches)
+    wide = 0.45 * PLANT_INCHES / inches * (centres[0] + centres[-1])
+    tall = 0.08 * np.ptp(axes.get_ylim())
+    roots, shoots, shades = [], [], []
+    for cell in range(every // 2, centres.size, every):
+        foot = np.array([centres[cell], ground[cell]])
+        if profile.roots[cell] > 0:
+            roots += [foot + np.multiply(part, (wide, -profile.roots[cell])) for part in ROOT]
+        if profile.cover[cell] > 0:
+            shoots += [foot + np.multiply(part, (wide, tall)) for part in SHOOT]
+            shades += [colours[int(profile.cover[cell])]] * len(SHOOT)
+    axes.add_collection(LineCollection(roots, colors=ROOTS, linewidths=0.7), autolim=False)
+    for shade, width in ((INK, 2.0), (shades, 1.5)):
+        plants = LineCollection(shoots, colors=shade, linewidths=width, capstyle="round", zorder=4)
+        axes.add_collection(plants, autolim=False)
 
 
 def _pond_level(place: np.ndarray, ground: np.ndarray, pond: np.ndarray) -> np.ndarray:

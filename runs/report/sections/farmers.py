@@ -9,11 +9,15 @@ from ..kit.colours import INK
 from ..subject import MOST_BARS, MOST_LINES, MOST_ROWS, Subject
 
 
+def _annual_ha(run: Subject) -> np.ndarray:
+    harvests = run.results.harvests
+    return np.asarray(harvests["area_ha"] * ~harvests["crop"].isin(run.perennials), float)
+
+
 def lost_share(run: Subject) -> float | None:
     """Of the area of annual crops whose harvest day came."""
-    harvests = run.results.harvests
-    area = harvests["area_ha"] * ~harvests["crop"].isin(run.perennials)
-    return float((area * harvests["lost_fraction"]).sum() / area.sum()) if area.sum() else None
+    harvests, area = run.results.harvests, _annual_ha(run)
+    return float(np.average(harvests["lost_fraction"], weights=area)) if area.any() else None
 
 
 def findings(run: Subject) -> list[str]:
@@ -61,6 +65,7 @@ def blocks(run: Subject) -> list[Block]:
 
 def each_farmer(run: Subject, table: Table) -> Block:
     """A long table is folded away."""
+    table = table._replace(cards=len(table.headings) > 4)
     if len(table.rows) <= 2 * MOST_BARS:
         return table
     return Folded(table.title or run.words("farmers.each"), [table._replace(title="")])
@@ -69,7 +74,7 @@ def each_farmer(run: Subject, table: Table) -> Block:
 def _seasons(run: Subject) -> list[Block]:
     words, harvests = run.words, run.results.harvests
     lost_ha = harvests["area_ha"] * harvests["lost_fraction"]
-    grown = [n for n, crop in enumerate(run.covers) if (harvests["crop"] == crop).any()]
+    grown = [n for n, crop in enumerate(run.covers) if crop in harvests["crop"].to_numpy()]
     # [crop, farmer, season], and what was lost comes last.
     parts = [(harvests["area_ha"] - lost_ha) * (harvests["crop"] == run.covers[n]) for n in grown]
     areas = np.array([run.totals(harvests, part) for part in (*parts, lost_ha)])
@@ -94,12 +99,21 @@ def _seasons(run: Subject) -> list[Block]:
             for crop, share in zip(grown, shares[:, number], strict=False)
             if share.any()
         ]
-        legend.append(Key(words("farmers.lost_key"), INK))
+        legend += [Key(words("farmers.lost_key"), INK)] * bool(shares[-1, number].any())
         pictures.append(Picture(name, figures.inline(figure), "", legend))
     return [
         Paragraph(f"{words('farmers.seasons')} {words('page.seasons')}"),
-        *plots.side_by_side(pictures),
+        *plots.side_by_side([*pictures, *_yields(run)]),
     ]
+
+
+def _yields(run: Subject) -> list[Block]:
+    words, harvests = run.words, run.results.harvests
+    area = run.totals(harvests, _annual_ha(run))
+    if not area.any():
+        return []
+    reached = 100 * run.totals(harvests, _annual_ha(run) * harvests["relative_yield"])
+    return plots.by_season(run, words("farmers.yields"), words("farmers.yield_axis"), reached, area)
 
 
 def _crops(run: Subject) -> Block:

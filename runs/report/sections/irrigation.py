@@ -15,7 +15,7 @@ def findings(run: Subject) -> list[str]:
     words, depths = run.words, run.per_ha_year("irrigation_mm")
     if not depths.any():
         return [words("irrigation.none")]
-    volume = words.amount(10 * depths @ run.areas_ha)
+    volume = words.rough(10 * float(depths @ run.areas_ha))
     most = {"name": run.names[depths.argmax()], "most": words.amount(depths.max())}
     key = "irrigation.several" if np.count_nonzero(depths) > 1 else "irrigation.one"
     return [words(key, volume=volume, rate=run.rate, **most)]
@@ -31,14 +31,16 @@ def blocks(run: Subject) -> list[Block]:
     costs = run.per_ha_year("water_cost") + run.per_ha_year("pumping_cost")
     figures = (yearly, depths.max(axis=1), 10 * yearly * run.areas_ha, costs)
     rows = [
-        [run.names[n], *(words.amount(values[n]) for values in figures)]
+        [run.names[n], *(words.rough(values[n]) for values in figures)]
         for n in run.largest(MOST_ROWS)
     ]
     gaps = {"rate": run.rate, "currency": run.scenario.prices.currency}
     headings = [words(f"irrigation.{key}", **gaps) for key in ("depth", "most", "volume", "cost")]
     caption = words("irrigation.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
     table = each_farmer(run, Table([words("farmers.farmer"), *headings], rows, "", caption))
-    seasons = plots.by_season(run, words("irrigation.seasons"), "mm", depths)
+    seasons = plots.by_season(
+        run, words("irrigation.seasons"), "mm", depths * run.areas_ha[:, None]
+    )
     return [table, *plots.side_by_side([*seasons, _fate(run)])]
 
 

@@ -39,7 +39,9 @@ def blocks(run: Subject) -> list[Block]:
     if not run.grids:
         return [*notes]
     layers = run.grids.layers
-    pictures = [_terrain(run), _farms(run)]
+    pictures = [_terrain(run)]
+    if np.unique(layers["field"][~np.isnan(layers["elevation"])]).size > 1:
+        pictures.append(_farms(run))
     for name, scale, is_shown in (
         ("flood_frequency", FLOODING, True),
         ("crop_loss_frequency", LOSSES, np.isfinite(layers["crop_loss_frequency"]).any()),
@@ -86,7 +88,8 @@ def _farms(run: Subject) -> Picture:
             rows, columns = np.nonzero(farm == number)
             # The farm's own cell that is nearest to its centre, which may lie outside it.
             cell = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
-            _badge(axes, columns[cell] + 0.5, rows[cell] + 0.5, str(number + 1), farm.shape)
+            x, y = float(columns[cell]) + 0.5, float(rows[cell]) + 0.5
+            _badge(axes, x, y, str(number + 1), farm.shape)
             legend.append(Key(f"{number + 1}. {name}", tints[number]))
     else:
         caption = words("land.many_farms", count=words.number(count))

@@ -52,7 +52,8 @@ def blocks(run: Subject) -> list[Block]:
         )
         for n in run.largest(MOST_BARS)
     ]
-    pictures = plots.by_season(run, words("money.seasons"), f"{currency}/ha", by_season)
+    whole = by_season * run.areas_ha[:, None]
+    pictures = plots.by_season(run, words("money.seasons"), f"{currency}/ha", whole)
     if len(bars) > 1:
         heading = words("money.bars", currency=currency, rate=run.rate)
         pictures.append(Bars(heading, bars, run.cut_short(MOST_BARS, "accounts.csv")))

@@ -18,7 +18,7 @@ def net_flows(run: Subject) -> pd.DataFrame:
     pairs = exchange[["from_farmer", "to_farmer"]].to_numpy(object)
     both_ways = pd.concat([amounts, -amounts], ignore_index=True).astype(float) / run.years
     both_ways[["giver", "taker"]] = np.concatenate([pairs, pairs[:, ::-1]])
-    net = both_ways.groupby(["giver", "taker"]).sum().reset_index()
+    net = pd.DataFrame(both_ways.groupby(["giver", "taker"], as_index=False).sum())
     net["water"] = net[GROUND] + net[SURFACE]
     # Less than a litre is rounding.
     return net.loc[net["water"] > 1e-3].sort_values("water", ascending=False, kind="stable")
@@ -30,7 +30,7 @@ def findings(run: Subject) -> list[str]:
     words, largest = run.words, flows.iloc[0]
     names = {side: run.farmer_name(largest[side]) for side in ("giver", "taker")}
     way = words("neighbours.below" if largest[GROUND] > largest[SURFACE] else "neighbours.above")
-    volume = words.amount(largest["water"])
+    volume = words.rough(largest["water"])
     return [words("neighbours.finding", volume=volume, rate=run.rate, way=way, **names)]
 
 
@@ -42,16 +42,16 @@ def blocks(run: Subject) -> list[Block]:
     unfarmed_ha = run.summary["area_ha"] - run.areas_ha.sum()
     rows, bars = [], []
     for flow in shown:
-        pair = [run.farmer_name(flow[side]) for side in ("giver", "taker")]
+        pair = " → ".join(run.farmer_name(flow[side]) for side in ("giver", "taker"))
         depth_mm = 0.1 * flow["water"] / area_ha.get(flow["taker"], unfarmed_ha)
         amounts = [flow[GROUND], flow[SURFACE], depth_mm]
         amounts += [sum(flow[name] for name in NITROGEN)] if run.has_nitrogen else []
-        rows.append([*pair, *map(words.amount, amounts)])
+        rows.append([pair, *map(words.rough, amounts)])
         # Where one way runs against the other, the bar is what is left of the greater.
         below = min(max(flow[GROUND], 0), flow["water"])
         parts = [(below, WATER), (flow["water"] - below, RAIN)]
-        bars.append(Bar(" → ".join(pair), parts, words.amount(flow["water"])))
-    keys = ["from", "to", "ground", "surface", "depth", *["nitrogen"] * run.has_nitrogen]
+        bars.append(Bar(pair, parts, words.rough(flow["water"])))
+    keys = ["pair", "ground", "surface", "depth", *["nitrogen"] * run.has_nitrogen]
     headings = [words(f"neighbours.{key}") for key in keys]
     legend = [
         Key(words("neighbours.ground_key"), WATER),
@@ -63,4 +63,7 @@ def blocks(run: Subject) -> list[Block]:
             "neighbours.largest", shown=len(shown), total=words.number(len(flows))
         )
     title = words("neighbours.bars", rate=run.rate)
-    return [Bars(title, bars, "", legend), Table(headings, rows, "", caption, text_columns=2)]
+    return [
+        Bars(title, bars, "", legend),
+        Table(headings, rows, "", caption, cards=True),
+    ]

@@ -55,7 +55,7 @@ def blocks(run: Subject) -> list[Block]:
             width=f"{100 * min(TALLEST * columns / rows, 1):.1f}",
             scale_bar=(f"{100 * length_m / width_m:.2f}", length),
             trace=" ".join(f"{number},{height:.1f}" for number, height in enumerate(heights)),
-            first=int(dryness.argmin()),
+            first=int(np.searchsorted(frames.dates, run.grids.profiles[0].date)),
             caption=caption,
             data={
                 "rows": rows,

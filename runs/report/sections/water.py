@@ -40,7 +40,9 @@ def _floods(run: Subject) -> str:
     if not flooded.any():
         return words("water.no_floods")
     if run.summary["cells"] == 1:
-        return words("water.cell_floods", days=words.count("page.days", np.count_nonzero(flooded)))
+        return words(
+            "water.cell_floods", days=words.count("page.days", int(np.count_nonzero(flooded)))
+        )
     sentence = words(
         "water.floods",
         mean=words.percent(flooded.mean()),
@@ -64,8 +66,9 @@ def blocks(run: Subject) -> list[Block]:
 
 def _history(run: Subject, width: float) -> Figure:
     words, flooded = run.words, run.daily("flooded_fraction")
+    supply = "water.supply_axis" if run.is_irrigated else "water.rain_axis"
     rows = [
-        (words("water.rain_axis", period=plots.periods(run)[0]), 0.9),
+        (words(supply, period=plots.periods(run)[0]), 0.9),
         (words("water.depth_axis" if run.has_table else "water.soil_axis"), 2.0),
         *[(words("water.flood_axis"), 0.75)] * bool(flooded.any()),
     ]
