@@ -47,24 +47,27 @@ def _places(table: Table, names: tuple[str, ...]) -> Column | None:
     if len(table.columns) < 3:
         return None
     for column in filter(None, map(table.find, names)):
-        cells = set(filter(None, table.text(column)))
-        are_readings = any(
-            mark in cell and cell[0] in "-0123456789" for cell in cells for mark in ".,"
-        )
-        if 1 < len(cells) <= max(len(table) // 2, 2) and not are_readings:
+        labels, numbers = set(filter(None, table.text(column))), table.numbers(column, strict=False)
+        # A column named "pozo" may as well hold the well's readings.
+        are_numbers = np.isfinite(numbers).sum() > len(labels) / 2
+        are_readings = are_numbers and (len(labels) > len(table) / 2 or np.nansum(numbers % 1))
+        if len(labels) > 1 and not are_readings:
             return column
     return None
 
 
-def value_column(table: Table, settings: ObservationSettings, key: str) -> Column:
+def value_column(
+    table: Table, settings: ObservationSettings, key: str, warnings: list[str]
+) -> Column:
     if settings.column:
         return named_column(table, settings.column, f"{key}.column")
-    quantity = QUANTITIES[settings.kind]
     dating = [*date_columns(table).values(), table.find(settings.date_column or "date")]
     others = [column for column in table.columns if column not in dating]
     own = [plain_name(name) for name in (settings.well, settings.name, *settings.crop) if name]
-    for name in filter(None, (*own, *quantity.names)):
-        found = [c for c in others if f"_{name}_" in f"_{c.key}_" and _has_numbers(table, c)]
+    for name in filter(None, (*own, *QUANTITIES[settings.kind].names, "value", "valor")):
+        found = [column for column in others if f"_{name}_" in f"_{column.key}_"]
+        if name in own:
+            found = [column for column in found if _has_numbers(table, column)]
         found = [column for column in found if column.key == name] or found
         if len(found) == 1:
             return found[0]
@@ -72,14 +75,19 @@ def value_column(table: Table, settings: ObservationSettings, key: str) -> Colum
             others = found
             break
     numeric = [column for column in others if _has_numbers(table, column)]
-    if len(numeric) == 1:
-        return numeric[0]
     if not numeric:
         raise InputError(f"{key}: {table.path} has no column of numbers beside its dates.")
-    raise InputError(
-        f"{key}: it is not clear which column of {table.path} holds the {settings.kind}. Set "
-        f"column to one of: {', '.join(column.name for column in numeric[:40])}."
-    )
+    if len(numeric) > 1:
+        raise InputError(
+            f"{key}: it is not clear which column of {table.path} holds the {settings.kind}. Set "
+            f"column to one of: {', '.join(column.name for column in numeric[:40])}."
+        )
+    if table.has_header:
+        warnings.append(
+            f"'{numeric[0].name}' in {table.path.name} was taken for the {settings.kind}, as no "
+            f"other column could be. If that is right, set {key}.column to it."
+        )
+    return numeric[0]
 
 
 def _has_numbers(table: Table, column: Column) -> bool:

@@ -62,7 +62,7 @@ def _values(
         settings = settings.model_copy(
             update={"date_column": yields.season_column(table, settings, key).name}
         )
-    column = value_column(table, settings, key)
+    column = value_column(table, settings, key, warnings)
     values = table.numbers(column, strict=False)
     if np.isnan(values).all():
         table.numbers(column)

@@ -32,10 +32,8 @@ def find_spikes(values: Floats) -> Flags:
     is_slip = (mended <= step) & (np.abs(sides).min(axis=0) > 2 * SLIP_STEPS * step)
     limit = step * np.where(is_slip, SLIP_STEPS, SPIKE_STEPS)
     suspect = outside(values) > limit
-    sound = np.flatnonzero(~suspect)
-    if not sound.size:
-        return np.zeros(values.size, bool)
-    following = np.searchsorted(sound, np.arange(values.size))
-    for place in (following - 1, following):
-        suspect &= np.abs(values - values[sound[np.clip(place, 0, sound.size - 1)]]) > limit
+    leaps = np.abs(np.diff(values, prepend=np.inf, append=np.inf))
+    for first, stop in np.flatnonzero(np.diff(suspect, prepend=False, append=False)).reshape(-1, 2):
+        if leaps[first] <= limit[first] or leaps[stop] <= limit[stop - 1]:
+            suspect[first:stop] = False
     return suspect

@@ -13,6 +13,7 @@ from ...inputs.errors import InputError
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.writing import walk
 from ...landscape.site import Site
+from ..states import site_of
 from .settings import Bounds
 
 LOG_FROM_RATIO = 20
@@ -95,7 +96,9 @@ def _places(scenario: Scenario, key: str, bounds: Bounds) -> tuple[list[str], bo
     """The settings that a key changes, and whether they are whole numbers."""
     try:
         low, high = (
-            _leaves(scenario.changed({key: int(end) if end.is_integer() else end}))
+            _leaves(
+                site_of(scenario.changed({key: int(end) if end.is_integer() else end})).scenario
+            )
             for end in (bounds.min, bounds.max)
         )
     except InputError as error:

@@ -42,9 +42,9 @@ class Problem:
         site = site_of(scenario)
         whole = {"time.start": site.start, "time.end": end_of_weather(site)}
         self.scenario = with_wells(site, settings.observations).changed(whole)
-        self.parameters = read_parameters(settings.parameters, site, self.warnings)
         self._quiet = self.scenario.changed({"output.maps": "none"})
         model = LandscapeModel(self._quiet)
+        self.parameters = read_parameters(settings.parameters, model._site, self.warnings)
         model.advance(date.max)
         self.site, results = model._site, model.results()
         self.targets = read_targets(settings, self.site, results, self.warnings)
@@ -59,15 +59,15 @@ class Problem:
                 f"{sum(self.sizes)} reading(s) cannot fix {len(self.parameters)} parameter(s). "
                 "Fit fewer, or add readings."
             )
-        self._until = max(self._last_day_needed())
+        self._until = self._last_day_needed()
 
-    def _last_day_needed(self) -> list[date]:
+    def _last_day_needed(self) -> date:
         years, days = self.site.crops.years, []
         for target in self.fitted:
             last = target.days[target.fitted][-1].item()
             is_yield = target.settings.kind == "yield"
             days.append(years.last_day(years.season_of(last)) if is_yield else last)
-        return days
+        return max(days)
 
     def residuals(self, positions: Floats) -> Floats | None:
         """None for a candidate that cannot run. It is noted in `trials` with its cause."""

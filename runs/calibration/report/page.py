@@ -175,5 +175,5 @@ def _parameters(
 
 
 def _search(result: Calibration, problem: Problem, words: Words) -> Picture:
-    draw = partial(plots.candidates, problem.parameters, result.trials, words)
+    draw = partial(plots.candidates, problem.parameters, result, words)
     return figures.wide_picture(words("search.candidates"), draw, words("search.caption"))

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ....inputs.observations.series import Floats
 from ...report.kit import colours, figures
 from ...report.kit.words import Words
+from ..outcome import Calibration
 from ..parameters import Parameter
 from ..targets import Target
 
@@ -39,7 +39,7 @@ def over_time(target: Target, days: np.ndarray, line: Floats, words: Words, widt
         axes.plot(x[rows], series.values[rows], ".", color=colour, ms=_dot_size(target), mew=0)
     axes.plot(figures.day_numbers(days), line, color=MODEL, linewidth=0.8)
     strays = np.clip(series.values[series.stray], *axes.get_ylim())
-    axes.plot(x[series.stray], strays, "x", color=STRAY, ms=4, clip_on=False, scaley=False)
+    axes.plot(x[series.stray], strays, "o", color=STRAY, ms=3, clip_on=False, scaley=False)
     margin = 180 * (target.settings.kind == "yield")
     figures.date_axis(axes, days[0] - margin, days[-1] + margin, words, int(1.2 * width))
     if target.settings.kind == "depth":
@@ -78,11 +78,12 @@ def by_month(target: Target, simulated: Floats, words: Words) -> Figure:
 
 
 def candidates(
-    parameters: Sequence[Parameter], trials: pd.DataFrame, words: Words, width: float
+    parameters: Sequence[Parameter], result: Calibration, words: Words, width: float
 ) -> Figure:
     across = min(len(parameters), 3 if width > figures.HALF else 1)
     down = -(-len(parameters) // across)
     figure = figures.new_figure(width, 0.3 + 1.8 * down)
+    trials = result.trials
     misfit = trials["misfit"].to_numpy(float)
     best = int(np.nanargmin(misfit))
     rise = max(float(np.nanpercentile(misfit, 90)) - misfit[best], 1e-9)
@@ -99,7 +100,7 @@ def candidates(
             axes.xaxis.set_minor_locator(NullLocator())
         values = trials[parameter.key].to_numpy(float)
         axes.plot(values, misfit, ".", color=OF_PERIOD["calibration"], ms=3, mew=0)
-        axes.plot(values[best], misfit[best], "o", color=STRAY, ms=5, clip_on=False)
+        axes.plot(result.values[parameter.key], misfit[best], "o", color=STRAY, ms=5, clip_on=False)
         axes.set_xlim(parameter.low, parameter.high)
         axes.set_ylim(misfit[best] - 0.08 * rise, misfit[best] + rise)
     return figure

@@ -1,0 +1,202 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from phreatic.inputs.errors import InputError
+from phreatic.inputs.observations import ObservationSettings, read_series
+from phreatic.inputs.observations.retention import as_pf, suction_m
+from phreatic.inputs.observations.settings import Retention
+from phreatic.inputs.observations.strays import find_spikes
+
+LOAM = {"alpha_per_m": 3.6, "n": 1.56}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, kind="depth", encoding="utf-8", **keys):
+        (tmp_path / "readings.csv").write_text(text, encoding=encoding)
+        settings = ObservationSettings(file=tmp_path / "readings.csv", kind=kind, **keys)
+        return read_series(settings, "observations.0", area_m2=1e6)
+
+    return read
+
+
+def days(series):
+    return series.times.astype(str).tolist()
+
+
+def test_a_spanish_field_book(read):
+    text = (
+        "Freatímetro del lote 4\n\nFecha;Lluvia (mm);Profundidad napa (cm);Observaciones\n"
+        "15/03/2020;0;152,5;\n01/02/2020;12;140;medido dos veces\n20/04/2020;3;seco;\n"
+        "21/05/2020;;s/d;\n"
+    )
+    series = read(text, encoding="cp1252")
+    assert days(series) == ["2020-02-01", "2020-03-15"]
+    assert_allclose(series.values, [1.4, 1.525])
+    assert series.lines.tolist() == [5, 4]
+    assert "line 6: 'seco'" in series.warnings[0]
+
+
+def test_a_reading_belongs_to_the_day_in_its_stamp(read):
+    text = "time,depth_m\n2020-01-01 00:00,1\n2020-01-01 23:59,2\n2020-01-02 14:30,4\n"
+    series = read(text)
+    assert days(series) == ["2020-01-01", "2020-01-02"]
+    assert series.values.tolist() == [1.5, 4]
+    assert not series.warnings
+
+
+@pytest.mark.parametrize(
+    ("kind", "heading", "written", "value"),
+    [
+        ("depth", "depth_cm", 20, 0.2),
+        ("depth", "DTW (ft)", 10, 3.048),
+        ("depth", "Depth (cm below ground)", 20, 0.2),
+        ("depth", "napa", 150, 1.5),
+        ("depth", "level (m)", -1.2, 1.2),
+        ("head", "cota (msnm)", 86.5, 86.5),
+        ("head", "head (cm NAP)", -120, -1.2),
+        ("moisture", "VWC (%)", 1.2, 0.012),
+        ("moisture", "humedad", 31, 0.31),
+        ("moisture", "theta (m³/m³)", 0.31, 0.31),
+        ("saturation", "saturation", 0.6, 0.6),
+        ("suction", "suction (kPa)", 9.80665, 2.0),
+        ("suction", "matric potential (cm)", -1000, 3.0),
+        ("suction", "pF", 4.2, 4.2),
+        ("discharge", "Q (m³/s)", 0.05, 4.32),
+        ("discharge", "Q [m3 s-1]", 0.05, 4.32),
+        ("discharge", "caudal_l_s", 50, 4.32),
+        ("discharge", "Q (mm/h)", 0.1, 2.4),
+        ("discharge", "flow_mm_day", 3, 3),
+    ],
+)
+def test_units(read, kind, heading, written, value):
+    keys = {"retention": LOAM} if kind == "suction" else {}
+    series = read(f"date,{heading}\n2020-01-01,{written}\n2020-01-02,{written}\n", kind, **keys)
+    assert_allclose(series.values, value, rtol=1e-5)
+
+
+def test_a_guessed_unit_is_told_and_can_be_overruled(read):
+    text = "date,napa\n2020-01-01,45\n2020-01-02,46\n"
+    assert "was read in cm" in read(text).warnings[0]
+    stated = read(text, unit="metros")
+    assert (stated.values[0], stated.warnings) == (45, [])
+
+
+def test_a_column_that_was_only_guessed_is_named(read):
+    assert "'rain_mm' in readings.csv was taken" in read("date,rain_mm\n2020-01-01,1\n").warnings[0]
+
+
+def test_one_well_among_several(read):
+    long = "fecha,pozo,prof\n" + "".join(
+        f"2020-01-{day},{well},{depth}\n"
+        for day in (13, 14)
+        for well, depth in [("P1", 1), ("P2", 2)]
+    )
+    wide = "fecha,P1,P2\n2020-01-13,1,2\n2020-01-14,1,2\n"
+    for text in (long, wide):
+        assert read(text, well="p2").values.tolist() == [2, 2]
+        with pytest.raises(InputError, match="P1"):
+            read(text)
+    assert read(long, where={"Pozo": "P1"}).values.tolist() == [1, 1]
+
+
+def test_a_table_of_other_wells_is_not_taken_for_this_one(read):
+    with pytest.raises(InputError, match=r"no row .* has 'P3'"):
+        read("date,well,depth\n2020-01-13,P1,1\n2020-01-14,P2,2\n2020-01-15,P4,2\n", well="P3")
+
+
+def test_yields_count_the_hectares_that_were_lost(read):
+    text = (
+        "campaña,superficie_sembrada_ha,produccion_tm,rendimiento_kgxha\n"
+        "1985/86,100,200,2000\n1986/1987,100,80,1600\n"
+    )
+    sown = read(text, "yield", crop="soybean")
+    assert (sown.times.tolist(), sown.values.tolist()) == ([1985, 1986], [2.0, 0.8])
+    harvested = read(text, "yield", crop="soybean", column="rendimiento_kgxha")
+    assert_allclose(harvested.values, [2.0, 1.6])
+
+
+def test_a_trend_is_removed_and_the_mean_kept(read):
+    text = "year,yield\n2001,2.1\n2002,1.9\n2003,3.1\n2004,3500\n"
+    series = read(text.replace("yield", "yield_t_ha"), "yield", crop="wheat", detrend=True)
+    assert series.stray.tolist() == [False, False, False, True]
+    assert_allclose(series.values[:3], [2.6, 1.9, 2.6])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "message"),
+    [
+        ("date,Q\n2020-01-01,1\n", {"kind": "discharge"}, r"observations.0.unit to one of: mm/day"),
+        ("date,depth\n2020-01-01,1\n", {"unit": "yards"}, "'yards' is not a unit"),
+        ("date,depth\n2020-01-01,1\n", {"column": "dept"}, "Did you mean 'depth'"),
+        ("date,depth\n2020-01-01,1\n2020-02-30,2\n", {}, "line 3"),
+        ("date,depth,rain\n2020-01-01,,1\n2020-01-02,,2\n", {}, "'depth' in .* is empty"),
+        ("date,a,b\n2020-01-01,1,2\n2020-01-02,2,3\n", {}, "Set column"),
+        ("date,theta\n2020-01-01,31\n", {"kind": "moisture", "unit": "m3/m3"}, "cannot be a"),
+        ("season,yield\n2001,3\nwet,2\n2003,2\n", {"kind": "yield", "crop": "wheat"}, "line 3"),
+        ("season,rinde\n2001,35\n2002,40\n", {"kind": "yield", "crop": "wheat"}, "no unit"),
+    ],
+)
+def test_refusals(read, text, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(text, **keys)
+
+
+def test_slips_are_flagged_but_not_steps_or_recessions():
+    time = np.arange(400)
+    depth = 2 + 0.004 * time + np.random.default_rng(1).normal(0, 0.01, time.size)
+    depth[100:] -= 1.2
+    depth[250:] -= np.exp(-np.arange(150) / 4)
+    assert not find_spikes(depth).any()
+    wrong = {0: 0.01, 50: 0.1, 51: 0.01, 52: 0.01, 200: 10, 300: 0.6, 399: 100}
+    depth[list(wrong)] *= list(wrong.values())
+    assert np.flatnonzero(find_spikes(depth)).tolist() == list(wrong)
+
+
+def test_a_slip_among_monthly_readings():
+    depth = 2 + 0.5 * np.sin(np.arange(60) * np.pi / 6)
+    assert not find_spikes(depth).any()
+    depth[30] /= 100
+    assert np.flatnonzero(find_spikes(depth)).tolist() == [30]
+
+
+def test_a_stray_reading_is_not_averaged_into_its_day(read):
+    rows = [f"2020-01-{day} {hour}:00,1.5\n" for day in range(13, 20) for hour in (10, 22)]
+    rows[7] = rows[7].replace("1.5", "150")
+    series = read("date,depth_m\n" + "".join(rows))
+    assert series.values[~series.stray].tolist() == [1.5] * 7
+    assert series.lines[series.stray].tolist() == [9]
+
+
+def test_flood_peaks_are_not_stray(read):
+    flows = [0.1] * 9 + [40] + [0.1] * 8 + [-5]
+    text = "date,q_mm\n" + "".join(f"2020-01-{d + 10},{q}\n" for d, q in enumerate(flows))
+    assert np.flatnonzero(read(text, "discharge").stray).tolist() == [18]
+
+
+def test_suction_inverts_the_retention_curve():
+    heads = np.array([0.1, 1.0, 150.0])
+    saturation = 0.18 + 0.82 * (1 + (3.6 * heads) ** 1.56) ** (1 / 1.56 - 1)
+    curve = Retention(**LOAM, residual_saturation=0.18)
+    assert_allclose(suction_m(saturation, curve), heads)
+    assert as_pf(suction_m(np.array([1.0, 0.1]), curve)).tolist() == [0, 7]
+
+
+def test_real_files(shared):
+    def series(name, kind, **keys):
+        settings = ObservationSettings(file=shared / "data" / name, kind=kind, **keys)
+        return read_series(settings, "observations.0", 1e6)
+
+    drenthe = series("wells/drenthe_heads.csv", "head")
+    assert (drenthe.values.size, drenthe.stray.sum(), drenthe.values[0]) == (5696, 0, 11.24)
+    rafaela = series("wells/rafaela_NH0098.csv", "depth")
+    rafaela = rafaela.select(rafaela.times >= np.datetime64("2018"))
+    sound = rafaela.values[~rafaela.stray]
+    assert (rafaela.stray.sum(), sound.max()) == (25, pytest.approx(5.88))
+    assert sound.min() > 1
+    wheat = series("yields/pehuajo_wheat.csv", "yield", crop="wheat")
+    assert (wheat.times[3], wheat.values[3]) == (1930, pytest.approx(70455 / 82000))
+    hupsel = series("catchments/PEQ_Hupsel.dat", "discharge", unit="mm/h")
+    assert days(hupsel)[:2] == ["2011-01-01", "2011-01-02"]
+    hours = np.loadtxt(shared / "data/catchments/PEQ_Hupsel.dat", skiprows=1, max_rows=24)
+    assert hupsel.values[0] == pytest.approx(hours[:, 3].sum())
