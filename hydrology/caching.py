@@ -58,6 +58,16 @@ def _read(file: Path) -> tuple[bytes, list[Path]]:
     return digest, [path for path in imported if path.is_file()]
 
 
+def pin_sources(function: Callable[..., Any]) -> None:
+    """Read a function's sources as it is imported.
+
+    Were they read only when it is first compiled, a program that outlives an edit or an upgrade
+    would store the old code under the name of the new.
+    """
+    source_digest(Path(function.__code__.co_filename))
+
+
+@cache
 def source_digest(*files: Path) -> str:
     """A digest of these files and of all they import relatively, however indirectly."""
     seen: set[Path] = set()

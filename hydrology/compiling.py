@@ -12,7 +12,7 @@ from numba.core import compiler, types
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from .caching import cached_beside, first_use
+from .caching import cached_beside, first_use, pin_sources
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -46,6 +46,7 @@ def kernel(function: Function) -> Function:
     A kernel cannot allocate, and an array that it writes must reach it by one argument only.
     Sums may be reordered, so that loops vectorise; NaN still spreads, so that budgets catch it.
     """
+    pin_sources(function)
     return cast(Any, numba.njit)(
         function,
         error_model="numpy",
@@ -58,11 +59,13 @@ def kernel(function: Function) -> Function:
 
 def formula(function: Function) -> Function:
     """Compile a small function into each kernel that calls it, so the loop around it vectorises."""
+    pin_sources(function)
     return cast(Any, numba.njit)(function, error_model="numpy", inline="always", _nrt=False)
 
 
 def builder(function: Function) -> Function:
     """Compile a set-up function that Python calls, and keep its code on disk. It may allocate."""
+    pin_sources(function)
     compiled = None
 
     @wraps(function)

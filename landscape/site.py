@@ -98,7 +98,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
     year_start = crops.years.month_and_day
     start, end = scenario.time.start, scenario.time.end
     if start is None or end is None:
-        usable = source.usable_period(year_start)
+        usable = source.usable_period(year_start, terrain.places)
         last = end or (usable[1] if usable else date.max)
         if start is None and following and (usable[0] if usable else date.min) <= following <= last:
             start = following

@@ -93,6 +93,12 @@ def _run_into(
         results = load_results(folder.path)
         if scenario.output.maps == "none" and not model.running:
             results.maps = as_dataset(Facts.of(model._landscape), [])
+        if report and not (folder.path / REPORT).exists():
+            tell("Drawing the report", 0, 0)
+            from .report import write_report
+
+            write_report(results, folder.work / REPORT)
+            (folder.work / REPORT).replace(folder.path / REPORT)
     return results
 
 

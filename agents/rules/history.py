@@ -72,7 +72,11 @@ class History(ByCalendar):
         if settings.file:
             rows += [
                 (f"{settings.file}, line {r.line}", r.field, r.season, r.crop, r.sowing_date)
-                for r in read_crop_history(settings.file, self.site.scenario.fields)
+                for r in read_crop_history(
+                    settings.file,
+                    self.site.scenario.fields,
+                    first_month=self.years.month_and_day[0],
+                )
             ]
         for where, field, season, crop, day in rows:
             plans.setdefault((self._field(field, where), season), []).append(

@@ -45,7 +45,7 @@ class CropSettings(Settings):
     critical_days: int | None = Field(default=None, ge=0, le=366)
     """Water that is lacking this many days either side of `peak` costs yield."""
     days_to_die: int | None = Field(default=None, ge=1, le=366)
-    """The crop dies after this many days in a row with no uptake."""
+    """The crop dies after this many days in a row with its roots drowned."""
     perennial: bool | None = None
     """It stands the whole crop year at its peak, never dies, and regrows drowned roots."""
     canopy_kcb: float | None = Field(default=None, gt=0, le=2)

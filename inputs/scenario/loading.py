@@ -148,7 +148,7 @@ def build_scenario(
     tables: Mapping[str, Any], changes: Mapping[str, Any], name: str, folder: Path
 ) -> Scenario:
     given = deepcopy(dict(tables))
-    if "weather.file" in changes and "weather.generator" not in changes:
+    if changes.get("weather.file") and "weather.generator" not in changes:
         # A record takes the place of weather that was made up from no file.
         weather = given.get("weather")
         if isinstance(weather, dict) and weather.get("generator") in ("pehuajo", "poisson"):

@@ -42,7 +42,7 @@ def grow(
         critical = curves.critical[np.uint32(stand.row[cell])]
         stand.critical_days[cell] += critical
         stand.met_days[cell] += critical * water.met_share[cell]
-        count_dry_day(stand, curves, cell, wanted[cell], water.transpired[cell] <= 0.0)
+        count_dry_day(stand, curves, cell, wanted[cell], water.transpired[cell])
 
 
 @kernel

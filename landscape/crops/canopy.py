@@ -18,8 +18,6 @@ from .tables import Curves, Traits
 
 # A canopy that drought or hunger has thinned can come back from this share of its first cover.
 LEAST_COVER_SHARE = 0.1
-# A crop that takes nothing from a soil with this share of its available water has drowned.
-MOIST = 0.5
 
 
 class Canopy(NamedTuple):
@@ -165,8 +163,7 @@ def grow(
         stand.cover[cell] = _evening(cover, midday, gain * nourished, decay)
         active = traits.canopy_kcb[crop] * midday * water.met_share[cell] * nourished
         stand.biomass[cell] += traits.water_productivity[crop] * active
-        drowned = (water.transpired[cell] <= 0.0) & (water.available[cell] > MOIST)
-        count_dry_day(stand, curves, cell, wanted[cell], drowned)
+        count_dry_day(stand, curves, cell, wanted[cell], water.transpired[cell])
 
 
 def demand_of(stand: Stand) -> Demand:

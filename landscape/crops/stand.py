@@ -53,8 +53,12 @@ def grow_roots(stand: Stand, curves: Curves, day: int, cell: int, depth: float) 
 
 
 @formula
-def count_dry_day(stand: Stand, curves: Curves, cell: int, wanted: float, starved: bool) -> None:
-    """A crop dies after some days in a row with no uptake (Zellner et al. 2020, 2.3.6)."""
+def count_dry_day(stand: Stand, curves: Curves, cell: int, wanted: float, got: float) -> None:
+    """Days in a row with no uptake kill a crop (Zellner et al. 2020, 2.3.6).
+
+    In the paper's column only drowned roots take nothing, so drought kills in no column.
+    """
+    starved = (got <= 0.0) & (stand.roots[cell] <= 0.0)
     days = stand.dry_days[cell]
     days = (days + 1.0 if starved else 0.0) if wanted > 0.0 else days
     lives = days < curves.days_to_die[np.uint32(stand.row[cell])]

@@ -42,7 +42,7 @@ def first_table(site: Site, texture: Texture | None) -> Table:
         depth = np.full(terrain.cells, below)
         return Table(depth, below, Held(depth.copy(), steady, first_day))
 
-    first = initial_depths(settings.initial_depth_m, terrain, site.warnings)
+    first = initial_depths(settings.initial_depth_m, terrain, site.warnings, site.start)
     depth = np.array(np.broadcast_to(first, terrain.cells), float)
     if settings.mode == "fixed":
         held = Held(np.maximum(depth, 0), steady, first_day)
