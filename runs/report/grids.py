@@ -9,7 +9,7 @@ import numpy as np
 from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...inputs.errors import InputError
 from ..results.layers import WHOLE_RUN, WITH_NITROGEN
-from ..results.reading import Results
+from ..results.reading import FolderResults, Results
 from .kit.colours import BLUES, DEPTH_M, Scale
 from .kit.maps import stride
 
@@ -21,7 +21,8 @@ MOST_FRAMES, FRAME_CELLS_ACROSS = 500, 200
 # Over all frames: these bound the size of the page, and the time spent reading.
 MOST_CELLS_SHOWN, MOST_CELLS_READ = 5_000_000, 30_000_000
 CELLS_AT_ONCE = 1_000_000
-SECTION_CELLS = 60
+# Roots would be too small to see on a cross-section with more relief.
+SECTION_CELLS, SECTION_RELIEF_M = (60, 40, 25, 15, 8), 15.0
 
 
 class Frames(NamedTuple):
@@ -55,7 +56,7 @@ class Grids(NamedTuple):
 def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grids | None:
     """`wetness` ranks the days of the run."""
     try:
-        maps = results.maps
+        maps = _opened(results)
     except InputError:
         return None
     with maps:
@@ -71,14 +72,20 @@ def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grid
             Profile(dates[int(days[time])], *(_values(maps[name][time])[line] for name in names))
             for time in times
         ]
-        has_table = results.summary["mean_water_table_depth_m"] is not None
-        musts = [*times, int(wetness[days].argmax()), int(wetness[days].argmin()), days.size - 1]
-        return Grids(layers, line, profiles, _frames(maps, dates[days], musts, has_table))
+    musts = [*times, int(wetness[days].argmax()), int(wetness[days].argmin()), days.size - 1]
+    frames = _frames(results, layers["elevation"].shape, dates[days], musts)
+    return Grids(layers, line, profiles, frames)
+
+
+def _opened(results: Results) -> "xr.Dataset":
+    """A file is opened anew, since xarray closes a dataset only once however often it is read."""
+    if results.folder and results.scenario.output.maps != "none":
+        return FolderResults(results.folder).maps
+    return results.maps
 
 
 def _values(layer: "xr.DataArray") -> np.ndarray:
-    # Through a slice, so that the dataset keeps no copy.
-    return layer[...].to_numpy().astype(np.float32, copy=False)
+    return layer.to_numpy().astype(np.float32, copy=False)
 
 
 def _line(ground: np.ndarray, flooding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -89,13 +96,14 @@ def _line(ground: np.ndarray, flooding: np.ndarray) -> tuple[np.ndarray, np.ndar
     best = np.argmax(flooding[active] * (1 - off_centre) - 1e-6 * off_centre)
     row, column = int(rows[best]), int(columns[best])
 
-    def stretch(is_land: np.ndarray, through: int) -> np.ndarray:
-        gaps = np.cumsum(~is_land)
-        run = np.flatnonzero(is_land & (gaps == gaps[through]))
-        first = max(min(through - SECTION_CELLS // 2, run[-1] + 1 - SECTION_CELLS), run[0])
-        return run[run >= first][:SECTION_CELLS]
+    def stretch(heights: np.ndarray, through: int) -> np.ndarray:
+        gaps = np.cumsum(np.isnan(heights))
+        land = np.flatnonzero(~np.isnan(heights) & (gaps == gaps[through]))
+        firsts = (min(through - cells // 2, land[-1] + 1 - cells) for cells in SECTION_CELLS)
+        cuts = [land[land >= first][:n] for first, n in zip(firsts, SECTION_CELLS, strict=True)]
+        return next((cut for cut in cuts if np.ptp(heights[cut]) <= SECTION_RELIEF_M), cuts[-1])
 
-    across, down = stretch(active[row], column), stretch(active[:, column], row)
+    across, down = stretch(ground[row], column), stretch(ground[:, column], row)
     if across.size >= down.size:
         return np.full(across.size, row), across
     return down, np.full(down.size, column)
@@ -109,8 +117,10 @@ def _wet_and_dry(wetness: np.ndarray, transpiration: np.ndarray, days: np.ndarra
     return list(dict.fromkeys([int(wet), int(dry)]))
 
 
-def _frames(maps: "xr.Dataset", dates: np.ndarray, musts: list[int], has_table: bool) -> Frames:
-    shape = maps["elevation"].shape
+def _frames(
+    results: Results, shape: tuple[int, ...], dates: np.ndarray, musts: list[int]
+) -> Frames:
+    has_table = results.summary["mean_water_table_depth_m"] is not None
     step, cells = stride(shape, FRAME_CELLS_ACROSS), math.prod(shape)
     shown = math.prod(math.ceil(side / step) for side in shape)
     most = max(min(MOST_FRAMES, MOST_CELLS_SHOWN // shown, MOST_CELLS_READ // cells), 4)
@@ -122,12 +132,13 @@ def _frames(maps: "xr.Dataset", dates: np.ndarray, musts: list[int], has_table: 
     for some in np.array_split(
         times, min(math.ceil(times.size * cells / CELLS_AT_ONCE), times.size)
     ):
-        level, pond, crop = (
-            _values(maps[layer][some])[:, ::step, ::step]
-            for layer in (name, "ponded_depth", "cover")
-        )
+        # Closing the file empties its cache, which would grow to 64 MB a layer.
+        with _opened(results) as maps:
+            level, pond, crop = (
+                _values(maps[layer][some])[:, ::step, ::step]
+                for layer in (name, "ponded_depth", "cover")
+            )
         classes = np.where(pond > FLOOD_DEPTH, len(scale.colours), scale.classes(level))
-        maps.close()  # empties the file's cache; it opens again when next read
         water.append(classes.astype(np.int16))
         cover.append(np.nan_to_num(crop, nan=-1).astype(np.int16))
     return Frames(

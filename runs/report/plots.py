@@ -128,6 +128,8 @@ def by_season(
 def budget_bars(run: Subject, title: str, gains: dict[str, float], caption: str) -> Bars:
     """`gains` are by the key of their words, and negative for losses. Idle terms are left out."""
     words = run.words
+    # The model has checked the budget, so what is missing is a flux with no words of its own.
+    gains = gains | {"budget.other": -sum(gains.values())}
     ordered = sorted(gains.items(), key=lambda term: (term[1] < 0, -abs(term[1])))
     bars = [
         Bar(words(key), [(abs(gain), GAIN if gain > 0 else LOSS)], words.amount(abs(gain)))

@@ -16,6 +16,8 @@ from .words import Words
 
 # No picture has room for more cells than this along a side.
 MOST_CELLS_ACROSS = 500
+# The most that a map is high, over the width that it is given.
+TALLEST = 1.25
 
 
 def stride(shape: Sequence[int], most: int = MOST_CELLS_ACROSS) -> int:
@@ -26,7 +28,7 @@ def stride(shape: Sequence[int], most: int = MOST_CELLS_ACROSS) -> int:
 def map_figure(shape: Sequence[int], width: float = NARROW) -> tuple[Figure, Axes]:
     """A figure that fits a grid of this shape, with room below for the scale bar."""
     rows, columns = shape
-    height, foot, edge = float(np.clip(width * rows / columns, 0.5, 1.25 * width)), 0.36, 0.03
+    height, foot, edge = float(np.clip(width * rows / columns, 0.5, TALLEST * width)), 0.36, 0.03
     figure = new_figure(width, height + foot, fit=False)
     total = height + foot
     box = (edge / width, foot / total, 1 - 2 * edge / width, (height - edge) / total)
@@ -63,7 +65,7 @@ def draw_map(
         )
     axes.set(xlim=(0, columns), ylim=(rows, 0))
     axes.set_axis_off()
-    _scale_bar(axes, columns, cell_size_m, words)
+    _scale_bar(axes, rows, columns, cell_size_m, words)
 
 
 def borders(owners: np.ndarray) -> np.ndarray:
@@ -86,10 +88,10 @@ def scale_length(width_m: float, words: Words) -> tuple[float, str]:
     return length, label
 
 
-def _scale_bar(axes: Axes, columns: int, cell_size_m: float, words: Words) -> None:
+def _scale_bar(axes: Axes, rows: int, columns: int, cell_size_m: float, words: Words) -> None:
     from matplotlib.transforms import offset_copy
 
-    length, label = scale_length(columns * cell_size_m, words)
+    length, label = scale_length(max(columns, rows / TALLEST) * cell_size_m, words)
     share = length / (columns * cell_size_m)
     below = offset_copy(axes.transAxes, axes.get_figure(), y=-13, units="points")  # pyright: ignore[reportArgumentType]
     bar = {"linewidth": 3, "solid_capstyle": "butt", "clip_on": False}

@@ -6,15 +6,16 @@ from ..kit.colours import GAIN, LOSS
 from ..subject import MOST_BARS, MOST_ROWS, Subject
 from .farmers import each_farmer
 
-COSTS = ("seed_cost", "fertiliser_cost", "water_cost", "pumping_cost", "leaching_cost")
 
-
-def _in_use(run: Subject) -> bool:
-    return bool(run.results.accounts[["revenue", *COSTS]].to_numpy().any())
+def _entries(run: Subject) -> list[str]:
+    """The columns of the accounts that are income or costs, and are not all nothing."""
+    accounts = run.results.accounts
+    names = [name for name in accounts if name in ("revenue", "subsidy") or name.endswith("_cost")]
+    return [name for name in names if accounts[name].to_numpy().any()]
 
 
 def findings(run: Subject) -> list[str]:
-    if not _in_use(run) or run.results.harvests.empty:
+    if not _entries(run) or run.results.harvests.empty:
         return []
     words, profit = run.words, run.per_ha_year("profit")
     gaps = {"currency": run.scenario.prices.currency, "rate": run.rate}
@@ -26,11 +27,10 @@ def findings(run: Subject) -> list[str]:
 
 
 def blocks(run: Subject) -> list[Block]:
-    if not _in_use(run):
+    if not _entries(run):
         return []
     words, currency = run.words, run.scenario.prices.currency
-    amounts = {column: run.per_ha_year(column) for column in ("revenue", *COSTS, "profit")}
-    amounts = {key: values for key, values in amounts.items() if key not in COSTS or values.any()}
+    amounts = {column: run.per_ha_year(column) for column in (*_entries(run), "profit")}
     by_season = run.per_ha("profit")
     rows = [
         [
@@ -40,7 +40,10 @@ def blocks(run: Subject) -> list[Block]:
         ]
         for n in run.largest(MOST_ROWS)
     ]
-    headings = [words("farmers.farmer"), *(words(f"money.{key}") for key in (*amounts, "losses"))]
+    headings = [
+        words("farmers.farmer"),
+        *(words.named("money", key) for key in (*amounts, "losses")),
+    ]
     caption = words("money.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
     title = words("money.table", currency=currency, rate=run.rate)
     profit = amounts["profit"]

@@ -13,9 +13,6 @@ from ..kit.colours import POND, as_bytes
 from ..kit.page import TEMPLATES, fragment
 from ..subject import Subject
 
-# The share of its width that a map may be high.
-TALLEST = 1.25
-
 
 def blocks(run: Subject) -> list[Block]:
     if not (run.grids and run.grids.frames) or run.summary["cells"] == 1:
@@ -25,14 +22,15 @@ def blocks(run: Subject) -> list[Block]:
     days = np.searchsorted(run.dates, frames.dates)
     level = run.daily("water_table_depth_m" if run.has_table else "root_saturation")[days]
     dryness = level if run.has_table else -level
-    length_m, length = maps.scale_length(width_m := _width_m(run, frames), words)
+    size_m = frames.step * run.summary["cell_size_m"]
+    length_m, length = maps.scale_length(size_m * max(columns, rows / maps.TALLEST), words)
     unit = ("m", 1) if run.has_table else ("%", 100)
     water_legend = maps.scale_legend(frames.scale, words, *unit)
     covers = [
         Key(words.named("crops", run.covers[number]), run.cover_colours[number])
         for number in np.unique(frames.cover[frames.cover >= 0]).tolist()
     ]
-    caption = words("slider.caption")
+    caption = f"{words('slider.drag')} " * (count > 1) + words("slider.caption")
     if count < frames.maps_kept:
         kept = words.number(frames.maps_kept)
         caption += " " + words("slider.fewer_maps", shown=words.number(count), kept=kept)
@@ -52,8 +50,8 @@ def blocks(run: Subject) -> list[Block]:
                 ),
                 (words("slider.cover"), covers, _sheet(frames.cover, run.cover_colours)),
             ],
-            width=f"{100 * min(TALLEST * columns / rows, 1):.1f}",
-            scale_bar=(f"{100 * length_m / width_m:.2f}", length),
+            width=f"{100 * min(maps.TALLEST * columns / rows, 1):.1f}",
+            scale_bar=(f"{100 * length_m / (size_m * columns):.2f}", length),
             trace=" ".join(f"{number},{height:.1f}" for number, height in enumerate(heights)),
             first=int(np.searchsorted(frames.dates, run.grids.profiles[0].date)),
             caption=caption,
@@ -68,10 +66,6 @@ def blocks(run: Subject) -> list[Block]:
             },
         )
     ]
-
-
-def _width_m(run: Subject, frames: Frames) -> float:
-    return frames.water.shape[2] * frames.step * run.summary["cell_size_m"]
 
 
 def _states(run: Subject, levels: np.ndarray, floods: np.ndarray) -> list[str]:

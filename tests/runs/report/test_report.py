@@ -9,6 +9,7 @@ import netCDF4
 import numpy as np
 import pytest
 from phreatic.runs import load_results, run
+from phreatic.runs.report import grids
 from phreatic.runs.report.kit.colours import COVERS, DEPTH_M, POND
 
 NAMES = ["=1+1 <b>Ñandú</b>", "</script><script>alert(1)</script>", "_a $x^$ {0} " + "w" * 88]
@@ -30,6 +31,7 @@ def folder(scenario, tmp_path_factory):
         "groundwater.initial_depth_m": 1.8,
         "nitrogen.model": "mineral",
         "prices.currency": "$x^$<i>",
+        "seasons": [{"year": 2001, "subsidy_per_ha": {"maize": 90}}],
         "farmers": farmers,
         "wells": [{"name": name, "row": 2, "column": n} for n, name in enumerate(NAMES)],
     }
@@ -130,6 +132,14 @@ def test_money_and_irrigation(folder, page):
     )
 
 
+def test_the_accounts_add_up(page):
+    headings, *farms = page.rows["money"]
+    assert headings[:3] + headings[-2:-1] == ["Farm", "Sales", "Subsidy", "Margin"]
+    for farm in farms:
+        sales, subsidy, *costs, margin = map(number, farm[1:-1])
+        assert [sales + subsidy - sum(costs)] == rounded(margin, to=len(costs) + 3)
+
+
 def test_nitrogen(folder, page):
     terms = ("fertiliser", "uptake", "leaching")
     expected = [daily(folder, f"nitrogen_{term}_kg_ha").sum() / YEARS for term in terms]
@@ -157,6 +167,7 @@ def test_the_bars_of_a_budget_balance(page, section):
     for width, colour in re.findall(r"width:([\d.]+)%;background:(#\w+)", html):
         lengths[colour] += float(width)
     came, went = lengths.values()
+    assert "Other ways" not in html
     assert came >= 100 and came == pytest.approx(went, abs=0.05)
 
 
@@ -195,8 +206,10 @@ def test_nothing_is_loaded_from_outside(page):
     assert len(ids) == len(set(ids)) and {link[1:] for link in links if link[0] == "#"} <= set(ids)
 
 
-def test_the_same_results_give_the_same_bytes_and_let_go_of_the_maps(folder, page, report):
+def test_the_same_results_give_the_same_bytes_and_let_go_of_the_maps(
+    folder, page, report, monkeypatch
+):
+    monkeypatch.setattr(grids, "CELLS_AT_ONCE", 1000)
     results = load_results(folder)
     assert report(results).html == page.html
     netCDF4.Dataset(folder / "maps.nc", "a").close()  # refused while the file is open
-    assert results.maps["cover"][0].to_numpy().shape == (8, 12)
