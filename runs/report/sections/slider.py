@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from ..grids import Frames
 from ..kit import figures, maps
 from ..kit.blocks import Block, Key
 from ..kit.colours import POND, as_bytes
