@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .running import run
     from .setup.checking import check
     from .setup.starting import init
+    from .studies.studying import study
 
 # Each is imported on first use, so that `phreatic --help` answers at once.
 _HOMES = {
@@ -28,6 +29,7 @@ _HOMES = {
     "load_results": ".results.reading",
     "open_scenario": ".ready_made",
     "run": ".running",
+    "study": ".studies.studying",
 }
 
 __all__ = [
@@ -43,6 +45,7 @@ __all__ = [
     "load_results",
     "open_scenario",
     "run",
+    "study",
 ]
 
 

@@ -8,6 +8,7 @@ import typer
 
 from ..inputs.errors import InputError
 from .setup.commands import check_command, init_command
+from .studies.command import study_command
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -96,7 +97,7 @@ def examples_command(
         Path | None, typer.Argument(metavar="[DIR]", help="Where to. Default: its name.")
     ] = None,
 ) -> None:
-    """List the ready-made scenarios, or copy one out to edit."""
+    """List the ready-made scenarios and studies, or copy one out to edit."""
     from .ready_made import copy_example, examples
 
     if name is None:
@@ -138,6 +139,7 @@ def calibrate_command(
 
 app.command("init")(init_command)
 app.command("check")(check_command)
+app.command("study")(study_command)
 
 
 def main() -> None:

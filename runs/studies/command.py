@@ -1,0 +1,89 @@
+"""`phreatic study`."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SOME_FAILED, INTERRUPTED = 1, 130
+MOST_FAILURES_SHOWN = 10
+LOG_SECONDS = 10.0
+
+
+def study_command(
+    file: Annotated[str, typer.Argument(help="A TOML file, or a ready-made study's name.")],
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study or scenario."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The results folder. Default: beside the study.")
+    ] = None,
+    workers: Annotated[int, typer.Option(metavar="N", help="Processes on this computer.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Draw no report.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Start again.")] = False,
+) -> None:
+    """Compare strategies, find what matters, optimise, or look at the coming season."""
+    from ...inputs.scenario import parse_changes
+    from ..terminal import console, progress_bar
+    from .studying import study
+
+    path = Path(file) / "study.toml" if (Path(file) / "study.toml").is_file() else Path(file)
+    folder = out or path.parent / f"{path.stem}-results"
+    errors, said = console(stderr=True), console()
+    try:
+        with progress_bar() as bar:
+            results = study(
+                file,
+                folder,
+                changes=parse_changes(changes or []),
+                workers=workers,
+                scheduler=scheduler,
+                report=not no_report,
+                overwrite=overwrite,
+                progress=bar if errors.is_terminal else logged_progress(),
+            )
+    except KeyboardInterrupt:
+        print("Stopped. To go on, give the same command without --overwrite.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    summary = results.summary
+    for warning in summary["warnings"]:
+        errors.print(f"Warning: {warning}")
+    for failure in summary["failed"][:MOST_FAILURES_SHOWN]:
+        errors.print("Run {run} failed ({case}): {error}".format(**failure))
+    if summary["title"]:
+        said.print(summary["title"], style="bold")
+    for line in filter(None, (summary["weather"], *summary["findings"])):
+        said.print(line)
+    failed = f", of which {len(summary['failed']):,} failed" if summary["failed"] else ""
+    report = "" if no_report else f" Open {folder / 'report.html'}"
+    said.print(f"{summary['runs']:,} run(s){failed}. Results are in {folder}.{report}")
+    if failed:
+        raise typer.Exit(SOME_FAILED)
+
+
+def logged_progress(clock: Callable[[], float] = time.monotonic) -> Callable[[str, int, int], None]:
+    """A line now and then, for a log file, in which a bar cannot be drawn."""
+    first: tuple[float, int] | None = None
+    before: int | None = None
+    last = clock()
+
+    def log(what: str, done: int, total: int) -> None:
+        nonlocal before, first, last
+        before = done if before is None and total else before
+        if not total or done == before:  # the first run also loads the model, and says little
+            return
+        now = clock()
+        first = first or (now, done)
+        if now - last >= LOG_SECONDS and done > first[1]:
+            last, left = now, (total - done) * (now - first[0]) / (done - first[1])
+            text = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
+            print(f"{what}: {done:,} of {total:,}, about {text} left.", file=sys.stderr, flush=True)
+
+    return log

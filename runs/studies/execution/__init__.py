@@ -1,0 +1,1 @@
+"""Getting runs done, here or on a cluster, and keeping each as it finishes."""

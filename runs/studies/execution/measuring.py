@@ -1,0 +1,158 @@
+"""One run, boiled down to the few numbers that a study keeps."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....inputs.errors import InputError
+from ....inputs.scenario import Scenario
+from ....landscape.site import Site
+from ...model import LandscapeModel
+from ...results.reading import Results
+from ...results.summary import BEST_DEPTHS_M
+from .tasks import BLOCK_YEARS, DEPTH_CLASS_M, Outcome, Wanted
+
+MOST_FARMERS, MOST_TIMES = 20, 400
+_FLUXES = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
+# Turner and Kodali follow stores as they stand, and fluxes as running totals.
+_STORES = ("water_table_depth_m", "root_saturation", "flooded_fraction", "nitrogen_root_zone_kg_ha")
+_TOTALS = ("transpiration_mm", "irrigation_mm", "nitrogen_leaching_kg_ha")
+
+# What each metric sums above and below the line, in each season.
+Ratios = dict[str, tuple[np.ndarray, np.ndarray]]
+
+
+def measure(scenario: Scenario, wanted: Wanted) -> Outcome:
+    model = LandscapeModel(scenario)
+    site, years = model._site, model._site.crops.years
+    seasons = range(years.season_of(site.start), years.season_of(site.end) + 1)
+    if wanted.skip_years >= len(seasons):
+        raise InputError(
+            f"skip_years is {wanted.skip_years}, but the run has only {len(seasons)} crop year(s). "
+            "Lower it, or run for longer."
+        )
+    rows = site.terrain.active.shape[0]
+    if (wanted.section_row or 0) >= rows:
+        raise InputError(f"section_row: the grid has only the rows 0 to {rows - 1}.")
+    model.advance(site.end)
+    results = model.results()
+    first_days = np.array([max((years.first_day(s) - site.start).days, 0) for s in seasons])
+    ratios = _of_days(results.daily, first_days) | _of_farms(results, site, seasons)
+    lengths = np.array([(years.first_day(s + 1) - years.first_day(s)).days for s in seasons])
+    shares = np.diff(first_days, append=site.days) / lengths
+    ratios |= {name: (top, shares) for name, (top, _) in ratios.items() if _is_yearly(name)}
+
+    counted = np.arange(wanted.skip_years, len(seasons))
+    daily = results.daily.iloc[first_days[wanted.skip_years] :]
+    depth = daily["water_table_depth_m"].to_numpy()
+    metrics = _over(ratios, counted) | {
+        "last_depth_m": depth[-1],
+        "max_flooded_fraction": daily["flooded_fraction"].to_numpy().max(),
+        "max_balance_error_mm": np.abs(results.daily["balance_error_mm"].to_numpy()).max(),
+    }
+    outcome: Outcome = {
+        "metrics": {name: float(value) for name, value in metrics.items() if np.isfinite(value)},
+        "warnings": list(dict.fromkeys(site.warnings)),
+        "weather": site.weather.description,
+    }
+    if wanted.blocks:
+        parts = np.array_split(counted, max(counted.size // BLOCK_YEARS, 1))
+        outcome["blocks"] = [_over(ratios, part) for part in parts]
+    if wanted.depths and np.isfinite(depth[0]):
+        classes, counts = np.unique(np.floor(depth / DEPTH_CLASS_M), return_counts=True)
+        outcome["depth_classes"] = [classes.astype(int).tolist(), (counts / depth.size).tolist()]
+        outcome["yearly_depth_m"] = np.divide(*ratios["mean_depth_m"]).round(4).tolist()
+    if wanted.section_row is not None:
+        outcome["section_m"] = model.map("water_table_depth")[wanted.section_row].tolist()
+        outcome["cell_size_m"] = site.terrain.cell_size_m
+    if wanted.series:
+        outcome |= _series(daily)
+    if wanted.fields:
+        outcome["fields"] = _fields(results, site, model.map("water_table_depth"))
+    return outcome
+
+
+def _is_yearly(name: str) -> bool:
+    return name.partition(".")[0].endswith("_year")
+
+
+def _over(ratios: Ratios, seasons: np.ndarray) -> dict[str, float]:
+    sums = np.array(list(ratios.values()), float)[..., seasons].sum(axis=-1).tolist()
+    return {
+        # A run of part of a year is not scaled up to a whole one.
+        name: top / (max(bottom, 1) if _is_yearly(name) else bottom)
+        for name, (top, bottom) in zip(ratios, sums, strict=True)
+        if bottom > 0 and top == top
+    }
+
+
+def _of_days(daily: pd.DataFrame, first_days: np.ndarray) -> Ratios:
+    depth = daily["water_table_depth_m"].to_numpy()
+    is_best = (depth >= BEST_DEPTHS_M[0]) & (depth <= BEST_DEPTHS_M[1])
+    series: dict[str, Any] = {"mean_depth_m": depth, "best_depth_fraction": is_best + 0 * depth}
+    means = ("flooded_fraction", "root_saturation", "groundwater_nitrogen_mg_l")
+    series |= {name: daily[name] for name in means if name in daily}
+    series |= {f"{name}_mm_year": daily[f"{name}_mm"] for name in _FLUXES}
+    days = np.diff(first_days, append=depth.size)
+    return {name: (np.add.reduceat(np.asarray(v), first_days), days) for name, v in series.items()}
+
+
+def _of_farms(results: Results, site: Site, seasons: range) -> Ratios:
+    books, crops = (
+        {str(name): column.to_numpy() for name, column in table.items()}
+        for table in (results.accounts, results.harvests)
+    )
+
+    def total(table: dict[str, np.ndarray], values: np.ndarray) -> np.ndarray:
+        return np.bincount(table["season"] - seasons.start, values, len(seasons))
+
+    area = total(books, books["area_ha"])
+    ratios: Ratios = {
+        "profit_per_ha_year": (total(books, books["profit"]) / area, area),
+        "unsown_fraction": (total(books, books["unsown_ha"]), area),
+    }
+    if site.scenario.nitrogen.model != "off":
+        for name in ("fertiliser_kg_ha", "nitrogen_leached_kg_ha"):
+            ratios[f"{name}_year"] = (total(books, books[name] * books["area_ha"]) / area, area)
+    perennials = [crop.name for crop in site.crops.sown if crop.perennial]
+    annual = crops["area_ha"] * ~np.isin(crops["crop"], perennials)
+    for name in ("relative_yield", "lost_fraction"):
+        ratios[name] = (total(crops, annual * crops[name]), total(crops, annual))
+    for crop in sorted(set(crops["crop"])):
+        own = crops["area_ha"] * (crops["crop"] == crop)
+        ratios[f"area_fraction.{crop}"] = (total(crops, own), area)
+        for name in ("yield_t_ha", "relative_yield", "lost_fraction"):
+            ratios[f"{name}.{crop}"] = (total(crops, own * crops[name]), total(crops, own))
+    if 1 < len(farms := site.tenure.farm_names) <= MOST_FARMERS:
+        for farm in farms:
+            own = books["farmer"] == farm
+            per_ha = total(books, own * books["profit"]) / total(books, own * books["area_ha"])
+            ratios[f"profit_per_ha_year.{farm}"] = (per_ha, area)
+    return ratios
+
+
+def _series(daily: pd.DataFrame) -> Outcome:
+    days = np.arange(len(daily) - 1, -1, -(len(daily) // MOST_TIMES + 1))[::-1]
+    series = {name: daily[name].to_numpy() for name in _STORES if name in daily}
+    series |= {name: daily[name].to_numpy().cumsum() for name in _TOTALS if name in daily}
+    return {
+        "dates": daily["date"].to_numpy()[days].astype("datetime64[D]").astype(int).tolist(),
+        "series": {name: v[days].tolist() for name, v in series.items() if np.isfinite(v[0])},
+    }
+
+
+def _fields(results: Results, site: Site, depth: np.ndarray) -> dict[str, Any]:
+    names, field = site.tenure.field_names, site.tenure.field_of_cell + 1
+    depths = np.bincount(field, depth[site.terrain.active])[1:] / np.bincount(field)[1:]
+    fields: dict[str, Any] = {
+        name: {"depth_m": float(depth_m), "crops": {}}
+        for name, depth_m in zip(names, depths, strict=True)
+    }
+    accounts, harvests = results.accounts, results.harvests
+    for name, profit in zip(accounts["field"], accounts["profit_per_ha"], strict=True):
+        fields[name]["profit_per_ha"] = float(profit)
+    columns = (harvests[name].tolist() for name in ("field", "crop", "yield_t_ha", "lost_fraction"))
+    for name, crop, *figures in zip(*columns, strict=True):
+        fields[name]["crops"][crop] = figures
+    return fields

@@ -1,0 +1,111 @@
+"""The folder that a study writes to. It holds a journal from the start, and the rest at the end."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from ...inputs.errors import InputError
+from ..results import csv_files
+from .execution import journal
+
+JOURNAL, SUMMARY, REPORT, BEST = "journal.jsonl", "summary.json", "report.html", "best.toml"
+TABLES = ("runs", "cases", "differences", "section", "indices", "correlations", "outlook", "years")
+RESULT_FILES = (*(f"{table}.csv" for table in TABLES), BEST, REPORT, SUMMARY)
+ROWS_AT_ONCE = 2000
+
+
+class StudyFolder:
+    def __init__(self, path: Path) -> None:
+        self.path, self.journal = path, path / JOURNAL
+
+    @contextmanager
+    def opened(self, identity: str, *, overwrite: bool) -> Iterator[journal.Journal]:
+        """This study's journal. A folder in which no run succeeds is not left behind."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file. Give a folder for the results with --out.")
+        is_new, lock = not self.path.exists(), FileLock(self.path / "study.lock", timeout=0)
+        self.path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another study is writing to {self.path}. Wait for it, or choose another folder "
+                "with --out."
+            ) from None
+        try:
+            with self._journal(identity, overwrite) as kept:
+                yield kept
+        finally:
+            lock.release()
+            with suppress(OSError):
+                Path(lock.lock_file).unlink(missing_ok=True)
+                if is_new:
+                    self.path.rmdir()
+
+    @contextmanager
+    def _journal(self, identity: str, overwrite: bool) -> Iterator[journal.Journal]:
+        heading = journal.read_heading(self.journal)
+        there = [name for name in (JOURNAL, *RESULT_FILES) if (self.path / name).exists()]
+        if there and heading is None:
+            raise InputError(
+                f"{self.path / there[0]} is not from an earlier study, and the results could "
+                "replace it. Choose another folder with --out."
+            )
+        if heading and heading.get("study_id") != identity and not overwrite:
+            raise InputError(
+                f"{self.path} holds a study with other settings or input files, or from another "
+                "version of Phreatic. Replace it with --overwrite, or choose another folder with "
+                "--out."
+            )
+        is_fresh = heading is None or overwrite
+        kept = journal.Journal(self.journal, identity if is_fresh else None, self._clear)
+        try:
+            yield kept
+        finally:
+            kept.close()
+
+    def _clear(self) -> None:
+        for name in RESULT_FILES:
+            (self.path / name).unlink(missing_ok=True)
+
+    @contextmanager
+    def replacing(self, name: str) -> Iterator[Path]:
+        partial = self.path / f"{name}.part"
+        try:
+            yield partial
+            partial.replace(self.path / name)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def write_text(self, name: str, text: str) -> None:
+        with self.replacing(name) as path:
+            path.write_text(text, encoding="utf-8", newline="\n")
+
+    def write_summary(self, summary: dict[str, Any]) -> None:
+        self.write_text(SUMMARY, json.dumps(summary, indent=2) + "\n")
+
+    def write_table(self, name: str, table: pd.DataFrame) -> None:
+        columns = {str(key): _cells(column) for key, column in table.items()}
+        texts = [*columns, *(t for v in columns.values() if v.dtype == object for t in set(v))]
+        with (
+            self.replacing(f"{name}.csv") as path,
+            path.open("w", encoding="utf-8", newline="\n") as file,
+        ):
+            file.write(csv_files.header(columns, with_bom=not "".join(texts).isascii()))
+            for first in range(0, len(table), ROWS_AT_ONCE):
+                rows = {
+                    key: values[first : first + ROWS_AT_ONCE] for key, values in columns.items()
+                }
+                file.write(csv_files.lines(rows))
+
+
+def _cells(column: pd.Series) -> np.ndarray:
+    if (values := column.to_numpy()).dtype.kind in "fiub":
+        return values
+    return np.array(["" if pd.isna(value) else str(value) for value in values], object)

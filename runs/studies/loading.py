@@ -1,0 +1,167 @@
+"""Reading a study file, with the scenario it starts from."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...inputs.errors import InputError, suggest
+from ...inputs.scenario import Scenario
+from ...inputs.scenario.loading import build_scenario, read_toml, validate
+from ..ready_made import open_scenario, ready_made, study_files
+from .metrics import StudyWords
+from .settings import Changes, StudySettings
+
+# After so many parts, the rest of a key that starts like this is one scenario key.
+_DEPTHS = {"set": 1, "with_record": 1, "factors": 1, "variants": 3}
+
+
+@dataclass(frozen=True)
+class Study:
+    settings: StudySettings
+    scenario: Scenario
+    name: str
+    folder: Path
+
+    @cached_property
+    def words(self) -> StudyWords:
+        return StudyWords(self.scenario.output.language, self.scenario.prices.currency)
+
+    def located(self, value: Any) -> Any:
+        return _located(value, self.folder)
+
+
+def _located(value: Any, folder: Path) -> Any:
+    """A value in which the names of files beside the study are whole paths."""
+    if isinstance(value, dict):
+        return {key: _located(item, folder) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_located(item, folder) for item in value]
+    if isinstance(value, str) and set(value) & set("./\\"):
+        try:
+            if (path := folder / value.replace("\\", "/")).exists():
+                return str(path.resolve())
+        except (OSError, ValueError):
+            pass
+    # TOML has no null, so "" returns a key to its default, as `--set KEY=` does.
+    return None if value == "" else value
+
+
+def open_study(source: Path | str, changes: Mapping[str, Any] | None = None) -> Study:
+    """A study from a file, a folder with a study.toml, or a ready-made one's name."""
+    path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
+    name, folder = str(path), path.resolve().parent
+    if not path.is_file():
+        if str(source) not in study_files():
+            raise InputError(
+                f"There is no file {path}, and no ready-made study of that name. "
+                f"{suggest(str(source), study_files())}"
+            )
+        path, name, folder = study_files()[str(source)], str(source), Path.cwd()
+    tables, changes = _tidied(read_toml(path)), dict(changes or {})
+    if "weather" in tables and "scenario" not in tables:
+        raise InputError(
+            f"{name} is a scenario, not a study. Run it with `phreatic run`, or name it in a study "
+            f'file, as in scenario = "{path.name}".'
+        )
+    study = _build(tables, changes, name, folder)
+    weather = study.scenario.weather
+    if study.settings.with_record and (weather.file or weather.stations):
+        extra = _located(study.settings.with_record, folder)
+        extra = {key: value for key, value in extra.items() if key not in changes}
+        study = _build(tables, extra | changes, name, folder)
+    _check_not_varied(study.settings, changes)
+    return study
+
+
+def _flat(table: Any, prefix: str = "") -> Any:
+    """Nested tables as dotted keys. A table given to a quoted dotted key stays whole."""
+    if not isinstance(table, dict):
+        return table
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and "." not in key:
+            flat |= _flat(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
+    return flat
+
+
+def _tidied(tables: Changes) -> Changes:
+    for key in {"set", "with_record", "factors"} & set(tables):
+        tables[key] = _flat(tables[key])
+    for key in ("sensitivity", "optimise"):
+        if isinstance(table := tables.get(key), dict) and "ranges" in table:
+            table["ranges"] = _flat(table["ranges"])
+    groups = tables.get("variants")
+    if isinstance(groups, dict) and all(isinstance(group, dict) for group in groups.values()):
+        inner = [item for group in groups.values() for item in group.items()]
+        if groups and (
+            not all(groups.values())
+            or any(key.split(".")[0] in Scenario.model_fields for key, _ in inner)
+            or any(not isinstance(value, dict) for _, value in inner)
+        ):
+            groups = {"variant": groups}
+        tables["variants"] = {
+            group: {name: _flat(changes) for name, changes in variants.items()}
+            for group, variants in groups.items()
+        }
+    return tables
+
+
+def _set(tables: Changes, key: str, value: Any) -> None:
+    depth = 2 if key.split(".")[1:2] == ["ranges"] else _DEPTHS.get(key.split(".")[0], -1)
+    *path, last = key.split(".", depth)
+    for part in path:
+        tables = tables.setdefault(part, {})
+        if not isinstance(tables, dict):
+            raise InputError(f"{key}: '{part}' is a value, and has no keys to set.")
+    if value is None:
+        tables.pop(last, None)
+    else:
+        tables[last] = deepcopy(value)
+
+
+def _build(tables: Changes, changes: Changes, name: str, folder: Path) -> Study:
+    tables, of_scenario = deepcopy(tables), {}
+    for key, value in changes.items():
+        first = key.split(".")[0]
+        if first in StudySettings.model_fields:
+            _set(tables, key, value)
+        elif first.partition("[")[0] in Scenario.model_fields:
+            of_scenario[key] = value
+        else:
+            known = dict.fromkeys([*StudySettings.model_fields, *Scenario.model_fields])
+            raise InputError(f"'{key}' is not a setting. {suggest(first, known)}")
+    settings = validate(StudySettings, _tidied(tables), name, folder)
+    own = {k: v for k, v in _located(settings.set, folder).items() if k not in of_scenario}
+    of_scenario = own | of_scenario | {"output.maps": "none"}
+    if isinstance(source := settings.scenario, dict):
+        scenario = build_scenario(source, of_scenario, name, folder)
+    else:
+        path = folder / source.replace("\\", "/")
+        is_users = path.is_file() or (path / "scenario.toml").is_file()
+        scenario = open_scenario(
+            path if is_users or not ready_made(source) else source, of_scenario
+        )
+    return Study(settings, scenario, name, folder)
+
+
+def _check_not_varied(settings: StudySettings, changes: Changes) -> None:
+    varied = dict.fromkeys(settings.factors, "factors")
+    for name in ("sensitivity", "optimise"):
+        if table := getattr(settings, name):
+            varied |= dict.fromkeys(table.ranges, f"{name}.ranges")
+    for key in changes:
+        if key in varied:
+            raise InputError(
+                f"--set {key} would have no effect, as the study varies that key. Give it other "
+                f'values with --set "{varied[key]}.{key}=[...]".'
+            )
+        for group, variants in settings.variants.items():
+            if all(key in variant for variant in variants.values()):
+                raise InputError(
+                    f"--set {key} would have no effect, as each of variants.{group} sets that key."
+                )

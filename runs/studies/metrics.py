@@ -1,0 +1,126 @@
+"""What each metric is called, and how its values are written."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...inputs.errors import InputError, suggest
+from ..report.kit.words import Words
+
+PROFIT, FLOODING, NITRATE = "profit_per_ha_year", "flooded_fraction", "nitrogen_leached_kg_ha_year"
+DEPTH = "mean_depth_m"
+USUAL = (PROFIT, FLOODING, DEPTH, "lost_fraction", "unsown_fraction", NITRATE)
+
+# Each one's unit, and 1 if more is better, -1 if less is, or else 0.
+OF_LANDSCAPE = {
+    PROFIT: ("money", 1),
+    FLOODING: ("%", -1),
+    "max_flooded_fraction": ("%", -1),
+    DEPTH: ("m", 0),
+    "last_depth_m": ("m", 0),
+    "best_depth_fraction": ("%", 1),
+    "root_saturation": ("%", 0),
+    "relative_yield": ("%", 1),
+    "lost_fraction": ("%", -1),
+    "unsown_fraction": ("%", -1),
+    "rain_mm_year": ("water", 0),
+    "irrigation_mm_year": ("water", -1),
+    "evaporation_mm_year": ("water", 0),
+    "transpiration_mm_year": ("water", 0),
+    "outflow_mm_year": ("water", 0),
+    "fertiliser_kg_ha_year": ("nitrogen", -1),
+    NITRATE: ("nitrogen", -1),
+    "groundwater_nitrogen_mg_l": ("mg N/L", -1),
+    "max_balance_error_mm": ("mm", 0),
+}
+# Those of one crop or farmer, which are named as in `yield_t_ha.maize`.
+OF_ONE = {"yield_t_ha": ("t/ha", 1), "area_fraction": ("%", 0)} | {
+    name: OF_LANDSCAPE[name] for name in (PROFIT, "relative_yield", "lost_fraction")
+}
+
+
+class Metric(NamedTuple):
+    label: str
+    unit: str
+    better: int
+    words: Words
+
+    @property
+    def scale(self) -> float:
+        return 100.0 if self.unit == "%" else 1.0
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label}, {self.unit}"
+
+    @property
+    def unit_of_difference(self) -> str:
+        return self.words("study_unit.points") if self.unit == "%" else self.unit
+
+    def number(self, value: float, *, signed: bool = False) -> str:
+        value *= self.scale
+        decimals = 0 if abs(value) >= 100 else 1 if abs(value) >= 10 or self.unit == "%" else 2
+        text = self.words.amount(value) if abs(value) < 0.1 else self.words.number(value, decimals)
+        return f"+{text}" if signed and value > 0 and text != "0" else text
+
+    def amount(self, value: float) -> str:
+        return f"{self.number(value)}\u00a0{self.unit}"
+
+    def ends(self, low: float, high: float, *, signed: bool = False) -> str:
+        first, last = (self.number(end, signed=signed) for end in (low, high))
+        return self.words("study.to", low=first, high=last)
+
+    def interval(self, low: float, high: float, *, signed: bool = False) -> str:
+        """In brackets, or nothing if there is none."""
+        ends = self.ends(low, high, signed=signed)
+        return f" ({self.words('study.interval', ends=ends)})" if low == low else ""
+
+    def contrast(self, one: str, other: str, mean: float, low: float, high: float) -> str:
+        size = f"{self.number(mean, signed=True)} {self.unit_of_difference}"
+        size += self.interval(low, high, signed=True)
+        key = "compare.unclear" if low <= 0 <= high and low < high else "compare.contrast"
+        return self.words(key, metric=self.label, one=one, other=other, size=size)
+
+
+class StudyWords(Words):
+    def __init__(self, language: str, currency: str) -> None:
+        super().__init__(language, Path(__file__).parent / "text")
+        self.currency = currency
+
+    def metric(self, name: str) -> Metric:
+        kind, _, whose = name.partition(".")
+        unit, better = (OF_LANDSCAPE | OF_ONE)[kind]
+        label = self(f"metric.{kind}") + (f" ({whose})" if whose else "")
+        unit = self.named("study_unit", unit).replace("{currency}", self.currency)
+        return Metric(label, unit, better, self)
+
+    def skipped(self, years: int) -> str:
+        return f"{self.count('study.skipped', years)} " if years else ""
+
+
+def check_kinds(names: Iterable[str], key: str) -> None:
+    """Catch a misspelt metric before any run is made."""
+    for name in names:
+        if name.partition(".")[0] not in (OF_ONE if "." in name else OF_LANDSCAPE):
+            known = [*OF_LANDSCAPE, *(f"{kind}.maize" for kind in OF_ONE if kind != PROFIT)]
+            raise InputError(f"{key}: there is no metric '{name}'. {suggest(name, known)}")
+
+
+def check_measured(names: Iterable[str], measured: Sequence[str], key: str) -> None:
+    for name in names:
+        if name not in measured:
+            raise InputError(
+                f"{key}: no run has a value of '{name}', as the scenario lacks that crop, farmer "
+                f"or process. {suggest(name, measured)}"
+            )
+
+
+def shown(asked: list[str] | None, measured: Sequence[str], warnings: list[str]) -> list[str]:
+    """Those of the asked metrics that some run has, or else the usual ones."""
+    for name in asked or []:
+        try:
+            check_measured([name], measured, "metrics")
+        except InputError as error:
+            warnings.append(str(error))
+    known = [name for name in dict.fromkeys(asked or []) if name in measured]
+    return known or [name for name in USUAL if name in measured]

@@ -1,0 +1,225 @@
+"""The report of a comparison."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from ...report.kit import colours, figures
+from ...report.kit.blocks import Block, Folded, Key, Paragraph, Picture, Section, Table
+from ..execution.tasks import DEPTH_CLASS_M
+from ..metrics import FLOODING, NITRATE, PROFIT, StudyWords
+from ..questions.comparison import ALL, Compared, case_name
+from ..questions.pairing import mean_of
+from ..questions.question import Answer
+from .pieces import MOST_ROWS, differences_picture, differing, in_pairs, means_table, new_plot
+
+MOST_PANELS, MOST_PLOTTED_METRICS, MOST_TABLE_ROWS, OPEN_TABLE_ROWS = 8, 6, 1000, 16
+SHADES = ("#fafae6", "#eaf5c4", "#cfe9a8", "#a9d992", "#7cc47a")
+
+
+def sections(answer: Answer, words: StudyWords) -> list[Section]:
+    compared: Compared = answer.details
+    cases = answer.tables["cases"]
+    table: Block = means_table(
+        cases.head(MOST_TABLE_ROWS), list(compared.levels), compared.shown, words
+    )
+    if len(cases) > OPEN_TABLE_ROWS:
+        table = Folded(words("compare.show_cases", count=min(len(cases), MOST_TABLE_ROWS)), [table])
+    blocks = {
+        "section": in_pairs(_by_panel(compared, words, compared.section_m, _draw_section)),
+        "surfaces": in_pairs(_surfaces(compared, words)),
+        "differences": list(_differences(answer, words)),
+        "spread": in_pairs(_spread(compared, words)) if len(cases) == 1 else [],
+        "trade_offs": in_pairs(_trade_offs(compared, words)),
+        "depths": in_pairs(_by_panel(compared, words, compared.depth_classes, _draw_depths)),
+        "years": [],
+        "cases": [table],
+    }
+    if any(depths.size > 2 for depths in compared.yearly_depth_m.values()):
+        blocks["years"] = in_pairs(_by_panel(compared, words, compared.yearly_depth_m, _draw_years))
+    for name in ("depths", "trade_offs"):
+        if blocks[name]:
+            blocks[name].insert(0, Paragraph(words(f"compare.{name}_caption"), "small"))
+    return [Section(name, words(f"compare.{name}"), own) for name, own in blocks.items()]
+
+
+def _differences(answer: Answer, words: StudyWords) -> Iterator[Block]:
+    compared, table = answer.details, answer.tables.get("differences")
+    if table is None:
+        return
+    yield Paragraph(words("compare.differences_caption"), "small")
+    overall = table.loc[table["within"] == ALL]
+
+    def label(row: Any) -> str:
+        levels = {str(level): level for level in compared.levels[row.factor]}
+        level = case_name({row.factor: levels[row.level]})
+        return words("compare.against", one=level, other=row.baseline)
+
+    def picture(name: str) -> Picture:
+        rows = pd.DataFrame(overall[overall["metric"] == name]).head(MOST_ROWS)
+        return differences_picture(
+            words.metric(name), [*map(label, rows.itertuples())], rows, words
+        )
+
+    yield from in_pairs(map(picture, differing(overall)[:MOST_PLOTTED_METRICS]))
+    lines: dict[tuple[str, str], list[str]] = {}
+    row: Any
+    for row in table.itertuples():
+        metric = words.metric(row.metric)
+        text = metric.number(row.difference, signed=True)
+        text += f" ({metric.ends(row.low, row.high, signed=True)})" if row.low == row.low else ""
+        within = words("compare.all") if row.within == ALL else row.within
+        lines.setdefault((label(row), within), []).append(text)
+    if len(lines) <= MOST_TABLE_ROWS // 4:
+        shown = map(words.metric, compared.shown)
+        headings = [words("compare.difference"), words("compare.within")]
+        headings += [f"{metric.label}, {metric.unit_of_difference}" for metric in shown]
+        listed = Table(headings, [[*key, *cells] for key, cells in lines.items()], text_columns=2)
+        yield Folded(words("compare.show_differences"), [listed])
+
+
+def _colouring(compared: Compared) -> tuple[str | None, dict[Any, str]]:
+    """The first factor that has few enough levels to have a colour each."""
+    for factor, labels in compared.levels.items():
+        if 1 < len(labels) <= len(colours.SERIES):
+            return factor, dict(zip(labels, colours.SERIES, strict=False))
+    return None, {}
+
+
+def _legend(factor: str | None, palette: dict[Any, str], shape: Any) -> list[Key]:
+    return [Key(case_name({factor or "": level}), c, shape) for level, c in palette.items()]
+
+
+def _by_panel(
+    compared: Compared,
+    words: StudyWords,
+    values: dict[int, Any],
+    draw: Callable[[Axes, Compared, int, str, StudyWords], None],
+) -> Iterator[Picture]:
+    """A line for each level of one factor, and a panel for each combination of the rest."""
+    (factor, palette), panels = _colouring(compared), {}
+    for number in values:
+        rest = {key: v for key, v in compared.cases[number].labels.items() if key != factor}
+        panels.setdefault(case_name(rest) if rest else "", []).append(number)
+    plots = []
+    for title, numbers in list(panels.items())[:MOST_PANELS]:
+        figure, axes = new_plot(words, "", "", 2.7)
+        for number in numbers:
+            level = compared.cases[number].labels.get(factor or "")
+            draw(axes, compared, number, palette.get(level, colours.WATER), words)
+        plots.append((title, figure, axes))
+    # Panels are there to be compared, so they share the axis of depth.
+    side = "xlim" if draw is _draw_depths else "ylim"
+    ends = [end for _, _, axes in plots for end in getattr(axes, f"get_{side}")()]
+    for place, (title, figure, axes) in enumerate(plots, 1):
+        axes.set(**{side: sorted((min(ends), max(ends)), reverse=side == "ylim")})
+        is_cut = place == MOST_PANELS < len(panels)
+        caption = words("compare.cut", count=MOST_PANELS, of=len(panels)) if is_cut else ""
+        yield Picture(title, figures.inline(figure), caption, _legend(factor, palette, "line"))
+
+
+def _draw_depths(axes: Axes, compared: Compared, case: int, colour: str, words: StudyWords) -> None:
+    shares = compared.depth_classes[case]
+    classes = np.arange(min(shares) - 1, max(shares) + 2)
+    days = [100 * shares.get(int(depth), 0.0) for depth in classes]
+    axes.plot(np.maximum((classes + 0.5) * DEPTH_CLASS_M, 0), days, color=colour, linewidth=1.5)
+    figures.style(axes, words, words("compare.depth_axis"), words("compare.days_axis"))
+
+
+def _draw_years(axes: Axes, compared: Compared, case: int, colour: str, words: StudyWords) -> None:
+    depths = compared.yearly_depth_m[case]
+    axes.plot(np.arange(1, depths.size + 1), depths, color=colour, linewidth=1.5)
+    figures.style(axes, words, words("compare.year_axis"), words("compare.depth_axis"))
+
+
+def _draw_section(
+    axes: Axes, compared: Compared, case: int, colour: str, words: StudyWords
+) -> None:
+    depths = compared.section_m[case]
+    distance = (np.arange(depths.size) + 0.5) * compared.cell_size_m[case]
+    axes.plot(distance, depths, color=colour, linewidth=1.5)
+    figures.style(axes, words, words("compare.distance_axis"), words("compare.depth_axis"))
+
+
+def _trade_offs(compared: Compared, words: StudyWords) -> Iterator[Picture]:
+    values, (factor, palette) = compared.values, _colouring(compared)
+    names = [n for n in (PROFIT, FLOODING, NITRATE) if n in values]
+    names = [n for n in names if np.nanmax(values[n]) > np.nanmin(values[n])]
+    metrics = {name: words.metric(name) for name in names}
+    tints = [palette.get(c.labels.get(factor or ""), colours.WATER) for c in compared.cases]
+    means = {name: metrics[name].scale * mean_of(values[name], 1) for name in names}
+    if len(names) < 2:
+        return
+    gains = np.column_stack([metrics[name].better * means[name] for name in names])
+    is_best = unbeaten(gains)
+    rings = [colours.INK if best else "white" for best in is_best]
+    front = [case_name(c.labels) for c, best in zip(compared.cases, is_best, strict=True) if best]
+    listed = "; ".join(front[:MOST_PANELS]) + "; …" * (len(front) > MOST_PANELS)
+    caption = words("compare.unbeaten", cases=listed) if len(is_best) > 1 else ""
+    for up, across in combinations(names, 2):
+        figure, axes = new_plot(words, metrics[across].heading, metrics[up].heading, 3.4)
+        x, y = (metrics[name].scale * values[name] for name in (across, up))
+        if x.shape[1] > 1 and x.size <= 5000:
+            each = np.repeat(tints, x.shape[1]).tolist()
+            axes.scatter(x.ravel(), y.ravel(), 7, each, alpha=0.25, linewidths=0)
+        axes.scatter(means[across], means[up], 45, tints, edgecolors=rings, linewidths=1.2)
+        yield Picture("", figures.inline(figure), caption, _legend(factor, palette, "dot"))
+        caption = ""
+
+
+def unbeaten(gains: np.ndarray) -> np.ndarray:
+    """Of [case, aim]: the cases than which no other is better in one aim and as good in all."""
+    beaten = [((gains >= own).all(axis=1) & (gains > own).any(axis=1)).any() for own in gains]
+    return ~np.array(beaten) & np.isfinite(gains).all(axis=1)
+
+
+def _spread(compared: Compared, words: StudyWords) -> Iterator[Picture]:
+    for name in compared.shown[:MOST_PLOTTED_METRICS]:
+        metric = words.metric(name)
+        values = metric.scale * compared.values[name][np.isfinite(compared.values[name])]
+        if values.size > 4 and np.ptp(values) > 1e-9:
+            figure, axes = new_plot(words, metric.unit, words("compare.runs_axis"), 2.3)
+            axes.hist(values, min(30, values.size // 2), color=colours.RAIN)
+            yield Picture(metric.label, figures.inline(figure))
+
+
+def _surfaces(compared: Compared, words: StudyWords) -> Iterator[Picture]:
+    """The first metric over the last two factors, if both are numbers."""
+    names = list(compared.levels)
+    sides = [compared.levels[name] for name in names[-2:]]
+    if len(sides) < 2 or not all(len(s) > 2 and str not in map(type, s) for s in sides):
+        return
+    metric, means = words.metric(compared.shown[0]), mean_of(compared.values[compared.shown[0]], 1)
+    for number, panel in enumerate(means.reshape(-1, *map(len, sides))[:MOST_PANELS]):
+        if not np.isfinite(panel).any():
+            continue
+        # Classes of equal count show the shape of a flat peak, which equal steps would hide.
+        edges = np.nanquantile(panel, np.linspace(0, 1, len(SHADES) + 1)[1:-1])
+        classes = colours.Scale(edges.tolist(), SHADES).classes(panel)
+        up, across = (name.rpartition(".")[2] for name in names[-2:])
+        figure, axes = new_plot(words, across, up, 3.3)
+        pixels = colours.as_bytes([*SHADES, colours.NO_DATA])[classes]
+        axes.imshow(pixels, origin="lower", aspect="auto", interpolation="nearest")
+        axes.grid(visible=False)
+        for axis, levels in zip((axes.yaxis, axes.xaxis), sides, strict=True):
+            places = range(0, len(levels), len(levels) // 9 + 1)
+            axis.set_ticks(places, [figures.exact(levels[place], words) for place in places])
+        keys = [f"< {metric.number(edges[0])}", *(f"≥ {metric.number(edge)}" for edge in edges)]
+        legend = [Key(key, colour) for key, colour in zip(keys, SHADES, strict=True)]
+        if panel.shape[0] <= 14 and panel.shape[1] <= 9:
+            legend = []
+            for (row, column), value in np.ndenumerate(panel):
+                axes.text(column, row, metric.number(value), ha="center", va="center", fontsize=8)
+        caption = metric.heading
+        if metric.better:
+            row, column = divmod(int(np.nanargmax(metric.better * panel)), panel.shape[1])
+            axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, linewidth=1.5))
+            caption += f". {words('compare.best_point', value=metric.amount(panel[row, column]))}"
+        labels = compared.cases[number * panel.size].labels
+        title = case_name({name: labels[name] for name in names[:-2]}) if names[:-2] else ""
+        yield Picture(title, figures.inline(figure), caption, legend)

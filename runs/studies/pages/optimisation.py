@@ -1,0 +1,84 @@
+"""The report of an optimisation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...report.kit import colours, figures, maps
+from ...report.kit.blocks import Block, Key, Paragraph, Picture, Section, Table
+from ..metrics import StudyWords
+from ..questions.optimisation import Optimised
+from ..questions.question import Answer
+from .pieces import differences_picture, differing, in_pairs, means_table, new_plot
+
+
+def sections(answer: Answer, words: StudyWords) -> list[Section]:
+    found: Optimised = answer.details
+    winner = in_pairs(_maps(found, words)) or [_values(found, words)]
+    winner.append(Paragraph(words("optimise.saved"), "small"))
+
+    differences, heading = answer.tables["differences"], words("study.case")
+    cases = answer.tables["cases"]
+    cases = cases.assign(**{heading: [words(f"rival.{name}") for name in cases["case"]]})
+    test: list[Block] = [means_table(cases, [heading], found.shown, words)]
+    test.append(Paragraph(words("optimise.differences_caption"), "small"))
+    by_metric = {n: pd.DataFrame(differences[differences["metric"] == n]) for n in found.shown}
+    rivals = cases[heading].tolist()[1:]
+    test += in_pairs(
+        differences_picture(words.metric(name), rivals, by_metric[name], words)
+        for name in differing(differences)
+    )
+
+    metric, gains = words.metric(found.aim), by_metric[found.aim]
+    rows = [
+        [rival, *(metric.number(gain, signed=True) for gain in pair)]
+        for rival, pair in zip(
+            rivals, gains[["difference_in_search", "difference"]].to_numpy(), strict=True
+        )
+    ]
+    headings = [words(f"optimise.{name}") for name in ("against", "in_search", "in_test")]
+    title = f"{metric.label}, {metric.unit_of_difference}"
+    search = [_progress(found, words), Table(headings, rows, title, words("optimise.luck"))]
+    return [
+        Section("winner", words("optimise.winner"), winner),
+        Section("test", words("optimise.test"), test),
+        Section("search", words("optimise.search"), in_pairs(search)),
+    ]
+
+
+def _values(found: Optimised, words: StudyWords) -> Table:
+    def text(value: float | None) -> str:
+        return words.number(None) if value is None else figures.exact(float(f"{value:.4g}"), words)
+
+    rows = [[one.key, *map(text, (one.low, one.high, old, new))] for one, old, new in found.chosen]
+    headings = [words(f"study.{name}") for name in ("key", "low", "high")]
+    return Table([*headings, words("rival.unchanged"), words("rival.best")], rows)
+
+
+def _maps(found: Optimised, words: StudyWords) -> Iterator[Picture]:
+    if found.layouts is None or found.layout is None:
+        return
+    site = found.layouts.site
+    height = site.on_grid(site.elevation_m)
+    scale = colours.round_scale(height, colours.EARTH)
+    tints = [colours.COVERS["fallow"], colours.COVERS["pasture"]]
+    covers = [Key(words("optimise.cropped"), tints[0]), Key(words("optimise.pasture"), tints[1])]
+    for title, classes, palette, legend in (
+        ("layout", site.on_grid(found.layout.astype(int), -1), tints, covers),
+        ("ground", scale.classes(height), scale.colours, maps.scale_legend(scale, words, "m")),
+    ):
+        figure, axes = maps.map_figure(height.shape)
+        owners = site.on_grid(found.layouts.owner, -1)
+        maps.draw_map(axes, classes, palette, site.terrain.cell_size_m, words, owners=owners)
+        yield Picture(words(f"optimise.{title}"), figures.inline(figure), "", legend)
+
+
+def _progress(found: Optimised, words: StudyWords) -> Picture:
+    metric = words.metric(found.aim)
+    figure, axes = new_plot(words, words("optimise.candidate_axis"), metric.heading)
+    scores, numbers = metric.scale * found.scores, np.arange(1, found.scores.size + 1)
+    axes.plot(numbers, scores, ".", color=colours.RAIN)
+    best = found.sign * np.fmax.accumulate(found.sign * scores)
+    axes.step(numbers, best, where="post", color=colours.WATER)
+    return Picture(words("optimise.candidates"), figures.inline(figure), words("optimise.dots"))

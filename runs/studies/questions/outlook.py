@@ -1,0 +1,237 @@
+"""Each sowing option on each field, from today's water table, through every year on record."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....inputs.calendar import DAY
+from ....inputs.crops import FALLOW
+from ....inputs.errors import InputError, suggest
+from ....inputs.land import initial_depths
+from ....inputs.scenario import Scenario
+from ....inputs.scenario.farmers import SowingSettings
+from ....landscape.site import Site, read_site
+from ..execution.runner import Batch, Case, Runner
+from ..execution.tasks import Wanted
+from ..loading import Study
+from ..settings import OutlookSettings
+from .placement import with_every_farmer
+from .question import Answer, check_size, is_recorded
+from .weather import years_on_record
+
+# A crop counts as lost in a year in which it dies on at least this share of its land.
+LOST_SHARE = 0.5
+PERCENTILES = (10, 50, 90)
+MOST_FIELDS_TOLD = 8
+WAIT_DAYS = SowingSettings.model_fields["wait_days"].default
+
+
+@dataclass
+class Season:
+    site: Site
+    settings: OutlookSettings
+    depth_m: np.ndarray
+    options: dict[str, list[str]]
+
+
+class Outlook:
+    def __init__(self, study: Study, settings: OutlookSettings, scratch: Path) -> None:
+        self._study, self._settings, self._warnings = study, settings, []
+        given, today = study.scenario, settings.date
+        # Any year of the record will do to read the site; each run then names its own.
+        first = read_site(given.changed({"time": None, "weather.repeat_years": None}))
+        self._season = first.crops.years.season_of(today)
+        self._years = years_on_record(first) if is_recorded(given) else None
+        changes: dict[str, Any] = {"time": {"start": today}}
+        changes["time"]["end"] = first.crops.years.last_day(self._season)
+        if self._years is not None:
+            if len(self._years) < 2:
+                raise InputError(
+                    "outlook: the weather has under two whole crop years. Give a longer record, or "
+                    'set weather.generator = "fitted".'
+                )
+            changes |= {"weather.resample_years": None, "weather.repeat_years": self._years[:1]}
+        changes |= self._readings(first, scratch)
+        if given.seasons:  # the outlook chooses the rain and the crops
+            changes |= {"seasons.*.rain_mm": None, "seasons.*.crops": None}
+        self._site = read_site(with_every_farmer(first).changed(changes))
+        self.scenario, tenure = self._site.scenario, self._site.tenure
+        if settings.farmer is not None and settings.farmer not in tenure.farm_names:
+            raise InputError(
+                f"outlook.farmer: there is no '{settings.farmer}'. "
+                f"{suggest(settings.farmer, tenure.farm_names)}"
+            )
+        owners = (tenure.farm_names[farm] for farm in tenure.field_farm)
+        self._owner = {
+            field: owner
+            for field, owner in zip(tenure.field_names, owners, strict=True)
+            if settings.farmer in (None, owner)
+        }
+        self._options = self._open_options()
+        self._plans = list(self._owner) if settings.other_fields else [None]
+        years = len(self._years) if self._years else settings.years
+        check_size(len(self._plans) * len(self._options) * years, study.name)
+
+    def _readings(self, site: Site, scratch: Path) -> dict[str, Any]:
+        settings, key = self._settings, "groundwater.initial_depth_m"
+        if settings.readings_file:
+            if settings.readings_m:
+                self._warnings.append("outlook.readings_file is used, and not readings_m.")
+            return {key: settings.readings_file}
+        if not settings.readings_m:
+            self._warnings.append(f"There are no readings, so the outlook starts from {key}.")
+            return {}
+        names, lines = [well.name for well in site.scenario.wells], ["x,y,depth (m)"]
+        for name, depth in settings.readings_m.items():
+            if name not in names:
+                cure = (
+                    suggest(name, names) if names else "Place it under [[wells]] in the scenario."
+                )
+                raise InputError(f"outlook.readings_m: there is no well '{name}'. {cure}")
+            x, y = site.terrain.centres()[site.well_cells[names.index(name)]]
+            lines.append(f"{x:.4f},{y:.4f},{depth:.4f}")
+        if len(settings.readings_m) == 1:
+            return {key: next(iter(settings.readings_m.values()))}
+        (scratch / "readings.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        return {key: scratch / "readings.csv"}
+
+    def _open_options(self) -> dict[str, list[str]]:
+        """Those whose first crop can still be sown."""
+        crops, today, options = self._site.crops, self._settings.date, {}
+        for option, names in self._settings.options.items():
+            names = [name for name in names if crops.number(name, f"outlook.options.{option}")]
+            seasons = [crops[name].season(today) for name in names]
+            if all(
+                today <= season.sowing + WAIT_DAYS * DAY and season.harvest <= self._site.end
+                for season in seasons
+            ):
+                options[option] = names
+            elif option == self._settings.other_fields:
+                raise InputError(f"outlook.other_fields: on {today} it is too late for {option}.")
+            else:
+                self._warnings.append(f"On {today} it is too late for '{option}'. It is left out.")
+        if not any(options.values()):
+            raise InputError(
+                f"outlook.date: on {today} it is too late to sow any of the options. Give a day "
+                f"early in the crop year, which starts on {self._site.end + DAY:%d %B}."
+            )
+        return options
+
+    def scenarios(self) -> Iterator[Scenario]:
+        yield self.scenario
+
+    def _sowing(self, option: str, alone: str | None) -> dict[str, Any]:
+        seasons: dict[str, dict[str, Any]] = {}
+        for field, owner in self._owner.items():
+            own = option if alone in (None, field) else self._settings.other_fields
+            seasons.setdefault(owner, {})[field] = {self._season: self._options[own or option]}
+        listed = [farmer.name for farmer in self.scenario.farmers]
+        return {
+            f"farmers.{listed.index(owner)}.sowing": {"rule": "history", "seasons": fields}
+            for owner, fields in seasons.items()
+        }
+
+    def answer(self, runner: Runner) -> Answer:
+        cases = []
+        for alone in self._plans:
+            for option in self._options:
+                labels = {"option": option} | ({"field": alone} if alone else {})
+                sowing = self._sowing(option, alone)
+                cases += [
+                    Case(labels | {"year": year}, sowing | {"weather.repeat_years": [year]})
+                    for year in self._years or []
+                ] or [Case(labels, sowing)]
+        replicates = range(1 if self._years else self._settings.years)
+        runner.run(batch := Batch(cases, replicates, Wanted(fields=True)))
+        years = pd.DataFrame(self._rows(runner, batch))
+        outlook = pd.DataFrame(self._summaries(years))
+        site, words = self._site, self._study.words
+        depth = initial_depths(
+            site.scenario.groundwater.initial_depth_m, site.terrain, [], site.start
+        )
+        season = Season(
+            site, self._settings, np.broadcast_to(depth, site.terrain.cells), self._options
+        )
+        if self._years:
+            span = {"count": len(self._years), "first": self._years[0], "last": self._years[-1]}
+            source = words("outlook.recorded", **span)
+        else:
+            source = words("outlook.generated", count=len(replicates))
+        other = self._settings.other_fields
+        fields = words("outlook.alone", option=other) if other else words("outlook.alike")
+        method = f"{source} {fields} {words('outlook.method')}"
+        findings, tables = list(self._findings(outlook)), {"outlook": outlook, "years": years}
+        return Answer("outlook", findings, method, tables, season, self._warnings)
+
+    def _rows(self, runner: Runner, batch: Batch) -> Iterator[dict[str, Any]]:
+        """years.csv: a row for each field, option, year and crop."""
+        for case, replicate, outcome in runner.outcomes(batch):
+            labels = batch.cases[case].labels
+            for field in [labels["field"]] if "field" in labels else self._owner:
+                own = outcome["fields"][field]
+                for crop in self._options[labels["option"]] or [FALLOW]:
+                    harvest, lost = own["crops"].get(crop, (np.nan, np.nan))
+                    yield {
+                        "farmer": self._owner[field],
+                        "field": field,
+                        "option": labels["option"],
+                        "year": labels.get("year", replicate + 1),
+                        "crop": crop,
+                        "yield_t_ha": harvest,
+                        "lost_fraction": lost,
+                        "profit_per_ha": own["profit_per_ha"],
+                        "last_depth_m": own["depth_m"],
+                    }
+
+    def _summaries(self, years: pd.DataFrame) -> Iterator[dict[str, Any]]:
+        """outlook.csv: a row for each field, option and crop."""
+        keys = ["farmer", "field", "option", "crop"]
+        values = ("lost_fraction", "yield_t_ha", "profit_per_ha", "last_depth_m")
+        figures = years[list(values)].to_numpy(float)
+        groups: list[Any] = list(years.groupby(keys, sort=False).indices.items())
+        place = {field: number for number, field in enumerate(self._owner)}
+        groups.sort(key=lambda group: (place[group[0][1]], group[1][0]))
+        for labels, rows in groups:
+            lost, *spread = figures[rows].T
+            row: dict[str, Any] = dict(zip(keys, labels, strict=True)) | {"years": len(rows)}
+            row["chance_of_crop_loss"] = np.mean((lost >= LOST_SHARE) + 0 * lost)
+            row["mean_lost_fraction"] = lost.mean()
+            row["chance_of_money_loss"] = np.mean(spread[1] < 0)
+            for name, own in zip(values[1:], spread, strict=True):
+                row[f"{name}_mean"] = own.mean()
+                for rank, value in zip(PERCENTILES, np.percentile(own, PERCENTILES), strict=True):
+                    row[f"{name}_p{rank}"] = value
+            yield row
+
+    def _findings(self, outlook: pd.DataFrame) -> Iterator[str]:
+        words = self._study.words
+        for field in list(self._owner)[:MOST_FIELDS_TOLD]:
+            own = outlook[outlook["field"] == field]
+            if own.empty:
+                continue
+            best = own.iloc[int(np.argmax(own["profit_per_ha_mean"]))]
+            chance = own.loc[own["option"] == best["option"], "chance_of_crop_loss"].max()
+            mean, low, high = (
+                words.number(best[f"profit_per_ha_{k}"]) for k in ("mean", "p10", "p90")
+            )
+            text = words(
+                "outlook.best",
+                field=field,
+                option=words.named("option", best["option"]),
+                profit=f"{mean} {words.currency}/ha",
+                ends=words("study.to", low=low, high=high),
+            )
+            if chance == chance:
+                text += " " + words(
+                    "outlook.risk", count=round(chance * best["years"]), of=best["years"]
+                )
+            safest = own.iloc[int(np.argmax(own["profit_per_ha_p10"]))]
+            if safest["profit_per_ha_p10"] > best["profit_per_ha_p10"]:
+                text += " " + words("outlook.safer", option=words.named("option", safest["option"]))
+            yield text
+        if len(self._owner) > MOST_FIELDS_TOLD:
+            yield words("outlook.more", count=len(self._owner) - MOST_FIELDS_TOLD)

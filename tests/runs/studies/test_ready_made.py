@@ -1,0 +1,109 @@
+"""The ready-made studies, cut down in size, and the reports."""
+
+import re
+import tomllib
+from pathlib import Path
+from string import Formatter
+
+import pandas as pd
+import pytest
+from phreatic.runs import InputError, copy_example, examples, run, study
+from phreatic.runs.studies import metrics
+from phreatic.runs.studies.loading import open_study
+from phreatic.runs.studies.questions.comparison import Comparison
+from phreatic.runs.studies.settings import StudySettings
+
+SMALL = {
+    "hydroman-covers": {"terrain.rows": 1, "terrain.columns": 1, "time.end": "1973-04-30"}
+    | {"skip_years": 1, "factors.groundwater.initial_depth_m": [2]},
+    "hydroman-strategies": {"time.end": "1973-04-30", "skip_years": 1, "replicates": 1}
+    | {"factors.farmers.0.pasture_share": [0.14]},
+    "hydroman-island": {"terrain.rows": 95, "terrain.columns": 95, "time.end": "1981-06-30"},
+    "pelak-fertiliser": {"replicates": 1, "factors.farmers.0.fertiliser.share": [0.4]}
+    | {"factors.farmers.0.fertiliser.delay_days": [40]},
+    "pasture-placement": {"optimise.candidates": 16, "optimise.test_replicates": 2}
+    | {"terrain.rows": 3, "terrain.columns": 3, "skip_years": 0, "replicates": 1}
+    | {"time.start": "1990-05-01", "time.end": "1992-04-30"},
+    "outlook": {"outlook.years": 2, "outlook.options": {"maize": ["maize"]}},
+}
+DOCS = Path(__file__).parents[3] / "docs" / "studies.md"
+
+
+@pytest.fixture(scope="module")
+def weather(tmp_path_factory):
+    daily = run("pelak", changes={"time.start": "1971-05-01", "time.end": "2011-04-30"}).daily
+    path = tmp_path_factory.mktemp("weather") / "station.csv"
+    daily[["date", "rain_mm", "et0_mm"]].to_csv(path, index=False)
+    return {"weather.file": path, "weather.latitude": -36}
+
+
+def test_they_are_listed_and_can_be_copied(tmp_path):
+    assert {name for name, title in examples().items() if title.startswith("Study")} == set(SMALL)
+    for name in SMALL:
+        assert open_study(copy_example(name, tmp_path / name)).settings == open_study(name).settings
+    with pytest.raises(InputError, match="phreatic study outlook"):
+        run("outlook")
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+@pytest.mark.parametrize("name", SMALL)
+def test_each_runs_on_generated_weather_and_on_a_record(name, recorded, weather):
+    results = study(name, changes=SMALL[name] | (weather if recorded else {}))
+    assert not results.summary["failed"]
+    assert results.summary["weather"].startswith("Recorded" if recorded else "Generated")
+    assert results.runs["max_balance_error_mm"].max() < 1e-6
+    assert not [text for text in results.summary["warnings"] if "no effect" in text]
+
+
+def test_the_covers_are_the_papers_48_runs(weather):
+    cases = list(Comparison(open_study("hydroman-covers", weather)).scenarios())
+    assert len(cases) == 48
+    years = {tuple(case.weather.repeat_years or ()) for case in cases}
+    assert years == {(), (2008,), (1980,), (1986,)}
+    assert {case.weather.rain_scale for case in cases} == {1}
+
+
+def test_a_report_shows_users_text_as_text_in_their_language(write, tmp_path):
+    text = """title = "<b>Año</b>"
+        replicates = 2
+        section_row = 0
+        metrics = ["profit_per_ha_year"]
+        [variants]
+        '=1+1 $\\x$ <i>' = {}
+        "baja" = { groundwater.initial_depth_m = 0.1 }
+        "rota" = { groundwater.initial_depth_m = 99 }
+    """
+    out = study(write(text), tmp_path / "out", changes={"output.language": "es"}).folder
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;Año&lt;/b&gt;" in page
+    assert "&lt;i&gt;" in page
+    assert "Fallaron 2 de 6 corridas" in page
+    assert not re.search(r"(src|href)=\"http", page)
+    assert pd.read_csv(out / "runs.csv")["variant"][0] == "'=1+1 $\\x$ <i>"
+
+
+def test_every_sentence_has_its_spanish_with_the_same_gaps():
+    def gaps(language):
+        path = Path(metrics.__file__).parent / "text" / f"{language}.toml"
+        return {
+            (table, key): {gap for _, gap, _, _ in Formatter().parse("".join(text)) if gap}
+            for table, texts in tomllib.loads(path.read_text(encoding="utf-8")).items()
+            for key, text in texts.items()
+        }
+
+    assert gaps("en").items() <= gaps("es").items()
+
+
+def test_the_manual_has_every_key_and_metric_and_its_examples_are_valid(tmp_path):
+    from phreatic.runs.studies import settings, studying
+
+    manual = DOCS.read_text(encoding="utf-8")
+    kinds = (settings.SensitivitySettings, settings.OptimiseSettings, settings.OutlookSettings)
+    keys = [key for kind in (StudySettings, *kinds) for key in kind.model_fields]
+    for name in (*keys, *metrics.OF_LANDSCAPE, *metrics.OF_ONE):
+        assert re.search(rf"`\[?{name}\b", manual), name
+    samples = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    assert len(samples) >= 4
+    for text in samples:
+        (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+        assert list(studying._question(open_study(tmp_path), tmp_path).scenarios())
