@@ -1,0 +1,83 @@
+"""All that a workshop must remember. Results are not here: the model gives them again."""
+
+import hashlib
+import secrets
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+# No vowels, so that no code spells a word, and no letters that sound alike in Spanish.
+CODE_LETTERS, CODE_LENGTH = "CDFGHJKLMNPRSTXZ", 5
+
+Imposed = Literal["dry", "wet"]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Choice(Record):
+    """For one field in one year."""
+
+    option: str = Field(max_length=200)
+    irrigate: bool = False
+    fertiliser: float = Field(default=1.0, ge=0, le=2)
+
+
+class Rules(Record):
+    irrigation: bool = False
+    pasture_share: float = Field(default=0.0, ge=0, le=1)
+    subsidy_per_ha: float = Field(default=0.0, ge=0, le=1e9)
+    pumping_cap_mm: float | None = Field(default=None, ge=0, le=2000)
+
+
+class Round(Record):
+    rules: Rules = Field(default_factory=Rules)
+    choices: dict[int, list[Choice]] = {}  # by farm
+
+
+class Game(Record):
+    practice: bool = False
+    fertiliser: bool = False
+    imposed: dict[int, Imposed] = {}  # by round
+    played: list[Round] = []
+    open: Round = Field(default_factory=Round)
+
+
+class Seat(Record):
+    name: str
+    token_digest: str | None = None  # None for someone who plays on paper
+
+
+class Display(Record):
+    reveal_choices: bool = False
+    named_results: bool = False
+    open_to_join: bool = True
+    language: str = Field(default="", max_length=20)  # of the projector
+
+
+def _code() -> str:
+    return "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
+
+
+class Room(Record):
+    fingerprint: str
+    secret: str = Field(default_factory=lambda: secrets.token_urlsafe(18))
+    code: str = Field(default_factory=_code)
+    # Goes up whenever another round opens. A request names the turn for which it was meant.
+    turn: int = 0
+    seats: dict[int, Seat] = {}  # by farm
+    display: Display = Field(default_factory=Display)
+    games: list[Game] = [Game(practice=True)]
+
+    @property
+    def game(self) -> Game:
+        return self.games[-1]
+
+    def farm_of(self, token: str) -> int | None:
+        wanted = digest(token)
+        return next((farm for farm, s in self.seats.items() if s.token_digest == wanted), None)
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()

@@ -1,0 +1,118 @@
+"""A game as a scenario. What the room sees and what is exported both come from here."""
+
+from typing import Any
+
+from ....inputs.scenario import Scenario
+from ....inputs.scenario.seasons import SeasonSettings
+from .board import Board
+from .room import Choice, Game, Round
+
+IMPOSED_SHARE = {"dry": 0.6, "wet": 1.45}  # of the mean year's rain
+SUBSIDISED = ("cover", "pasture")
+# Fields are never quite equal, so a farm may fall this far short of a pasture minimum.
+PASTURE_LEEWAY = 0.02
+
+# For farms whose scenario gives them no rule of their own.
+IRRIGATION = {"rule": "threshold", "trigger": 0.5, "max_mm": 30, "min_interval_days": 4}
+FERTILISER = {"rule": "split", "amount_kg_ha": {"maize": 200, "wheat": 100}}
+NITROGEN = {"model": "mineral", "mineralisation_kg_ha_year": 100}
+
+
+def has_irrigation(game: Game) -> bool:
+    return any(played.rules.irrigation for played in game.played)
+
+
+def equipped(board: Board, irrigation: bool, fertiliser: bool) -> Scenario:
+    """The board's scenario, with the means for what players are allowed to choose."""
+    changes: dict[str, Any] = {}
+    if fertiliser and board.scenario.nitrogen.model == "off":
+        changes["nitrogen"] = NITROGEN
+    for number, farmer in enumerate(board.scenario.farmers):
+        if irrigation and farmer.irrigation.rule == "none":
+            changes[f"farmers.{number}.irrigation"] = IRRIGATION
+        if fertiliser and farmer.fertiliser.rule == "none":
+            changes[f"farmers.{number}.fertiliser"] = FERTILISER
+    return board.scenario.changed(changes)
+
+
+def weather_only(board: Board, game: Game, number: int) -> SeasonSettings:
+    """A round's year as the scenario has it, with any rain that the facilitator imposed."""
+    year = board.seasons[number]
+    season = next((s for s in board.scenario.seasons if s.year == year), SeasonSettings(year=year))
+    if (kind := game.imposed.get(number)) and board.rain_mm[year] > 0:
+        total = float(round(IMPOSED_SHARE[kind] * board.normal_rain_mm))
+        return season.model_copy(update={"rain_mm": total})
+    return season
+
+
+def season_of(board: Board, game: Game, number: int) -> SeasonSettings:
+    played, season = game.played[number], weather_only(board, game, number)
+    rules = played.rules
+    chosen = {
+        board.fields[field]: choice
+        for farm, choices in sorted(played.choices.items())
+        for field, choice in zip(board.fields_of[farm], choices, strict=True)
+    }
+    crops = season.crops | _pasture_of_simulated(board, played)
+    changes: dict[str, Any] = {
+        "crops": crops | {name: board.options[choice.option] for name, choice in chosen.items()}
+    }
+    if has_irrigation(game):
+        usual = {
+            board.fields[field]
+            for fields, farmer in zip(board.fields_of, board.site.farmers, strict=True)
+            for field in fields
+            if farmer.irrigation.rule != "none"
+            and (season.irrigated is None or board.fields[field] in season.irrigated)
+        }
+        changes["irrigated"] = [
+            name
+            for name in board.fields
+            if (chosen[name].irrigate if rules.irrigation and name in chosen else name in usual)
+        ]
+    if game.fertiliser:
+        shares = season.fertiliser_share | {name: c.fertiliser for name, c in chosen.items()}
+        changes["fertiliser_share"] = {name: s for name, s in shares.items() if s != 1}
+    if rules.pumping_cap_mm is not None:
+        changes["irrigation_cap_mm"] = rules.pumping_cap_mm
+    if rules.subsidy_per_ha:
+        paid = dict.fromkeys(SUBSIDISED, rules.subsidy_per_ha)
+        changes["subsidy_per_ha"] = season.subsidy_per_ha | paid
+    return season.model_copy(update=changes)
+
+
+def keeps_pasture_minimum(board: Board, farm: int, choices: list[Choice], share: float) -> bool:
+    fields = zip(board.fields_of[farm], choices, strict=True)
+    return _is_enough(board, farm, [f for f, choice in fields if choice.option == "pasture"], share)
+
+
+def _is_enough(board: Board, farm: int, pasture: list[int], share: float) -> bool:
+    area = sum(
+        (board.field_ha if field in pasture else board.lasting_pasture_ha)[field]
+        for field in board.fields_of[farm]
+    )
+    return area >= (share - PASTURE_LEEWAY) * board.farm_ha[farm]
+
+
+def _pasture_of_simulated(board: Board, played: Round) -> dict[str, list[str]]:
+    """Simulated farmers meet a pasture minimum with their lowest fields."""
+    crops = {}
+    for farm, fields in enumerate(board.fields_of):
+        if farm in played.choices:
+            continue
+        upwards, count = sorted(fields, key=lambda field: board.field_height_m[field]), 0
+        while not _is_enough(board, farm, upwards[:count], played.rules.pasture_share):
+            crops[board.fields[upwards[count]]] = ["pasture"]
+            count += 1
+    return crops
+
+
+def as_scenario(board: Board, game: Game) -> Scenario:
+    """The rounds that have been played, for `phreatic run`."""
+    rounds = range(len(game.played))
+    return equipped(board, has_irrigation(game), game.fertiliser).changed(
+        {
+            "seasons": [season_of(board, game, number).model_dump() for number in rounds],
+            "time.end": board.site.crops.years.last_day(board.seasons[rounds[-1]]),
+        }
+    )

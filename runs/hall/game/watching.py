@@ -1,0 +1,105 @@
+"""Looking at the landscape every ten days, for the animation and to tell why crops suffered."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ....hydrology.columns.contract import FLOOD_DEPTH
+from ....landscape.landscape import Landscape
+from .board import Board
+
+WATERLOGGED_M = 0.3  # a crop that dies over a table this shallow has drowned
+PRUNED_SHARE = 0.75  # roots this short of their reach were cut back by the table
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A level is the depth to water, and is negative under a pond."""
+
+    day: date
+    mean_depth_m: float
+    flooded_share: float
+    map_level_m: np.ndarray
+    section_level_m: np.ndarray
+    section_roots_m: np.ndarray
+    section_cover: np.ndarray
+    well_level_m: np.ndarray  # this and the next three are by field
+    well_roots_m: np.ndarray
+    well_cover: np.ndarray
+    field_flooded: np.ndarray
+    named_wells_m: np.ndarray
+
+
+def look(board: Board, landscape: Landscape) -> Moment:
+    water, cover = landscape.water, landscape.cropping.cover.astype(np.uint8)
+    is_flooded = water.pond > FLOOD_DEPTH
+    depth = water.depth if board.has_table else np.full(cover.size, np.nan)
+    level = np.where(is_flooded, -water.pond, depth).astype(np.float32)
+    roots = np.where(cover > 0, landscape.cropping.stand.roots, 0.0)
+    return Moment(
+        landscape.yesterday,
+        float(depth.mean()),
+        float(is_flooded.mean()),
+        level[board.shown],
+        level[board.section],
+        roots[board.section],
+        cover[board.section],
+        level[board.wells],
+        roots[board.wells],
+        cover[board.wells],
+        board.by_field(is_flooded) * board.site.cell_ha / board.field_ha,
+        depth[board.site.well_cells],
+    )
+
+
+class Troubles:
+    """What went wrong with each crop in each field. It explains yields, and never changes them."""
+
+    DEATHS = ("drowned", "withered")
+    SETBACKS = ("roots_cut", "thirsty", "hungry")
+
+    def __init__(self, board: Board, landscape: Landscape) -> None:
+        self._landscape = landscape
+        shape = (len(board.fields) + 1, len(board.site.crops.names))
+        self._deaths = np.zeros((*shape, len(self.DEATHS), 12))
+        self._setbacks = np.zeros((*shape, len(self.SETBACKS)))
+        self._was_dead = self._dead()
+        self._depth = landscape.water.depth.copy()
+
+    def _dead(self) -> np.ndarray:
+        stand = self._landscape.cropping.stand
+        return (stand.crop > 0) & (stand.first_row == 0)
+
+    def note(self) -> None:
+        landscape = self._landscape
+        stand, water, field = landscape.cropping.stand, landscape.water, landscape.field
+        is_dead = self._dead()
+        died = np.flatnonzero(is_dead & ~self._was_dead)
+        is_dry = (np.minimum(self._depth, water.depth) > WATERLOGGED_M) & (water.pond <= 0)
+        this_month = self._deaths[..., landscape.yesterday.month - 1]
+        np.add.at(this_month, (field[died], stand.crop[died], is_dry[died].astype(int)), 1)
+        self._was_dead, self._depth = is_dead, water.depth.copy()
+
+        cells = np.flatnonzero(stand.first_row > 0)
+        needed = stand.nitrogen_needed[cells]
+        fed = np.divide(
+            stand.nitrogen_gained[cells], needed, out=np.ones(cells.size), where=needed > 0
+        )
+        weight = landscape.cropping.curves.critical[stand.row[cells]]
+        lack = weight * (1 - water.met_share[cells])
+        is_cut = (stand.roots < PRUNED_SHARE * stand.reach)[cells]
+        slot, size = field[cells] * self._setbacks.shape[1] + stand.crop[cells], self._setbacks.size
+        for kind, amount in enumerate((lack * is_cut, lack * ~is_cut, weight * (1 - fed))):
+            sums = np.bincount(slot, amount, size // len(self.SETBACKS))
+            self._setbacks[..., kind] += sums.reshape(self._setbacks.shape[:2])
+
+    def death(self, field: int, crop: int) -> tuple[str, int] | None:
+        """The main cause, and the month from 1 in which most died of it."""
+        deaths = self._deaths[field, crop]
+        cause = int(deaths.sum(axis=1).argmax())
+        return (self.DEATHS[cause], int(deaths[cause].argmax()) + 1) if deaths.any() else None
+
+    def setback(self, field: int, crop: int) -> str | None:
+        setbacks = self._setbacks[field, crop]
+        return self.SETBACKS[int(setbacks.argmax())] if setbacks.max() > 0 else None

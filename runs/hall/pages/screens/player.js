@@ -1,0 +1,150 @@
+// A player's phone: joining, choosing, and what came of it.
+
+import { chooser, firstDraft } from "../shared/choosing.js";
+import { fill, h, notify, recall, region, remember, s, show } from "../shared/dom.js";
+import { ask, follow, insist } from "../shared/link.js";
+import { farmLabels, landMap } from "../shared/map.js";
+import { optionIcon } from "../shared/plants.js";
+import { accounts, story } from "../shared/story.js";
+import { languageSwitch, loadWords, optionName, roundName, t } from "../shared/words.js";
+
+const header = (title, under, redraw) =>
+  [h("div", null, h("h1", null, title), under && h("p", null, under)), languageSwitch(redraw)];
+
+function askForCode() {
+  return new Promise((resolve) => {
+    const input = h("input.code", { id: "code", maxlength: 8, autocapitalize: "characters", autocomplete: "off" });
+    const submit = async (event) => {
+      event.preventDefault();
+      const code = input.value.replace(/\s/g, "").toUpperCase();
+      if (code && (await ask(code, "board", null, { seconds: 10 }))) resolve(code);
+    };
+    const draw = () => show(h("header", null, header(t("title"), null, draw)),
+      h("main", null, h("form.entry", { onsubmit: submit },
+        h("img", { src: "/icon.svg", alt: "" }),
+        h("label", { for: "code" }, t("join.code")), input, h("button.main", null, t("join.enter")))));
+    draw();
+  });
+}
+
+/** Resolves to the player's token once a farm is theirs, or to null if the code is not known. */
+async function takeFarm(code) {
+  const board = await insist(code, "board");
+  if (!board) return null;
+  remember("code", code);
+  const token = Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) => n.toString(16).padStart(2, "0")).join("");
+  const name = h("input", { id: "name", maxlength: 30, autocomplete: "given-name", value: recall("name") });
+  const top = region("header"), asking = region("label"), farms = region("div");
+  asking.htmlFor = "name";
+  let view, picked = null, isSeated = false;
+  return new Promise((resolve) => {
+    async function join() {
+      if (!name.value.trim()) {
+        name.focus();
+        return notify(t("join.no_name"));
+      }
+      remember("name", name.value);
+      remember("token", token);
+      isSeated = Boolean(await ask(code, "join", { farm: picked, name: name.value, token }, { seconds: 15 }));
+      if (isSeated) resolve(token);
+    }
+    function draw() {
+      const taken = Object.keys(view.seats).map(Number);
+      const pick = (farm) => () => { if (!taken.includes(farm)) { picked = farm; draw(); } };
+      top.update(null, () => header(t("title"), null, draw));
+      asking.update(null, () => t("join.name"));
+      farms.update([taken, picked], () => [
+        h("h2", null, t("join.pick")),
+        landMap(board, view.water, [
+          board.farms.map((farm, n) => s(`path.seat${taken.includes(n) ? ".taken" : n === picked ? ".picked" : ""}`,
+            { d: farm.outline, onclick: pick(n) })),
+          farmLabels(board),
+        ]),
+        h("div.free", null, board.farms.map((farm, n) => !taken.includes(n) &&
+          h("button", { "aria-pressed": n === picked, "data-farm": n, onclick: pick(n) },
+            farm.name, h("small", null, t(`zone.${farm.zone}`))))),
+        h("div.sending", null, h("button.main.send", { disabled: picked === null, onclick: join },
+          picked !== null ? t("join.take", board.farms[picked])
+            : t(taken.length < board.farms.length ? "join.pick" : "join.full"))),
+      ]);
+    }
+    show(top, h("main", null, asking, name, farms));
+    follow(code, (next) => {
+      if (isSeated) return false;
+      view = next;
+      draw();
+      return true;
+    }).then(() => resolve(null));
+  });
+}
+
+function neighbours(board, view) {
+  const rows = Object.entries(view.choices).filter(([farm]) => Number(farm) !== view.farm);
+  if (!rows.length) return h("p.alone", null, t("others.none"));
+  return rows.map(([farm, choices]) => h("div.other", null, h("b", null, board.farms[farm].name),
+    h("div", null, choices.map(({ option }) => h("span", { title: optionName(option) }, optionIcon(board, option))))));
+}
+
+async function play(token) {
+  const board = await insist(token, "board");
+  if (!board) return;
+  const top = region("header"), tabs = region("nav"), body = region("main");
+  let view, tab, draft;
+  const work = {
+    field: 0,
+    changed: () => remember("draft", { token, turn: view.turn, draft }),
+    send: async () => {
+      await ask(token, "choose", { turn: view.turn, farm: view.farm, choices: draft }, { seconds: 15 });
+    },
+  };
+  const open = (name) => () => { tab = name; draw(); scrollTo(0, 0); };
+  const pages = {
+    choose: () => (view.over ? h("p.alone", null, t("round.ended")) : chooser(board, view, draft, work)),
+    story: () => [story(board, view), !view.over && h("div.sending", null,
+      h("button.main.next", { onclick: open("choose") }, t("story.next", { n: view.round })))],
+    accounts: () => accounts(board, view),
+    others: () => neighbours(board, view),
+  };
+
+  function draw() {
+    const names = ["choose", view.story && "story", "accounts", view.choices && "others"].filter(Boolean);
+    if (!names.includes(tab)) tab = "choose";
+    top.update([view.name, roundName(view)], () => header(board.farms[view.farm].name, `${view.name} · ${roundName(view)}`, draw));
+    tabs.update([names, tab], () => names.map((name) =>
+      h("button", { "aria-pressed": name === tab, "data-tab": name, onclick: open(name) }, t(`tab.${name}`))));
+    body.update([tab, { ...view, display: null, choices: tab === "others" && view.choices }], pages[tab]);
+  }
+
+  show(top, tabs, body);
+  await follow(token, (next) => {
+    const isNewTurn = !view || view.turn !== next.turn;
+    const wasSent = view && JSON.stringify(view.sent) !== JSON.stringify(next.sent) && next.sent;
+    if (wasSent) remember("draft", null);
+    const kept = recall("draft");
+    const isKept = kept && kept.token === token && kept.turn === next.turn;
+    draft = firstDraft(board, next, isKept && kept.draft);
+    if (isNewTurn) {
+      tab = next.story && !next.sent && !isKept ? "story" : "choose";
+      work.field = 0;
+      scrollTo(0, 0);
+    }
+    view = next;
+    draw();
+  });
+  fill(body);
+}
+
+async function main() {
+  await loadWords();
+  addEventListener("hashchange", () => location.reload());
+  let token = recall("token");
+  let code = location.hash.slice(1) || recall("code");
+  for (;;) {
+    if (token) await play(token);
+    remember("token", null);
+    token = code ? await takeFarm(code) : null;
+    if (!token) code = await askForCode();
+  }
+}
+
+main();

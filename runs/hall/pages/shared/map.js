@@ -1,0 +1,97 @@
+// The land from above: the depth to water as colour, under the farms' outlines.
+
+import { h, s } from "./dom.js";
+import { number, t } from "./words.js";
+
+const OUTSIDE = 255;
+
+function paint(canvas, board, box, packed) {
+  const steps = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  const colours = board.depth_colours.map((c) => [1, 3, 5].map((n) => parseInt(c.slice(n, n + 2), 16)));
+  const edges = [0, ...board.depth_edges].map((depth) => 20 * (depth + 1) - 0.5);
+  const [columns, rows] = board.shown;
+  const context = canvas.getContext("2d");
+  const image = context.createImageData(canvas.width, canvas.height);
+  const within = (n, count) => Math.min(Math.max(n, 0), count - 1);
+  for (let j = 0; j < canvas.height; j++) {
+    const y = (box[1] + (box[3] * (j + 0.5)) / canvas.height) / board.stride;
+    for (let i = 0; i < canvas.width; i++) {
+      const x = (box[0] + (box[2] * (i + 0.5)) / canvas.width) / board.stride;
+      if (x < 0 || y < 0 || x >= columns || y >= rows) continue;
+      const own = steps[Math.floor(y) * columns + Math.floor(x)];
+      if (own === OUTSIDE) continue;
+      // Between the centres of the four nearest cells, so that the contours are smooth.
+      const left = Math.floor(x - 0.5), top = Math.floor(y - 0.5);
+      let level = 0;
+      for (let corner = 0; corner < 4; corner++) {
+        const column = left + (corner & 1), row = top + (corner >> 1);
+        const step = steps[within(row, rows) * columns + within(column, columns)];
+        level += (step === OUTSIDE ? own : step) * (1 - Math.abs(x - 0.5 - column)) * (1 - Math.abs(y - 0.5 - row));
+      }
+      let kind = 0;
+      while (kind < edges.length && level >= edges[kind]) kind++;
+      const at = 4 * (j * canvas.width + i), colour = colours[kind];
+      image.data[at] = colour[0];
+      image.data[at + 1] = colour[1];
+      image.data[at + 2] = colour[2];
+      image.data[at + 3] = 255;
+    }
+  }
+  context.putImageData(image, 0, 0);
+}
+
+/** `box` is the left, top, width and height that are shown, in cells. */
+export function landMap(board, water, overlay, box = [0, 0, ...board.size], pixels = 640) {
+  const scale = pixels / Math.max(box[2], box[3]);
+  const canvas = h("canvas", { width: Math.ceil(box[2] * scale), height: Math.ceil(box[3] * scale) });
+  const borders = board.farms.map((farm) => s("path.border", { d: farm.outline }));
+  const map = h("div.map", null, canvas, s("svg", { viewBox: box.join(" ") }, borders, overlay));
+  map.setWater = (packed) => packed && paint(canvas, board, box, packed);
+  map.setWater(water);
+  return map;
+}
+
+/** Browsers round small type badly, so labels are set large and then scaled. */
+export function label([x, y], text, size) {
+  return s("text.label", { transform: `translate(${x} ${y}) scale(${size / 16})` }, text);
+}
+
+export function extent(outline) {
+  const numbers = outline.match(/[\d.]+/g).map(Number);
+  const [xs, ys] = [0, 1].map((axis) => numbers.filter((_, n) => n % 2 === axis));
+  return [Math.min(...xs), Math.min(...ys), Math.max(...xs) - Math.min(...xs), Math.max(...ys) - Math.min(...ys)];
+}
+
+export function farmLabels(board, largest = 0.03) {
+  return board.farms.map((farm) => {
+    const fits = (1.65 * extent(farm.outline)[2]) / Math.max(farm.name.length, 10);
+    return label(farm.centre, farm.name, Math.min(fits, largest * Math.max(...board.size)));
+  });
+}
+
+/** One farm and its surroundings, with its fields numbered. */
+export function farmMap(board, farm, water, pick) {
+  const { outline, fields } = board.farms[farm];
+  const [x, y, width, height] = extent(outline);
+  const side = 1.4 * Math.max(width, height);
+  const box = [x + (width - side) / 2, y + (height - side) / 2, side, side];
+  const size = side / Math.max(7, 3 * Math.sqrt(fields.length));
+  return landMap(board, water, [
+    s("path.veil", { d: `M${box[0]} ${box[1]}h${side}v${side}h${-side}Z${outline}` }),
+    fields.map((field, n) => s("path.field", { d: board.fields[field].outline, onclick: pick && (() => pick(n)) })),
+    s("path.own", { d: outline }),
+    fields.map((field) => {
+      const { centre, name } = board.fields[field];
+      return label(centre, name, size * Math.min(1, 4 / name.length));
+    }),
+    label([box[0] + 0.5 * side, box[1] + 0.075 * side], `↑ ${t("map.north")}`, side / 13),
+  ], box, 320);
+}
+
+export function depthLegend(board) {
+  const edges = [0, ...board.depth_edges];
+  return h("div.depth-legend", null,
+    h("div.ends", null, h("span", null, t("map.pond")), h("b", null, t("map.depth")), h("span", null, t("map.deep"))),
+    h("div.ramp", null, board.depth_colours.map((background, n) =>
+      h("i", { style: { background } }, n < edges.length && h("span", null, number(edges[n], edges[n] % 1 ? 1 : 0))))));
+}

@@ -1,0 +1,59 @@
+// Texts and numbers in the reader's language.
+
+import { oneOf, recall, remember } from "./dom.js";
+
+let texts = {};
+let language = "en";
+
+export async function loadWords() {
+  texts = await (await fetch("/texts.json")).json();
+  speak();
+}
+
+/** Use this language if there is one, and otherwise the reader's own. */
+export function speak(wanted) {
+  const own = (navigator.languages || []).flatMap((code) => [code, code.split("-")[0]]);
+  language = [wanted, recall("language"), ...own, "en"].find((code) => code && texts[code]);
+  document.documentElement.lang = language;
+}
+
+export const languages = () => Object.keys(texts).map((code) => [code, texts[code].language]);
+
+export const languageSwitch = (redraw) =>
+  oneOf(Object.keys(texts).map((code) => [code, code.toUpperCase()]), language, (code) => {
+    remember("language", code);
+    speak(code);
+    redraw();
+  });
+
+export function t(key, blanks = {}) {
+  if (!(key in texts[language])) console.error(`There is no text ${key}`);
+  return (texts[language][key] || key).replace(/\{(\w+)\}/g, (_, name) => blanks[name]);
+}
+
+export function number(value, digits = 0) {
+  if (value === null || value === undefined) return "–";
+  const format = { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping: true };
+  const tidy = Number(value.toFixed(digits)) || 0;
+  return tidy.toLocaleString(language, format).replace("-", "−");
+}
+
+export const signed = (value) => (value > 0 ? "+" : "") + number(value);
+export const percent = (share) => `${number(100 * share)}\u00a0%`;
+export const metres = (depth) => (depth === null ? "–" : `${number(depth, 1)}\u00a0m`);
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const month = (n) => t(`month.${((n - 1) % 12) + 1}`);
+export const cropName = (crop) => texts[language][`crop.${crop}`] || crop.replace(/_/g, " ");
+export const optionName = (option) => capital(cropName(option));
+export const gameName = (view) => (view.practice ? t("round.practice") : t("round.game", { n: view.game }));
+export const roundName = (view) =>
+  `${gameName(view)} · ${view.over ? t("round.over") : t("round.year", { n: view.round })}`;
+
+export function ruleTexts(rules, currency) {
+  return [
+    rules.pasture_share > 0 && t("rule.pasture", { share: percent(rules.pasture_share) }),
+    rules.subsidy_per_ha > 0 && t("rule.subsidy", { amount: number(rules.subsidy_per_ha), currency }),
+    rules.irrigation && t("rule.irrigation"),
+    rules.pumping_cap_mm !== null && t("rule.cap", { mm: number(rules.pumping_cap_mm) }),
+  ].filter(Boolean);
+}

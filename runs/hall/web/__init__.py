@@ -1,0 +1,1 @@
+"""Requests, who may make them, and what each person is shown."""

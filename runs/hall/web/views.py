@@ -1,0 +1,198 @@
+"""What each person is shown during play. What is hidden from someone is left out here."""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from ..game.board import Board
+from ..game.hall import Hall, Now
+from ..game.moves import is_over
+from ..game.room import Choice, Game
+from ..game.scripting import weather_only
+from ..game.watching import Moment
+from ..game.years import LOOKS_A_MONTH, Year
+from .drawing import centres, frame, rounded, water_map
+from .guards import Caller
+
+View = dict[str, Any]
+
+OUTLOOK_STREAM = 7
+RAIN_SPREAD, OUTLOOK_ERROR = 0.2, 0.8  # as a share of the mean; in those spreads
+DIRECTIONS = ("east", "northeast", "north", "northwest", "west", "southwest", "south", "southeast")
+LEAST_FLOW_MM = 1.0
+
+
+def outlook(board: Board, game: Game) -> list[int]:
+    """Per cent chances of a dry, usual and wet year, from a forecast that is often wrong."""
+    season = weather_only(board, game, len(game.played))
+    rain = board.rain_mm[season.year] if season.rain_mm is None else season.rain_mm
+    random = np.random.default_rng([board.scenario.seed, OUTLOOK_STREAM, season.year])
+    signal = (rain / (board.normal_rain_mm or 1) - 1) / RAIN_SPREAD
+    signal += OUTLOOK_ERROR * random.standard_normal()
+    trust = 1 / (1 + OUTLOOK_ERROR**2)
+    belief, third = NormalDist(trust * signal, (1 - trust) ** 0.5), NormalDist().inv_cdf(2 / 3)
+    dry, wet = (
+        min(max(5 * round(20 * p), 5), 85) for p in (belief.cdf(-third), 1 - belief.cdf(third))
+    )
+    return [dry, 100 - dry - wet, wet]
+
+
+def month_ends(year: Year) -> list[Moment]:
+    return year.moments[LOOKS_A_MONTH - 1 :: LOOKS_A_MONTH]
+
+
+def by_farm(board: Board, by_field: np.ndarray) -> np.ndarray:
+    return np.bincount(board.site.tenure.field_farm, by_field)
+
+
+def _listed(choices: Sequence[Choice] | None) -> list[View] | None:
+    return None if choices is None else [choice.model_dump() for choice in choices]
+
+
+class Views:
+    """Of one state of the room. Each is worked out once, however many ask for it."""
+
+    def __init__(self, hall: Hall, now: Now, join_address: str) -> None:
+        self.now, self._board, self._address = now, hall.board, join_address
+        self._room, self._game, self._years = now.room, now.room.game, now.years
+        self._moment = now.years[-1].moments[-1] if now.years else hall.years.start
+        board, display, game = hall.board, now.room.display, now.room.game
+        self._centres = centres(board, board.owner, len(board.farms))
+        self._shared: View = {
+            "turn": now.room.turn,
+            "game": sum(not game.practice for game in now.room.games),
+            "practice": game.practice,
+            "round": len(game.played) + 1,
+            "over": is_over(board, game),
+            "rules": game.open.rules.model_dump(),
+            "fertiliser": game.fertiliser,
+            "outlook": None if is_over(board, game) else outlook(board, game),
+            "display": display.model_dump(),
+            "water": water_map(board, self._moment.map_level_m),
+            "choices": self._open_choices() if display.reveal_choices else None,
+        }
+
+    def of(self, caller: Caller) -> View:
+        own = {"guest": self._guest, "facilitator": self._facilitator}.get(caller.role)
+        return self._shared | {"role": caller.role} | (own() if own else self._player(caller.farm))
+
+    def _open_choices(self) -> View:
+        return {str(farm): _listed(choices) for farm, choices in self._game.open.choices.items()}
+
+    def _guest(self) -> View:
+        room, board, years = self._room, self._board, self._years
+        results = []
+        if years:
+            profits = np.array([by_farm(board, year.accounts["profit"]) for year in years])
+            last, mean = profits[-1] / board.farm_ha, profits.mean(axis=0) / board.farm_ha
+            results = [
+                {
+                    "farm": int(farm) if room.display.named_results else None,
+                    "zone": "upland" if board.is_upland[farm] else "lowland",
+                    "last": round(last[farm]),
+                    "mean": round(mean[farm]),
+                }
+                for farm in np.argsort(-last, kind="stable")
+            ]
+        return {
+            "code": room.code,
+            "address": self._address,
+            "seats": {
+                str(farm): {
+                    "name": seat.name,
+                    "decided": farm in self._game.open.choices,
+                    "paper": seat.token_digest is None,
+                }
+                for farm, seat in room.seats.items()
+            },
+            "film": f"{years[-1].key[:12] if years else ''}{room.display.reveal_choices}",
+            "depths": rounded([m.mean_depth_m for year in years for m in month_ends(year)]),
+            "rains": [round(year.rain_mm.sum()) for year in years],
+            "results": results,
+        }
+
+    def _facilitator(self) -> View:
+        game = self._game
+        return self._guest() | {
+            "choices": self._open_choices(),
+            "rounds": len(self._board.seasons),
+            "imposed": game.imposed.get(len(game.played)),
+            "can_undo": bool(game.played) or len(self._room.games) > 1,
+            "has_results": any(game.played for game in self._room.games),
+        }
+
+    def _player(self, farm: int) -> View:
+        board, game, moment = self._board, self._game, self._moment
+        fields, site = board.fields_of[farm], board.site
+        named = zip(site.scenario.wells, site.well_cells, moment.named_wells_m, strict=True)
+        return {
+            "farm": farm,
+            "name": seat.name if (seat := self._room.seats.get(farm)) else "",
+            "sent": _listed(game.open.choices.get(farm)),
+            "previous": _listed(game.played[-1].choices.get(farm)) if game.played else None,
+            "wells": rounded(moment.well_level_m[fields]),
+            "flooded": rounded(moment.field_flooded[fields]),
+            "named_wells": [
+                [well.name, rounded(depth)]
+                for well, cell, depth in named
+                if board.owner[cell] == farm
+            ],
+            "accounts": [self._account(year, fields) for year in self._years],
+            "story": self._story(self._years[-1], farm) if self._years else None,
+        }
+
+    def _account(self, year: Year, fields: list[int]) -> View:
+        revenue, subsidy, profit = (
+            float(year.accounts[name][fields].sum()) for name in ("revenue", "subsidy", "profit")
+        )
+        return {
+            "revenue": round(revenue),
+            "subsidy": round(subsidy),
+            "costs": round(revenue + subsidy - profit),
+            "profit": round(profit),
+        }
+
+    def _story(self, year: Year, farm: int) -> View:
+        board, months = self._board, month_ends(year)
+        return {
+            "key": year.key[:12],
+            "rain": round(year.rain_mm.sum()),
+            "fields": [
+                {
+                    "harvests": year.harvests[field],
+                    "profit": round(year.accounts["profit_per_ha"][field]),
+                    "irrigation": round(year.accounts["irrigation_mm"][field]),
+                    "fertiliser": round(year.accounts["fertiliser_kg_ha"][field]),
+                    "levels": rounded([m.well_level_m[field] for m in months]),
+                    "roots": rounded([m.well_roots_m[field] for m in months]),
+                    "covers": [int(m.well_cover[field]) for m in months],
+                }
+                for field in board.fields_of[farm]
+            ],
+            "flows": self._flows(year, farm),
+        }
+
+    def _flows(self, year: Year, farm: int) -> list[View]:
+        """Net water from each neighbour, in mm over this farm, the largest first."""
+        gained, flows = 0.1 * year.sent_m3[:, farm] / self._board.farm_ha[farm], []
+        for other in np.argsort(-np.abs(gained), kind="stable")[:4].tolist():
+            if abs(gained[other]) < LEAST_FLOW_MM:
+                break
+            flow: View = {"farm": None, "mm": round(gained[other])}
+            if other < len(self._centres):
+                east, south = self._centres[other] - self._centres[farm]
+                turn = round(np.arctan2(-south, east) / (np.pi / 4))
+                flow |= {"farm": other, "direction": DIRECTIONS[turn % 8]}
+            flows.append(flow)
+        return flows
+
+    def film(self) -> View:
+        """The last year, or the first morning."""
+        moments = self._years[-1].moments if self._years else [self._moment]
+        with_crops = self._room.display.reveal_choices
+        return {
+            "frames": [frame(self._board, moment, with_crops) for moment in moments],
+            "rain": rounded(self._years[-1].rain_mm, 1) if self._years else [],
+        }
