@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from ..inputs.errors import InputError
     from ..inputs.scenario import Scenario
     from .calibration.fitting import calibrate
+    from .hall.serving import workshop
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
     from .results.reading import Results, load_results
@@ -30,6 +31,7 @@ _HOMES = {
     "open_scenario": ".ready_made",
     "run": ".running",
     "study": ".studies.studying",
+    "workshop": ".hall.serving",
 }
 
 __all__ = [
@@ -46,6 +48,7 @@ __all__ = [
     "open_scenario",
     "run",
     "study",
+    "workshop",
 ]
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
+from .hall.command import workshop_command
 from .setup.commands import check_command, init_command
 from .studies.command import study_command
 
@@ -140,6 +141,7 @@ def calibrate_command(
 app.command("init")(init_command)
 app.command("check")(check_command)
 app.command("study")(study_command)
+app.command("workshop")(workshop_command)
 
 
 def main() -> None:
