@@ -77,7 +77,8 @@ def value_column(
     numeric = [column for column in others if _has_numbers(table, column)]
     if not numeric:
         raise InputError(f"{key}: {table.path} has no column of numbers beside its dates.")
-    if len(numeric) > 1:
+    # Areas and tonnages are as large as yields are, so a yield is never taken on trust.
+    if len(numeric) > 1 or (settings.kind == "yield" and table.has_header):
         raise InputError(
             f"{key}: it is not clear which column of {table.path} holds the {settings.kind}. Set "
             f"column to one of: {', '.join(column.name for column in numeric[:40])}."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...inputs.calendar import DAY
+from ...inputs.depth_series import read_depth_series
 from ...inputs.errors import InputError
 from ...inputs.observations.series import Floats
 from ...inputs.scenario import Scenario
@@ -96,14 +97,16 @@ class Problem:
 
 def end_of_weather(site: Site) -> date:
     """The last day that a run could reach, in the middle of a crop year if need be."""
-    weather = site.scenario.weather
+    weather, groundwater = site.scenario.weather, site.scenario.groundwater
     if site.weather.generated or weather.repeat_years or weather.resample_years:
         return site.end
 
     def is_refused(extra_days: int) -> bool:
-        period = {"time.start": site.start, "time.end": site.end + extra_days * DAY}
+        end = site.end + extra_days * DAY
         try:
-            site_of(site.scenario.changed(period))
+            site_of(site.scenario.changed({"time.start": site.start, "time.end": end}))
+            if groundwater.mode == "fixed" and groundwater.depth_series:
+                read_depth_series(groundwater.depth_series, site.start, end)
         except InputError:
             return True
         return False

@@ -131,6 +131,7 @@ def test_a_trend_is_removed_and_the_mean_kept(read):
         ("date,depth\n2020-01-01,1\n", {"column": "dept"}, "Did you mean 'depth'"),
         ("date,depth\n2020-01-01,1\n2020-02-30,2\n", {}, "line 3"),
         ("date,depth,rain\n2020-01-01,,1\n2020-01-02,,2\n", {}, "'depth' in .* is empty"),
+        ("year,sown_ha,production_t\n2001,900,\n", {"kind": "yield", "crop": "wheat"}, "Set col"),
         ("date,a,b\n2020-01-01,1,2\n2020-01-02,2,3\n", {}, "Set column"),
         ("date,theta\n2020-01-01,31\n", {"kind": "moisture", "unit": "m3/m3"}, "cannot be a"),
         ("season,yield\n2001,3\nwet,2\n2003,2\n", {"kind": "yield", "crop": "wheat"}, "line 3"),

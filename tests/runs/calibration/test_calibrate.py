@@ -180,6 +180,22 @@ def test_two_keys_that_do_the_same_are_named(site):
     assert f"cannot tell {SEEPAGE} and groundwater.regional_depth_m apart" in warnings
 
 
+def test_each_series_is_compared_with_its_own_well(site):
+    key = "groundwater.conductivity_m_day"
+    wells = [{"name": name, "row": 0, "column": n} for n, name in enumerate(["Loma", "Bajo"])]
+    truth = {"terrain.columns": 2, "terrain.slope": 0.01, "wells": wells, key: 7.0}
+    read = site.run(truth).wells
+    file = site.table("two.csv", date=read["date"], Bajo=100 - read["Bajo"], Loma=read["Loma"])
+    entries = [
+        {"file": file, "kind": "head", "column": "Bajo"},
+        {"file": file, "kind": "depth", "well": "Loma", "weight": 0},
+    ]
+    result = site.fit_one(key, [0.1, 50], entries, truth)
+    assert result.values[key] == pytest.approx(7, rel=1e-3)
+    assert result.scores["series"].tolist() == ["Bajo", "Loma"]
+    assert result.scores["rmse"].max() < 1e-4
+
+
 def test_a_single_cell_needs_no_well_and_keys_need_no_quotes(site):
     file = site.folder / "short.toml"
     file.write_text(
