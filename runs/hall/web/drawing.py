@@ -66,6 +66,8 @@ def board_view(board: Board) -> dict[str, Any]:
                 zip(site.crops.names, crop_colours, strict=True)
             )
         ],
+        "relief": _relief(board),
+        "relief_colours": colours.EARTH[1:],
         "depth_edges": colours.DEPTH_M.edges,
         "depth_colours": [colours.POND, *colours.DEPTH_M.colours],
         "farms": [
@@ -100,6 +102,18 @@ def board_view(board: Board) -> dict[str, Any]:
 def water_map(board: Board, level_m: np.ndarray) -> str:
     """A byte for each shown cell: its level in steps of 5 cm, from a pond 1 m deep downwards."""
     steps = np.clip(np.floor(20 * (np.nan_to_num(level_m, nan=99) + 1)), 0, OUTSIDE - 1)
+    return _packed(board, steps)
+
+
+def _relief(board: Board) -> str:
+    """A byte for each shown cell: its height, from 0 at the lowest to 250 at the highest."""
+    heights = board.site.elevation_m
+    return _packed(
+        board, np.round(250 * (heights - heights.min()) / (np.ptp(heights) or 1))[board.shown]
+    )
+
+
+def _packed(board: Board, steps: np.ndarray) -> str:
     return b64encode(np.where(board.shown < 0, OUTSIDE, steps).astype(np.uint8).tobytes()).decode()
 
 

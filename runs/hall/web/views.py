@@ -85,14 +85,12 @@ class Views:
         room, board, years = self._room, self._board, self._years
         results = []
         if years:
-            profits = np.array([by_farm(board, year.accounts["profit"]) for year in years])
-            last, mean = profits[-1] / board.farm_ha, profits.mean(axis=0) / board.farm_ha
+            last = by_farm(board, years[-1].accounts["profit"]) / board.farm_ha
             results = [
                 {
                     "farm": int(farm) if room.display.named_results else None,
                     "zone": "upland" if board.is_upland[farm] else "lowland",
                     "last": round(last[farm]),
-                    "mean": round(mean[farm]),
                 }
                 for farm in np.argsort(-last, kind="stable")
             ]
@@ -185,6 +183,9 @@ class Views:
                 east, south = self._centres[other] - self._centres[farm]
                 turn = round(np.arctan2(-south, east) / (np.pi / 4))
                 flow |= {"farm": other, "direction": DIRECTIONS[turn % 8]}
+                if self._room.display.reveal_choices:
+                    unsown = year.accounts["unsown_ha"][self._board.fields_of[other]].sum()
+                    flow["unsown"] = rounded(unsown / self._board.farm_ha[other])
             flows.append(flow)
         return flows
 

@@ -97,7 +97,7 @@ function flowMap(board, facts) {
   });
   const largest = [...facts.flows].sort((a, b) => b[2] - a[2]).slice(0, 3);
   return h("section", null, h("h2", null, t("debrief.flows")),
-    landMap(board, facts.water, [arrows, farmLabels(board, 0.024)]), depthLegend(board),
+    landMap(board, facts.water, [arrows, farmLabels(board, 0.026, 0.24)]), depthLegend(board),
     largest.map(([giver, taker, amount]) => h("p.note", null, t("debrief.flow", {
       from: board.farms[giver].name, to: board.farms[taker].name, m3: number(amount), mm: number((0.1 * amount) / board.farms[taker].ha),
     }))),

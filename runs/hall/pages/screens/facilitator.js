@@ -37,6 +37,7 @@ async function openFarm(key, board, farm) {
   const name = h("input", { maxlength: 30, value: view.name, placeholder: t("desk.name"), "aria-label": t("desk.name") });
   const saveName = async () =>
     !name.value.trim() || name.value === view.name || ask(key, "seat", { farm, name: name.value });
+  name.addEventListener("keydown", (event) => event.key === "Enter" && box.querySelector(".close").click());
   const work = {
     field: 0,
     changed: () => {},
@@ -98,7 +99,8 @@ async function main() {
   function draw() {
     const seats = Object.values(view.seats), decided = seats.filter((seat) => seat.decided).length;
     top.update([view.code, view.address, view.has_results], () => [
-      h("div", null, h("h1", null, t("desk.title")), h("p", null, `${view.address} · ${t("screen.code")} ${view.code}`)),
+      h("div", null, h("h1", null, t("desk.title")), h("p", null, `${view.address} · ${t("screen.code")} ${view.code}`,
+        /\/\/(127\.|\[::1\])/.test(view.address) && ` · ${t("desk.loopback")}`)),
       h("div.row", null, link(`/screen#${view.code}`, "screen"), link("/sheets", "sheets"),
         view.has_results && link("/debrief", "debrief"), link("/explore", "explore"), languageSwitch(draw)),
     ]);

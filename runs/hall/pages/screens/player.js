@@ -1,9 +1,9 @@
 // A player's phone: joining, choosing, and what came of it.
 
 import { chooser, firstDraft } from "../shared/choosing.js";
-import { fill, h, notify, recall, region, remember, s, show } from "../shared/dom.js";
+import { h, notify, recall, region, remember, s, show } from "../shared/dom.js";
 import { ask, follow, insist } from "../shared/link.js";
-import { farmLabels, landMap } from "../shared/map.js";
+import { farmLabels, landMap, reliefLegend } from "../shared/map.js";
 import { optionIcon } from "../shared/plants.js";
 import { accounts, story } from "../shared/story.js";
 import { languageSwitch, loadWords, optionName, roundName, t } from "../shared/words.js";
@@ -55,11 +55,12 @@ async function takeFarm(code) {
       asking.update(null, () => t("join.name"));
       farms.update([taken, picked], () => [
         h("h2", null, t("join.pick")),
-        landMap(board, view.water, [
+        landMap(board, null, [
           board.farms.map((farm, n) => s(`path.seat${taken.includes(n) ? ".taken" : n === picked ? ".picked" : ""}`,
             { d: farm.outline, onclick: pick(n) })),
           farmLabels(board),
         ]),
+        reliefLegend(board),
         h("div.free", null, board.farms.map((farm, n) => !taken.includes(n) &&
           h("button", { "aria-pressed": n === picked, "data-farm": n, onclick: pick(n) },
             farm.name, h("small", null, t(`zone.${farm.zone}`))))),
@@ -97,9 +98,16 @@ async function play(token) {
       await ask(token, "choose", { turn: view.turn, farm: view.farm, choices: draft }, { seconds: 15 });
     },
   };
+  const unsent = () => {
+    const kept = recall("draft");
+    return kept && kept.token === token && kept.turn === view.turn && kept.draft;
+  };
   const open = (name) => () => { tab = name; draw(); scrollTo(0, 0); };
   const pages = {
-    choose: () => (view.over ? h("p.alone", null, t("round.ended")) : chooser(board, view, draft, work)),
+    choose: () => {
+      draft = firstDraft(board, view, unsent());
+      return view.over ? h("p.alone", null, t("round.ended")) : chooser(board, view, draft, work);
+    },
     story: () => [story(board, view), !view.over && h("div.sending", null,
       h("button.main.next", { onclick: open("choose") }, t("story.next", { n: view.round })))],
     accounts: () => accounts(board, view),
@@ -120,18 +128,14 @@ async function play(token) {
     const isNewTurn = !view || view.turn !== next.turn;
     const wasSent = view && JSON.stringify(view.sent) !== JSON.stringify(next.sent) && next.sent;
     if (wasSent) remember("draft", null);
-    const kept = recall("draft");
-    const isKept = kept && kept.token === token && kept.turn === next.turn;
-    draft = firstDraft(board, next, isKept && kept.draft);
+    view = next;
     if (isNewTurn) {
-      tab = next.story && !next.sent && !isKept ? "story" : "choose";
+      tab = view.story && !view.sent && !unsent() ? "story" : "choose";
       work.field = 0;
       scrollTo(0, 0);
     }
-    view = next;
     draw();
   });
-  fill(body);
 }
 
 async function main() {

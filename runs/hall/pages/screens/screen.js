@@ -3,7 +3,7 @@
 import { depthChart, landSection, outlookBars } from "../shared/charts.js";
 import { fill, h, range, region, s, show } from "../shared/dom.js";
 import { follow, insist } from "../shared/link.js";
-import { depthLegend, farmLabels, landMap } from "../shared/map.js";
+import { depthLegend, farmLabels, landMap, reliefLegend } from "../shared/map.js";
 import { cropsOf, plants, swatch } from "../shared/plants.js";
 import { capital, loadWords, metres, month, number, percent, roundName, ruleTexts, speak, t } from "../shared/words.js";
 
@@ -37,15 +37,17 @@ function animation(board, film, year) {
   const { runs_south: runsSouth, place } = board.section;
   const line = s("path.cut-line", { d: runsSouth ? `M${place} 0V${board.size[1]}` : `M0 ${place}H${board.size[0]}` });
   const map = landMap(board, null, [line, crops, farmLabels(board)]);
-  const size = Math.sqrt((board.size[0] * board.size[1]) / Math.max(board.fields.length, 30)) / 80;
+  const size = Math.sqrt((board.size[0] * board.size[1]) / Math.max(board.fields.length, 30)) / 88;
   const gauge = (name, value) => h("div", null, h("strong", null, value), t(`screen.${name}`));
   function draw(n) {
     const frame = film.frames[n];
-    map.setWater(frame.water);
+    if (year) map.setWater(frame.water);
     fill(title, year ? `${t("round.year", { n: year })}: ${month(frame.month)}` : t("screen.start"));
-    fill(crops, (frame.covers || []).map((crop, field) => crop > 0 &&
-      plants(board, [board.crops[crop].name], board.fields[field].centre[0], board.fields[field].centre[1] + 16 * size, size)));
-    fill(cut, landSection(board, frame, 480, year ? 170 : 260));
+    fill(crops, (frame.covers || []).map((crop, field) => {
+      const [x, y] = board.fields[field].centre;
+      return crop > 0 && [s("circle.badge", { cx: x, cy: y, r: 21 * size }), plants(board, [board.crops[crop].name], x, y + 16 * size, size)];
+    }));
+    fill(cut, landSection(board, frame, 480, year ? 170 : 400));
     fill(gauges, gauge("depth", metres(frame.depth)), gauge("flooded", percent(frame.flooded)),
       year > 0 && gauge("rain", `${number(film.rain.slice(0, n + 1).reduce((a, b) => a + b))} mm`));
     if (year) fill(rain, rainBars(board, film, n));
@@ -58,7 +60,7 @@ function animation(board, film, year) {
   }, FRAME_MS);
   draw(0);
   return {
-    land: [title, h("div.grow", null, map), depthLegend(board)],
+    land: [title, h("div.grow", null, map), (year ? depthLegend : reliefLegend)(board)],
     water: [gauges, year > 0 && rain, h("h3", null, t("screen.section")), cut],
   };
 }
@@ -75,13 +77,14 @@ function results(board, view) {
     } })),
     h(row.last < 0 ? "b.loss" : "b", null, number(row.last))));
   return [
-    h("h2", null, t("screen.results", { currency: board.currency })),
+    h("h2", null, t("screen.results", { n: view.rains.length, currency: board.currency })),
     h("div.results", { style: { fontSize: `${Math.min(1.1, 21 / rows.length)}rem` } }, rows),
     h("div.legend", null, Object.entries(ZONES).map(([zone, colour]) => h("span", null, swatch(colour), capital(t(`zone.${zone}`))))),
   ];
 }
 
 function invitation(view, qr) {
+  if (!view.display.open_to_join) return h("p.address", null, t("screen.closed"));
   return [
     h("h2", null, t("screen.join")), h("div.grow", null, qrCode(qr)),
     h("p.address", null, view.address.replace(/^http:\/\/|\/$/g, "")),
@@ -116,6 +119,7 @@ async function main() {
     speak(view.display.language);
     if (view.film !== filmKey) [film, filmKey] = [await insist(code, "film"), view.film];
     if (view.address !== address) [qr, address] = [await insist(code, "qr"), view.address];
+    if (!film || !qr) return;
     const year = view.rains.length;
     top.update([roundName(view), view.rules, view.outlook, view.display.open_to_join, address], () => [
       h("div", null, h("h1", null, roundName(view)), h("p", null, ruleTexts(view.rules, board.currency).join(" "))),
@@ -128,11 +132,11 @@ async function main() {
       fill(water, parts.water);
       return parts.land;
     });
-    history.update(view.depths, () => year > 0 && [
+    history.update([view.depths, year], () => year > 0 && [
       h("h3", null, t("screen.history")),
       h("div.grow", null, depthChart([{ values: view.depths, colour: "#0b5394", width: 4 }], Math.max(year, 4), 480, 170)),
     ]);
-    side.update([view.results, address], () => (year ? results(board, view) : invitation(view, qr)));
+    side.update([view.results, year, address, view.display.open_to_join], () => (year ? results(board, view) : invitation(view, qr)));
     foot.update([view.seats, view.choices, view.over], () => players(board, view));
   });
   return show(h("p.alone", null, t("link.screen")));

@@ -62,12 +62,12 @@ export function landSection(board, frame, width, height) {
     s("text", { x: width - 8, y: height - 8, "text-anchor": "end" }, t(`direction.${ends[1]}`)));
 }
 
-export const MARGIN = 46;
+export const MARGIN = 52;
 
 function yearLabels(years, width, y) {
   const every = years > 20 ? 5 : years > 12 ? 2 : 1;
   return range(years).map((n) => (n + 1) % every === 0 &&
-    s("text", { x: MARGIN + ((width - MARGIN) * (n + 0.5)) / years, y, "text-anchor": "middle" }, n + 1));
+    s("text", { x: Math.min(MARGIN + ((width - MARGIN) * (n + 0.5)) / years, width - 11), y, "text-anchor": "middle" }, n + 1));
 }
 
 const stroke = (line) => ({ stroke: line.colour, "stroke-width": line.width || 2, "stroke-dasharray": line.dash });

@@ -5,10 +5,9 @@ import { number, t } from "./words.js";
 
 const OUTSIDE = 255;
 
-function paint(canvas, board, box, packed) {
+function paint(canvas, board, box, packed, palette, edges) {
   const steps = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-  const colours = board.depth_colours.map((c) => [1, 3, 5].map((n) => parseInt(c.slice(n, n + 2), 16)));
-  const edges = [0, ...board.depth_edges].map((depth) => 20 * (depth + 1) - 0.5);
+  const colours = palette.map((c) => [1, 3, 5].map((n) => parseInt(c.slice(n, n + 2), 16)));
   const [columns, rows] = board.shown;
   const context = canvas.getContext("2d");
   const image = context.createImageData(canvas.width, canvas.height);
@@ -40,14 +39,16 @@ function paint(canvas, board, box, packed) {
   context.putImageData(image, 0, 0);
 }
 
-/** `box` is the left, top, width and height that are shown, in cells. */
+/** With no `water` it shows the height of the ground. `box` is the left, top, width and height that are shown, in cells. */
 export function landMap(board, water, overlay, box = [0, 0, ...board.size], pixels = 640) {
   const scale = pixels / Math.max(box[2], box[3]);
   const canvas = h("canvas", { width: Math.ceil(box[2] * scale), height: Math.ceil(box[3] * scale) });
   const borders = board.farms.map((farm) => s("path.border", { d: farm.outline }));
   const map = h("div.map", null, canvas, s("svg", { viewBox: box.join(" ") }, borders, overlay));
-  map.setWater = (packed) => packed && paint(canvas, board, box, packed);
-  map.setWater(water);
+  const depths = [0, ...board.depth_edges].map((depth) => 20 * (depth + 1) - 0.5);
+  map.setWater = (packed) => paint(canvas, board, box, packed, board.depth_colours, depths);
+  if (water) map.setWater(water);
+  else paint(canvas, board, box, board.relief, board.relief_colours, [50, 100, 150, 200]);
   return map;
 }
 
@@ -62,10 +63,11 @@ export function extent(outline) {
   return [Math.min(...xs), Math.min(...ys), Math.max(...xs) - Math.min(...xs), Math.max(...ys) - Math.min(...ys)];
 }
 
-export function farmLabels(board, largest = 0.03) {
+export function farmLabels(board, largest = 0.03, lift = 0) {
   return board.farms.map((farm) => {
-    const fits = (1.65 * extent(farm.outline)[2]) / Math.max(farm.name.length, 10);
-    return label(farm.centre, farm.name, Math.min(fits, largest * Math.max(...board.size)));
+    const [, , width, height] = extent(farm.outline);
+    const fits = (1.55 * width) / Math.max(farm.name.length, 10);
+    return label([farm.centre[0], farm.centre[1] - lift * height], farm.name, Math.min(fits, largest * Math.max(...board.size)));
   });
 }
 
@@ -87,6 +89,10 @@ export function farmMap(board, farm, water, pick) {
     label([box[0] + 0.5 * side, box[1] + 0.075 * side], `↑ ${t("map.north")}`, side / 13),
   ], box, 320);
 }
+
+export const reliefLegend = (board) => h("div.depth-legend", null,
+  h("div.ends", null, h("span", null, t("figure.lowland")), h("b", null, t("map.height")), h("span", null, t("figure.upland"))),
+  h("div.ramp", null, board.relief_colours.map((background) => h("i", { style: { background } }))));
 
 export function depthLegend(board) {
   const edges = [0, ...board.depth_edges];

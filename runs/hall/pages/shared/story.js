@@ -12,10 +12,11 @@ function harvestText(harvest, field) {
   const crop = capital(cropName(harvest.crop));
   const blanks = { share: percent(harvest.lost), month: harvest.month && month(harvest.month) };
   const isAll = harvest.lost > 0.995;
+  const isTold = harvest.death === "drowned" && harvest.setback === "roots_cut" && harvest.lost > 0.25;
   return h("p", null, h("b", null, crop, !isAll && `: ${number(harvest.yield, 1)} t/ha`), ". ",
     harvest.ha < 0.95 * field.ha && `${t("story.part", { ha: number(harvest.ha) })} `,
     harvest.lost > 0 && h("span.loss", null, t(`story.${harvest.death || "died"}${isAll ? "_all" : ""}`, blanks), " "),
-    harvest.setback ? t(`story.${harvest.setback}`) : harvest.relative >= 0.9 && !harvest.lost && t("story.good"));
+    harvest.setback && !isTold ? t(`story.${harvest.setback}`) : harvest.relative >= 0.9 && !harvest.lost && t("story.good"));
 }
 
 function fieldCard(board, field, facts) {
@@ -37,7 +38,8 @@ function flowText(board, flow) {
   const place = flow.farm === null ? t("story.unfarmed")
     : t("story.neighbour", { name: board.farms[flow.farm].name, direction: t(`direction.${flow.direction}`) });
   return h("p.flow", null, h(flow.mm > 0 ? "i.in" : "i.out", null, flow.mm > 0 ? "+" : "−"),
-    t(flow.mm > 0 ? "story.came" : "story.went", { mm: number(Math.abs(flow.mm)), place }));
+    t(flow.mm > 0 ? "story.came" : "story.went", { mm: number(Math.abs(flow.mm)), place }),
+    flow.mm > 0 && flow.unsown > 0 && ` ${t("story.they_left", { share: percent(flow.unsown) })}`);
 }
 
 function byMonth(board, fields, story) {

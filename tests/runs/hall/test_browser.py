@@ -1,0 +1,195 @@
+"""The real command, in real Chromium."""
+
+import os
+import re
+import shutil
+import tomllib
+
+import httpx
+import pytest
+from phreatic.runs.hall.web.texts import read_texts
+from playwright.sync_api import Error, expect, sync_playwright
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+LAPTOP = {"viewport": {"width": 1280, "height": 720}}
+MARKUP = "<img src=/x><b>Ñ"
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    system = next(filter(None, map(shutil.which, names)), None)
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=system)
+        except Error:
+            if system or os.environ.get("PHREATIC_NEEDS_BROWSER"):
+                raise
+            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
+        yield browser
+        browser.close()
+
+
+class Room:
+    def __init__(self, chromium, server):
+        self.chromium, self.server, self.errors, self.requests = chromium, server, [], []
+
+    def open(self, path, device, language):
+        context = self.chromium.new_context(locale=language, **device)
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", lambda request: self.requests.append(request.url))
+        context.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        context.on("weberror", lambda error: self.errors.append(str(error.error)))
+        page = context.new_page()
+        page.goto(self.server.address + path)
+        return page
+
+    def join(self, farm, name, language, by_typing=False):
+        page = self.open("" if by_typing else f"#{self.server.code}", PHONE, language)
+        if by_typing:
+            page.fill("#code", self.server.code.lower())
+            page.keyboard.press("Enter")
+        page.fill("#name", name)
+        page.tap(f'[data-farm="{farm}"]')
+        page.tap(".send")
+        expect(page.locator("header p")).to_contain_text(name)
+        return page
+
+
+@pytest.fixture
+def room(chromium, server):
+    yield Room(chromium, server)
+    for context in chromium.contexts:
+        context.close()
+    headers = {"Authorization": f"Bearer {server.secret}"}
+    with httpx.Client(base_url=f"{server.address}api/", headers=headers, trust_env=False) as api:
+        view = api.get("state").json()["view"]
+        for farm in view["seats"]:
+            api.post("seat", json={"farm": farm, "name": None})
+        api.post("display", json={"reveal_choices": False, "named_results": False})
+        api.post("start", json={"turn": view["turn"], "practice": True})
+
+
+def pick(page, *options):
+    page.dispatch_event("[data-tab=choose]", "click")
+    for option in options:
+        page.dispatch_event(f'[data-option="{option}"]', "click")
+
+
+def send(page):
+    page.tap(".send")
+    expect(page.locator(".saved")).to_be_visible()
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_three_players_play_three_rounds_undo_one_and_see_the_debrief(room, server, language):
+    words = read_texts()[language]
+
+    def year(n):
+        return words["round.year"].format(n=n)
+
+    desk = room.open(f"facilitator#{server.secret}", LAPTOP, language)
+    phones = [
+        room.join(0, "Ana", language, by_typing=True),
+        room.join(11, MARKUP, language),
+        room.join(16, "Caro", language),
+    ]
+    assert server.secret not in desk.url
+    desk.click("button.new_game")
+    desk.click("dialog .main")
+    expect(phones[0].locator("header p")).to_contain_text(words["round.game"].format(n=""))
+    desk.click("[data-setting=reveal_choices] button >> nth=1")
+    desk.click("[data-setting=named_results] button >> nth=1")
+
+    for n in (1, 2, 3):
+        for phone in phones:
+            expect(phone.locator("header p")).to_contain_text(year(n))
+            pick(phone, "maize", "soybean")  # others' choices arrive between these taps
+        for phone in phones:
+            pick(phone, "cover+soybean", "fallow")
+            send(phone)
+            assert fits(phone)
+        if n == 2:  # a fourth plays on paper
+            desk.click('[data-farm="4"]')
+            desk.fill("dialog .row input", "Dani")
+            desk.click("dialog [data-option=pasture]")
+            desk.click("dialog .same")
+            desk.click("dialog .send")
+        expect(desk.locator("button.farm.decided")).to_have_count(4 if n == 2 else 3)
+        expect(desk.locator("body.busy")).to_have_count(0)
+        desk.dblclick(".advance")
+        if n == 3:
+            expect(desk.locator("dialog")).to_contain_text("Dani")
+            desk.click("dialog .main")
+        expect(desk.locator(".round h2")).to_contain_text(year(n + 1))
+        expect(phones[1].locator(".told").nth(2)).to_contain_text(words["crop.cover"].capitalize())
+        expect(phones[1].locator(".told").nth(3)).to_contain_text(words["story.unsown"])
+        assert fits(phones[1])
+
+    screen = room.open(f"screen#{server.code}", LAPTOP, language)
+    expect(screen.locator(".result")).to_have_count(20)
+    expect(screen.locator(".land h2")).to_contain_text(f"{year(3)}: {words['month.6']}")
+    expect(desk.locator("body.busy")).to_have_count(0)
+    desk.click(".undo")
+    desk.click("dialog .main")
+    for phone in phones:
+        expect(phone.locator("header p")).to_contain_text(year(3))
+        expect(phone.locator(".saved")).to_be_visible()
+    expect(screen.locator(".chip.done").nth(1)).to_contain_text(MARKUP)
+    screen.close()
+    phones[0].tap("[data-tab=accounts]")
+    expect(phones[0].locator("tr")).to_have_count(4)
+
+    desk.goto(f"{server.address}debrief")
+    expect(desk.locator(".paper h1")).to_contain_text(words["debrief.title"])
+    expect(desk.locator(".farms")).to_contain_text(MARKUP)
+    assert not re.search(r"NaN|undefined|null|[{}]", desk.inner_text(".paper"))
+    assert len(re.findall(rb"/Type\s*/Page\b", desk.pdf(format="A4"))) == 1
+    with desk.expect_download() as download:
+        desk.click(".export")
+    seasons = tomllib.loads(download.value.path().read_text(encoding="utf-8"))["seasons"]
+    assert [season["crops"]["Los Talas 3"] for season in seasons] == [["cover", "soybean"]] * 2
+
+    if language == "en":
+        desk.goto(f"{server.address}explore")
+        expect(desk.locator(".outcome tr")).to_have_count(2)
+        desk.click(".pin")
+        desk.fill("[name=rain_scale]", "1.2")
+        desk.click('[data-field="5"]')
+        desk.click(".run")
+        expect(desk.locator(".outcome tr").nth(1)).to_contain_text("Painted fields: 1")
+        expect(desk.locator(".outcome tr").nth(2)).to_contain_text("As in the scenario")
+    else:
+        desk.goto(f"{server.address}sheets")
+        expect(desk.locator(".paper")).to_have_count(20)
+    assert room.errors == []
+    assert [url for url in room.requests if not url.startswith(server.address)] == []
+
+
+def test_a_killed_server_loses_nothing_and_phones_come_back_by_themselves(room, server):
+    desk = room.open(f"facilitator#{server.secret}", LAPTOP, "en")
+    early, late = room.join(0, "Ana", "en"), room.join(1, "Beto", "es")
+    pick(early, "pasture", "maize", "maize", "maize")
+    send(early)
+    pick(late, "fallow", "maize", "maize", "maize")
+    server.kill()
+    expect(late.locator("#offline")).to_be_visible()
+    late.tap(".send")
+    expect(late.locator("#notice")).to_contain_text("no respondió")
+    expect(late.locator(".saved")).to_have_count(0)
+
+    server.start()
+    for page in (desk, early, late):
+        expect(page.locator("#offline")).to_be_hidden()
+    expect(desk.locator(".count")).to_have_text("1 of 2 have decided")
+    send(late)
+    expect(desk.locator(".count")).to_have_text("2 of 2 have decided")
+    desk.click(".advance")
+    expect(early.locator(".told").first).to_contain_text("Pasture")
+    expect(late.locator(".told").first).to_contain_text("No se sembró")
