@@ -1,5 +1,6 @@
 """`phreatic study`."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable
@@ -34,6 +35,8 @@ def study_command(
     from ..terminal import console, progress_bar
     from .studying import study
 
+    if scheduler:  # Dask logs a traceback for each fault that the study then explains
+        logging.getLogger("distributed.client").disabled = True
     path = Path(file) / "study.toml" if (Path(file) / "study.toml").is_file() else Path(file)
     folder = out or path.parent / f"{path.stem}-results"
     errors, said = console(stderr=True), console()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.loading import build_scenario, read_toml, validate
+from ...inputs.weather import open_weather
 from ..ready_made import open_scenario, ready_made, study_files
 from .metrics import StudyWords
 from .settings import Changes, StudySettings
@@ -24,6 +25,7 @@ class Study:
     scenario: Scenario
     name: str
     folder: Path
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def words(self) -> StudyWords:
@@ -73,7 +75,22 @@ def open_study(source: Path | str, changes: Mapping[str, Any] | None = None) -> 
         extra = {key: value for key, value in extra.items() if key not in changes}
         study = _build(tables, extra | changes, name, folder)
     _check_not_varied(study.settings, changes)
-    return study
+    return _with_latitude(study)
+
+
+def _with_latitude(study: Study) -> Study:
+    latitude, scenario = study.settings.fallback_latitude, study.scenario
+    if latitude is None or scenario.terrain.dem or not scenario.weather.file:
+        return study
+    if open_weather(scenario.weather).latitude_deg is not None:
+        return study
+    warning = (
+        f"{scenario.weather.file.name} states no latitude, so {latitude:g} is taken. For any other "
+        "place, set weather.latitude."
+    )
+    return replace(
+        study, scenario=scenario.changed({"weather.latitude": latitude}), warnings=(warning,)
+    )
 
 
 def _flat(table: Any, prefix: str = "") -> Any:

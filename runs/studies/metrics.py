@@ -90,7 +90,7 @@ class StudyWords(Words):
     def metric(self, name: str) -> Metric:
         kind, _, whose = name.partition(".")
         unit, better = (OF_LANDSCAPE | OF_ONE)[kind]
-        label = self(f"metric.{kind}") + (f" ({whose})" if whose else "")
+        label = self(f"metric.{kind}") + (f" ({self.named('option', whose)})" if whose else "")
         unit = self.named("study_unit", unit).replace("{currency}", self.currency)
         return Metric(label, unit, better, self)
 

@@ -131,6 +131,8 @@ class StudySettings(Settings):
     """Changes to that scenario."""
     with_record: Changes = Field(default={})
     """Further changes, to the scenario or the study, made only if the weather is a record."""
+    fallback_latitude: float | None = Field(default=None, ge=-90, le=90)
+    """Taken, with a warning, for a record that states no latitude when nothing else does."""
     files: list[InputPath] = Field(default=[])
     """Files that your own rule reads, so that they reach a cluster and count as inputs."""
     replicates: int = Field(default=1, ge=1, le=MOST_RUNS)

@@ -233,7 +233,7 @@ def _summarise(opened: Study, answer: Answer, runner: Runner, runs: pd.DataFrame
         "method": answer.method,
         "weather": _in_common(list(runner.weathers)),
         "weather_of_runs": list(runner.weathers),
-        "warnings": [*answer.warnings, *runner.warnings],
+        "warnings": [*opened.warnings, *answer.warnings, *runner.warnings],
     }
 
 

@@ -124,8 +124,10 @@ class ClusterWorkers:
             raise self._fault(error) from None
 
     def _fault(self, error: BaseException) -> InputError:
+        is_lost = isinstance(error, CancelledError)
+        cause = "the connection was lost" if is_lost else f"{type(error).__name__}: {error}"
         return InputError(
-            f"The cluster at {self._address} failed: {type(error).__name__}: {error}. Its "
+            f"The cluster at {self._address} failed: {cause}. Its "
             "scheduler and workers must be running, with this version of Phreatic installed. "
             "Finished runs are kept: give the same command again to go on."
         )

@@ -38,16 +38,14 @@ def input_files(scenarios: Iterable[Scenario], others: Iterable[Path] = ()) -> l
 def _read_with(key: str, path: Path) -> Iterator[Path]:
     if key == "time.start_from" and path.is_dir():
         path = path / "state.npz"
-    if path.is_dir():
-        yield from (file for file in path.rglob("*") if file.is_file())
+    if key.startswith("weather."):
+        from ....inputs.weather.reading.opening import files_in
+
+        yield from filter(Path.is_file, files_in(path))
         return
     yield from files_of(path)
     for suffix in (*_SIDECARS, *map(str.upper, _SIDECARS)):
         yield from filter(Path.is_file, (path.with_suffix(suffix), Path(f"{path}{suffix}")))
-    if key.startswith("weather."):
-        from ....inputs.weather.reading.opening import files_in
-
-        yield from files_in(path)
 
 
 def _add_module(folder: Path, name: str, found: set[Path]) -> None:

@@ -5,8 +5,10 @@ and leave their workers behind when the study is killed.
 """
 
 import multiprocessing
+import os
 import signal
 import sys
+import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,8 +26,15 @@ DIED = "Its worker died twice while running it. It may need more memory than the
 MOST_ON_WINDOWS = 60
 
 
+def _end_with_study() -> None:
+    if study := multiprocessing.parent_process():
+        study.join()
+        os._exit(1)
+
+
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study itself answers Ctrl-C
+    threading.Thread(target=_end_with_study, daemon=True).start()
     from ....hydrology.caching import on_compile
 
     on_compile.append(lambda: pipe.send(COMPILING))

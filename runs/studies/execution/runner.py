@@ -1,6 +1,7 @@
 """Running batches of cases, of which those in the journal are not run again."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -50,7 +51,8 @@ class Runner:
         self._files, self._stamps = files, _stamps(files)
         self._runs: dict[str, tuple[Case, int]] = {}
         self.expected = self.performed = self._succeeded = 0
-        self.warnings: dict[str, None] = {}
+        # The first warning of each kind, and whether others differ from it only in their figures.
+        self._warnings: dict[str, tuple[str, bool]] = {}
         self.weathers: dict[str, None] = {}
 
     def run(self, batch: Batch) -> None:
@@ -119,6 +121,11 @@ class Runner:
                 values[name][case, replicate] = value
         return values
 
+    @property
+    def warnings(self) -> list[str]:
+        kinds = list(self._warnings.values())[:MOST_WARNINGS]
+        return [text + " There are more like this." * varies for text, varies in kinds]
+
     def table(self) -> pd.DataFrame:
         """runs.csv, in the order in which runs were asked for. It gathers their warnings too."""
         count = len(self._runs)
@@ -137,8 +144,10 @@ class Runner:
                 metrics[name][row] = value
             seeds.append(case.changes.get("seed", self._scenario.seed) + replicate)
             errors.append(outcome.get("error", ""))
-            if len(self.warnings) < MOST_WARNINGS and not errors[-1]:
-                self.warnings |= dict.fromkeys(outcome["warnings"])
+            for text in outcome.get("warnings", ()):
+                kind = re.sub(r"\(\d[^)]*\)|[\d.,]+|days?", "", text)
+                first, varies = self._warnings.get(kind, (text, False))
+                self._warnings[kind] = (first, varies or text != first)
             if len(self.weathers) < MOST_WARNINGS and not errors[-1]:
                 self.weathers[outcome["weather"]] = None
         order = sorted(metrics, key=lambda n: (n not in USUAL, n.partition(".")[2], n))

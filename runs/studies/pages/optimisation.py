@@ -39,7 +39,8 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     ]
     headings = [words(f"optimise.{name}") for name in ("against", "in_search", "in_test")]
     title = f"{metric.label}, {metric.unit_of_difference}"
-    search = [_progress(found, words), Table(headings, rows, title, words("optimise.luck"))]
+    search: list[Block] = [_progress(found, words)] if np.isfinite(found.scores).any() else []
+    search.append(Table(headings, rows, title, words("optimise.luck")))
     return [
         Section("winner", words("optimise.winner"), winner),
         Section("test", words("optimise.test"), test),

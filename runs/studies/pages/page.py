@@ -38,6 +38,6 @@ def study_html(study: Study, answer: Answer, summary: dict[str, Any]) -> str:
         Section("method", words("study.method"), closing),
     ]
     kind = words(f"study_kind.{answer.kind}")
-    subtitle = f"{kind} · {words.count('study.runs', summary['runs'])}"
+    subtitle = f"{kind} · " * bool(settings.title) + words.count("study.runs", summary["runs"])
     footer = f"Phreatic {summary['program_version']}"
     return render_page(settings.title or kind, subtitle, sections, words, footer)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
+from ...report.kit.words import Words
 from .. import metrics
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
@@ -121,7 +122,7 @@ class Comparison:
                 'weather.resample_years = "all" or weather.generator = "fitted".'
             )
         method = self._study.words.skipped(settings.skip_years) + paired.method(self._study.words)
-        findings = list(self._findings(tables, shown))
+        findings = [*_along_section(compared, self._study.words), *self._findings(tables, shown)]
         return Answer("comparison", findings, method, tables, compared, warnings)
 
     def _case_table(self, paired: Paired, shown: list[str]) -> pd.DataFrame:
@@ -218,6 +219,13 @@ def _gather_depths(compared: Compared, runner: Runner, batch: Batch) -> None:
                 means[case] = means.get(case, 0) + np.array(outcome[name]) / runs[case]
         if "cell_size_m" in outcome:
             compared.cell_size_m[case] = outcome["cell_size_m"]
+
+
+def _along_section(compared: Compared, words: Words) -> Iterator[str]:
+    for case, depths in list(compared.section_m.items())[:MOST_LEVELS_TOLD]:
+        least, most = (words.number(end(depths), 2) for end in (np.fmin.reduce, np.fmax.reduce))
+        span = least if least == most else words("study.to", low=least, high=most)
+        yield words("compare.along", case=case_name(compared.cases[case].labels), span=span)
 
 
 def _section_table(compared: Compared) -> pd.DataFrame:

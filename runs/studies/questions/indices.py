@@ -74,7 +74,8 @@ def indices(method: str, points: np.ndarray, results: np.ndarray, seed: int) -> 
             sums = Correlations()
             for point, result in zip(points, results, strict=True):
                 sums.add(point, np.array([result]))
-            found = {"r": sums.r()[:, 0], "error": np.full(factors, 1.96 / np.sqrt(groups))}
+            r = sums.r()[:, 0]
+            found = {"r": r, "error": 1.96 * (1 - r**2) / np.sqrt(groups - 3)}
             names = {"r": "r", "error": "r_error"}
     whole = {"samples": np.full(factors, groups)}
     return {ours: np.asarray(found[theirs], float) for theirs, ours in names.items()} | whole

@@ -34,7 +34,7 @@ def weather(tmp_path_factory):
     daily = run("pelak", changes={"time.start": "1971-05-01", "time.end": "2011-04-30"}).daily
     path = tmp_path_factory.mktemp("weather") / "station.csv"
     daily[["date", "rain_mm", "et0_mm"]].to_csv(path, index=False)
-    return {"weather.file": path, "weather.latitude": -36}
+    return {"weather.file": path}
 
 
 def test_they_are_listed_and_can_be_copied(tmp_path):
@@ -61,6 +61,19 @@ def test_the_covers_are_the_papers_48_runs(weather):
     years = {tuple(case.weather.repeat_years or ()) for case in cases}
     assert years == {(), (2008,), (1980,), (1986,)}
     assert {case.weather.rain_scale for case in cases} == {1}
+
+
+def test_the_fallback_latitude_gives_way_to_any_other(weather, tmp_path):
+    assumed = open_study("outlook", weather)
+    assert (assumed.scenario.weather.latitude, len(assumed.warnings)) == (-35.87, 1)
+    assert open_study("outlook", weather | {"weather.latitude": 42}).scenario.weather.latitude == 42
+    station = tmp_path / "station.met"
+    heading = (
+        "[weather.met.weather]\nlatitude = 42\nyear day rain maxt mint\n() () (mm) (oC) (oC)\n"
+    )
+    station.write_text(heading + "2001 1 0 9 2\n2001 2 3 8 1\n", encoding="utf-8")
+    stated = open_study("outlook", {"weather.file": station})
+    assert (stated.scenario.weather.latitude, stated.warnings) == (None, ())
 
 
 def test_a_report_shows_users_text_as_text_in_their_language(write, tmp_path):
