@@ -51,7 +51,7 @@ class Sower:
         landscape, farm, today = self._landscape, self._farm, observation.date
         crops, cropping = landscape.site.crops, landscape.cropping
         crops.number(order.crop, f"{farm.key}.sowing")
-        chosen = np.flatnonzero(farm.on_cells(self._flags(order, observation.units)))
+        chosen = farm.on_cells(self._flags(order, observation.units)).nonzero()[0]
         if within is not None:
             chosen = chosen[within[chosen]]
         if not chosen.size:

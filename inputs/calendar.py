@@ -3,10 +3,12 @@
 from calendar import isleap
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 DAY = timedelta(days=1)
 
 
+@lru_cache(maxsize=4096)
 def in_year(month_day: str, year: int) -> date:
     if month_day == "02-29" and not isleap(year):
         return date(year, 2, 28)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..hydrology.arrays import per_cell
 from ..hydrology.columns.contract import Inflow, tally
 from ..hydrology.compiling import Floats, Indices, kernel
 from ..hydrology.ledger import WATER_LINES, Ledger
@@ -45,7 +46,7 @@ class Landscape:
 
         self.ledger = Ledger(LINES_BESIDE_WELLS + site.well_cells.size)
         self._book = book = self.ledger.open("water", WATER_LINES)
-        self._inflow = inflow = Inflow(np.zeros(count), np.zeros(count), np.zeros(count))
+        self._inflow = inflow = Inflow(per_cell(count), per_cell(count), per_cell(count))
         rain, et0 = (np.ascontiguousarray(days, float) for days in (weather.rain_m, weather.et0_m))
         self._forcing = forcing = Forcing(
             rain, et0, weather.station_of_cell, site.start.toordinal()

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from ..arrays import per_cell
 from ..compiling import Floats, PerCell, cells, kernel
 from ..ledger import Book
 from ..stages import Stage, each_cell
@@ -33,7 +32,7 @@ class Water(NamedTuple):
 
     @classmethod
     def at_depth(cls, depth: Floats) -> "Water":
-        water = cls(depth, *(np.zeros_like(depth) for _ in cls._fields[1:]))
+        water = cls(per_cell(depth.size, depth), *(per_cell(depth.size) for _ in cls._fields[1:]))
         water.met_share[:] = 1.0
         return water
 

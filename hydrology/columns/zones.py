@@ -163,9 +163,9 @@ def follow_roots(soil: ZonesSoil, state: ZonesState, cell: int, depth: float, ro
     fringe, rooted = at(soil.fringe, cell), max(roots, soil.min_root_zone)
     root_zone, upper_zone = _thicknesses(depth, fringe, state.rooted[cell])
     growth = _thicknesses(depth, fringe, rooted)[0] - root_zone
-    deficit = state.upper_deficit[cell] if growth > 0.0 else state.root_deficit[cell]
     thickness = upper_zone if growth > 0.0 else root_zone
-    moved = deficit * min(growth / max(thickness, TINY), 1.0)
+    share = min(growth / max(thickness, TINY), 1.0)
+    moved = state.upper_deficit[cell] * max(share, 0.0) + state.root_deficit[cell] * min(share, 0.0)
     state.root_deficit[cell] += moved
     state.upper_deficit[cell] -= moved
     state.rooted[cell] = rooted

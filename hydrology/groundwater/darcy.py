@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import per_cell
 from ..columns.contract import Inflow, Water
 from ..compiling import TINY, Floats, PerCell, at, cells, formula, kernel
 from .faces import Faces, Flows, net_inflow
@@ -17,6 +18,9 @@ from .faces import Faces, Flows, net_inflow
 EXPLICIT_LIMIT = 1 / 16
 # The solver stops at this root-mean-square error in head, m.
 HEAD_TOLERANCE = 1e-7
+# Below a diffusion number of 1 it may also stop with this share of the day's change unsolved,
+# which the next days smooth away.
+MILD_SHARE = 1e-3
 MAX_ITERATIONS = 20_000
 
 
@@ -28,7 +32,7 @@ class Aquifer(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Scratch arrays. Those of the implicit solver take no memory until it runs."""
+    """Scratch arrays."""
 
     head: Floats
     thickness: Floats
@@ -41,13 +45,14 @@ class Workspace(NamedTuple):
 
     @classmethod
     def for_cells(cls, count: int) -> "Workspace":
-        return cls(*(np.zeros(count) for _ in cls._fields))
+        return cls(*(per_cell(count) for _ in cls._fields))
 
 
 @formula
 def _face_thickness(drop: float, here: float, there: float) -> float:
     """The mean saturated thickness, limited so that a nearly dry cell gives nearly nothing."""
-    return min(0.5 * (here + there), 2.0 * (here if drop > 0.0 else there))
+    donor = here if drop > 0.0 else there
+    return min(0.5 * (here + there), 2.0 * donor)
 
 
 @kernel
@@ -77,31 +82,51 @@ def _linear_flows(faces: Faces, east: Floats, south: Floats, head: Floats, flows
 
 
 @kernel
-def _implicit_flows(aquifer: Aquifer, faces: Faces, work: Workspace, flows: Flows) -> None:
+def _conductances(
+    faces: Faces, head: Floats, thickness: Floats, east: Floats, south: Floats, total: Floats
+) -> None:
+    """Of each face, and summed over the four faces of each cell."""
+    next_head, next_thickness, later = head[1:], thickness[1:], total[1:]
+    for cell in cells(0, next_head.size):
+        drop = head[cell] - next_head[cell]
+        east[cell] = faces.east[cell] * _face_thickness(drop, thickness[cell], next_thickness[cell])
+    total[0] = 0.0
+    for cell in cells(0, later.size):
+        later[cell] = east[cell]
+    for run in range(faces.runs.shape[0]):
+        step = faces.runs[run, 2]
+        next_head, next_thickness, later = head[step:], thickness[step:], total[step:]
+        for cell in cells(faces.runs[run, 0], faces.runs[run, 1]):
+            drop = head[cell] - next_head[cell]
+            wetted = _face_thickness(drop, thickness[cell], next_thickness[cell])
+            south[cell] = faces.south[cell] * wetted
+            later[cell] += south[cell]
+    for cell in cells(0, total.size):
+        total[cell] += east[cell] + south[cell]
+
+
+@kernel
+def _implicit_flows(
+    aquifer: Aquifer, faces: Faces, work: Workspace, flows: Flows, share: float
+) -> None:
     """Backward Euler, by conjugate gradients with Jacobi scaling (Hestenes and Stiefel 1952)."""
-    count, head, thickness = work.head.size, work.head, work.thickness
-    for cell in range(count):
-        work.scale[cell] = at(aquifer.storage, cell)
-    for cell in range(count):
-        east, south = min(cell + 1, count - 1), int(faces.south_cell[cell])
-        wetted = _face_thickness(head[cell] - head[east], thickness[cell], thickness[east])
-        work.east[cell] = faces.east[cell] * wetted
-        wetted = _face_thickness(head[cell] - head[south], thickness[cell], thickness[south])
-        work.south[cell] = faces.south[cell] * wetted
-        work.scale[east] += work.east[cell]
-        work.scale[south] += work.south[cell]
-        work.scale[cell] = 1.0 / (work.scale[cell] + work.east[cell] + work.south[cell])
+    count, head = work.head.size, work.head
+    _conductances(faces, head, work.thickness, work.east, work.south, work.scale)
+    for cell in cells(0, count):
+        work.scale[cell] = 1.0 / (work.scale[cell] + at(aquifer.storage, cell))
         work.direction[cell] = 0.0
 
     _linear_flows(faces, work.east, work.south, head, flows)
     net_inflow(faces, flows, work.residual)
-    previous = 1.0
-    for _ in range(MAX_ITERATIONS):
+    previous, enough = 1.0, count * HEAD_TOLERANCE**2
+    for iteration in range(MAX_ITERATIONS):
         norm = error = 0.0
         for cell in cells(0, count):
             norm += work.residual[cell] ** 2 * work.scale[cell]
-            error += (work.residual[cell] / at(aquifer.storage, cell)) ** 2
-        if not error > count * HEAD_TOLERANCE**2:
+            error += (work.residual[cell] * (1.0 / at(aquifer.storage, cell))) ** 2
+        if iteration == 0:
+            enough = max(enough, share**2 * error)
+        if not error > enough:
             break
         turn = norm / previous
         for cell in cells(0, count):
@@ -166,15 +191,16 @@ def flow(
     inflow: Inflow,
 ) -> None:
     """Darcy flow between all cells at once (Zellner et al. 2020, Eq. 1, with the textbook K)."""
-    stiff = 0
+    stiff = very_stiff = 0
     for cell in cells(first, last):
         depth = water.depth[cell]
         thickness = max(at(aquifer.base_depth, cell) - depth, 0.0)
         work.head[cell] = aquifer.elevation[cell] + (water.pond[cell] if depth <= 0.0 else -depth)
         work.thickness[cell] = thickness
         stiff += at(aquifer.diffusion, cell) * thickness > EXPLICIT_LIMIT
+        very_stiff += at(aquifer.diffusion, cell) * thickness > 1.0
     if stiff:
-        _implicit_flows(aquifer, faces, work, flows)
+        _implicit_flows(aquifer, faces, work, flows, 0.0 if very_stiff else MILD_SHARE)
     else:
         _explicit_flows(faces, work.head, work.thickness, flows)
     net_inflow(faces, flows, inflow.table)
@@ -192,4 +218,9 @@ def build_aquifer(
     conductance = np.maximum(faces.east, faces.south)
     conductance[1:] = np.maximum(conductance[1:], faces.east[:-1])
     np.maximum.at(conductance, faces.south_cell, faces.south)
-    return Aquifer(elevation, base_depth, storage, float((conductance / storage).max()))
+    return Aquifer(
+        per_cell(elevation.size, elevation),
+        base_depth,
+        storage,
+        float((conductance / storage).max()),
+    )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import per_cell
 from ..compiling import Flags, Floats, Indices, PerCell, cells, kernel
 
 
@@ -45,8 +46,8 @@ def build_faces(active: Flags, conductivity: PerCell, cell_size: float) -> Faces
     starts = np.flatnonzero(np.diff(step, prepend=-1))
     runs = np.column_stack([starts, np.append(starts[1:], count), step[starts]])
     return Faces(
-        conductance(east),
-        conductance(south),
+        per_cell(count, conductance(east)),
+        per_cell(count, conductance(south)),
         np.ascontiguousarray(runs[runs[:, 2] > 0], dtype=np.int32),
         south_cell.astype(np.int32),
     )

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from ..arrays import per_cell
 from ..borders import Borders, add_crossings
 from ..columns.contract import DEEP, MIXING, POND, Inflow
 from ..compiling import TINY, Floats, Indices, at, cells, kernel
@@ -26,7 +25,7 @@ class Scratch(NamedTuple):
 
     @classmethod
     def for_cells(cls, count: int) -> "Scratch":
-        outflow, net, per_water, share, east, south = (np.zeros(count) for _ in range(6))
+        outflow, net, per_water, share, east, south = (per_cell(count) for _ in range(6))
         return cls(outflow, net, per_water, share, Flows(east, south))
 
 

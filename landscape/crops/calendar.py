@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import ROOTS, Demand, Water
 from ...hydrology.compiling import Floats, cells, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute
-from .stand import Stand, count_dry_day, grow_roots
+from .stand import Stand, drown, grow_roots
 from .tables import Curves, Traits
 
 
@@ -35,14 +36,21 @@ def ask(
 
 @kernel
 def grow(
-    day: int, first: int, last: int, stand: Stand, curves: Curves, water: Water, wanted: Floats
+    day: int,
+    first: int,
+    last: int,
+    stand: Stand,
+    curves: Curves,
+    traits: Traits,
+    water: Water,
+    wanted: Floats,
 ) -> None:
     """Note how much of the demand was met in the critical period (Zellner et al. 2020, Eq. 4)."""
     for cell in cells(first, last):
         critical = curves.critical[np.uint32(stand.row[cell])]
         stand.critical_days[cell] += critical
         stand.met_days[cell] += critical * water.met_share[cell]
-        count_dry_day(stand, curves, cell, wanted[cell], water.transpired[cell])
+    drown(first, last, stand, traits, wanted, water.transpired)
 
 
 @kernel
@@ -78,4 +86,4 @@ def take_nitrogen(
 
 def demand_of(stand: Stand) -> Demand:
     """What is not transpired may evaporate."""
-    return Demand(np.zeros_like(stand.roots), np.zeros_like(stand.roots), stand.roots, 1.0)
+    return Demand(per_cell(stand.roots.size), per_cell(stand.roots.size), stand.roots, 1.0)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import ROOTS, Demand, Water
 from ...hydrology.compiling import TINY, Floats, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute
-from .stand import Stand, count_dry_day, grow_roots
+from .stand import Stand, drown, grow_roots
 from .tables import Curves, Traits
 
 # A canopy that drought or hunger has thinned can come back from this share of its first cover.
@@ -163,9 +164,9 @@ def grow(
         stand.cover[cell] = _evening(cover, midday, gain * nourished, decay)
         active = traits.canopy_kcb[crop] * midday * water.met_share[cell] * nourished
         stand.biomass[cell] += traits.water_productivity[crop] * active
-        count_dry_day(stand, curves, cell, wanted[cell], water.transpired[cell])
+    drown(first, last, stand, traits, wanted, water.transpired)
 
 
 def demand_of(stand: Stand) -> Demand:
     """The canopy's shade is already in the demand for evaporation."""
-    return Demand(np.zeros_like(stand.roots), np.zeros_like(stand.roots), stand.roots, 0.0)
+    return Demand(per_cell(stand.roots.size), per_cell(stand.roots.size), stand.roots, 0.0)

@@ -59,7 +59,7 @@ def _plant(stand: Stand, traits: Traits, terms: Record, day: int, cell: int) -> 
     # What is left in a cell is a perennial's roots and leaves, which only that crop can use.
     if not (traits.perennial[crop] and stand.row[cell] == _last_row(traits, crop)):
         stand.roots[cell] = stand.reach[cell] = stand.cover[cell] = stand.free_cover[cell] = 0.0
-    stand.crop[cell] = crop
+    stand.crop[cell], stand.regrowth[cell] = crop, traits.regrowth[crop]
     stand.sown_day[cell], stand.start_day[cell], stand.harvest_day[cell] = day, start, harvest
     stand.first_row[cell] = traits.first_row[crop]
     stand.pace[cell] = (traits.rows[crop] - 1) / max(harvest - start, 1)

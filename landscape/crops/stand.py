@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hydrology.compiling import Floats, Indices, formula
-from .tables import Curves
+from ...hydrology.arrays import per_cell
+from ...hydrology.compiling import Floats, Indices, cells, formula, kernel
+from .tables import Curves, Traits
 
 
 class Stand(NamedTuple):
@@ -19,6 +20,7 @@ class Stand(NamedTuple):
     season_share: Floats  # of the usual season that was left at sowing
     roots: Floats  # m
     reach: Floats  # the depth of roots that had never drowned
+    regrowth: Floats  # of drowned roots in a day, beside the day's growth
     cover: Floats  # of the ground
     dry_days: Floats  # in a row, with no uptake
     critical_days: Floats  # `calendar`
@@ -32,7 +34,7 @@ class Stand(NamedTuple):
     @classmethod
     def bare(cls, count: int) -> "Stand":
         kinds = cls.__annotations__.values()
-        return cls(*(np.zeros(count, np.int32 if kind is Indices else float) for kind in kinds))
+        return cls(*(per_cell(count, 0, np.int32 if kind is Indices else float) for kind in kinds))
 
 
 @formula
@@ -45,23 +47,33 @@ def grow_roots(stand: Stand, curves: Curves, day: int, cell: int, depth: float) 
     onward = stand.first_row[cell] + np.int32(age * stand.pace[cell] + 0.5)
     row = np.uint32(onward if age >= 0 else 0)
     reach = curves.roots[row]
-    grown = stand.roots[cell] + max(reach - stand.reach[cell], 0.0) + curves.regrowth[row]
+    grown = stand.roots[cell] + max(reach - stand.reach[cell], 0.0) + stand.regrowth[cell]
     stand.roots[cell] = min(grown, reach, depth)
     stand.reach[cell] = reach
     stand.row[cell] = row
     return row  # pyright: ignore[reportReturnType]
 
 
-@formula
-def count_dry_day(stand: Stand, curves: Curves, cell: int, wanted: float, got: float) -> None:
+@kernel
+def drown(
+    first: int, last: int, stand: Stand, traits: Traits, wanted: Floats, transpired: Floats
+) -> None:
     """Days in a row with no uptake kill a crop (Zellner et al. 2020, 2.3.6).
 
     In the paper's column only drowned roots take nothing, so drought kills in no column.
     """
-    starved = (got <= 0.0) & (stand.roots[cell] <= 0.0)
-    days = stand.dry_days[cell]
-    days = (days + 1.0 if starved else 0.0) if wanted > 0.0 else days
-    lives = days < curves.days_to_die[np.uint32(stand.row[cell])]
-    stand.dry_days[cell] = days
-    stand.first_row[cell] = stand.first_row[cell] if lives else 0
-    stand.pace[cell] = stand.pace[cell] if lives else 0.0
+    at_risk = 0
+    for cell in cells(first, last):
+        has_drowned = (transpired[cell] <= 0.0) & (stand.roots[cell] <= 0.0)
+        is_asking = wanted[cell] > 0.0
+        days = (stand.dry_days[cell] + is_asking) * (has_drowned | (not is_asking))
+        stand.dry_days[cell] = days
+        at_risk += has_drowned & is_asking
+    if at_risk:
+        for cell in cells(first, last):
+            if (
+                stand.dry_days[cell] > 0.0
+                and stand.dry_days[cell] >= traits.days_to_die[stand.crop[cell]]
+            ):
+                stand.first_row[cell] = 0
+                stand.pace[cell] = stand.dry_days[cell] = 0.0

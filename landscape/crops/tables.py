@@ -11,7 +11,6 @@ from ...inputs.crops import Crop, Crops
 
 FIRST_ROOTS_M = 0.1
 PERENNIAL_REGROWTH = 0.01  # of the full root depth, in a day
-NEVER = 1e9
 
 
 class Curves(NamedTuple):
@@ -19,10 +18,8 @@ class Curves(NamedTuple):
 
     kcb: Floats
     roots: Floats
-    regrowth: Floats  # of drowned roots, beside the day's growth, m
     cover: Floats  # of the ground, 0 to 1
     critical: Floats  # 1 where lack of water costs yield
-    days_to_die: Floats
     senescent_days: Floats
 
 
@@ -32,6 +29,8 @@ class Traits(NamedTuple):
     first_row: Indices
     rows: Indices
     perennial: Indices
+    regrowth: Floats  # of drowned roots, beside the day's growth
+    days_to_die: Floats
     potential_yield: Floats
     canopy_kcb: Floats
     initial_cover: Floats
@@ -55,25 +54,21 @@ def _curve(crop: Crop) -> Curves:
     dates = (crop.start, crop.full, crop.peak, crop.decline, crop.harvest)
     days = tuple(days_between(crop.start, day) for day in dates)
     age = np.arange(days[-1] + 1.0)
-    ones = np.ones_like(age)
     if crop.perennial:
-        regrowth = PERENNIAL_REGROWTH * crop.root_depth_m
-        constants = (crop.peak_kcb, crop.root_depth_m, regrowth, 1, 1, NEVER, 0)
-        return Curves(*(constant * ones for constant in constants))
+        constants = (crop.peak_kcb, crop.root_depth_m, 1, 1, 0)
+        return Curves(*(np.full_like(age, constant) for constant in constants))
     kcb = _shape(days, (crop.first_kcb, crop.peak_kcb, crop.last_kcb))
     return Curves(
         kcb=kcb,
         roots=np.interp(age, [0, days[2]], [FIRST_ROOTS_M, crop.root_depth_m]),
-        regrowth=0 * ones,
         cover=np.clip((kcb - 0.15) / max(crop.peak_kcb - 0.15, 0.01), 0, 1),
         critical=(np.abs(age - days[2]) <= crop.critical_days).astype(float),
-        days_to_die=crop.days_to_die * ones,
         senescent_days=np.maximum(age - days[3], 0),
     )
 
 
 def tabulate(crops: Crops) -> tuple[Curves, Traits]:
-    bare = Curves(*np.array([[0], [0], [0], [0], [0], [NEVER], [0]], float))
+    bare = Curves(*np.zeros((len(Curves._fields), 1)))
     curves = [bare, *map(_curve, crops.sown)]
     rows = np.array([curve.kcb.size for curve in curves], np.int32)
 
@@ -84,6 +79,8 @@ def tabulate(crops: Crops) -> tuple[Curves, Traits]:
         first_row=(np.cumsum(rows) - rows).astype(np.int32),
         rows=rows,
         perennial=trait("perennial").astype(np.int32),
+        regrowth=trait("perennial") * trait("root_depth_m", PERENNIAL_REGROWTH),
+        days_to_die=np.where(trait("perennial"), np.inf, trait("days_to_die")),
         potential_yield=trait("potential_yield_t_ha", 0.1),
         canopy_kcb=trait("canopy_kcb"),
         initial_cover=trait("initial_cover"),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import Column, Inflow
 from ...hydrology.compiling import Floats, Indices
 from ...hydrology.ledger import Book
@@ -45,7 +46,7 @@ class Cropping:
         demand = model.demand_of(stand)
         wanted = (demand.transpiration, demand.evaporation)
         if model is canopy:
-            leaves = canopy.Canopy(np.zeros_like(stand.cover), np.ones_like(stand.cover))
+            leaves = canopy.Canopy(per_cell(stand.cover.size), per_cell(stand.cover.size, 1))
             bare = scenario.crops.evaporation_coefficient
             ask = [
                 each_cell(canopy.ask, stand, curves, traits, forcing, water, leaves, bare, *wanted)
@@ -58,7 +59,7 @@ class Cropping:
                 )
         else:
             ask = [each_cell(calendar.ask, stand, curves, forcing, water, *wanted)]
-            grow = [each_cell(calendar.grow, stand, curves, water, wanted[0])]
+            grow = [each_cell(calendar.grow, stand, curves, traits, water, wanted[0])]
             uptake = scenario.nitrogen.daily_uptake_share
         if nitrogen:
             pools = (nitrogen.solute, uptake, nitrogen.taken_up, nitrogen.book)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import Column, Held, Inflow
 from ...hydrology.compiling import Floats, PerCell
 from ...hydrology.groundwater import boundaries, darcy
@@ -85,7 +86,7 @@ class Groundwater:
         is_aquifer = site.scenario.groundwater.mode == "aquifer"
         conductivity = site.values("groundwater.conductivity_m_day") if is_aquifer else 0.0
         self.faces = build_faces(terrain.active, conductivity, terrain.cell_size_m)
-        self.flows = Flows(np.zeros(terrain.cells), np.zeros(terrain.cells))
+        self.flows = Flows(per_cell(terrain.cells), per_cell(terrain.cells))
         self.is_lateral = bool(self.faces.east.any() or self.faces.south.any())
         self.hold = [column.stage(column.kernels.hold, held, inflow, book)] if held else []
         self.flow: list[Stage] = []

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...hydrology.arrays import per_cell
 from ...hydrology.columns.bucket import BUCKET, BucketSoil, BucketState
 from ...hydrology.columns.contract import Column, Water
 from ...hydrology.columns.zones import ZONES, ZonesSoil, ZonesState
@@ -93,7 +94,7 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
         settings.daily_uptake_share,
     )
     count = water.depth.size
-    state = ZonesState(np.full(count, settings.min_root_zone_m), np.zeros(count), np.zeros(count))
+    state = ZonesState(per_cell(count, settings.min_root_zone_m), per_cell(count), per_cell(count))
     if settings.initial_saturation is not None:
         lacking = small + medium - site.values("soil.initial_saturation") * porosity
         root_zone = np.clip(water.depth - fringe, 0, settings.min_root_zone_m)
@@ -135,7 +136,7 @@ def _bucket(site: Site, texture: Texture | None, water: Water, base: PerCell) ->
     )
     drains_freely = site.scenario.groundwater.mode == "free"
     soil = BucketSoil._make((*numbers, site.scenario.soil.aeration_depth_m, drains_freely))
-    state = BucketState(np.zeros_like(water.depth))
+    state = BucketState(per_cell(water.depth.size))
     if site.scenario.soil.initial_saturation is not None:
         lacking = porosity * (field - site.values("soil.initial_saturation"))
         state.deficit[:] = lacking * np.minimum(water.depth, soil.thickness)
