@@ -25,6 +25,16 @@ Ratios = dict[str, tuple[np.ndarray, np.ndarray]]
 
 def measure(scenario: Scenario, wanted: Wanted) -> Outcome:
     model = LandscapeModel(scenario)
+    try:
+        return _measure(model, wanted)
+    finally:
+        # A model and its farmers refer to each other, so their arrays would wait for one of
+        # Python's rare full collections.
+        for part in (*model._farmers, model):
+            vars(part).clear()
+
+
+def _measure(model: LandscapeModel, wanted: Wanted) -> Outcome:
     site, years = model._site, model._site.crops.years
     seasons = range(years.season_of(site.start), years.season_of(site.end) + 1)
     if wanted.skip_years >= len(seasons):

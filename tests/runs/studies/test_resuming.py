@@ -106,16 +106,17 @@ def test_a_finished_run_leaves_next_to_nothing_in_memory(write):
 
     def weigh(what, done, total):
         if done == 4:
+            gc.disable()  # a full collection may be thousands of runs away
             tracemalloc.start()
         if done in (8, 24):
-            gc.collect()
             held[done] = tracemalloc.get_traced_memory()[0]
 
     try:
         study(write("replicates = 24\n"), progress=weigh)
     finally:
         tracemalloc.stop()
-    assert (held[24] - held[8]) / 16 < 5000  # bytes; a run's daily table alone takes 80,000
+        gc.enable()
+    assert (held[24] - held[8]) / 16 < 20_000  # bytes; a run's daily table alone takes 80,000
 
 
 def test_a_log_is_told_the_time_left(capsys):
