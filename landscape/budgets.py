@@ -15,6 +15,13 @@ MM, KG_HA, MG_L = 1e3, 1e4, 1e3
 NITROGEN_GAINS = ("deposition", "mineralisation", "fertiliser", "rain", "irrigation")
 NITROGEN_LOSSES = ("uptake", "pumped", "surface_outflow", "groundwater_outflow")
 NITROGEN_WITHIN = ("leaching", "capillary_return", "fixation", "withheld", "root_zone")
+OF_SOME_RUNS = {
+    "leaves.interception": "interception_mm",
+    "soil.potential_transpiration": "potential_transpiration_mm",
+    "soil.potential_evaporation": "potential_evaporation_mm",
+    "soil.stored": "soil_water_mm",
+    "soil.residual": "solver_residual_mm",
+}
 
 
 class BudgetError(RuntimeError):
@@ -46,6 +53,9 @@ class Budgets:
 
         columns = {"date": np.datetime64(first) + np.arange(len(rows))}
         columns |= self._water(book("water"), first)
+        for line, name in OF_SOME_RUNS.items():
+            if line in lines:
+                columns[name] = MM * means[lines[line], 1:]
         if landscape.nitrogen:
             columns |= _nitrogen(book("nitrogen"), first)
         return columns

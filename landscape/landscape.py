@@ -17,6 +17,8 @@ from .parts.exchange import Exchange
 from .parts.groundwater import Groundwater, first_table
 from .parts.nitrogen import Nitrogen
 from .parts.practices import Practices
+from .parts.prescribed import MODELS, Prescribed
+from .parts.richards import Richards
 from .parts.soil import build_column, texture_of
 from .parts.surface import Surface, rainfall
 from .site import Site
@@ -44,7 +46,12 @@ class Landscape:
         self.owner = np.append(tenure.field_farm, farms).astype("i4")[self.field]
         self.has_table = site.scenario.groundwater.mode != "free"
 
-        self.ledger = Ledger(LINES_BESIDE_WELLS + site.well_cells.size)
+        texture = texture_of(site)
+        table = first_table(site, texture)
+        is_richards = site.scenario.soil.column == "richards"
+        self.richards = richards = Richards(site, texture, table) if is_richards else None
+        of_soil = richards.lines if richards else 0
+        self.ledger = Ledger(LINES_BESIDE_WELLS + site.well_cells.size + of_soil)
         self._book = book = self.ledger.open("water", WATER_LINES)
         self._inflow = inflow = Inflow(per_cell(count), per_cell(count), per_cell(count))
         rain, et0 = (np.ascontiguousarray(days, float) for days in (weather.rain_m, weather.et0_m))
@@ -52,9 +59,11 @@ class Landscape:
             rain, et0, weather.station_of_cell, site.start.toordinal()
         )
 
-        texture = texture_of(site)
-        table = first_table(site, texture)
-        self.column = column = build_column(site, texture, table.depth, table.base_depth)
+        self.column = column = (
+            richards.build_column(self.ledger)
+            if richards
+            else build_column(site, texture, table.depth, table.base_depth)
+        )
         self.water = water = column.water
         has_nitrogen = site.scenario.nitrogen.model != "off"
         self.surface = Surface(site, water, book, record_moves=has_nitrogen or farms > 1)
@@ -70,7 +79,17 @@ class Landscape:
             site, self.owner, table, column, stand, inflow, book, self.nitrogen
         )
         self._rain = rainfall(site, texture, forcing, stand.cover, water, inflow, book)
-        self._day = Program(self._stages(), count, self.ledger.row)
+        self._prescribed = None
+        if site.scenario.crops.model in MODELS:
+            plants = (stand, self.cropping.curves, self.cropping.traits)
+            self._prescribed = Prescribed(
+                site, plants, forcing, water, inflow, book, self.ledger, self.nitrogen
+            )
+        stages = self._stages()
+        if richards:
+            self._day = richards.program(stages, self.ledger)
+        else:
+            self._day = Program(stages, count, self.ledger.row)
 
         if self.nitrogen:
             self.take_stock()
@@ -82,15 +101,24 @@ class Landscape:
         nitrogen, groundwater, exchange = self.nitrogen, self.groundwater, self.exchange
         stages = [self.cropping.sow, *self.practices.at_dawn]
         stages += nitrogen.at_dawn if nitrogen else []
-        stages += [self._rain, column.stage(kernels.infiltrate, inflow, book), *groundwater.hold]
-        stages += nitrogen.after_rain if nitrogen else []
-        stages += [*self.surface.flow, *exchange.after_runoff]
-        stages += nitrogen.after_runoff if nitrogen else []
-        stages += [*groundwater.flow, *exchange.after_groundwater]
-        stages += nitrogen.after_groundwater if nitrogen else []
-        stages += [column.stage(kernels.receive, inflow)] if groundwater.flow else []
-        stages += [*self.cropping.growth(self._forcing, inflow, book, nitrogen), *groundwater.hold]
-        stages += [*nitrogen.after_vapour, nitrogen.tally] if nitrogen else []
+        known = self._prescribed
+        soak = [*known.before_rain, self._rain, *known.after_rain] if known else [self._rain]
+        soak += [column.stage(kernels.infiltrate, inflow, book), *groundwater.hold]
+        soak += nitrogen.after_rain if nitrogen else []
+        run_off = [*self.surface.flow, *exchange.after_runoff]
+        run_off += nitrogen.after_runoff if nitrogen else []
+        seep = [*groundwater.flow, *exchange.after_groundwater]
+        seep += nitrogen.after_groundwater if nitrogen else []
+        seep += [column.stage(kernels.receive, inflow)] if groundwater.flow else []
+        demand = known.demand if known else None
+        grow = self.cropping.growth(self._forcing, inflow, book, nitrogen, demand)
+        grow += [*groundwater.hold, *(nitrogen.after_vapour if nitrogen else [])]
+        # A Richards column takes rain and gives vapour together, and only then knows its runoff.
+        if self.richards:
+            stages += [*seep, *soak, *grow, *run_off, *(nitrogen.settle if nitrogen else [])]
+        else:
+            stages += [*soak, *run_off, *seep, *grow]
+        stages += [nitrogen.tally] if nitrogen else []
         stages += [*self.practices.at_dusk, column.stage(kernels.observe, book)]
         stages += [each_cell(tally, self.water, book), self.cropping.harvest]
         if (wells := self.site.well_cells).size:
@@ -103,6 +131,8 @@ class Landscape:
         if not 0 < days <= (self.site.end - self.today).days + 1:
             raise ValueError(f"{days} days from {self.today} leave the run's weather")
         rows = self._day.run(self.today.toordinal(), days)
+        if self.richards:
+            self.richards.check(rows, self.today)
         self.today += days * DAY
         return rows
 

@@ -12,6 +12,7 @@ from ..agents.decisions import Decision
 from ..inputs.calendar import DAY, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
+from ..landscape.parts.richards import Richards
 from ..landscape.site import Site, read_site
 from .results.recorder import NoStore
 from .results.state_file import State, read_state
@@ -31,9 +32,14 @@ def _digest(*arrays: np.ndarray) -> str:
     return digest.hexdigest()
 
 
+def _slicing(richards: Richards) -> str:
+    return _digest(1e6 * richards.profiles.faces, 1e6 * richards.profiles.base)
+
+
 def _frame(model: "LandscapeModel") -> dict[str, Any]:
     """What must be the same for the soil's state, and for the crops' too, to mean the same."""
     site, scenario = model._site, model._site.scenario
+    richards = model._landscape.richards
     layout = [model._landscape.field, model._landscape.owner]
     layout += [farmer.farm.pasture for farmer in model._farmers]
     return {
@@ -41,7 +47,8 @@ def _frame(model: "LandscapeModel") -> dict[str, Any]:
             "grid": [_digest(site.positions), *site.terrain.active.shape, site.terrain.cell_size_m],
             "soil.column": scenario.soil.column,
             "groundwater.mode": model._landscape.has_table,
-        },
+        }
+        | ({"soil.grid, layer depth or aquifer base": _slicing(richards)} if richards else {}),
         "crops": [_digest(*layout), site.crops.names, scenario.crops.model, site.crops.years.start],
         "curves": _digest(model._landscape.cropping.traits.rows),
         "rules": [

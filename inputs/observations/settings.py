@@ -19,6 +19,7 @@ _ONLY_FOR = {
     "well": ("depth", "head"),
     "ground_m": ("head",),
     "retention": ("suction",),
+    "sensor": ("moisture", "suction"),
     "area_km2": ("discharge",),
     "outflows": ("discharge",),
     **dict.fromkeys(("crop", "farmer", "field", "detrend"), ("yield",)),
@@ -66,8 +67,10 @@ class ObservationSettings(Settings):
     """The scenario's well. Default: its only one, or the one that the column is named after."""
     ground_m: float | None = Field(default=None, ge=-500, le=9000)
     """The ground at the well, above the heads' datum. Default: the height of its cell."""
+    sensor: Label | None = Field(default=None, min_length=1)
+    """The scenario's sensor, in a `richards` column. Default: the mean of the root zone."""
     retention: Retention | None = None
-    """Needed for suction."""
+    """Needed for suction with no sensor."""
     area_km2: float | None = Field(default=None, gt=0, le=1e7)
     """The area that drains to the gauge. Default: that of the terrain."""
     outflows: Annotated[list[Outflow], BeforeValidator(_listed)] = Field(
@@ -90,9 +93,11 @@ class ObservationSettings(Settings):
                 raise ValueError(f"'{key}' is for {' or '.join(kinds)}, not {self.kind}. Remove it")
         if self.kind == "yield" and not self.crop:
             raise ValueError('yields need their crop, as in crop = "wheat"')
-        if self.kind == "suction" and not self.retention:
+        if self.kind == "suction" and not (self.retention or self.sensor):
             raise ValueError(
-                "suction needs the soil's retention curve, as in "
+                "suction needs a sensor, or the soil's retention curve, as in "
                 "retention = { alpha_per_m = 3.6, n = 1.56 }"
             )
+        if self.retention and self.sensor:
+            raise ValueError("a sensor has its layer's own curve. Remove 'retention'")
         return self

@@ -1,18 +1,20 @@
 """The [crops], [nitrogen] and [prices] tables."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from ..errors import suggest
-from ..settings import Settings
+from ..settings import InputPath, Settings
 from .keys import Mappable, MonthDay, Only, Switched
 
 MINERAL = Only("mineral")
 Money = Annotated[float, Field(ge=0, le=1e12)]
 # One price, or one for each season from which it holds.
 Price = Money | Annotated[dict[int, Money], Field(min_length=1)]
+# Values on days of the year, with straight lines between them.
+Curve = Annotated[dict[MonthDay, Annotated[float, Field(ge=0, le=20)]], Field(min_length=1)]
 
 
 class CropSettings(Settings):
@@ -62,6 +64,12 @@ class CropSettings(Settings):
     """`canopy`: biomass made in a day on which transpiration equals ET0 (W*)."""
     harvest_index: float | None = Field(default=None, gt=0, le=1)
     """`canopy`: the share of biomass that is yield."""
+    kc_curve: Curve | None = None
+    """`leaf_area`: Kc by day, as in { "05-10" = 0.1, "07-15" = 1.05 }. Default: the Kcb curve."""
+    leaf_area_curve: Curve | None = None
+    """`leaf_area`: the leaf area index by day. Default: it follows Kcb, from 0 to 5."""
+    root_curve_m: Curve | None = None
+    """`leaf_area`: the depth of roots by day. Default: they grow until `peak`."""
     nitrogen_need_mg_l: float | None = Field(default=None, gt=0, le=1000)
     """The nitrogen that the crop needs in the water it transpires (eta c)."""
     fixation_share: float | None = Field(default=None, ge=0, le=1)
@@ -78,8 +86,8 @@ class CropsSettings(Settings):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, CropSettings] = Field(init=False)  # pyright: ignore
 
-    model: Literal["calendar", "canopy"] = "calendar"
-    """Water need follows the calendar (Zellner et al.), or a growing canopy (Pelak et al.)."""
+    model: Literal["calendar", "canopy", "leaf_area", "rates"] = "calendar"
+    """Water need follows the calendar, a growing canopy, curves of leaf area, or `rates_file`."""
     calendar: Literal["south", "north"] | None = None
     """The built-in crops' dates. Default: by latitude, and south if there is none."""
     year_start: MonthDay | None = None
@@ -88,6 +96,20 @@ class CropsSettings(Settings):
     """What grows on land that has no farmer: a perennial crop, or "fallow"."""
     evaporation_coefficient: float = Field(default=1.1, ge=0, le=2)
     """`canopy`: evaporation from bare, saturated soil over ET0 (Kec)."""
+    bare_kc: float = Field(default=0.1, ge=0, le=2)
+    """`leaf_area`: Kc where nothing grows."""
+    light_extinction: float = Field(default=0.463, gt=0, le=2)
+    """`leaf_area`: evaporation's share of the demand is exp(-this * leaf area index)."""
+    interception_mm: float = Field(default=0.25, ge=0, le=10)
+    """`leaf_area`: the most rain that a unit of leaf area catches in a day."""
+    rates_file: InputPath | None = None
+    """`rates`: date, potential_evaporation_mm, potential_transpiration_mm and root_depth_m."""
+
+    @model_validator(mode="after")
+    def _has_rates(self) -> Self:
+        if self.model == "rates" and self.rates_file is None:
+            raise ValueError('model = "rates" needs a rates_file')
+        return self
 
     @model_validator(mode="before")
     @classmethod

@@ -8,8 +8,10 @@ from pydantic import Field
 from ..settings import InputPath
 from ..soils import Texture
 from .keys import Mappable, Only, Switched
+from .richards import Grid, LayerSettings, RootSettings, SensorSettings
 
 ZONES, BUCKET, AQUIFER = Only("zones"), Only("bucket"), Only("aquifer")
+RICHARDS = Only("richards")
 
 
 class SoilSettings(Switched):
@@ -17,8 +19,8 @@ class SoilSettings(Switched):
 
     switch = "column"
 
-    column: Literal["zones", "bucket"] = "zones"
-    """The moving zones of Zellner et al., or the single root-zone store of Pelak et al."""
+    column: Literal["zones", "bucket", "richards"] = "zones"
+    """The moving zones of Zellner et al., the one store of Pelak et al., or Richards' equation."""
     texture: Texture | None = None
     """A texture class such as "sandy_loam", or polygons or a raster of classes."""
     initial_saturation: Annotated[float | Path | None, Mappable(0, 1)] = None
@@ -32,7 +34,7 @@ class SoilSettings(Switched):
     """The share that drains, which is the specific yield. Paper: 0.19."""
     capillary_fringe_m: Annotated[float | Path | None, Mappable(0, 10), ZONES] = None
     """How far above the table the medium pores stay full. Paper: 0.8."""
-    min_root_zone_m: Annotated[float, ZONES] = Field(default=0.3, ge=0.01, le=5)
+    min_root_zone_m: Annotated[float, Only("zones", "richards")] = Field(default=0.3, ge=0.01, le=5)
     """The depth of the root zone where roots are shorter or absent."""
     evaporation_depth_m: Annotated[float, ZONES] = Field(default=0.2, ge=0, le=5)
     """Evaporation reaches this deep."""
@@ -59,6 +61,23 @@ class SoilSettings(Switched):
     """Sets how high water rises from the table. Without a texture: 0.2."""
     aeration_depth_m: Annotated[float, BUCKET] = Field(default=0.5, gt=0, le=5)
     """Uptake falls in step with a table shallower than this, to nothing at the surface."""
+
+    layers: Annotated[list[LayerSettings], RICHARDS] = Field(default=[], max_length=100)
+    """From the top. Default: one layer of `texture`, 3 m deep if it drains freely."""
+    roots: Annotated[RootSettings, RICHARDS] = Field(default_factory=RootSettings)
+    """Where roots are, and the suctions at which they take water."""
+    sensors: Annotated[list[SensorSettings], RICHARDS] = Field(default=[], max_length=500)
+    """Depths at which water content and suction are recorded."""
+    grid: Annotated[Grid, RICHARDS] = "landscape"
+    """The slices: "landscape", "fine", or pairs of a depth and their thickness above it, in m."""
+    longest_step_days: Annotated[float | None, RICHARDS] = Field(default=None, ge=0.005, le=1)
+    """Default: 1 on the landscape grid, 0.1 on the fine one, and 0.25 on your own."""
+    initial_suction_m: Annotated[float | Path, Mappable(0, 1000), RICHARDS] = 3.3
+    """The first suction is the height above the water table, but no more than this."""
+    driest_suction_m: Annotated[float, RICHARDS] = Field(default=1000.0, ge=1, le=50_000)
+    """Evaporation cannot dry the surface beyond this."""
+    detention_mm: Annotated[float, RICHARDS] = Field(default=0.0, ge=0, le=1000)
+    """Water that the soil refuses stands this deep before any runs off."""
 
 
 class GroundwaterSettings(Switched):

@@ -58,7 +58,7 @@ Texture = Annotated[str | SoilMap, WrapValidator(_name_or_map)]
 class SoilProperties(dict[str, float | Floats]):
     """Each field of TextureClass, as one number or one for each cell.
 
-    `hydrologic_group` is a number here: 0 for A to 3 for D.
+    `hydrologic_group` is a number here: 0 for A to 3 for D. `number` is the place in TEXTURES.
     """
 
     files: Sequence[Path] = ()
@@ -84,4 +84,5 @@ def soil_properties(texture: str | SoilMap, terrain: Terrain) -> SoilProperties:
 
 def _numbers(name: str) -> dict[str, float]:
     values = asdict(TEXTURES[name])
-    return values | {"hydrologic_group": float("ABCD".index(values["hydrologic_group"]))}
+    group, number = "ABCD".index(values["hydrologic_group"]), list(TEXTURES).index(name)
+    return values | {"hydrologic_group": float(group), "number": float(number)}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.columns.contract import Column, Inflow
+from ...hydrology.columns.contract import Column, Demand, Inflow
 from ...hydrology.compiling import Floats, Indices
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing
@@ -37,13 +37,18 @@ class Cropping:
         self.harvest = whole_grid(sowing.harvest, *plants, from_biomass, *results)
 
     def growth(
-        self, forcing: Forcing, inflow: Inflow, book: Book, nitrogen: Nitrogen | None
+        self,
+        forcing: Forcing,
+        inflow: Inflow,
+        book: Book,
+        nitrogen: Nitrogen | None,
+        prescribed: Demand | None = None,
     ) -> list[Stage]:
         """The crops' demand, the column's answer to it, and what the crops make of that."""
         scenario, column, water = self._site.scenario, self._column, self._column.water
         stand, curves, traits = self.stand, self.curves, self.traits
         model = canopy if scenario.crops.model == "canopy" else calendar
-        demand = model.demand_of(stand)
+        demand = prescribed or model.demand_of(stand)
         wanted = (demand.transpiration, demand.evaporation)
         if model is canopy:
             leaves = canopy.Canopy(per_cell(stand.cover.size), per_cell(stand.cover.size, 1))
@@ -58,7 +63,8 @@ class Cropping:
                     0, each_cell(canopy.sense_nitrogen, stand, traits, nitrogen.solute, leaves)
                 )
         else:
-            ask = [each_cell(calendar.ask, stand, curves, forcing, water, *wanted)]
+            asked = each_cell(calendar.ask, stand, curves, forcing, water, *wanted)
+            ask = [] if prescribed else [asked]
             grow = [each_cell(calendar.grow, stand, curves, traits, water, wanted[0])]
             uptake = scenario.nitrogen.daily_uptake_share
         if nitrogen:

@@ -17,7 +17,7 @@ from ...inputs.land import cell_mask, initial_depths
 from ..site import Site
 from .soil import Texture, alike, fringe_of, plain
 
-# A freely draining bucket is told that its table is this deep, m.
+# A freely draining bucket or Richards column is told that its table is this deep, m.
 OUT_OF_REACH = 1e3
 HELD_STORAGE = 1e12
 # The saturated ground that a fixed table has beneath it, m.
@@ -36,7 +36,7 @@ def first_table(site: Site, texture: Texture | None) -> Table:
     settings, terrain = site.scenario.groundwater, site.terrain
     steady, first_day = np.zeros(site.days), site.start.toordinal()
     if settings.mode == "free":
-        if site.scenario.soil.column == "bucket":
+        if site.scenario.soil.column != "zones":
             return Table(np.full(terrain.cells, OUT_OF_REACH), OUT_OF_REACH, None)
         # With its table held below all roots, `zones` drains freely.
         below = deepest_roots(site) + float(np.max(fringe_of(site, texture)))

@@ -59,7 +59,7 @@ class Nitrogen:
             KG_HA * site.values("nitrogen.deposition_kg_ha_year") / 365.25,
             KG_HA * site.values("nitrogen.mineralisation_kg_ha_year") / 365.25,
         )
-        settle = [
+        self.settle = settle = [
             self.describe,
             each_cell(vertical.settle, solute, sources, self._layers, inflow, book),
         ]
@@ -101,6 +101,8 @@ class Nitrogen:
 def _bottom(site: Site, table: Table) -> float | np.ndarray:
     """Deep enough for the mixing layer to lie below both the table and the roots."""
     scenario = site.scenario
+    if scenario.soil.column == "richards":
+        return 0.0  # it knows its own depth
     roots = deepest_roots(site) if scenario.soil.column == "zones" else site.values("soil.depth_m")
     is_bucket_alone = scenario.groundwater.mode == "free" and scenario.soil.column == "bucket"
     deepest = roots if is_bucket_alone else np.maximum(table.base_depth, roots)

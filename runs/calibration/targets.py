@@ -14,6 +14,7 @@ from ...inputs.terrain.words import matching
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from ..results.reading import Results
+from ..results.soil import SUCTION, WATER_CONTENT
 from .settings import CalibrationSettings, Period
 
 OF_WELLS, OF_SOIL = ("depth", "head"), ("moisture", "saturation", "suction")
@@ -34,6 +35,7 @@ class Target:
     """ "calibration", "validation" or "neither"."""
     well: int | None = None
     ground_m: float = 0.0
+    sensor: str | None = None
 
     def counted(self, period: str) -> Flags:
         return (self.periods == period) & ~(self.series.stray & (self.settings.strays == "drop"))
@@ -55,6 +57,10 @@ class Target:
         if self.well is not None:
             depth = results.wells.iloc[:, 1 + self.well].to_numpy(float)
             return self.ground_m - depth if kind == "head" else depth
+        if self.sensor is not None:
+            form = SUCTION if kind == "suction" else WATER_CONTENT
+            values = results.sensors[form.format(self.sensor)].to_numpy(float)
+            return as_pf(values) if kind == "suction" else values
         daily = results.daily
         if kind == "discharge":
             names = _outflow_columns(self.settings)
@@ -81,6 +87,8 @@ def _outflow_columns(settings: ObservationSettings) -> list[str]:
 
 
 def _porosity(landscape: Landscape) -> float:
+    if landscape.richards:
+        return landscape.richards.topsoil_porosity
     soil = landscape.column.soil
     if hasattr(soil, "porosity"):
         return float(np.mean(soil.porosity))
@@ -145,7 +153,9 @@ def _target(
     if settings.validation:
         periods[_during(days, settings.validation)] = "validation"
     ground = _ground(entry, series, key, site, well) if entry.kind == "head" else 0.0
-    target = Target(entry.name or usual or entry.kind, entry, series, days, periods, well, ground)
+    sensor = _sensor(entry.sensor, key, site) if entry.sensor else None
+    name = entry.name or sensor or usual or entry.kind
+    target = Target(name, entry, series, days, periods, well, ground, sensor)
     if entry.weight and not target.fitted.any():
         raise InputError(
             f"{key}: no reading is left to fit. {_span(target)} Change the calibration or "
@@ -153,7 +163,7 @@ def _target(
         )
     if entry.kind == "discharge" and not set(_outflow_columns(entry)) & set(results.daily):
         raise InputError(f'{key}.outflows: the scenario has none of these. Add "surface".')
-    if entry.kind in OF_SOIL and site.terrain.cells > 1:
+    if entry.kind in OF_SOIL and site.terrain.cells > 1 and not sensor:
         warnings.append(f"{target.name} is compared with the mean of all cells' root zones.")
     return target
 
@@ -180,6 +190,17 @@ def _well(entry: ObservationSettings, series: Series, key: str, site: Site) -> i
         return 0
     fault = f"the scenario has no well '{entry.well}'" if entry.well else "name the scenario's well"
     raise InputError(f"{key}.well: {fault}. {suggest(entry.well or '', names)}")
+
+
+def _sensor(name: str, key: str, site: Site) -> str:
+    soil = site.scenario.soil
+    if soil.column != "richards":
+        raise InputError(f'{key}.sensor: only soil.column = "richards" has sensors. Remove it.')
+    names = [sensor.label for sensor in soil.sensors]
+    if found := matching(name, names):
+        return found[0]
+    cure = suggest(name, names) if names else "Add a [[soil.sensors]] entry."
+    raise InputError(f"{key}.sensor: the scenario has no sensor '{name}'. {cure}")
 
 
 def _ground(

@@ -13,6 +13,7 @@ from .sections import (
     money,
     neighbours,
     nitrogen,
+    profile,
     slider,
     water,
 )
@@ -26,6 +27,7 @@ SECTIONS = {
     "section": cross_section,
     "farmers": farmers,
     "budget": budget,
+    "profile": profile,
     "irrigation": irrigation,
     "nitrogen": nitrogen,
     "money": money,

@@ -17,7 +17,7 @@ from . import csv_files
 from .reading import read_summary
 from .recorder import Columns
 
-TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange")
+TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
 SUMMARY, REPORT, RAW_MAPS, CHECKPOINT = "summary.json", "report.html", "maps.bin", "checkpoint.npz"
 RESULT_FILES = (
     *(f"{table}.csv" for table in TABLES),

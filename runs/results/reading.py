@@ -61,6 +61,19 @@ class Results:
         return pd.DataFrame(columns=pd.Index(EXCHANGE_COLUMNS)) if table is None else table
 
     @cached_property
+    def profile(self) -> pd.DataFrame:
+        return self._of_richards("profile", 'soil.column = "richards"')
+
+    @cached_property
+    def sensors(self) -> pd.DataFrame:
+        return self._of_richards("sensors", 'soil.column = "richards" and soil.sensors')
+
+    def _of_richards(self, name: str, needs: str) -> pd.DataFrame:
+        if (table := self._table(name)) is None:
+            raise InputError(f"This run has no {name}. Run it with {needs}.")
+        return table
+
+    @cached_property
     def maps(self) -> "xr.Dataset":
         raise NotImplementedError
 

@@ -14,6 +14,7 @@ from ...landscape.parts import exchange
 from ...landscape.seasons import SeasonTotals
 from ...landscape.site import Site
 from . import layers
+from .soil import soil_tables
 
 Columns = dict[str, np.ndarray]
 UNFARMED = "(unfarmed)"
@@ -84,6 +85,8 @@ class Recorder:
             name = "date (well)" if well.name == "date" else well.name
             depths[name] = depth if landscape.has_table else np.nan * depth
         self.store.add_rows("wells", depths)
+        for table, columns in soil_tables(landscape, rows).items():
+            self.store.add_rows(table, {"date": daily["date"]} | columns)
 
     def add_season(self, totals: SeasonTotals, accounts: Columns) -> None:
         self.flush()

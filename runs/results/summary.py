@@ -14,6 +14,7 @@ from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from . import layers
 from .reading import FORMAT, VERSION, Results
+from .soil import growing_seasons
 
 BEST_DEPTHS_M = (1.5, 2.5)
 # Land that is flooded on more than this share of days is a permanent lake.
@@ -85,9 +86,12 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         "mean_flooded_fraction": daily["flooded_fraction"].mean(),
         "max_flooded_fraction": daily["flooded_fraction"].max(),
         "permanent_lake_fraction": np.mean(facts.whole_run["flood_frequency"] > LAKE_FREQUENCY),
-        "water_budget_mm": _totals(daily, "", "_mm", ("ponded",)),
+        "water_budget_mm": _totals(daily, "", "_mm", ("ponded", "soil_water", "solver_residual")),
         "max_balance_error_mm": daily["balance_error_mm"].abs().max(),
     }
+    if "solver_residual_mm" in daily:
+        summary["max_solver_residual_mm"] = daily["solver_residual_mm"].max()
+        summary["growing_seasons"] = growing_seasons(daily, site.crops.years)
     if site.scenario.nitrogen.model != "off":
         summary["nitrogen_budget_kg_ha"] = _totals(daily, "nitrogen_", "_kg_ha", ("root_zone",))
         worst = daily["nitrogen_balance_error_kg_ha"].abs().max()

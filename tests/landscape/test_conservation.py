@@ -13,8 +13,8 @@ from phreatic.runs import LandscapeModel, run
 from rasterio.transform import from_origin
 
 COLUMNS, CROP_MODELS, NITROGEN_MODELS = (
-    ("zones", "bucket"),
-    ("calendar", "canopy"),
+    ("zones", "bucket", "richards"),
+    ("calendar", "canopy", "leaf_area"),
     ("off", "mineral"),
 )
 PUMPING = {"rule": "threshold", "trigger": 0.8, "method": "flood", "source": "well"}
@@ -70,6 +70,7 @@ def dem(tmp_path_factory):
 def test_every_combination(scenario, dem, column, crops, nitrogen, ground):
     farmers = [{"name": "A", "irrigation": PUMPING, "fertiliser": FEEDING}]
     changes = {"soil.column": column, "crops.model": crops, "nitrogen.model": nitrogen}
+    changes["crops.bare_kc"] = 1.0  # or `leaf_area` evaporates so little that its crops drown
     if ground == "dem":
         farmers[0]["land"] = {"columns": [0, 4]}
         farmers.append({"name": "B", "sowing": "adaptive", "pasture_share": 0.2})
@@ -178,14 +179,15 @@ def test_a_table_at_the_surface_ponds_and_later_evaporates(scenario, weather_fil
         "farmers.0.sowing.sequence": [[]],
     }
     model = LandscapeModel(scenario(changes))
-    yielded = 0.19 if column == "zones" else 0.43 * 0.41
+    # Over its first 5 cm a sandy loam yields this on average, by van Genuchten's curve.
+    yielded = {"zones": 0.19, "bucket": 0.43 * 0.41, "richards": 0.008}[column]
 
     def stored():
         return (model.map("ponded_depth") - yielded * model.map("water_table_depth")).mean()
 
     first = stored()
     model.advance(np.datetime64(model.date) + 200)
-    assert stored() - first == pytest.approx(2.0, abs=1e-9)
+    assert stored() - first == pytest.approx(2.0, abs=2e-5 if column == "richards" else 1e-9)
     level = model.map("ponded_depth") + model.map("elevation")
     assert np.ptp(level) < 0.02
     model.advance(np.datetime64(model.date) + 100)
@@ -260,6 +262,9 @@ def test_a_uniform_tracer_stays_uniform(scenario, weather_file, column, cell_siz
     }
     model = LandscapeModel(scenario(changes))
     solute = model._landscape.nitrogen.solute
+    if column == "richards":
+        solute.mass[:] = 0.007 * solute.water
+        model._record(model._recorder.store)
     while model.running:
         model.step()
         assert solute.mass == pytest.approx(0.007 * solute.water, rel=1e-7, abs=1e-12)
@@ -280,7 +285,7 @@ def test_a_trace_of_nitrogen_survives_peak_uptake_a_deluge_and_a_drought(
     rain[250:254] = 150
     changes = weather_file(rain, 9.0) | {
         "soil.column": column,
-        "crops.model": crops,
+        "crops": {"model": crops, "bare_kc": 1.0},
         "nitrogen": {"model": "mineral", "initial_kg_ha": 0.1, "deposition_kg_ha_year": 0},
         "groundwater.initial_depth_m": 1.0,
     }

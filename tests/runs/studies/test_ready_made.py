@@ -64,6 +64,15 @@ def test_the_covers_are_the_papers_48_runs(weather):
     assert {case.weather.rain_scale for case in cases} == {1}
 
 
+@pytest.mark.parametrize(("latitude", "month"), [(-36, 9), (42, 5)])
+def test_maize_is_fertilised_in_the_spring_of_a_records_hemisphere(weather, latitude, month):
+    daily = run(
+        open_study("pelak-fertiliser", weather | {"weather.latitude": latitude}).scenario
+    ).daily
+    doses = daily.loc[daily["nitrogen_fertiliser_kg_ha"] > 0, "date"]
+    assert (len(doses), doses.iloc[0].month) == (2, month)
+
+
 def test_the_fallback_latitude_gives_way_to_any_other(weather, tmp_path):
     assumed = open_study("outlook", weather)
     assert (assumed.scenario.weather.latitude, len(assumed.warnings)) == (-35.87, 1)

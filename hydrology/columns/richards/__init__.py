@@ -1,0 +1,1 @@
+"""A layered soil column that obeys the equation of Richards (1931)."""

@@ -1,0 +1,88 @@
+"""The arrays of the Richards columns of a landscape."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiling import Floats, Indices, kernel
+
+Counts = NDArray[np.int64]
+
+# Cells are solved in blocks, each with its own scratch and totals. So threads share nothing, and
+# sums do not depend on how many there are.
+BLOCK = 128
+
+LINES = (
+    "potential_transpiration",
+    "potential_evaporation",
+    "residual",
+    "steps",
+    "iterations",
+    "failures",
+    "drained",
+    "stored",
+)
+POTENTIAL_TRANSPIRATION, POTENTIAL_EVAPORATION, RESIDUAL, STEPS, ITERATIONS = range(5)
+FAILURES, DRAINED, STORED = range(5, 8)
+# After those lines, each slice has two: its water and its uptake.
+FIRST_SLICE_LINE = len(LINES)
+
+# Water contents of a material. The other three are measured from the first.
+RESIDUAL_WATER, MOBILE, WILTING, FIELD = range(4)
+
+
+class Roots(NamedTuple):
+    """Heads are those of Feddes et al. (1978), negative in unsaturated soil."""
+
+    share_above: Floats  # of the roots, at even steps from the surface to their tips
+    airless_head: float
+    aerated_head: float
+    high_demand_head: float
+    low_demand_head: float
+    wilting_head: float
+    high_demand: float
+    low_demand: float
+    critical_stress: float  # Jarvis (1989); 1 is no compensation
+    min_zone: float
+
+
+class RichardsSoil(NamedTuple):
+    tops: Floats  # of the slices
+    material: Counts  # [profile, slice]
+    profile: Indices  # of each cell
+    slices: Counts  # of each cell; its last one ends at its base
+    base: Floats
+    table: Floats  # of all materials, one after another
+    contents: Floats  # [material, which]
+    roots: Roots
+    detention: float  # the pond that does not run off
+    driest_head: float
+    longest_step: float
+    most_rain_in_step: float
+    drains_freely: bool
+    scratch: np.ndarray  # [block, slice]
+    totals: Floats  # [block, line], today
+    book: Floats  # [line]
+
+
+class RichardsState(NamedTuple):
+    stored: Floats  # [cell, slice], m above the residual. This is what is conserved
+    head: Floats  # [cell, slice], in its middle
+    surface: Floats  # detained, or waiting for today's solve
+    standing: Floats  # the part of that which was there at dawn
+    held_depth: Floats  # negative where the table is free to move
+    rooted: Floats  # the depth of the root zone
+
+
+@kernel
+def bottom_of(soil: RichardsSoil, cell: int, place: int) -> float:
+    return soil.tops[place + 1] if place + 1 < soil.slices[cell] else soil.base[cell]
+
+
+@kernel
+def slice_at(soil: RichardsSoil, cell: int, depth: float) -> int:
+    place = 0
+    while place + 1 < soil.slices[cell] and soil.tops[place + 1] <= depth:
+        place += 1
+    return place
