@@ -102,6 +102,9 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         last = end or (usable[1] if usable else date.max)
         if start is None and following and (usable[0] if usable else date.min) <= following <= last:
             start = following
+        if usable and not usable[0] <= (given := start or end or usable[0]) <= usable[1]:
+            good = source.usable_years(year_start, terrain.places)
+            usable = _stretch_around(given, good, crops.years) or usable
         start, end = _period(start, end, usable, crops.years)
     weather = source.series(
         start, end, seed=scenario.seed, year_start=year_start, places=terrain.places
@@ -140,6 +143,17 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         notes=list(terrain.notes),
         defaults=defaults,
     )
+
+
+def _stretch_around(day: date, good: list[int], years: CropYears) -> tuple[date, date] | None:
+    """The run of usable crop years that holds a day, or that its crop year adjoins."""
+    first = last = years.season_of(day)
+    while first - 1 in good:
+        first -= 1
+    while last + 1 in good:
+        last += 1
+    kept = [season for season in good if first <= season <= last]
+    return (years.first_day(kept[0]), years.last_day(kept[-1])) if kept else None
 
 
 def _period(

@@ -61,7 +61,7 @@ class Scenario(Settings):
     """The version of the scenario format."""
     title: str = ""
     """The heading of the report."""
-    seed: int = Field(default=1, ge=0, lt=2**63)
+    seed: int = Field(default=1, ge=0, le=10**18)
     """Sets generated weather, random pasture and farmers' errors."""
     time: TimeSettings = Field(default_factory=TimeSettings)
     weather: WeatherSettings

@@ -1,6 +1,7 @@
 """summary.json: the headline figures, the budgets, and what went into a run."""
 
 import hashlib
+import os
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 from importlib.metadata import version
@@ -103,11 +104,19 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
             for name, farm in zip(tenure.field_names, tenure.field_farm, strict=True)
         ],
         "covers": site.crops.names,
-        "warnings": list(dict.fromkeys(site.warnings)),
-        "notes": list(dict.fromkeys(site.notes)),
+        "warnings": _for_readers(site.warnings, site),
+        "notes": _for_readers(site.notes, site),
         "inputs": checksums(site),
     }
     return _as_json(summary)
+
+
+def _for_readers(remarks: list[str], site: Site) -> list[str]:
+    """Each once, and without the folders of the machine that it was run on."""
+    folders = sorted({f"{file.parent}{os.sep}" for file in site.files}, key=len, reverse=True)
+    for folder in filter(lambda folder: folder.count(os.sep) > 1, folders):
+        remarks = [remark.replace(folder, "") for remark in remarks]
+    return list(dict.fromkeys(remarks))
 
 
 def _totals(daily: pd.DataFrame, prefix: str, unit: str, stores: tuple[str, ...]) -> dict[str, Any]:

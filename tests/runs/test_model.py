@@ -119,3 +119,26 @@ def test_spin_up_forgets_the_first_depth(scenario):
 
     assert first_depth(8, False) - first_depth(1, False) > 6.9
     assert first_depth(8, True) == pytest.approx(first_depth(1, True), abs=0.05)
+
+
+def test_a_start_alone_runs_to_the_end_of_its_own_stretch_of_weather(scenario, weather_file):
+    file = weather_file(np.tile([0, 0, 8.0], 1000), 3.0)["weather"]["file"]
+    lines = file.read_text("utf-8").splitlines(keepends=True)
+    file.write_text("".join(line for line in lines if line[:4] != "2006"), "utf-8")
+    settings = scenario({"weather": {"file": file}, "time": {}})
+    for time, expected in (
+        ({}, ("2001-05-01", "2005-04-30")),
+        ({"start": "2007-05-01"}, ("2007-05-01", "2009-04-30")),
+        ({"end": "2008-12-31"}, ("2007-05-01", "2008-12-31")),
+    ):
+        summary = run(settings, changes={"time": time}).summary
+        assert (summary["start"], summary["end"]) == expected
+
+
+def test_warnings_name_files_without_their_folders(scenario, weather_file, tmp_path):
+    changes = weather_file(np.tile([0, 0, 8.0], 200), 3.0)
+    file = changes["weather"]["file"]
+    file.write_text(file.read_text("utf-8").replace("2001-06-03,0.0", "2001-06-03,"), "utf-8")
+    warnings = " ".join(run(scenario(changes)).summary["warnings"])
+    assert f"{file.name}: rain is missing" in warnings
+    assert tmp_path.name not in warnings
