@@ -164,7 +164,10 @@ class Optimisation:
             rival = words(f"rival.{row['baseline']}")
             text = metric.contrast(words("rival.best"), rival, mean, low, high)
             is_worse = self._sign * mean < 0 and not low <= 0 <= high
-            yield f"{text} {words('optimise.worse')}" if is_worse else text
+            own = tables["cases"].set_index("case").loc[row["baseline"]]
+            breaks = any(side * (own[name] - limit) > 0 for name, limit, side in self._limits)
+            remark = words("optimise.rival_breaks" if breaks else "optimise.worse")
+            yield f"{text} {remark}" if is_worse else text
         for name, limit, side in self._limits:
             if side * (winner[name] - limit) > 0:
                 held = words.metric(name)
