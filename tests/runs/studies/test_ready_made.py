@@ -5,8 +5,10 @@ import tomllib
 from pathlib import Path
 from string import Formatter
 
+import numpy as np
 import pandas as pd
 import pytest
+from phreatic.inputs.weather.generator import draw_poisson_rain
 from phreatic.runs import InputError, copy_example, examples, run, study
 from phreatic.runs.studies import metrics
 from phreatic.runs.studies.loading import open_study
@@ -71,6 +73,35 @@ def test_maize_is_fertilised_in_the_spring_of_a_records_hemisphere(weather, lati
     ).daily
     doses = daily.loc[daily["nitrogen_fertiliser_kg_ha"] > 0, "date"]
     assert (len(doses), doses.iloc[0].month) == (2, month)
+
+
+def yield_in_short_steps(rain_mm, depth_m, steps=32):
+    """Pelak's equations under continuous micro-irrigation, in t/ha, for [season, day] of rain."""
+    pores, step = 0.43 * depth_m, 1 / steps
+    cover, wet, nitrogen, biomass = 0.01, 0.5, 0.005 * depth_m, 0.0
+    for day, rain in enumerate(rain_mm.T):
+        wet = np.minimum(wet + rain / 1e3 / pores, 1)
+        nitrogen = nitrogen + 0.0286 * {0: 0.3, 40: 0.7}.get(day, 0)
+        for now in day + step * np.arange(steps):
+            drained = (wet**-12 + 12 * 0.33 * step / pores) ** (-1 / 12)
+            nitrogen, wet = nitrogen * drained / wet, drained
+            transpired, evaporated = 5.15e-3 * cover, 5.5e-3 * (1 - cover) * (wet - 0.14) / 0.86
+            uptake = transpired * np.minimum(nitrogen / (wet * pores), 0.054)
+            biomass = biomass + step * 0.0337 * uptake / (0.054 * 5e-3)
+            cover = cover + step * (560 * uptake - (0.2 + 0.005 * max(now - 110, 0)) * cover**2)
+            nitrogen = nitrogen + step * (5.5e-6 - uptake)
+            wet = np.maximum(wet - step * (transpired + evaporated) / pores, 0.47)
+    return 5 * biomass
+
+
+def test_split_fertiliser_agrees_with_short_steps_but_for_the_known_bias_in_shallow_soil():
+    changes = {"replicates": 8, "factors": None}
+    ours = (
+        study("pelak-fertiliser", changes=changes).runs.groupby("soil")["yield_t_ha.maize"].mean()
+    )
+    rain = np.array([draw_poisson_rain(140, seed, 0.3, 15) for seed in range(1, 9)])
+    assert ours["1 m of soil"] == pytest.approx(yield_in_short_steps(rain, 1).mean(), rel=0.005)
+    assert 0.975 < ours["0.33 m of soil"] / yield_in_short_steps(rain, 0.33).mean() < 1.005
 
 
 def test_the_fallback_latitude_gives_way_to_any_other(weather, tmp_path):
