@@ -103,7 +103,7 @@ def show(case: str, ours: tuple[float, float], theirs: float, target: float) -> 
 def main() -> None:
     print("| case | seconds | our cell-days/s | theirs | ratio | target |\n" + "|---" * 6 + "|")
     rates = {}
-    for side, years, days, target in ((11, 40, 1000, 25), (151, 10, 100, 5), (1000, 1, 4, 5)):
+    for side, years, days, target in ((11, 40, 1000, 25), (151, 10, 100, 5), (1000, 3, 4, 5)):
         rates[side] = landlab(side, days)
         found = ours(square(side), years, 1 if side == 1000 else 3)
         show(f"{side} x {side}, {years} years, Landlab", found, rates[side], target)
