@@ -76,7 +76,7 @@ class Landscape:
         self.cropping = Cropping(site, column, self.field)
         stand = self.cropping.stand
         self.practices = Practices(
-            site, self.owner, table, column, stand, inflow, book, self.nitrogen
+            site, self.owner, table, column, stand, forcing, inflow, book, self.nitrogen
         )
         self._rain = rainfall(site, texture, forcing, stand.cover, water, inflow, book)
         self._prescribed = None

@@ -88,6 +88,12 @@ class LandscapeModel(mesa.Model):
     def _record(self, store: Store) -> None:
         self._recorder = Recorder(self._landscape, self._farmers, store)
 
+    def _release(self) -> None:
+        """A model and its farmers refer to each other, so their arrays would otherwise wait for
+        one of Python's rare full collections."""
+        for part in (*self._farmers, self):
+            vars(part).clear()
+
     def step(self) -> None:
         """Run one day, and collect data. Past the last day it does nothing."""
         if self._landscape.today <= self._site.end:

@@ -52,7 +52,9 @@ def run(
             raise InputError("resume needs `out`: the folder of the unfinished run.")
         model = LandscapeModel(settings)
         _advance(model, tell, lambda: None)
-        return model.results()
+        results = model.results()
+        model._release()
+        return results
     if resume and overwrite:
         raise InputError("--resume goes on with a run and --overwrite starts anew. Give one.")
     folder = Folder(Path(out))
@@ -93,6 +95,7 @@ def _run_into(
         results = load_results(folder.path)
         if scenario.output.maps == "none" and not model.running:
             results.maps = as_dataset(Facts.of(model._landscape), [])
+        model._release()
         if report and not (folder.path / REPORT).exists():
             tell("Drawing the report", 0, 0)
             from .report import write_report

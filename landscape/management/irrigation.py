@@ -17,6 +17,7 @@ from ...hydrology.compiling import (
     kernel,
 )
 from ...hydrology.ledger import Book
+from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute, draw
 from ..crops.stand import Stand
 
@@ -72,6 +73,7 @@ class Ground(NamedTuple):
     base_depth: PerCell
     stress_point: PerCell
     drains_freely: bool
+    forcing: Forcing
 
 
 @formula
@@ -86,9 +88,12 @@ def _wanted(
             if available < plan["trigger"] and day - last_day >= plan["interval"]:
                 wanted = (plan["target"] - available) * capacity / plan["efficiency"]
         elif plan["rule"] == MICRO:
-            # Half of a day's use on top puts the soil at the stress point at midday.
-            use = water.transpired[cell] + water.evaporated[cell]
-            lacking = (at(ground.stress_point, cell) - available) * capacity + 0.5 * use
+            # Half of a day's use on top puts the soil at the stress point at midday. The valve
+            # is automatic, so it leaves that part to the day's rain.
+            use, forcing = water.transpired[cell] + water.evaporated[cell], ground.forcing
+            rain = forcing.rain[day - forcing.first_day, station_of(forcing.station, cell)]
+            lacking = (at(ground.stress_point, cell) - available) * capacity
+            lacking += max(0.5 * use - rain, 0.0)
             wanted = max(lacking, 0.0) / plan["efficiency"]
         elif plan["rule"] == SCHEDULE and (day - stand.sown_day[cell]) % plan["interval"] == 0:
             wanted = plan["amount"]

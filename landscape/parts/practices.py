@@ -5,6 +5,7 @@ import numpy as np
 from ...hydrology.columns.contract import Column, Inflow
 from ...hydrology.compiling import Floats, Indices, cells, kernel
 from ...hydrology.ledger import Book
+from ...hydrology.rain import Forcing
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ..crops.stand import Stand
 from ..management import fertiliser, irrigation
@@ -31,6 +32,7 @@ class Practices:
         table: Table,
         column: Column,
         stand: Stand,
+        forcing: Forcing,
         inflow: Inflow,
         book: Book,
         nitrogen: Nitrogen | None,
@@ -54,7 +56,7 @@ class Practices:
             supply = irrigation.Supply(*map(np.zeros, (count, count, owners, owners, owners)))
             numbers = alike(column.specific_yield, table.base_depth, column.stress_point)
             is_free = site.scenario.groundwater.mode == "free"
-            ground = irrigation.Ground._make((owner, *numbers, is_free))
+            ground = irrigation.Ground._make((owner, *numbers, is_free, forcing))
             self.at_dawn.append(
                 whole_grid(irrigation.irrigate, orders, supply, ground, stand, water, inflow, book)
             )

@@ -52,6 +52,7 @@ def test_heads_match_modflow(shared, case, base):
         aquifer.day(0.0003 - sink * grid["sink"])
         if day in (30, 90, 180, 365):
             worst = max(worst, np.abs(aquifer.head - grid[f"head_day{day}_m"]).max())
+    print(f"{case}: {1e3 * worst:.1f} mm")
     assert worst < 0.005
 
 

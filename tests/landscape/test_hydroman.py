@@ -51,6 +51,7 @@ def test_yields_are_those_of_table_2(covers):
         for (name, crop), printed in TABLE_2.items()
         if crop
     ]
+    print(f"mean gap: {np.abs(gaps).mean():.1f} points")
     assert np.abs(gaps).mean() < 8, gaps
 
 

@@ -72,6 +72,7 @@ def test_reference_seasons(shared, season, name):
     found = totals(model.results())
     errors = {"Y": found["Y"] / case["final"]["Y"] - 1}
     errors |= {key: found[key] / last[f"cum_{key}"] - 1 for key in "QL"}
+    print(name, {key: f"{error:+.2%}" for key, error in errors.items()})
     assert abs(errors["Y"]) < 0.005, errors
     assert abs(errors["Q"]) < 0.015, errors
     assert abs(errors["L"]) < 0.015, errors

@@ -142,3 +142,19 @@ def test_warnings_name_files_without_their_folders(scenario, weather_file, tmp_p
     warnings = " ".join(run(scenario(changes)).summary["warnings"])
     assert f"{file.name}: rain is missing" in warnings
     assert tmp_path.name not in warnings
+
+
+@pytest.mark.parametrize("to_folder", [False, True])
+def test_a_run_frees_its_landscape_without_waiting_for_a_collection(scenario, tmp_path, to_folder):
+    def landscapes():
+        return sum(type(item).__name__ == "Landscape" for item in gc.get_objects())
+
+    run(scenario())
+    gc.collect()
+    before = landscapes()
+    gc.disable()
+    try:
+        run(scenario(), tmp_path if to_folder else None, report=False)
+        assert landscapes() == before
+    finally:
+        gc.enable()

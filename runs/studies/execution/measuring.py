@@ -28,10 +28,7 @@ def measure(scenario: Scenario, wanted: Wanted) -> Outcome:
     try:
         return _measure(model, wanted)
     finally:
-        # A model and its farmers refer to each other, so their arrays would wait for one of
-        # Python's rare full collections.
-        for part in (*model._farmers, model):
-            vars(part).clear()
+        model._release()
 
 
 def _measure(model: LandscapeModel, wanted: Wanted) -> Outcome:

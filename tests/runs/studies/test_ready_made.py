@@ -94,14 +94,15 @@ def yield_in_short_steps(rain_mm, depth_m, steps=32):
     return 5 * biomass
 
 
-def test_split_fertiliser_agrees_with_short_steps_but_for_the_known_bias_in_shallow_soil():
+def test_split_fertiliser_agrees_with_short_steps():
     changes = {"replicates": 8, "factors": None}
     ours = (
         study("pelak-fertiliser", changes=changes).runs.groupby("soil")["yield_t_ha.maize"].mean()
     )
     rain = np.array([draw_poisson_rain(140, seed, 0.3, 15) for seed in range(1, 9)])
     assert ours["1 m of soil"] == pytest.approx(yield_in_short_steps(rain, 1).mean(), rel=0.005)
-    assert 0.975 < ours["0.33 m of soil"] / yield_in_short_steps(rain, 0.33).mean() < 1.005
+    shallow = yield_in_short_steps(rain, 0.33).mean()
+    assert ours["0.33 m of soil"] == pytest.approx(shallow, rel=0.005)
 
 
 def test_the_fallback_latitude_gives_way_to_any_other(weather, tmp_path):
