@@ -1,14 +1,14 @@
 """Cutting a landscape into farms, for a scenario that has too few."""
 
-from typing import Any
-
 import numpy as np
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.farmers import FarmerSettings
 
-USUAL_FARMS, MOST_FARMS, LEAST_CELLS = 20, 200, 16
+USUAL_FARMS, MOST_FARMS, LEAST_CELLS = 20, 100, 16
+
+_Block = tuple[tuple[int, int], ...]  # the first and last row, and likewise column
 
 
 def divided(scenario: Scenario, active: np.ndarray, count: int) -> Scenario:
@@ -27,27 +27,24 @@ def divided(scenario: Scenario, active: np.ndarray, count: int) -> Scenario:
         raise InputError(f"--farms {count}: the scenario names its fields. Leave --farms out.")
     rules = first.model_dump(exclude_unset=True, exclude={"pasture_cells"}, warnings=False)
     farmers = [
-        rules | {"name": f"{chr(65 + n // 9)}{n % 9 + 1}", "land": land | {"field_grid": [2, 2]}}
-        for n, land in enumerate(blocks)
+        rules
+        | {"name": f"{chr(65 + n // 5)}{n % 5 + 1}"}
+        | {"land": {"rows": rows, "columns": columns, "field_grid": [2, 2]}}
+        for n, (rows, columns) in enumerate(sorted(blocks))
     ]
     return scenario.changed({"farmers": farmers, "fields": None})
 
 
-def _blocks(active: np.ndarray, count: int) -> list[dict[str, Any]]:
-    rows, columns = (int(active.any(axis=axis).sum()) for axis in (1, 0))
-    bands = int(np.clip(round(np.sqrt(count * rows / columns)), 1, min(count, rows)))
-    shares = [len(part) for part in np.array_split(np.arange(count), bands)]
-    return [
-        {"rows": [top, bottom], "columns": [left, right]}
-        for (top, bottom), share in zip(_spans(active.sum(axis=1), shares), shares, strict=True)
-        for left, right in _spans(active[top : bottom + 1].sum(axis=0), [1] * share)
-        if active[top : bottom + 1, left : right + 1].any()
-    ]
-
-
-def _spans(cells: np.ndarray, shares: list[int]) -> list[tuple[int, int]]:
-    """First and last places of stretches that hold these shares of the cells."""
-    below = np.concatenate([[0], np.cumsum(cells)])
-    wanted = below[-1] * np.cumsum(shares)[:-1] / sum(shares)
-    cuts = [0, *(int(np.abs(below - goal).argmin()) for goal in wanted), cells.size]
-    return [(cuts[n], cuts[n + 1] - 1) for n in range(len(shares))]
+def _blocks(active: np.ndarray, count: int, corner: tuple[int, int] = (0, 0)) -> list[_Block]:
+    """Halve the land across its longer side, again and again."""
+    places = np.argwhere(active)
+    low, high = places.min(axis=0), places.max(axis=0)
+    if count == 1 or len(places) == 1:
+        return [tuple(zip((low + corner).tolist(), (high + corner).tolist(), strict=True))]
+    axis, first = int((high - low).argmax()), count // 2
+    cuts = np.arange(low[axis], high[axis]) + 1
+    before = np.cumsum(active.sum(axis=1 - axis))[cuts - 1]
+    cut = int(cuts[np.abs(before - len(places) * first / count).argmin()])
+    near, far = np.split(active, [cut], axis)
+    beyond = (corner[0] + cut * (axis == 0), corner[1] + cut * (axis == 1))
+    return _blocks(near, first, corner) + _blocks(far, count - first, beyond)

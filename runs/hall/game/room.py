@@ -52,6 +52,7 @@ class Seat(Record):
 class Display(Record):
     reveal_choices: bool = False
     named_results: bool = False
+    show_wells: bool = False  # for those who play on paper
     open_to_join: bool = True
     language: str = Field(default="", max_length=20)  # of the projector
 

@@ -28,6 +28,16 @@ def centres(board: Board, group: np.ndarray, count: int) -> np.ndarray:
     )
 
 
+def _label_places(board: Board, group: np.ndarray, count: int) -> list[list[float]]:
+    """The middle of each, or its nearest cell where the middle lies outside it."""
+    places, grid = centres(board, group, count), board.site.on_grid(group, -1)
+    for number, (x, y) in enumerate(places):
+        if grid[int(y), int(x)] != number:
+            cells = np.argwhere(number == grid.T) + 0.5
+            places[number] = cells[np.hypot(*(cells - (x, y)).T).argmin()]
+    return rounded(places)
+
+
 def _outlines(board: Board, group: np.ndarray, count: int) -> list[str]:
     grid, paths = board.site.on_grid(group.astype(np.int32), -1), [""] * count
     for shape, number in shapes(grid, (grid >= 0) & (grid < count)):
@@ -45,8 +55,8 @@ def board_view(board: Board) -> dict[str, Any]:
     farm_outlines, field_outlines = (
         _outlines(board, *group) for group in ((board.owner, farms), (board.field, fields))
     )
-    farm_centres = rounded(centres(board, board.owner, farms))
-    field_centres = rounded(centres(board, board.field, fields))
+    farm_centres = _label_places(board, board.owner, farms)
+    field_centres = _label_places(board, board.field, fields)
     crop_colours = colours.cover_colours(site.crops.names)
     return {
         "size": site.terrain.active.shape[::-1],
@@ -67,7 +77,7 @@ def board_view(board: Board) -> dict[str, Any]:
             )
         ],
         "relief": _relief(board),
-        "relief_colours": colours.EARTH[1:],
+        "relief_colours": colours.EARTH[2:],
         "depth_edges": colours.DEPTH_M.edges,
         "depth_colours": [colours.POND, *colours.DEPTH_M.colours],
         "farms": [
@@ -106,11 +116,10 @@ def water_map(board: Board, level_m: np.ndarray) -> str:
 
 
 def _relief(board: Board) -> str:
-    """A byte for each shown cell: its height, from 0 at the lowest to 250 at the highest."""
+    """A byte for each shown cell: its rank in height, from 0 at the lowest towards 250."""
     heights = board.site.elevation_m
-    return _packed(
-        board, np.round(250 * (heights - heights.min()) / (np.ptp(heights) or 1))[board.shown]
-    )
+    ranks = np.searchsorted(np.sort(heights), heights[board.shown])
+    return _packed(board, 250 * ranks / heights.size)
 
 
 def _packed(board: Board, steps: np.ndarray) -> str:
@@ -125,6 +134,7 @@ def frame(board: Board, moment: Moment, with_crops: bool) -> dict[str, Any]:
         "flooded": rounded(moment.flooded_share, 3),
         "water": water_map(board, moment.map_level_m),
         "section": rounded(moment.section_level_m),
+        "wells": rounded(np.maximum(moment.well_level_m, 0)),
     }
     if not with_crops:
         return water

@@ -90,7 +90,7 @@ class Views:
                 {
                     "farm": int(farm) if room.display.named_results else None,
                     "zone": "upland" if board.is_upland[farm] else "lowland",
-                    "last": round(last[farm]),
+                    "last": round(float(last[farm])),
                 }
                 for farm in np.argsort(-last, kind="stable")
             ]

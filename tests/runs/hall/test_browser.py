@@ -68,7 +68,9 @@ def room(chromium, server):
         view = api.get("state").json()["view"]
         for farm in view["seats"]:
             api.post("seat", json={"farm": farm, "name": None})
-        api.post("display", json={"reveal_choices": False, "named_results": False})
+        api.post(
+            "display", json=dict.fromkeys(("reveal_choices", "named_results", "show_wells"), False)
+        )
         api.post("start", json={"turn": view["turn"], "practice": True})
 
 
@@ -142,6 +144,9 @@ def test_three_players_play_three_rounds_undo_one_and_see_the_debrief(room, serv
         expect(phone.locator("header p")).to_contain_text(year(3))
         expect(phone.locator(".saved")).to_be_visible()
     expect(screen.locator(".chip.done").nth(1)).to_contain_text(MARKUP)
+    desk.click("[data-setting=show_wells] button >> nth=1")
+    well = phones[0].inner_text(".column span").split()[0]
+    expect(screen.locator(".map .label").first).to_have_text(well)
     screen.close()
     phones[0].tap("[data-tab=accounts]")
     expect(phones[0].locator("tr")).to_have_count(4)

@@ -74,7 +74,7 @@ function farmTable(board, facts) {
     }, s("title", null, optionName(option))))));
   const heads = [hasChoices && "grown", "gain", isNamed && "sent", isNamed && "received"].filter(Boolean);
   return h("section", null, h("h2", null, t("debrief.farms")),
-    h("table.figures.farms", null,
+    h(`table.figures.farms${facts.farms.length > 24 ? ".many" : ""}`, null,
       h("tr", null, h("th"), h("th", null, t("figure.profit")), heads.map((head) => h("th", null, t(`debrief.${head}`)))),
       facts.farms.map((row) => h("tr", null,
         h("td", null, isNamed ? board.farms[row.farm].name : t(`zone.${row.zone}`), row.name && h("span.who", null, ` · ${row.name}`)),

@@ -3,7 +3,7 @@
 import { depthChart, lineSample, yearChart } from "../shared/charts.js";
 import { fill, h, s, show } from "../shared/dom.js";
 import { asFacilitator, ask } from "../shared/link.js";
-import { depthLegend, landMap } from "../shared/map.js";
+import { depthLegend, fieldSide, landMap } from "../shared/map.js";
 import { cropsOf, optionColour, optionIcon, plants } from "../shared/plants.js";
 import { capital, languageSwitch, loadWords, metres, number, optionName, percent, t } from "../shared/words.js";
 
@@ -33,15 +33,15 @@ function slider(name, usual, trial, changed) {
     h("input", { type: "range", name, min, max, step, value, oninput }));
 }
 
-function easel(board, water, trial, brush, changed) {
-  const size = Math.sqrt((board.size[0] * board.size[1]) / Math.max(board.fields.length, 30)) / 70;
+function easel(board, trial, brush, changed) {
+  const size = fieldSide(board) / 70;
   const marks = board.fields.map(() => s("g.mark"));
   const mark = (n) => {
     const option = trial.painted[n], { outline, centre } = board.fields[n];
     fill(marks[n], option && [s("path", { d: outline, fill: optionColour(board, option), opacity: 0.6 }),
       plants(board, cropsOf(board, option), centre[0], centre[1] + 16 * size, size)]);
   };
-  const map = landMap(board, water, [marks, board.fields.map((field, n) => s("path.field", { d: field.outline, "data-field": n }))]);
+  const map = landMap(board, null, [marks, board.fields.map((field, n) => s("path.field", { d: field.outline, "data-field": n }))]);
   const paint = (event) => {
     const under = event.buttons && document.elementFromPoint(event.clientX, event.clientY);
     const field = under && under.getAttribute("data-field");
@@ -85,7 +85,7 @@ function outcome(board, latest, pinned) {
 
 async function main() {
   await loadWords();
-  const { key, board, view } = await asFacilitator();
+  const { key, board } = await asFacilitator();
   const usual = await ask(key, "explore");
   const fresh = () => ({ upland: "scenario", lowland: "scenario", painted: {} });
   const brush = { option: "pasture" }, results = h("section.card.outcome");
@@ -125,7 +125,7 @@ async function main() {
           h("div.sliders", null, Object.keys(SLIDERS).map((name) => slider(name, usual, trial, changed)), strategy("upland"), strategy("lowland")),
           h("h3", null, t("explore.paint")),
           h("div.options", null, [...Object.keys(board.options), null].map(brushButton)),
-          h("div.easel", null, easel(board, view.water, trial, brush, changed))),
+          h("div.easel", null, easel(board, trial, brush, changed))),
         results));
     drawResults();
   }

@@ -136,6 +136,7 @@ async function main() {
       h("h2", null, t("desk.display")),
       shown("reveal_choices", [[false, t("desk.hidden")], [true, t("desk.shown")]]),
       shown("named_results", [[false, t("desk.anonymous")], [true, t("desk.named")]]),
+      shown("show_wells", yesOrNo()),
       shown("open_to_join", yesOrNo()),
       shown("language", [["", t("desk.automatic")], ...languages()]),
     ]);

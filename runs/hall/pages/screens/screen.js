@@ -3,7 +3,7 @@
 import { depthChart, landSection, outlookBars } from "../shared/charts.js";
 import { fill, h, range, region, s, show } from "../shared/dom.js";
 import { follow, insist } from "../shared/link.js";
-import { depthLegend, farmLabels, landMap, reliefLegend } from "../shared/map.js";
+import { depthLegend, farmLabels, fieldSide, label, landMap, reliefLegend } from "../shared/map.js";
 import { cropsOf, plants, swatch } from "../shared/plants.js";
 import { capital, loadWords, metres, month, number, percent, roundName, ruleTexts, speak, t } from "../shared/words.js";
 
@@ -31,19 +31,20 @@ function rainBars(board, film, now) {
   }));
 }
 
-/** Draws the film's frames, over and over, until its elements leave the page. */
-function animation(board, film, year) {
+/** Draws the film's frames, over and over, until its elements leave the page. Wells need a still. */
+function animation(board, film, year, showsWells) {
   const crops = s("g"), title = h("h2"), cut = h("div.grow"), rain = h("div.rain"), gauges = h("div.gauges");
   const { runs_south: runsSouth, place } = board.section;
   const line = s("path.cut-line", { d: runsSouth ? `M${place} 0V${board.size[1]}` : `M0 ${place}H${board.size[0]}` });
   const map = landMap(board, null, [line, crops, farmLabels(board)]);
-  const size = Math.sqrt((board.size[0] * board.size[1]) / Math.max(board.fields.length, 30)) / 88;
+  const size = fieldSide(board) / 88;
   const gauge = (name, value) => h("div", null, h("strong", null, value), t(`screen.${name}`));
   function draw(n) {
     const frame = film.frames[n];
-    if (year) map.setWater(frame.water);
-    fill(title, year ? `${t("round.year", { n: year })}: ${month(frame.month)}` : t("screen.start"));
-    fill(crops, (frame.covers || []).map((crop, field) => {
+    if (year || showsWells) map.setWater(frame.water);
+    fill(title, showsWells ? t("screen.wells") : year ? `${t("round.year", { n: year })}: ${month(frame.month)}` : t("screen.start"));
+    if (showsWells) fill(crops, frame.wells.map((depth, field) => label(board.fields[field].centre, number(depth, 1), 32 * size)));
+    else fill(crops, (frame.covers || []).map((crop, field) => {
       const [x, y] = board.fields[field].centre;
       return crop > 0 && [s("circle.badge", { cx: x, cy: y, r: 21 * size }), plants(board, [board.crops[crop].name], x, y + 16 * size, size)];
     }));
@@ -54,13 +55,13 @@ function animation(board, film, year) {
   }
   let tick = 0;
   const timer = setInterval(() => {
-    if (!map.isConnected) return clearInterval(timer);
+    if (!map.isConnected || showsWells) return clearInterval(timer);
     tick = (tick + 1) % (film.frames.length + FRAMES_HELD);
     return tick < film.frames.length && draw(tick);
   }, FRAME_MS);
-  draw(0);
+  draw(showsWells ? film.frames.length - 1 : 0);
   return {
-    land: [title, h("div.grow", null, map), (year ? depthLegend : reliefLegend)(board)],
+    land: [title, h("div.grow", null, map), (year || showsWells ? depthLegend : reliefLegend)(board)],
     water: [gauges, year > 0 && rain, h("h3", null, t("screen.section")), cut],
   };
 }
@@ -127,8 +128,8 @@ async function main() {
       year > 0 && view.display.open_to_join && h("div.late", null, qrCode(qr),
         h("p", null, address.replace(/^http:\/\/|\/$/g, ""), h("strong", null, view.code))),
     ]);
-    land.update(filmKey, () => {
-      const parts = animation(board, film, year);
+    land.update([filmKey, view.display.show_wells], () => {
+      const parts = animation(board, film, year, view.display.show_wells);
       fill(water, parts.water);
       return parts.land;
     });

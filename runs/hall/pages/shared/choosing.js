@@ -92,8 +92,9 @@ export function chooser(board, view, draft, work) {
   }
 
   draw();
+  const rules = ruleTexts(view.rules, board.currency).join(" ");
   return [
-    ruleTexts(view.rules, board.currency).map((text) => h("p.rule", null, text)),
+    rules !== "" && h("p.rule", null, rules),
     h("div.survey", null, farmMap(board, view.farm, view.water, pickField),
       h("div", null, h("h3", null, t("outlook.title")), outlookBars(view.outlook), depthLegend(board))),
     view.named_wells.length > 0 && h("p.note", null,

@@ -48,7 +48,7 @@ export function landMap(board, water, overlay, box = [0, 0, ...board.size], pixe
   const depths = [0, ...board.depth_edges].map((depth) => 20 * (depth + 1) - 0.5);
   map.setWater = (packed) => paint(canvas, board, box, packed, board.depth_colours, depths);
   if (water) map.setWater(water);
-  else paint(canvas, board, box, board.relief, board.relief_colours, [50, 100, 150, 200]);
+  else paint(canvas, board, box, board.relief, board.relief_colours, board.relief_colours.slice(1).map((_, n) => (250 * (n + 1)) / board.relief_colours.length));
   return map;
 }
 
@@ -63,10 +63,17 @@ export function extent(outline) {
   return [Math.min(...xs), Math.min(...ys), Math.max(...xs) - Math.min(...xs), Math.max(...ys) - Math.min(...ys)];
 }
 
+/** The side of a usual field, in cells, but never a large part of the map. */
+export function fieldSide(board) {
+  const sides = board.fields.map((field) => Math.min(...extent(field.outline).slice(2))).sort((a, b) => a - b);
+  return Math.min(sides[Math.floor(sides.length / 2)], Math.max(...board.size) / 7);
+}
+
 export function farmLabels(board, largest = 0.03, lift = 0) {
+  const usual = Math.min(10, Math.max(...board.farms.map((farm) => farm.name.length)) + 1);
   return board.farms.map((farm) => {
     const [, , width, height] = extent(farm.outline);
-    const fits = (1.55 * width) / Math.max(farm.name.length, 10);
+    const fits = (1.55 * width) / Math.max(farm.name.length, usual);
     return label([farm.centre[0], farm.centre[1] - lift * height], farm.name, Math.min(fits, largest * Math.max(...board.size)));
   });
 }
