@@ -105,7 +105,7 @@ class Richards:
         if site.scenario.soil.initial_saturation is not None:
             saturation = np.broadcast_to(site.values("soil.initial_saturation"), count)
             for place in range(self.slices):
-                is_set = faces[place + 1] <= np.minimum(1.001 * rooted, water.depth)
+                is_set = (faces[place] < 0.999 * rooted) & (faces[place + 1] <= water.depth)
                 for number, material in enumerate(self.profiles.materials if is_set.any() else []):
                     here = is_set & (soil.material[soil.profile, place] == number)
                     suction = material.suction_at(saturation[here] * material.saturated)

@@ -26,6 +26,8 @@ from .profile import (
 from .step import CLOSED, FREE, HELD, Slices, Step, solve_step
 
 MOST_STEPS, SHORTEST_STEP = 5000, 1e-9
+# A table shallower than this is at the surface, and so joined to any pond, m.
+AT_SURFACE = 1e-4
 
 
 @kernel
@@ -121,7 +123,7 @@ def _advance(
     rain, deepest_pond = state.surface[cell] - pond, max(pond, soil.detention)
     stress_head = _stress_head(soil.roots, wanted)
     longest = 1.0 / np.ceil(max(1.0 / soil.longest_step, rain / soil.most_rain_in_step) - 1e-9)
-    left, days = 1.0, longest
+    left, days, follows_on = 1.0, longest, False
     transpired = evaporated = spilt = residual = 0.0
     for _ in range(MOST_STEPS):
         days = left if left < 1.01 * days else days
@@ -131,11 +133,12 @@ def _advance(
         met = _share_demand(soil.roots, slices, count, stress_head, wanted)
         drying = days * max(demand.evaporation[cell] - demand.shading * met * wanted, 0.0)
         supply = pond + days * rain - drying
-        limits = (deepest_pond, soil.driest_head, stress_head, soil.roots.wilting_head)
-        step = Step(days, supply, limits[0], limits[1], limits[2], limits[3], bottom)
+        driest, wilting = soil.driest_head, soil.roots.wilting_head
+        step = Step(days, supply, deepest_pond, driest, stress_head, wilting, bottom, follows_on)
         reached, iterations, residual = solve_step(slices, count, deepest, soil.table, step)
         totals[ITERATIONS] += iterations
-        if residual < 0.0:
+        follows_on = residual >= 0.0
+        if not follows_on:
             for place in cells(0, count):
                 slices[place].head = slices[place].old_head
             days *= 0.25
@@ -150,7 +153,7 @@ def _advance(
             transpired += days * own.uptake
             totals[FIRST_SLICE_LINE + 2 * place + 1] += days * own.uptake
         drained += days * slices[count].flow
-        unsoaked = supply - days * slices[0].flow
+        unsoaked = 0.0 if slices[0].flow == supply / days else supply - days * slices[0].flow
         evaporated += max(drying + min(unsoaked, 0.0), 0.0)
         pond = min(max(unsoaked, 0.0), deepest_pond)
         spilt += max(unsoaked, 0.0) - pond
@@ -170,7 +173,8 @@ def _advance(
         totals[STORED] += own.water + unmoving
     if bottom == CLOSED:
         last = slices[count - 1]
-        water.depth[cell] = min(max(soil.tops[count - 1] + last.half - last.head, 0.0), base)
+        depth = min(soil.tops[count - 1] + last.half - last.head, base)
+        water.depth[cell] = depth if depth > AT_SURFACE else 0.0
     state.surface[cell] = min(pond, soil.detention)
     state.rooted[cell] = min(max(roots, soil.roots.min_zone), base)
     water.pond[cell] += spilt + (pond - state.surface[cell])

@@ -20,13 +20,16 @@ def cut(spacing: Spacing, boundaries: Sequence[float], depth: float) -> Floats:
     for bottom, thickness in spacing:
         count = max(round((bottom - faces[-1]) / thickness), 1)
         faces += np.linspace(faces[-1], bottom, count + 1)[1:].tolist()
-    while faces[-1] < depth:
+    while faces[-2] < depth:
         faces.append(faces[-1] + GROWTH * (faces[-1] - faces[-2]))
     numbers = np.arange(len(faces))
     stops = [0.0, *(boundary for boundary in boundaries if boundary < depth), depth]
     fitted = [np.zeros(1)]
     for top, bottom in pairwise(stops):
         first, last = np.interp([top, bottom], faces, numbers)
-        steps = np.linspace(first, last, max(round(last - first), 1) + 1)
-        fitted += [np.interp(steps[1:-1], numbers, faces), np.array([bottom])]
+        steps = np.linspace(first, last, max(round(last - first), 1) + 1)[1:-1]
+        if bottom == depth:
+            # Only the last slice gives way, so that the others do not depend on the depth.
+            steps = first + 1 + np.arange(steps.size)
+        fitted += [np.interp(steps, numbers, faces), np.array([bottom])]
     return np.concatenate(fitted)

@@ -16,7 +16,7 @@ from .profile import MOBILE, RichardsSoil, RichardsState, bottom_of, slice_at
 
 # About how far above a table the soil follows it within a day, m.
 REACH = 0.25
-LEAST_YIELD = 1e-3
+LEAST_YIELD = 1e-4
 # A table may move this much further than was solved for: a factor, and metres.
 SLACK, SLACK_M = 1.1, 1e-3
 MOST_ROUNDS = 30

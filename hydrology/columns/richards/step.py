@@ -35,12 +35,14 @@ SLICE = np.dtype(
             "most_moist",  # the limit on Feddes' dry-side factor in this step
             "uptake",
             "implied",  # the water that its head implies
-            "slope",  # of that water and of the uptake, with head
+            "capacity",  # the slope of that water with head
+            "slope",  # the same, with that of the uptake
             "flow",  # through its top
             "by_above",  # the slope of that flow with the head above
             "by_own",  # and with its own, negated
             "residual",
             "factor",
+            "last_head",  # before the iteration's change
             "change",
         )
     ]
@@ -58,16 +60,16 @@ class Step(NamedTuple):
     stress_head: float
     wilting_head: float
     bottom: int
+    follows_on: bool  # the slices are as the last step left them
 
 
 @kernel
-def _surface(
-    top: Any, table: Floats, step: Step, potential: float, conductivity: float
-) -> tuple[float, float]:
+def _surface(top: Any, table: Floats, step: Step) -> tuple[float, float]:
     """The flow that the weather asks for, as far as the soil can take or give it."""
+    _, _, potential, conductivity = look_up(table, top.material, top.head)
     _, _, saturated, most = look_up(table, top.material, 0.0)
     nearness, asked = 1.0 / top.half, step.supply / step.days
-    unponded = (saturated - potential) * nearness
+    unponded = most + (saturated - potential) * nearness
     if unponded < asked:
         damping = 1.0 / (1.0 + most * nearness * step.days)
         under_pond = (unponded + most * nearness * step.supply) * damping
@@ -76,6 +78,7 @@ def _surface(
             return under_deepest, conductivity * nearness
         return under_pond, conductivity * nearness * damping
     if asked < 0.0:
+        _, _, potential, conductivity = look_up(table, top.material, top.head - top.half)
         driest = (look_up(table, top.material, step.driest_head)[2] - potential) * nearness
         if driest > 0.0:
             return 0.0, 0.0
@@ -105,43 +108,68 @@ def _join_layers(above: Any, below: Any, table: Floats) -> None:
 
 
 @kernel
-def _evaluate(slices: Slices, count: int, table: Floats, step: Step) -> None:
-    """Water, flows, uptake (Feddes et al. 1978) and their slopes, at the present heads."""
-    per_head = 1.0 / (step.stress_head - step.wilting_head)
+def _keep_saturated_flow(above: Any, below: Any, table: Floats) -> None:
+    """Saturated soil passes at least what gravity and its pressure drive (Green and Ampt 1911).
+
+    A slice that drains at zero head is saturated throughout, and not only in its lower half. The
+    limit fades out as the head falls by half a slice.
+    """
+    resistance = above.half / look_up(table, above.material, 0.0)[3]
+    conductance = 1.0 / (resistance + below.half / look_up(table, below.material, 0.0)[3])
+    distance = above.half + below.half
+    steepness = distance / above.half if above.head < 0.0 else 1.0
+    least = conductance * (distance + steepness * above.head - max(below.head, 0.0))
+    if least > max(below.flow, 0.0):
+        below.flow, below.by_above = least, conductance * steepness
+        below.by_own = conductance if below.head > 0.0 else 0.0
+
+
+@kernel
+def _evaluate(slices: Slices, count: int, table: Floats, drains_freely: bool) -> None:
+    """All that follows from the heads alone: water, flows within the soil, and their slopes."""
     potential = conductivity = high = at_top = 0.0
     for place in cells(0, count):
         own = slices[place]
         from_above, conductivity_above = potential, conductivity
         less, water_at_top, high, at_top = look_up(table, own.material, own.head - own.half)
         more, water, potential, conductivity = look_up(table, own.material, own.head + own.half)
-        own.implied = more - less
+        own.implied, own.capacity = more - less, max(water - water_at_top, 0.0)
         own.flow = (from_above - high) * own.nearness
         own.by_above, own.by_own = conductivity_above * own.nearness, at_top * own.nearness
-        moist = (own.head - step.wilting_head) * per_head
-        own.uptake = own.demand * min(max(moist, 0.0), own.most_moist)
-        is_stressed = (moist > 0.0) & (moist < own.most_moist)
-        own.slope = max(water - water_at_top, 0.0)
-        own.slope += step.days * own.demand * per_head if is_stressed else 0.0
-        if place == 0:
-            own.flow, own.by_own = _surface(own, table, step, high, at_top)
-        elif own.material != slices[place - np.uint64(1)].material:
-            _join_layers(slices[place - np.uint64(1)], own, table)
+        if place > 0:
+            above = slices[place - np.uint64(1)]
+            if own.material != above.material:
+                _join_layers(above, own, table)
+            if above.head > -above.half and own.head < own.half:
+                _keep_saturated_flow(above, own, table)
     last, floor = slices[count - 1], slices[count]
-    per_metre = 0.5 / last.half if step.bottom == FREE else 0.0
-    floor.flow = max(potential - high, 0.0) * per_metre
-    floor.by_above, floor.by_own = max(conductivity - at_top, 0.0) * per_metre, 0.0
-    if step.bottom == HELD:
-        floor.flow = last.flow - last.uptake - (last.implied - last.water) / step.days
+    floor.flow = floor.by_above = floor.by_own = 0.0
+    if drains_freely:
+        floor.flow = max(potential - high, 0.0) * 0.5 / last.half
+        floor.by_above = max(conductivity - at_top, 0.0) * 0.5 / last.half
+        least = conductivity * min(1.0 + last.head / last.half, 1.0)
+        if least > floor.flow:
+            floor.flow, floor.by_above = least, conductivity / last.half if last.head < 0.0 else 0.0
 
 
 @kernel
-def _misfit(slices: Slices, count: int, days: float) -> tuple[float, bool]:
-    """The sum of the residuals, and whether each is small beside the water of its slice."""
+def _misfit(slices: Slices, count: int, table: Floats, step: Step) -> tuple[float, bool]:
+    """Add the weather and uptake (Feddes et al. 1978), and balance each slice.
+
+    Returns the sum of the residuals, and whether each is small beside the water of its slice.
+    """
+    slices[0].flow, slices[0].by_own = _surface(slices[0], table, step)
+    per_head = 1.0 / (step.stress_head - step.wilting_head)
     total, is_small = 0.0, True
     for place in cells(0, count):
-        own = slices[place]
-        gain = own.flow - slices[place + np.uint64(1)].flow - own.uptake
-        own.residual = own.water + days * gain - own.implied
+        own, below = slices[place], slices[place + np.uint64(1)]
+        moist = (own.head - step.wilting_head) * per_head
+        own.uptake = own.demand * min(max(moist, 0.0), own.most_moist)
+        is_stressed = (moist > 0.0) & (moist < own.most_moist)
+        own.slope = own.capacity + (step.days * own.demand * per_head if is_stressed else 0.0)
+        if step.bottom == HELD and place + 1 == count:
+            below.flow = own.flow - own.uptake - (own.implied - own.water) / step.days
+        own.residual = own.water + step.days * (own.flow - below.flow - own.uptake) - own.implied
         total += abs(own.residual)
         is_small &= abs(own.residual) < 0.2 * own.implied + 1e-9
     return total, is_small
@@ -164,7 +192,7 @@ def _newton(slices: Slices, count: int, days: float) -> float:
         own = slices[np.uint64(count - 1 - back)]
         own.change = change = own.change + own.factor * change
         # Saturated soil shows no storage until it drains, so its fall is overestimated.
-        room = own.head - own.half
+        own.last_head, room = own.head, own.head - own.half
         if room > -0.01 and -change * share > room + 0.2:
             share = (room + 0.2) / -change
     return share
@@ -173,14 +201,17 @@ def _newton(slices: Slices, count: int, days: float) -> float:
 @kernel
 def _move(slices: Slices, count: int, share: float) -> None:
     """Dry soil moves in the inverse of its suction, in which its water is more nearly linear."""
+    above = 0.0
     for place in cells(0, count):
         own = slices[place]
-        change = share * own.change
-        scale = 0.2 - own.head
+        change, scale = share * own.change, 0.2 - own.last_head
+        most = max(own.last_head, 0.0) + 2.0
         if scale > 0.3:
             change = max(change, -0.7 * scale)
             change *= scale / (scale + change)
-        own.head = min(max(own.head + change, OVEN_DRY), max(own.head, 0.0) + 2.0)
+            # Ahead of a wetting front the change is vastly overestimated.
+            most = max(above - 0.1, own.last_head + 0.5 * scale)
+        own.head = above = min(max(own.last_head + change, OVEN_DRY), most)
 
 
 @kernel
@@ -198,22 +229,18 @@ def solve_step(
             last, below = slices[count - 1], slices[count]
             if last.head + last.half >= 0.0:
                 break
-            below.head = below.factor = last.head + last.half + below.half
+            below.head = below.last_head = last.head + last.half + below.half
             below.change = 0.0
             count += 1
-        _evaluate(slices, count, table, step)
-        residual, is_small = _misfit(slices, count, step.days)
+        if iteration or not step.follows_on:
+            _evaluate(slices, count, table, step.bottom == FREE)
+        residual, is_small = _misfit(slices, count, table, step)
         if iteration and residual < tolerance and is_small:
             return count, iteration, residual
         free = count - 1 if step.bottom == HELD else count
         if iteration > 3 and residual > before and share > 0.05:
             share *= 0.4
-            for place in cells(0, free):
-                slices[place].head = slices[place].factor
         else:
             before, share = residual, _newton(slices, free, step.days)
-            # The factors are spent, and keep the heads to fall back on.
-            for place in cells(0, free):
-                slices[place].factor = slices[place].head
         _move(slices, free, share)
     return count, MOST_ITERATIONS, -1.0
