@@ -155,3 +155,7 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+    except MemoryError:
+        cure = "Raise terrain.cell_size_m: twice the size needs a quarter of the memory."
+        print(f"Error: this computer has too little memory for the run. {cure}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

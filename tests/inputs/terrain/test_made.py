@@ -51,7 +51,7 @@ print(*{"rasterio", "geopandas", "scipy", "pandas", "pyproj", "shapely"} & set(s
 
 
 def test_too_many_cells_are_refused_with_the_memory_and_a_size_that_fits():
-    with pytest.raises(InputError, match=r"4,000 GB.*cell_size_m = 2500"):
+    with pytest.raises(InputError, match=r"9,000 GB.*cell_size_m = 2500"):
         made(rows=100_000, columns=100_000, cell_size_m=100)
 
 

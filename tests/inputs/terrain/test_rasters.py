@@ -175,7 +175,7 @@ def test_a_huge_dem_is_refused_whole_and_read_in_part(tmp_path):
         path, "w", "GTiff", 40_000, 40_000, 1, 32720, place, "float32", **profile
     ) as f:
         f.write(np.full((1, 100, 100), 80, "float32"), window=((0, 100), (0, 100)))
-    with pytest.raises(InputError, match=r"640 GB.*cell_size_m = 10\b"):
+    with pytest.raises(InputError, match=r"1,440 GB.*cell_size_m = 10\b"):
         read(path)
     clip = tmp_path / "corners.csv"
     clip.write_text("x,y\n600000,6030000\n600080,6030000\n600000,6029950\n", encoding="utf-8")
