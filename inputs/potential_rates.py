@@ -1,6 +1,6 @@
 """Daily potential evaporation, transpiration and root depth, from a table."""
 
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,7 @@ def read_potential_rates(path: Path, start: date, end: date) -> NDArray[np.float
     if (times := np.bincount(days[rows], minlength=count)).min() != 1 or times.max() != 1:
         day = int(np.argmax(times != 1))
         raise InputError(
-            f"{KEY}: {path} has {times[day] or 'no'} rows for {np.datetime64(start) + day}. Give "
+            f"{KEY}: {path} has {times[day] or 'no'} rows for {start + timedelta(int(day))}. Give "
             f"one for each day from {start} to {end}, or set time.start and time.end."
         )
     table = table.select(rows[np.argsort(days[rows])].tolist())

@@ -51,7 +51,7 @@ class Budgets:
                 "change": np.diff(own["storage"])
             }
 
-        columns = {"date": np.datetime64(first) + np.arange(len(rows))}
+        columns = {"date": np.datetime64(first) + np.arange(len(rows)).astype("m8[D]")}
         columns |= self._water(book("water"), first)
         for line, name in OF_SOME_RUNS.items():
             if line in lines:

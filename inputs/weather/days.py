@@ -38,7 +38,8 @@ def after(start: date, days: int | np.integer) -> date:
 def months_from(start: date, count: int) -> tuple[Integers, Integers]:
     """For `count` days: the months since January 1970, and the days since the month began."""
     first = np.datetime64(start, "D")
-    months = np.arange(first.astype("M8[M]"), (first + count).astype("M8[M]") + 2)
+    last = (first + np.timedelta64(count, "D")).astype("M8[M]")
+    months = np.arange(first.astype("M8[M]"), last + np.timedelta64(2, "M"))
     edges = (months.astype("M8[D]") - first).astype(np.int64)
     lengths = np.diff(np.clip(edges, 0, count))
     in_month = np.arange(count) - np.repeat(edges[:-1], lengths)
@@ -52,7 +53,7 @@ def slots(start: date, count: int) -> Integers:
 
 
 def days_of_year(start: date, count: int) -> Integers:
-    days = np.datetime64(start, "D") + np.arange(count)
+    days = np.datetime64(start, "D") + np.arange(count).astype("m8[D]")
     return (days - days.astype("M8[Y]")).astype(np.int64) + 1
 
 

@@ -44,7 +44,8 @@ def map_days(site: Site) -> np.ndarray:
     if every == "daily":
         days = np.arange(start, end)
     elif every == "monthly":
-        days = (np.arange(start, end, dtype="datetime64[M]") + 1).astype("datetime64[D]") - 1
+        next_months = np.arange(start, end, dtype="datetime64[M]") + np.timedelta64(1, "M")
+        days = next_months - np.timedelta64(1, "D")
     else:
         seasons = range(years.season_of(site.start), years.season_of(site.end))
         days = np.array([years.last_day(season) for season in seasons], "datetime64[D]")

@@ -90,7 +90,7 @@ def _farms(axes: Axes, site: Site) -> None:
 
 def _weather(totals: Axes, seasons: Axes, *, site: Site) -> None:
     rain, et0 = (1000 * daily.mean(axis=1) for daily in (site.weather.rain_m, site.weather.et0_m))
-    days = np.datetime64(site.start) + np.arange(site.days)
+    days = np.datetime64(site.start) + np.arange(site.days).astype("m8[D]")
     if site.days > 1000:
         years = site.crops.years
         periods = np.array([years.season_of(day) for day in days.tolist()])

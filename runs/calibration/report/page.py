@@ -106,9 +106,11 @@ def _fit(target: Target, result: Calibration, landscape: Landscape, words: Words
     days, line = target.days, simulated
     if not is_yield:
         line = target.daily(result.best, landscape)
-        days = np.datetime64(landscape.site.start) + np.arange(line.size)
+        days = np.datetime64(landscape.site.start) + np.arange(line.size).astype("m8[D]")
         shown = days >= target.days[0] - (target.days[-1] - target.days[0]) // 10
-        shown &= days <= target.days[-1] + (target.days[-1] - target.days[0]) // 2 + 1
+        shown &= days <= target.days[-1] + (target.days[-1] - target.days[0]) // 2 + np.timedelta64(
+            1, "D"
+        )
         days, line = days[shown], line[shown]
     legend = [Key(words("fit.model"), plots.MODEL, "line")]
     legend += [

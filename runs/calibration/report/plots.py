@@ -40,7 +40,7 @@ def over_time(target: Target, days: np.ndarray, line: Floats, words: Words, widt
     axes.plot(figures.day_numbers(days), line, color=MODEL, linewidth=0.8)
     strays = np.clip(series.values[series.stray], *axes.get_ylim())
     axes.plot(x[series.stray], strays, "o", color=STRAY, ms=3, clip_on=False, scaley=False)
-    margin = 180 * (target.settings.kind == "yield")
+    margin = np.timedelta64(180 * (target.settings.kind == "yield"), "D")
     figures.date_axis(axes, days[0] - margin, days[-1] + margin, words, int(1.2 * width))
     if target.settings.kind == "depth":
         axes.invert_yaxis()

@@ -67,7 +67,7 @@ def date_axis(axes: Axes, first: Any, last: Any, words: Words, most_ticks: int =
     first, last = np.datetime64(first, "D"), np.datetime64(last, "D")
     days = int((last - first).astype(int))
     unit = "Y" if days > 3 * 365 else "M" if days > 92 else "D"
-    ticks = np.arange(first, last + 1, dtype="M8[D]").astype(f"M8[{unit}]")
+    ticks = np.arange(first, last + np.timedelta64(1, "D"), dtype="M8[D]").astype(f"M8[{unit}]")
     ticks = np.unique(ticks[ticks >= first])
     most = most_ticks if unit == "Y" else max(2, 2 * most_ticks // 3)
     steps = (1, 2, 3, 6, 12, 24) if unit == "M" else (1, 2, 5, 10, 20, 50, 100, 200, 500, 5000)
