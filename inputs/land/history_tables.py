@@ -144,9 +144,10 @@ def _filled_down(table: Table, column: str) -> list[str]:
     """Merged cells leave blanks under the first."""
     texts = []
     for row, text in enumerate(table.text(column)):
-        if not text and not texts:
+        name = label(re.sub(r"^(\d+)\.0$", r"\1", text))
+        if not name and not texts:
             raise InputError(f"{table.where(row)}: '{column}' is empty. Fill it in.")
-        texts.append(label(re.sub(r"^(\d+)\.0$", r"\1", text)) or texts[-1])
+        texts.append(name or texts[-1])
     return texts
 
 

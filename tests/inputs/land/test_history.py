@@ -56,3 +56,9 @@ def test_sowing_dates_give_seasons_by_the_crop_year(site):
 def test_a_season_that_is_no_year_is_refused_by_its_line(site):
     with pytest.raises(InputError, match="line 3: '2019/23' is not a season"):
         read_crop_history(site.text("field,season,crop\nA,2018,maize\nA,2019/23,maize"))
+
+
+@pytest.mark.parametrize("missing", ["", "nan"])
+def test_a_first_row_with_no_field_is_refused(site, missing):
+    with pytest.raises(InputError, match="line 2: 'field' is empty"):
+        read_crop_history(site.text(f"field,2019,2020\n{missing},maize,wheat\nB,soybean,maize\n"))
