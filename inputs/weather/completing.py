@@ -1,12 +1,22 @@
 """From a record with gaps to every day's rain, ET0, temperature and radiation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..errors import InputError
 from . import et0
-from .days import Flags, Floats, after, count_days, days_of_year, name_days, slots, stretches
+from .days import (
+    Flags,
+    Floats,
+    Integers,
+    after,
+    count_days,
+    days_of_year,
+    name_days,
+    slots,
+    stretches,
+)
 from .gaps import GapRule, seasonal_mean
 from .record import LABELS, Record
 from .series import Fill
@@ -18,6 +28,7 @@ METHOD_NAMES = {
     "hargreaves": "by Hargreaves",
 }
 _SEASONAL = "the mean for the day of the year"
+_FROM_RANGE = "an estimate from temperature"
 _HUMIDITIES = ("vapour_pressure", "dew_point", "humidity_min", "humidity_max", "humidity")
 
 
@@ -35,6 +46,8 @@ class Recipe:
     max_missing_rain_share: float
     max_rain_gap_days: int
     max_missing_share: float
+    estimated: frozenset[str] = frozenset()
+    """Those of radiation, humidity and wind that the run lacks too often for seasonal means."""
 
 
 @dataclass(eq=False)
@@ -42,6 +55,7 @@ class Completed:
     """A whole record with its gaps filled. `rules` say which stretches of it may be used."""
 
     record: Record
+    recipe: Recipe
     values: dict[str, Floats] = field(default_factory=dict)
     """rain and et0 in mm, and where the record allows, tmin, tmax and radiation."""
     et0_method: str = "given"
@@ -51,6 +65,17 @@ class Completed:
     spare_rules: list[GapRule] = field(default_factory=list)
     """For temperatures that ET0 does not need: a run that breaks these goes without them."""
     warnings: list[str] = field(default_factory=list)
+
+    def for_days(self, days: Integers) -> "Completed":
+        """The record as a run over these days may use it."""
+        limit = self.recipe.max_missing_share
+        scarce = frozenset(
+            name
+            for name, missing, method in self.filled
+            if name in ("radiation", "humidity", "wind") and method == _SEASONAL
+            if missing[days].any() and limit <= missing[days].mean() and limit < 1
+        )
+        return complete(self.record, replace(self.recipe, estimated=scarce)) if scarce else self
 
     def fills(self, used: Flags, without: tuple[str, ...] = ()) -> tuple[list[Fill], list[str]]:
         """What was filled on the record's `used` days, as a list and as warnings."""
@@ -79,7 +104,7 @@ def complete(record: Record, recipe: Recipe) -> Completed:
 class _Completing:
     def __init__(self, record: Record, recipe: Recipe) -> None:
         self.record, self.recipe = record, recipe
-        self.done = Completed(record)
+        self.done = Completed(record, recipe)
         self.slot = slots(record.start, record.days)
         self.used = {"", "rain", "tmin", "tmax"}
         self.sun = None
@@ -170,8 +195,16 @@ class _Completing:
                 measured = np.full(self.record.days, np.nan)
             from_sunshine = et0.radiation_from_sunshine(self.record.get("sunshine"), top, daylight)
             measured = np.where(np.isnan(measured), from_sunshine, measured)
-        if self._mostly_known(measured):
-            self.done.values["radiation"] = self._fill_seasonal("radiation", measured)
+        values = self.done.values
+        if not self._mostly_known(measured):
+            return measured
+        if "radiation" not in self.recipe.estimated:
+            values["radiation"] = self._fill_seasonal("radiation", measured)
+        elif self.sun is not None and {"tmin", "tmax"} <= set(self.record.values):
+            estimate = et0.radiation_from_temperature(values["tmin"], values["tmax"], self.sun[0])
+            values["radiation"] = self._estimate("radiation", measured, estimate, _FROM_RANGE)
+        else:
+            self._warn(f"{self._subject('radiation')} is missing too often, and was left out.")
         return measured
 
     def _mostly_known(self, values: Floats) -> bool:
@@ -279,7 +312,7 @@ class _Completing:
         if radiation is None:
             estimate = et0.radiation_from_temperature(low, high, top)
             nothing = np.full(len(top), np.nan)
-            radiation = self._fill("radiation", nothing, estimate, "an estimate from temperature")
+            radiation = self._fill("radiation", nothing, estimate, _FROM_RANGE)
         dew_at_dawn = et0.saturation_kpa(low) / et0.mean_saturation_kpa(low, high)
         share = self._or_else("humidity", self._humidity(), dew_at_dawn, "dew at the day's minimum")
         wind = et0.wind_at_2_m(self.record.get("wind"), self.recipe.wind_height_m)
@@ -289,6 +322,16 @@ class _Completing:
         return et0.penman_monteith(low, high, radiation, vapour, wind, top, self.recipe.elevation_m)
 
     def _or_else(self, variable: str, values: Floats, estimate: Floats, method: str) -> Floats:
-        if self._mostly_known(values):
-            return self._fill_seasonal(variable, values)
-        return self._fill(variable, values, estimate, method)
+        if not self._mostly_known(values):
+            return self._fill(variable, values, estimate, method)
+        if variable in self.recipe.estimated:
+            return self._estimate(variable, values, estimate, method)
+        return self._fill_seasonal(variable, values)
+
+    def _estimate(self, variable: str, values: Floats, estimate: Floats, method: str) -> Floats:
+        """FAO-56's rule for missing data (its chapter 3), calibrated on the days that have it."""
+        known = ~np.isnan(values)
+        scale = values[known].sum() / max(estimate[known].sum(), 1e-9)
+        how = f"{method} (FAO-56's rule for missing data), times {scale:.2f} to match the rest"
+        estimate = np.minimum(scale * estimate, values[known].max())
+        return self._fill(variable, values, estimate, how)

@@ -97,7 +97,7 @@ def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> Weat
         warnings.append(f"{record.label}: it holds no rain. Give the folder of all the variables.")
     recipe = replace(source.recipe(record), temperature_shift_c=0.0)
     try:
-        done = complete(record, recipe)
+        done = complete(record, recipe).for_days(np.arange(record.days))
     except InputError as error:
         done = None
         warnings.append(str(error))

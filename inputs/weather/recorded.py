@@ -131,6 +131,7 @@ class RecordedWeather:
                 _require(station, start, end, year_start)
             days, text = np.arange(count), f"{start} to {end}."
         taken = [days + (start - station.record.start).days for station in stations]
+        stations = [s.for_days(rows) for s, rows in zip(stations, taken, strict=True)]
         warnings = [choice.warning] if choice.warning else []
         if settings.generator in ("pehuajo", "poisson"):
             warnings.append(f'The weather file is used, not generator = "{settings.generator}".')

@@ -81,7 +81,7 @@ class WeatherSettings(Settings):
     max_rain_gap_days: int = Field(default=31, ge=0)
     """The longest gap in rain that is filled."""
     max_missing_share: float = Field(default=0.1, ge=0, le=1)
-    """Temperature and ET0 are filled while less than this share of the run's days lack them."""
+    """Variables other than rain take seasonal means while under this share of days lack them."""
     rain_fill: Literal["zero", "mean"] = "zero"
     """A day with no rain reading is dry, or takes the mean for its day of the year."""
     generator: Literal["fitted", "pehuajo", "poisson"] | None = None

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.weather import Fill, WeatherSettings, open_weather
+from phreatic.inputs.weather import Fill, WeatherSettings, et0, open_weather
 from phreatic.inputs.weather.gaps import GapRule, longest_period
 
 WHOLE = "2001-01-01", "2006-12-31"
@@ -128,3 +128,20 @@ def test_longest_period_matches_a_plain_search(missing, share, gap):
             if (a == 0 or missing[a - 1]) and (b == len(missing) - 1 or missing[b + 1])
         ]
         assert found[1] - found[0] == timedelta(max(whole))
+
+
+def test_past_a_tenth_of_the_run_fao_56_estimates_replace_seasonal_means(years, write, series):
+    # The radiation is exactly what FAO-56's equation 50 gives, with a coefficient of 0.144.
+    top = et0.sun(-35, years.index.day_of_year.to_numpy())[0]
+    true = 0.144 * np.sqrt(years.tmax_c - years.tmin_c) * top
+    years = years.drop(columns="et0_mm").assign(radiation=true, humidity=70.0, wind=3.0)
+    years.loc["2003-01-01":"2003-03-31", ["radiation", "humidity", "wind"]] = np.nan
+    file = write(years)
+    whole = series(file, latitude=-35)
+    assert [fill.method for fill in whole.fills] == ["the mean for the day of the year"] * 3
+    year = series(file, "2003-01-01", "2003-12-31", latitude=-35)
+    assert ["FAO-56's rule" in fill.method for fill in year.fills] == [True] * 3
+    assert year.radiation_mj_m2[:, 0] == pytest.approx(true["2003"].to_numpy())
+    assert sum("FAO-56's rule" in warning for warning in year.warnings) == 3
+    allowed = series(file, "2003-01-01", "2003-12-31", latitude=-35, max_missing_share=0.3)
+    assert allowed.fills == whole.fills
