@@ -21,8 +21,9 @@ FIELD_NAMES = (
 )
 OWNER_NAMES = (
     "owner, owner name, farmer, farmer name, propietario, propietari, proprietario, proprietar, "
-    "dueno, dono, productor, produtor, agricultor, titular, grower, operator, tenant, farm, "
-    "farm name, farm id, owner id, establecimiento, establecim, estancia, finca, fazenda"
+    "dueno, dono, productor, produtor, agricultor, titular, grower, operator, tenant, "
+    "arrendatario, arrendatar, farm, farm name, farm id, owner id, establecimiento, establecim, "
+    "estancia, finca, fazenda, client, client name, client nam, cliente"
 )
 
 

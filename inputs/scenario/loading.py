@@ -1,6 +1,5 @@
 """Reading scenarios, and other TOML files of settings."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
+from ..tables.text import decode
 from .messages import explain
 from .tables import Scenario
 
@@ -30,7 +30,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
-    text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    text = decode(raw).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
     text = _WINDOWS_PATH.sub(_forward_slashes, text)
     try:
         return tomllib.loads(text)
@@ -41,15 +41,6 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} is not valid TOML: {error}. {_cure(line, str(error))}{shown}"
         ) from None
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _forward_slashes(found: re.Match[str]) -> str:

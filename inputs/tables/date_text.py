@@ -198,6 +198,9 @@ def _from_numbers(cells: list[str]) -> Stamps:
     def part(start: int, stop: int) -> Integers:
         return np.array([int(cell[start:stop].ljust(1, "0")) for cell in digits], dtype=np.int64)
 
+    calendar_like = sum(bool(re.match(r"(1[89]|2[0-3])\d\d[01]\d[0-3]", c)) for c in digits)
+    if width in (9, 10, 13) and 2 * calendar_like < len(digits) and _are_unix_times(digits):
+        return part(0, min(width, 10)).astype("datetime64[s]")
     if width == 7:
         return assemble(part(0, 4), None, part(4, 7))
     if width < 8:
@@ -210,6 +213,11 @@ def _from_numbers(cells: list[str]) -> Stamps:
         return valid[0] if len(valid) == 1 else stamps
     seconds = np.minimum(3600 * part(8, 10) + 60 * part(10, 12) + part(12, 14), 86399)
     return stamps + seconds.astype("timedelta64[s]")
+
+
+def _are_unix_times(digits: list[str]) -> bool:
+    """Seconds or milliseconds since 1970, if they fall on whole minutes."""
+    return all(int(cell) > 0 and int(cell) % 60 == 0 for cell in digits)
 
 
 def _count_days_of_years(year: Integers, day: Integers) -> bool:

@@ -15,7 +15,7 @@ _DATE = (
     *("data_hora", "valid_time", "mess_datum", "dates", "time", "day", "dia", "tiempo"),
 )
 _DATE_WORD = re.compile(r"(^|_)(date|fecha|data|datum|datetime|timestamp)(_|$)")
-_YEAR = (
+YEAR_NAMES = (
     "year",
     "ano",
     "anio",
@@ -101,7 +101,7 @@ def date_columns(table: Table) -> dict[str, Column]:
     for column in named:
         if _holds_dates(table, column, numbers_too=True):
             return {"date": column}
-    year, month = table.find(*_YEAR), table.find(*_MONTH)
+    year, month = table.find(*YEAR_NAMES), table.find(*_MONTH)
     day, day_of_year = table.find(*_DAY), table.find(*_DAY_OF_YEAR)
     if not (year and (day or day_of_year)):
         year, month, day = (table.find(letter) for letter in "ymd")
@@ -110,10 +110,18 @@ def date_columns(table: Table) -> dict[str, Column]:
         return {"year": year, "doy": day_of_year}
     if year and day:
         return {"year": year, "month": month, "day": day} if month else {"year": year, "doy": day}
+    if not table.has_header and _starts_with_date(table):
+        return dict(zip(("year", "month", "day"), table.columns, strict=False))
     for column in table.columns:
         if _holds_dates(table, column, numbers_too=False):
             return {"date": column}
     return next(({"date": c} for c in named if c.key in ("date", "fecha", "data")), {})
+
+
+def _starts_with_date(table: Table) -> bool:
+    starts = [" ".join(row[:3]) for row in table.rows[:400]]
+    pattern = r"(18|19|20)\d\d (0?[1-9]|1[0-2]) [0-3]?\d"
+    return len(set(starts)) >= 28 and all(re.fullmatch(pattern, start) for start in starts)
 
 
 def _holds_dates(table: Table, column: Column, *, numbers_too: bool) -> bool:
@@ -135,6 +143,9 @@ def _from_parts(table: Table, columns: dict[str, Column]) -> NDArray[np.datetime
         if part == "month":
             for row in np.flatnonzero(np.isnan(values)):
                 values[row] = month_number(table.rows[row][columns[part].index]) or np.nan
+        blank = np.array([not cell for cell in table.text(columns[part])])
+        if part in ("year", "month") and blank.mean() > 0.5:  # merged cells, or written once
+            values = values[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
         return np.where((values == np.floor(values)) & (np.abs(values) < 1e4), values, -1).astype(
             int
         )

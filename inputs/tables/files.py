@@ -1,7 +1,7 @@
 """From a file's bytes to its text or its sheets."""
 
-import codecs
 import gzip
+import html
 import io
 import re
 import zipfile
@@ -10,30 +10,23 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from ..errors import InputError
+from .text import decode, ungarbled
 
 MAX_BYTES = 200_000_000
 _MEMORY_A_BYTE = 20
-
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WESTERN_LETTERS = set("áéíóúñüçãõâêôàèëïäößÁÉÍÓÚÑÇÃÕÜ°ºª²³µ€")
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
     """A file's content, unpacked if it is gzip or a zip of one file. `limit` reads its start."""
     size = MAX_BYTES + 1 if limit is None else limit
     try:
-        with path.open("rb") as file:
+        with on_disk(path).open("rb") as file:
             magic = file.read(4)
             file.seek(0)
             if magic[:2] == b"\x1f\x8b":
                 data = gzip.GzipFile(fileobj=file).read(size)
             elif magic == b"PK\x03\x04":
-                data = _unzip(path, size)
+                data = _unzip(on_disk(path), path, size)
             elif limit is None and path.stat().st_size > MAX_BYTES:
                 raise _too_large(path, path.stat().st_size)
             else:
@@ -58,16 +51,50 @@ def _too_large(path: Path, size: int) -> InputError:
     )
 
 
-def _unzip(path: Path, size: int) -> bytes:
-    with zipfile.ZipFile(path) as archive:
-        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            with path.open("rb") as file:
-                return file.read(size)
-        if len(names) != 1:
-            raise InputError(f"{path}: this zip holds {len(names)} files. Unpack it first.")
-        with archive.open(names[0]) as file:
-            return file.read(size)
+def _members(archive: zipfile.ZipFile) -> dict[Path, zipfile.ZipInfo]:
+    """A zip's files, under names that cannot lead out of it. A workbook has none."""
+    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        return {}
+    return {
+        Path(*re.findall(r"[^/\\:]*[^/\\:.][^/\\:]*", member.filename)): member
+        for member in archive.infolist()
+        if not member.is_dir() and not re.search(r"__MACOSX|(^|/)\.[^./]", member.filename)
+    }
+
+
+def files_within(path: Path) -> list[Path]:
+    """The files in a zip of several, as paths below it that `read_bytes` takes; else itself."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = _members(archive)
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return [path]  # reading it gives the message
+    if len(members) < 2:
+        return [path]
+    if (size := sum(member.file_size for member in members.values())) > MAX_BYTES:
+        raise _too_large(path, size)
+    return [path / name for name in sorted(members)]
+
+
+def on_disk(path: Path) -> Path:
+    """The zip that holds a file, or else the file."""
+    return next((parent for parent in path.parents if parent.is_file()), path)
+
+
+def _unzip(file: Path, path: Path, size: int) -> bytes:
+    with zipfile.ZipFile(file) as archive:
+        members = _members(archive)
+        if not members:
+            with file.open("rb") as whole:
+                return whole.read(size)
+        if file == path and len(members) > 1:
+            raise InputError(f"{path}: this zip holds {len(members)} files. Unpack it first.")
+        member = members.get(path.relative_to(file)) if file != path else members.popitem()[1]
+        if member is None:
+            raise FileNotFoundError
+        with archive.open(member) as stream:
+            packed = member.filename.lower().endswith(".gz")
+            return (gzip.GzipFile(fileobj=stream) if packed else stream).read(size)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -76,46 +103,22 @@ def is_workbook(data: bytes) -> bool:
 
 def to_lines(data: bytes, path: Path) -> list[str]:
     """The lines of a text file in any common encoding."""
-    text = _decode(data).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = ungarbled(decode(data)).replace("\ufeff", "").rstrip("\x00\x1a")
     if len(re.findall(r"[\x00-\x08]", text[:4096])) > min(len(text), 4096) // 200:
         raise InputError(f"{path}: this is not a text table or a workbook. Save it as CSV or xlsx.")
-    # UTF-8 that a spreadsheet opened as Windows text and saved again has "Ã³" for "ó".
-    text = re.sub("[ÂÃ][\xa0-\xbf]", lambda pair: pair[0].encode("latin-1").decode(), text)
+    if re.match(r"(?i)\s*<(!doctype html|html|table|meta)", text):
+        return _html_lines(text)
     return re.split(r"\r*\n|\r", text.replace("\x00", ""))
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    start = data[:2000]
-    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
-        if start[zeros::2].count(0) > 0.4 * len(start) and 0 not in start[others::2]:
-            return data.decode(encoding, errors="replace")
-    try:
-        return codecs.getincrementaldecoder("utf-8")().decode(data, final=data[-1:] < b"\x80")
-    except UnicodeDecodeError:
-        text = data.decode("utf-8", errors="replace")
-    stray = text.count("\ufffd")
-    mostly_utf_8 = len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * stray
-    return text if mostly_utf_8 else data.decode(_code_page(data), errors="replace")
-
-
-def _code_page(data: bytes) -> str:
-    # Statistical detection fails on a table of numbers with one accented word, so it is kept for
-    # scripts in which whole words lie outside ASCII.
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) >= 4 for run in runs) > len(runs) / 3:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample).best():
-            return best.encoding
-    high = b"".join(runs)
-    return max(
-        ("cp1252", "cp850", "mac_roman"),
-        key=lambda page: sum(c in _WESTERN_LETTERS for c in high.decode(page, errors="replace")),
+def _html_lines(text: str) -> list[str]:
+    """Web sites often serve a page with a table under a workbook's name."""
+    text = re.sub(r"(?is)<(script|style)\b.*?</\1>|\s+", " ", text)
+    text = re.sub(
+        r"(?i)</t[dh]>", "\t", re.sub(r"(?i)</(tr|p|h\d|caption)>|<table", r"\n\g<0>", text)
     )
+    lines = html.unescape(re.sub(r"<[^<>]*>", "", text)).split("\n")
+    return [line.strip(" ").removesuffix("\t") for line in lines]
 
 
 def to_sheets(data: bytes, path: Path) -> dict[str, list[list[str]]]:
@@ -142,4 +145,4 @@ def _as_text(cell: object) -> str:
         return str(int(cell))
     if isinstance(cell, date | datetime | time):
         return cell.isoformat()
-    return str(cell).strip()
+    return ungarbled(str(cell)).strip()

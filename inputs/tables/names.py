@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from .text import with_lost_letters
+
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _UNIT_WORDS = re.compile(
     r"(mm|cm|m|km|in|inch|inches|ft|c|f|k|oc|of|deg|degc|degf|degrees?|celsius|grados|graus|mj|kj|"
@@ -14,7 +16,7 @@ _UNIT_WORDS = re.compile(
 
 def plain_name(text: str) -> str:
     """`text` in lower case without accents, its words joined by underscores."""
-    text = unicodedata.normalize("NFKD", text.replace("º", "°")).casefold()
+    text = unicodedata.normalize("NFKD", with_lost_letters(text).replace("º", "°")).casefold()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     return "_".join(re.findall(r"[^\W_]+", text))
 

@@ -17,7 +17,7 @@ MISSING_CODES = (
 )
 
 _MISSING = re.compile(
-    r"|n\.?/?[ad]\.?|-?nan|nat|<na>|null|none|nil|s\.?/?[di]\.?|s/dato|sin datos?|sem dados?|"
+    r"|n\.?/?[ad]\.?|-?nan|nat|<na>|null|nulo|none|nil|s\.?/?[di]\.?|s/dato|sin datos?|sem dados?|"
     r"no ?data|missing|m|falta|falha|[-–—.*?/_]+|#.*",
     re.IGNORECASE,
 )

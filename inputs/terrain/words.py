@@ -5,21 +5,12 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError, suggest
-
-
-def decoded(data: bytes) -> str:
-    if b"\0" in data[:4] or data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        marked = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return data.decode("utf-16" if marked else f"utf-16-{'l' if data[0] else 'b'}e", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+from ..tables.text import ungarbled, with_lost_letters
 
 
 def plain(text: str) -> str:
     """Lower-case words without accents or punctuation: 'Dueño_2' becomes 'dueno 2'."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
+    letters = unicodedata.normalize("NFKD", with_lost_letters(text)).casefold()
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", bare))
 
@@ -30,7 +21,7 @@ def label(value: object) -> str:
         return str(int(value))
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
-    return " ".join(unicodedata.normalize("NFC", str(value)).split())
+    return " ".join(unicodedata.normalize("NFC", ungarbled(str(value))).split())
 
 
 def matching(word: str, known: Iterable[str]) -> list[str]:

@@ -24,6 +24,8 @@ LABELS = {
     "dew_point": "dew point",
     "vapour_pressure": "vapour pressure",
     "wind": "wind speed",
+    "wind_east": "eastward wind",
+    "wind_north": "northward wind",
 }
 
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 from ...inputs.errors import InputError
 from ...inputs.land import FieldsSettings, describe_fields, looks_like_fields
 from ...inputs.scenario import Scenario, load_scenario
+from ...inputs.tables.text import decode
 from ...inputs.terrain import TerrainSettings, describe_terrain, looks_like_terrain
 from ...inputs.terrain.caching import files_of
-from ...inputs.terrain.words import decoded, listed
+from ...inputs.terrain.words import listed
 from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
 from .choosing import check_latitude, settings_for
 from .wording import counted, hectares, site_facts, site_lines, system_name
@@ -23,7 +24,7 @@ _SCENARIO_LINE = re.compile(
     re.MULTILINE,
 )
 _MAP_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".vrt", ".xyz", ".dem")
-_FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz")
+_FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb", ".dxf", ".dwg")
 
 
 def check(
@@ -40,7 +41,12 @@ def check(
     if is_scenario(path):
         return _scenario(path, changes)
     if looks_like_fields(path):
-        return _fields(path, changes)
+        try:
+            return _fields(path, changes)
+        except InputError:
+            if not looks_like_terrain(path):  # contour lines, or a raster in a GeoPackage
+                raise
+        return _dem(path, changes)
     if looks_like_weather(path):
         return _weather(path, changes)
     # What is not recognised goes to the likeliest reader, which can say what is wrong with it.
@@ -60,7 +66,7 @@ def is_scenario(path: Path) -> bool:
     if path.is_dir():
         return (path / "scenario.toml").is_file()
     with path.open("rb") as file:
-        start = decoded(file.read(20_000))
+        start = decode(file.read(20_000))
     if path.suffix.lower() == ".toml":
         return True
     return bool(_SCENARIO_LINE.search(start)) and not looks_like_weather(path)

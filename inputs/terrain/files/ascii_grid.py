@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ...tables.text import decode
 from ..grid import Floats
-from ..words import decoded
 
 _MOST_BYTES = 200_000_000  # GDAL reads larger ones, by window
 _HEADING = re.compile(
@@ -32,9 +32,9 @@ def is_ascii_grid(path: Path) -> bool:
 def _text(path: Path, most: int) -> str:
     with path.open("rb") as file:
         if file.peek(2)[:2] != b"\x1f\x8b":
-            return decoded(file.read(most))
+            return decode(file.read(most))
         try:
-            return decoded(gzip.GzipFile(fileobj=file).read(most))
+            return decode(gzip.GzipFile(fileobj=file).read(most))
         except (OSError, EOFError, zlib.error):
             raise InputError(f"{path} is damaged or cut short. Get it again.") from None
 

@@ -206,7 +206,7 @@ def crs_on_terrain(
         for candidate in [crs] if crs else guesses:
             if _overlap(bounds, terrain_bounds(terrain, candidate, bounds, reach_m)):
                 return candidate
-    there = terrain_bounds(terrain, crs or terrain.source_crs, bounds)
+    there = terrain_bounds(terrain, terrain.crs and (crs or terrain.source_crs), bounds)
     raise InputError(
         f"{subject} lies outside the terrain. It is at {extent(bounds)}"
         f"{f' in {crs_name(crs)}' if crs else ''}, and the terrain is at {extent(there)}. {cure}"

@@ -15,6 +15,7 @@ HEIGHT_NAMES = (
     "ground, dem, dtm, mde, topo, altimetria, point z, coord z, z coord, h, geometry z"
 )
 LOWEST_M, HIGHEST_M = -450.0, 8900.0
+_HIGHEST_FARM_M = 5000.0
 _CODES = (-999999, -99999, -32768, -32767, -9999, -999.9, -999, 9999, 32767, 65535, 99999)
 # These are heights too, so they count as nodata only when far from every other value.
 _DOUBTFUL_CODES = (0, -1, -99, -99.9, -100, 255, 999)
@@ -124,6 +125,11 @@ class Heights:
             found.append(
                 f"The DEM holds {codes}, far from its other heights and not declared as nodata. "
                 "Those cells are taken as nodata. Set terrain.nodata to confirm it."
+            )
+        if _HIGHEST_FARM_M < self.lowest_m < np.inf:
+            found.append(
+                f"All of the DEM lies above {self.lowest_m:,.0f} m, where nothing is farmed. Its "
+                'heights may be in another unit: set terrain.vertical_unit ("ft" or "cm").'
             )
         if self._zero_share > 0.03:
             found.append(

@@ -122,6 +122,7 @@ def read_heights(
     notes.append(
         f"Heights are read from column '{column}' of {points.x.size:,} points."
         if points.table.has_header
-        else "The table has no headings, so its columns are read as x (east), y (north) and height."
+        else "The table has no headings, so its columns are read as x (east), y (north) and "
+        "height. If the latitude or northing comes first, give the columns headings."
     )
     return points, points.table.numbers(column, missing_codes=()), points.unit(column)

@@ -1,7 +1,9 @@
 """Opening a raster file, and reading it a window at a time."""
 
+import tarfile
 import warnings
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -16,19 +18,19 @@ from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 
 from ...errors import InputError
+from ...tables.text import decode
 from ..caching import files_of
 from ..grid import Floats
-from ..words import decoded, listed
 from .ascii_grid import is_ascii_grid, read_ascii_grid
 from .coordinates import Bounds, bounds_of
+from .packed import address_of
 
 # Formats that hold their own data. GDAL has others that would fetch from any address in the file.
 _DRIVERS = (
     "GTiff AAIGrid GRASSASCIIGrid AIG EHdr ENVI HFA SRTMHGT USGSDEM DTED GSAG GSBG GS7BG SAGA RST "
     "PCRaster RRASTER BT netCDF GPKG JP2OpenJPEG PNG"
 )
-_SUFFIXES = (".tif", ".tiff", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".sdat", ".rst")
-_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_BAD_ARCHIVE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError)
 _SURVEY_SIDE = 2000
 MOST_PIXELS = 10_000_000_000
 
@@ -67,8 +69,8 @@ def open_raster(path: Path) -> Iterator[Any]:
             if is_ascii_grid(path):
                 dataset = stack.enter_context(_ascii_in_memory(path))
             else:
-                dataset = stack.enter_context(_opened(_address(path)))
-        except (RasterioError, CRSError, zipfile.BadZipFile, UnicodeError, OSError):
+                dataset = stack.enter_context(_opened(address_of(path)))
+        except (RasterioError, CRSError, UnicodeError, OSError, *_BAD_ARCHIVE):
             raise NotRasterError(
                 f"{path} is not a raster that can be read, or is damaged. Save it as a GeoTIFF "
                 "or an ESRI ASCII grid."
@@ -114,7 +116,7 @@ def _ascii_in_memory(path: Path) -> Iterator[Any]:
             with TemporaryDirectory() as scratch:
                 cell = Path(scratch, "cell.asc")
                 cell.write_bytes(b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\n0\n")
-                cell.with_suffix(".prj").write_text(decoded(file.read_bytes()), encoding="utf-8")
+                cell.with_suffix(".prj").write_text(decode(file.read_bytes()), encoding="utf-8")
                 with _opened(str(cell)) as sample:
                     crs = sample.crs
     rows, columns = values.shape
@@ -126,26 +128,6 @@ def _ascii_in_memory(path: Path) -> Iterator[Any]:
     with dataset:
         dataset.write(values, 1)
         yield dataset
-
-
-def _address(path: Path) -> str:
-    whole = path.resolve()
-    # GDAL opens a mask beside a raster in any format, including those that name other files.
-    for mask in (Path(f"{whole}.msk"), Path(f"{whole}.MSK")):
-        if mask.is_file() and mask.read_bytes()[:4] not in _TIFF_STARTS:
-            raise InputError(f"{mask} is not a TIFF mask. Move it away from {path.name}.")
-    if path.suffix.lower() == ".gz":
-        return f"/vsigzip/{whole.as_posix()}"
-    if path.suffix.lower() != ".zip":
-        return str(whole)
-    with zipfile.ZipFile(path) as archive:
-        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-    if any(name.lower().endswith(".msk") for name in names):
-        raise InputError(f"{path} holds a raster with a separate mask. Unzip it first.")
-    rasters = [name for name in names if name.lower().endswith(_SUFFIXES)]
-    if len(rasters) > 1:
-        raise InputError(f"{path} holds several rasters: {listed(rasters)}. Unzip it and name one.")
-    return f"/vsizip/{whole.as_posix()}/{rasters[0] if rasters else ''}"
 
 
 def band_pixels(dataset: Any, band: int, crs: str | None) -> Pixels:

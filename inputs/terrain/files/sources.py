@@ -15,6 +15,7 @@ from ..words import find_column
 from . import coordinates
 from .coordinates import WGS84, crs_name
 from .heights import HEIGHT_NAMES, Heights, height_unit
+from .packed import holds_rasters
 from .rasters import Pixels, band_pixels, is_raster, open_raster, survey
 
 
@@ -31,6 +32,8 @@ class Source:
 
 
 def is_dem(path: Path) -> bool:
+    if holds_rasters(path):
+        return True
     try:
         if not is_raster(path):
             from .points import has_heights

@@ -29,6 +29,12 @@ def assemble(label: str, batches: Sequence[Batch]) -> Record:
         name: _joined(label, [b.readings[name] for b in batches if name in b.readings])
         for name in variables
     }
+    east, north = readings.pop("wind_east", None), readings.pop("wind_north", None)
+    from_components = bool(east and north and "wind" not in readings)
+    if east and north and from_components:
+        readings["wind"] = _speed(east, north)
+    if not readings:
+        raise NotWeatherError(f"{label}: it holds no rain or temperature. Give a weather file.")
     stamps = np.concatenate([r.stamps[~np.isnat(r.stamps)] for r in readings.values()])
     start, end = (stamp.astype("M8[D]").item() for stamp in (stamps.min(), stamps.max()))
     if not (isinstance(start, date) and isinstance(end, date)) or end.year > 9997:
@@ -40,10 +46,26 @@ def assemble(label: str, batches: Sequence[Batch]) -> Record:
     record = Record(label, start, {}, {}, site, batches[0].format)
     record.notes = list(dict.fromkeys(note for batch in batches for note in batch.notes))
     record.doubts = list(dict.fromkeys(doubt for batch in batches for doubt in batch.doubts))
+    if from_components and len(readings["wind"].stamps) <= count:
+        doubt = "wind speed comes from the daily means of its components, which understate it."
+        record.doubts.append(("wind", f"{label}: {doubt} Hourly values, or the speed, are better."))
     _Assembling(record, readings, count).run()
     if not record.values:
         raise NotWeatherError(f"{label}: its weather columns are empty. Give a file with values.")
     return record
+
+
+def _speed(east: Readings, north: Readings) -> Readings:
+    stamps, ours, theirs = np.intersect1d(east.stamps, north.stamps, return_indices=True)
+    parts = np.array([east.values[ours], north.values[theirs]])
+    parts[np.isin(parts, MISSING_CODES)] = np.nan
+    return replace(
+        east,
+        column=f"{east.column}, {north.column}",
+        stamps=stamps,
+        values=np.hypot(*parts),
+        where=lambda row: east.where(int(ours[row])),
+    )
 
 
 def _joined(label: str, parts: list[Readings]) -> Readings:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...tables import plain_name
 from ...tables.names import split_unit
+from ...tables.text import with_lost_letters
 from .units import QUANTITY, Unit, is_other_unit, parse_unit
 
 
@@ -17,7 +18,7 @@ def _words(text: str) -> tuple[str, ...]:
 _SUBJECTS = {
     "dew_point": (
         _words("dew dewpoint dewp tdew t2mdew rocio orvalho tdps"),
-        _words("td dp dwpt d2m"),
+        _words("td tdmean dp dwpt d2m"),
     ),
     "vapour_pressure": (_words("vapour vapor"), _words("vp vap vapr ea tvap")),
     "et0": (
@@ -41,12 +42,12 @@ _SUBJECTS = {
     ),
     "radiation": (
         _words("radiation radiacion radiacao srad radn rsds ssrd irradiance shortwave solar"),
-        _words("rad rs rg qq ghi"),
+        _words("rad irrad rs rg qq ghi"),
     ),
     "humidity": (_words("humidity humedad umidade humidade rhum hurs"), _words("rh hr ur hum hu")),
     "wind": (
         _words("wind viento vento velviento windspeed wspd wdsp"),
-        _words("ws vmed fg u2 wnd"),
+        _words("ws vmed fg ffm u2 wnd"),
     ),
     "temperature": (_words("temperature temperatura temp tas t2m"), _words("t ta tc tair tem")),
 }
@@ -81,6 +82,16 @@ _SHORT = {
 }
 _GLUED = "t|temp|tair|tas|t2m|rh|hr|ur|hum|hurs"
 _STATISTIC = "|".join(_STATISTICS)
+# ERA5's and climate models' potential evaporation is of their own surface, and far from ET0.
+MODEL_EVAPORATION = {
+    "pev",
+    "evspsblpot",
+    "potential_evaporation_sum",
+    "potential_evaporation_hourly",
+}
+_COMPONENT = re.compile(
+    r"([uv])(10|10m|2m|as|_wind)|(?:10|wind_)([uv])|(?:10m_)?([uv])_component_of_wind(_10m)?"
+)
 _HEIGHT = re.compile(r"\d+(c?m)?")
 
 
@@ -92,7 +103,9 @@ class Meaning:
 
 
 def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading.replace("%", " percent "))
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])", " ", with_lost_letters(heading).replace("%", " percent ")
+    )
     words: list[str] = []
     for word in plain_name(spaced).split("_"):
         # The end of a long word may have lost its accent to the wrong encoding.
@@ -123,6 +136,8 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
         words[words.index("evaporation")] = "evapotranspiration"
     if not words or words[0] in ("hora", "time", "hour") or words[-1] == "time":
         return None
+    if component := _COMPONENT.fullmatch("_".join(words)):
+        return Meaning("wind_east" if "u" in component.groups() else "wind_north", (0, 0))
     for subject, (anywhere, alone) in _SUBJECTS.items():
         variable = "tmean" if subject == "temperature" else subject
         rest = _split_unit(variable, words)[0]
@@ -146,6 +161,7 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
             return None
         variable = _with_statistic(subject, statistics)
         doubt = len(unknown) + any(word in _RUNNING for word in rest)
+        doubt += subject == "wind" and (wind_height_m(heading) or 0) > 10
         return Meaning(variable, (doubt, names.index(found[0]))) if variable else None
     return _bare_extreme(words, unit_text)
 

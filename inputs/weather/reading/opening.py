@@ -1,5 +1,6 @@
 """From a file, a folder or a list of stations to an archive, kept while the files are unchanged."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,15 +10,19 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...tables.files import read_bytes
+from ...tables.files import files_within, on_disk, read_bytes
 from ..record import Archive, Record, Site
 from ..settings import StationSettings, WeatherSettings
 from .assembling import assemble
 from .netcdf import is_netcdf, netcdf_archive
 from .readings import Batch, NotWeatherError, Options
-from .tabular import aquacrop_files, batches_of, weather_table
+from .tabular import aquacrop_files, batches_of, grid_tables, weather_table
 
 MAX_FILES = 5000
+# Publishers pack these with their data.
+_ABOUT = re.compile(
+    r"(?i)metada|read_?me|l[eé]eme|leame|leia|nota|licen|(stations|sources|elements)\."
+)
 
 _Version = tuple[tuple[Path, int, int], ...]
 
@@ -59,7 +64,15 @@ def _version(path: Path) -> _Version:
 
 @lru_cache(maxsize=16)
 def _read(path: Path, version: _Version, options: Options) -> Archive:
-    files = [file for file, _, _ in version]
+    files = [inner for file, _, _ in version for inner in files_within(file)]
+    if len(files) > MAX_FILES:
+        raise InputError(f"{path}: it holds {len(files):,} files. Give up to {MAX_FILES:,}.")
+    archive = _read_files(path, files, options)
+    archive.files = list(dict.fromkeys(map(on_disk, archive.files)))
+    return archive
+
+
+def _read_files(path: Path, files: list[Path], options: Options) -> Archive:
     if grids := [file for file in files if _is_netcdf(file)]:
         return netcdf_archive(path, grids, options)
     found: dict[Path, list[Batch]] = {}
@@ -70,9 +83,9 @@ def _read(path: Path, version: _Version, options: Options) -> Archive:
         except InputError as error:
             faults[file] = error
     suffixes = {file.suffix.lower() for file in found}
-    for file, error in faults.items():
+    for file, error in sorted(faults.items(), key=lambda fault: bool(_ABOUT.match(fault[0].name))):
         alike = file.suffix.lower() in suffixes and not isinstance(error, NotWeatherError)
-        if alike or not found:
+        if (alike and not _ABOUT.match(file.name)) or not found:
             raise error
     batches = [batch for own in found.values() for batch in own]
     if faults:
@@ -90,7 +103,18 @@ def _is_netcdf(file: Path) -> bool:
 
 
 def _batches(file: Path, options: Options) -> list[Batch]:
-    first = weather_table(read_bytes(file), file, options.sheet)
+    data = read_bytes(file)
+    try:
+        return _row_by_row(data, file, options)
+    except InputError:
+        if not (grids := grid_tables(data, file, options.sheet)):
+            raise
+    options = replace(options, columns=(), date_format=None)
+    return [batch for table in grids for batch in batches_of(table, options)]
+
+
+def _row_by_row(data: bytes, file: Path, options: Options) -> list[Batch]:
+    first = weather_table(data, file, options.sheet)
     batches, faults = [], []
     for table in [first] if options.sheet else [first, *first.other_sheets]:
         try:

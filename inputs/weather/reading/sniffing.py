@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...tables import has_dates
-from ...tables.files import is_workbook, read_bytes
+from ...tables.files import files_within, is_workbook, read_bytes
 from .netcdf import fields_in, is_netcdf
 from .opening import files_in
 from .readings import Options
@@ -17,7 +17,7 @@ _FILES_TRIED = 20
 def looks_like_weather(path: Path | str) -> bool:
     """Whether a file, or a file in a folder, has dated rain, ET0 or temperature."""
     try:
-        files = files_in(Path(path))
+        files = [inner for file in files_in(Path(path)) for inner in files_within(file)]
     except (InputError, OSError):
         return False
     return any(map(_holds_weather, files[:: max(1, len(files) // _FILES_TRIED)]))

@@ -21,6 +21,7 @@ QUANTITY = {
     **dict.fromkeys(("rain", "et0"), "depth"),
     **dict.fromkeys(("tmin", "tmax", "tmean", "dew_point"), "temperature"),
     **dict.fromkeys(("humidity", "humidity_min", "humidity_max"), "humidity"),
+    **dict.fromkeys(("wind_east", "wind_north"), "wind"),
     **{name: name for name in ("radiation", "sunshine", "vapour_pressure", "wind")},
 }
 AMOUNTS = ("rain", "et0", "radiation", "sunshine")

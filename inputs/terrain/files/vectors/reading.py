@@ -1,7 +1,6 @@
 """Finding a vector file's format by its content, and reading it."""
 
 import shutil
-import warnings
 import zipfile
 import zlib
 from collections.abc import Sequence
@@ -13,11 +12,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.errors import ShapelyError
 
-from ....errors import InputError, suggest
+from ....errors import InputError
+from ....tables.text import decode
 from ...caching import files_of
-from ...words import decoded, label, listed, matching
+from ...words import label, listed
 from ..coordinates import (
     WGS84,
     Bounds,
@@ -27,6 +26,7 @@ from ..coordinates import (
     horizontal,
     parsed,
 )
+from .gdal import SeveralLayersError, chosen_layer, through_gdal
 from .texts import Feature, read_geojson, read_kml
 
 MOST_BYTES = 2_000_000_000
@@ -34,12 +34,6 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _ZIPPED = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb")
 _STARTS = {b"\0\0\x27\x0a": "shp", b"SQLite format 3": "gpkg", b"fgb\x03": "fgb", b"PK\3\4": "zip"}
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError)
-
-
-class SeveralLayersError(InputError):
-    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.names = names
 
 
 @dataclass(frozen=True)
@@ -121,7 +115,10 @@ def read_shapes(
     path: Path, layer: str | None = None, crs: str | None = None, key: str = "crs"
 ) -> Shapes:
     """Every shape in a file. `crs` overrides the file's own, and `key` is that setting's name."""
-    features, stated = _features(_main_file(path), path, layer)
+    try:
+        features, stated = _features(_main_file(path), path, layer)
+    except SeveralLayersError as error:
+        features, stated = _one_shape_each(path, error)
     geometries = _array([geometry for geometry, _ in features])
     columns = dict.fromkeys(column for _, row in features for column in row)
     attributes = {label(key): [label(row.get(key)) for _, row in features] for key in columns}
@@ -136,6 +133,22 @@ def read_shapes(
     if not crs and own and parsed(own).is_geographic and not could_be_degrees(shapes.bounds):
         own = None
     return replace(shapes, crs=own and horizontal(own))
+
+
+def _one_shape_each(path: Path, error: SeveralLayersError) -> tuple[list[Feature], str | None]:
+    """Farm software exports a zip with a shapefile for each field."""
+    if _format(path) != "zip" or len(set(error.names)) < len(error.names):
+        raise error
+    features, kinds = [], set()
+    for name in error.names:
+        try:
+            own, crs = _features(path, path, name)
+        except InputError:
+            raise error from None
+        if len(own) != 1 or len(kinds := kinds | {(crs, tuple(own[0][1]))}) > 1:
+            raise error
+        features.append((own[0][0], {"name": name} | own[0][1]))
+    return features, kinds.pop()[0]
 
 
 def _main_file(path: Path) -> Path:
@@ -179,12 +192,12 @@ def _features(file: Path, path: Path, layer: str | None) -> tuple[list[Feature],
         )
     _check_bytes(file.stat().st_size, path)
     if kind == "json":
-        features, stated = read_geojson(decoded(file.read_bytes()), path)
+        features, stated = read_geojson(decode(file.read_bytes()), path)
         return features, stated or WGS84
     if kind == "kml":
-        features = read_kml(decoded(file.read_bytes()), path)
+        features = read_kml(decode(file.read_bytes()), path)
         if layer:
-            folder = _chosen([row.get("folder", "") for _, row in features], layer, path)
+            folder = chosen_layer([row.get("folder", "") for _, row in features], layer, path)
             features = [feature for feature in features if feature[1].get("folder") == folder]
         return features, WGS84
     with TemporaryDirectory() as scratch:
@@ -195,7 +208,7 @@ def _features(file: Path, path: Path, layer: str | None) -> tuple[list[Feature],
         for suffix in _SHAPEFILE_PARTS[1:] if kind == "shp" else ():
             if part := _beside(file, suffix):
                 shutil.copyfile(part, copy.with_suffix(suffix))
-        return _through_gdal(copy, path, layer if kind == "gpkg" else None)
+        return through_gdal(copy, path, layer if kind == "gpkg" else None)
 
 
 def _check_bytes(size: int, path: Path) -> None:
@@ -204,15 +217,6 @@ def _check_bytes(size: int, path: Path) -> None:
             f"{path} holds {size / 1e9:.1f} GB, and the limit is {MOST_BYTES / 1e9:g} GB. Export "
             "only the shapes around the site."
         )
-
-
-def _chosen(names: Sequence[str], layer: str | None, path: Path) -> str:
-    if layer and not matching(layer, names):
-        raise InputError(f"{path} has no layer '{layer}'. {suggest(layer, dict.fromkeys(names))}")
-    if not layer and len(names) > 1:
-        message = f"{path} has several layers: {listed(names)}. Name one with 'layer'."
-        raise SeveralLayersError(message, list(names))
-    return matching(layer, names)[0] if layer else names[0]
 
 
 def _unzipped(path: Path, layer: str | None, folder: Path) -> Path:
@@ -227,7 +231,7 @@ def _unzipped(path: Path, layer: str | None, folder: Path) -> Path:
             if not (names := next(filter(None, kinds), None)):
                 raise InputError(f"{path} holds no shapefile, GeoPackage, GeoJSON or KML file.")
             stems = [name.stem for name in names]
-            main = names[stems.index(_chosen(stems, layer, path)) if len(names) > 1 else 0]
+            main = names[stems.index(chosen_layer(stems, layer, path)) if len(names) > 1 else 0]
             for name, member in members.items():
                 if name.with_suffix("") == main.with_suffix(""):
                     _check_bytes(member.file_size, path)
@@ -239,50 +243,3 @@ def _unzipped(path: Path, layer: str | None, folder: Path) -> Path:
             f"{path} is damaged or has a password. Unzip it, or get it again."
         ) from None
     return folder / f"unzipped{main.suffix.lower()}"
-
-
-def _through_gdal(file: Path, path: Path, layer: str | None) -> tuple[list[Feature], str | None]:
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-    from pyogrio.raw import read
-
-    damaged = InputError(f"{path} is damaged or cut short. Export it again.")
-    no_index = file.suffix == ".shp" and not file.with_suffix(".shx").exists()
-    pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": no_index or None})
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            kinds = {name: kind for name, kind in pyogrio.list_layers(file) if kind}
-            areas = [name for name, kind in kinds.items() if "Polygon" in kind]
-            if not kinds:
-                return [], None
-            name = _chosen(list(kinds) if layer else areas or list(kinds), layer, path)
-            meta, _, stored, columns = read(file, layer=name, datetime_as_string=True)
-            geometries: Any = shapely.from_wkb(stored, on_invalid="ignore")
-    except InputError:
-        raise
-    except (DataSourceError, DataLayerError, ShapelyError, ValueError, LookupError, RuntimeError):
-        raise damaged from None
-    finally:
-        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": None})
-    if any(
-        raw is not None and shape is None for raw, shape in zip(stored, geometries, strict=True)
-    ):
-        raise damaged
-    if file.suffix == ".shp" and 2 * int.from_bytes(file.read_bytes()[24:28]) > file.stat().st_size:
-        raise damaged
-    names = [_mended(name) for name in meta["fields"]]
-    rows = [[_mended(value) for value in column.tolist()] for column in columns]
-    return [
-        (geometry, {name: row[number] for name, row in zip(names, rows, strict=True)})
-        for number, geometry in enumerate(geometries)
-    ], meta["crs"]
-
-
-def _mended(value: Any) -> Any:
-    """A shapefile that has lost its .cpg is read as Latin-1, though most are in UTF-8."""
-    if isinstance(value, str) and not value.isascii():
-        for encoding in ("utf-8", "cp1252"):
-            with suppress(UnicodeError):
-                return value.encode("latin-1").decode(encoding)
-    return value

@@ -10,6 +10,7 @@ from ...days import Floats, Integers, check_size
 from ...nearest import on_globe
 from ...record import Archive, Record, Site
 from ..assembling import assemble
+from ..headings import MODEL_EVAPORATION
 from ..readings import Batch, Options, Readings
 from .coordinates import Points
 from .fields import Field, fields_in, no_weather
@@ -69,7 +70,7 @@ def _without_model_evaporation(
         {"tmin", "tmax"} <= variables or "tmean" in variables
     ):
         return fields, []
-    left_out = {field.name for field in fields} & {"pev", "evspsblpot"}
+    left_out = {field.name for field in fields} & MODEL_EVAPORATION
     notes = [
         f"'{name}' is a model's potential evaporation, not ET0, and was left out. To use it, set "
         f'weather.columns = {{ et0 = "{name}" }}.'

@@ -142,7 +142,8 @@ def _field(
     unit, basis = options.unit(variable), "set"
     if unit is None:
         unit, basis = parse_unit(variable, attribute(own, "units")), "stated"
-    height = wind_height_m(f"{name} {attribute(own, 'long_name')}") if variable == "wind" else None
+    described = f"{name} {attribute(own, 'long_name')}"
+    height = wind_height_m(described) if variable.startswith("wind") else None
     points = points_of(dataset, own, time.dimensions[0])
     axis = own.dimensions.index(time.dimensions[0])
     return Field(path, name, variable, unit, basis, height, times[time.name], points, axis)

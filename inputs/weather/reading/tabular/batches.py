@@ -1,6 +1,5 @@
 """A table's weather, station by station."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -13,20 +12,32 @@ from ...days import Floats
 from ...record import LABELS
 from ..headings import wind_height_m
 from ..readings import Batch, NotWeatherError, Options, Readings, Stamps, require_daily
-from ..units import AMOUNTS, unit_named
+from ..units import AMOUNTS
+from . import conventions
 from .columns import Chosen, choose_columns, named_column, with_unit_in_cells
-from .formats import DAYMET, DSSAT, GHCN, NASA_POWER, Format, format_of
+from .formats import DAYMET, DSSAT, GHCN, NASA_POWER, OPEN_METEO, Format, format_of
 from .site import site_of
 
 _TRACE = dict.fromkeys(
     (
         *("t", "tr", "tr.", "trace", "traza", "trazas", "traço", "traco", "ip", "inap"),
         *("inapreciable", "<0.1", "<0,1", "< 0.1", "< 0,1", "<0.2", "<0,2", "<0.01", "<0.05"),
+        *("s/p", "sin lluvia", "sem chuva"),
     ),
     0.0,
 )
 _STATION_CODES = (
-    *("station", "station_id", "stn", "stations_id", "omm_id", "indicativo", "estacion", "estacao"),
+    *(
+        "station",
+        "station_id",
+        "stn",
+        "stations_id",
+        "staid",
+        "omm_id",
+        "indicativo",
+        "estacion",
+        "estacao",
+    ),
     *("id_estacion", "codigo_estacion", "cod_estacion", "codigo_estacao", "station_code"),
     *("location_id", "site_id", "site", "sitio", "location", "localidad", "city", "codigo", "id"),
 )
@@ -43,23 +54,26 @@ def batches_of(table: Table, options: Options) -> list[Batch]:
     if not chosen or not dating:
         raise not_weather(table, "rain" if dating else "date")
     if format_ is DSSAT:
-        _drop_flags(table)
+        conventions.drop_flags(table)
     chosen = {name: with_unit_in_cells(table, name, c) for name, c in chosen.items()}
     if format_ is GHCN:
-        chosen = _with_ghcn_units(table, chosen)
+        chosen = conventions.with_ghcn_units(table, chosen)
     doubts = [("", note) for note in table.notes] + _rivals(table, chosen)
     values = {name: _numbers(table, name, c.column, format_, doubts) for name, c in chosen.items()}
     if format_ is DAYMET:
-        _daymet_radiation(table, chosen, values)
+        conventions.daymet_radiation(table, chosen, values)
     if format_ is NASA_POWER:
-        _power_radiation(chosen, values)
+        conventions.power_radiation(chosen, values)
     filled = np.logical_or.reduce([~np.isnan(column) for column in values.values()])
     if not filled.any():
         raise NotWeatherError(f"{table.path}: its weather columns are empty. Give one with values.")
     date_format = options.date_format or (
-        _dssat_dates(table, dating[0]) if format_ is DSSAT else None
+        conventions.dssat_dates(table, dating[0]) if format_ is DSSAT else None
     )
     stamps = read_stamps(table, named, date_format, setting="weather.date_format", needed=filled)
+    if format_ is OPEN_METEO:
+        stamps = conventions.local_stamps(table, dating[0], stamps)
+        conventions.add_showers(table, chosen, values)
     require_daily(table.path, stamps)
     batches = []
     for name, rows in _stations(table, stamps).items():
@@ -71,7 +85,8 @@ def batches_of(table: Table, options: Options) -> list[Batch]:
             for variable, c in chosen.items()
         }
         site = site_of(own, name)
-        height = wind_height_m(chosen["wind"].column.name) if "wind" in chosen else None
+        wind = chosen.get("wind") or chosen.get("wind_east")
+        height = wind_height_m(wind.column.name) if wind else None
         site = replace(site, wind_height_m=height or site.wind_height_m or format_.wind_height_m)
         notes = [f"Sheet '{table.sheet}' was read."] if table.sheet else []
         batches.append(Batch(site, format_.name, readings, notes, doubts))
@@ -115,72 +130,12 @@ def _numbers(
         values = table.numbers(column, missing_codes=(), words=words, strict=False)
     if "-1" in words:
         values[values == -1] = words["-1"]
-    flags = table.find(f"{column.name}_ATTRIBUTES") if format_ is GHCN else None
-    if flags:  # measurement, quality and source; a quality flag marks a failed check
-        failed = [bool(f"{cell},".split(",")[1].strip()) for cell in table.text(flags)]
-        values[failed] = np.nan
+    values[conventions.flagged(table, column, format_)] = np.nan
+    if variable == "rain" and (dry := conventions.blank_dry_days(table, column, values)).any():
+        values[dry] = 0
+        doubt = f"column '{column.name}' is never 0, so its blank days were taken as dry."
+        doubts.append((variable, f"{table.path}: {doubt} Write NA where there was no reading."))
     return values
-
-
-def _with_ghcn_units(table: Table, chosen: dict[str, Chosen]) -> dict[str, Chosen]:
-    """NOAA serves tenths, US units or metric ones under the same headings."""
-    if "rain" not in chosen:
-        return chosen
-    rain = table.numbers(chosen["rain"].column, strict=False)
-    wet = rain[rain > 0]
-    cells = table.text(chosen["rain"].column)
-    decimals = max(len(cell.replace(",", ".").partition(".")[2]) for cell in set(cells))
-    if decimals == 2 or not np.allclose(wet, np.round(wet, 1)):
-        units = "inch", "F", "mph"
-    elif not np.allclose(wet, np.round(wet)):
-        units = "mm", "C", "m/s"
-    elif (decimals == 0 and wet.size) or wet.size >= 5:
-        units = "0.1 mm", "0.1 C", "0.1 m/s"
-    else:
-        return chosen
-    by_variable = {"rain": units[0], "wind": units[2]}
-    return {
-        name: c if c.unit else replace(c, unit=unit_named(name, by_variable.get(name, units[1])))
-        for name, c in chosen.items()
-    }
-
-
-def _daymet_radiation(table: Table, chosen: dict[str, Chosen], values: dict[str, Floats]) -> None:
-    """Daymet's radiation is the mean over the hours of daylight."""
-    if "radiation" not in chosen or chosen["radiation"].basis == "set":
-        return
-    if daylight := table.find("dayl", "dayl_s"):
-        values["radiation"] = values["radiation"] * table.numbers(daylight) / 86400
-        unit = replace(unit_named("radiation", "W/m2"), name="W/m² over daylight")
-        chosen["radiation"] = replace(chosen["radiation"], unit=unit, basis="by the format")
-    else:
-        del chosen["radiation"], values["radiation"]
-
-
-def _power_radiation(chosen: dict[str, Chosen], values: dict[str, Floats]) -> None:
-    """With its header cut off, POWER's radiation is in kWh if no day passes what kWh can reach."""
-    if "radiation" in chosen and chosen["radiation"].unit is None:
-        known = values["radiation"][values["radiation"] >= 0]
-        if len(known) > 200 and known.max() < 10.5:
-            unit = unit_named("radiation", "kWh/m2")
-            chosen["radiation"] = replace(
-                chosen["radiation"], unit=unit, basis="told from the values"
-            )
-
-
-def _drop_flags(table: Table) -> None:
-    """DSSAT lets a letter follow a value, to say how it was obtained."""
-    for row in table.rows:
-        row[:] = [cell[:-1] if re.fullmatch(r"-?[\d.]+[A-Za-z]", cell) else cell for cell in row]
-
-
-def _dssat_dates(table: Table, column: Column) -> str | None:
-    cells = table.text(column)
-    if not all(cell.isdigit() for cell in cells) or max(map(len, cells)) > 5:
-        return None
-    for row in table.rows:
-        row[column.index] = row[column.index].zfill(5)
-    return "%y%j"
 
 
 def _stations(table: Table, stamps: Stamps) -> dict[str, list[int]]:

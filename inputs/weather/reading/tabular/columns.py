@@ -7,13 +7,14 @@ from ....errors import InputError, suggest
 from ....tables import Column, Table
 from ....tables.numbers import MISSING_CODES, is_missing
 from ...record import LABELS
-from ..headings import meaning_of, stated_unit
+from ..headings import MODEL_EVAPORATION, meaning_of, stated_unit
 from ..readings import Options
 from ..units import Unit, parse_unit, unit_named
 from .formats import Format
 
 _WITH_UNIT = re.compile(r"(-?[\d.,]+)\s*([°º]?\s?[a-zA-Z][\w/²]*)")
 _NUMBER_FIRST = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?![-/:\d.,])")
+_MONTH = re.compile(r"0?[1-9]|1[0-2]")
 _CODES = {form.format(code) for code in MISSING_CODES for form in ("{:g}", "{:.1f}", "{:.2f}")}
 
 
@@ -54,6 +55,10 @@ def choose_columns(
         meaning = None if column in taken else meaning_of(column.name, column.unit)
         if meaning and not _is_namesake(table, meaning.variable, column):
             claims[meaning.variable].append((meaning.rank, column))
+    if not (claims["rain"] or format_.only_these):
+        claims["rain"] = [((0, 0), column) for column in _millimetres(table) if column not in taken]
+    if claims["tmax"] or claims["tmean"]:
+        claims["et0"] = [claim for claim in claims["et0"] if claim[1].key not in MODEL_EVAPORATION]
     chosen = {}
     for variable, rivals in claims.items():
         column, rival = named.get(variable), None
@@ -98,6 +103,12 @@ def _best(
     rank, best = claims[0]
     equals = (c for r, c in claims[1:] if r[0] == rank[0] >= 0 and (r == rank or rank[0] > 0))
     return best, next((c for c in equals if table.text(c) != table.text(best)), None)
+
+
+def _millimetres(table: Table) -> list[Column]:
+    """A gauge's readings may be headed by their unit alone. MM may also be the month."""
+    column = table.find("mm", "milimetros", "millimetres", "millimeters")
+    return [column] if column and not all(map(_MONTH.fullmatch, table.text(column))) else []
 
 
 def _is_namesake(table: Table, variable: str, column: Column) -> bool:

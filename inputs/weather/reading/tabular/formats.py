@@ -66,6 +66,36 @@ NASA_POWER = Format(
     },
     only_these=False,
 )
+GSOD = Format(
+    "NOAA GSOD",
+    ("station date temp dewp wdsp max min prcp",),
+    {
+        "rain": "PRCP: inch",
+        "tmin": "MIN: F",
+        "tmax": "MAX: F",
+        "dew_point": "DEWP: F",
+        "wind": "WDSP: knots",
+    },
+)
+ECAD = Format(
+    "ECA&D",
+    ("souid date", "date rr q_rr"),
+    {
+        "rain": "RR: 0.1 mm",
+        "tmin": "TN: 0.1 C",
+        "tmax": "TX: 0.1 C",
+        "tmean": "TG: 0.1 C",
+        "radiation": "QQ: W/m2",
+        "sunshine": "SS: 0.1 h",
+        "humidity": "HU: %",
+        "wind": "FG: 0.1 m/s",
+    },
+)
+OPEN_METEO = Format(
+    "Open-Meteo",
+    ("time precipitation_sum", "time rain_sum", "time temperature_2m"),
+    only_these=False,
+)
 
 FORMATS = (
     DSSAT,
@@ -103,17 +133,7 @@ FORMATS = (
         only_these=False,
     ),
     Format("AquaCrop", ("date",), only_these=False, preamble=AQUACROP_TITLE.upper()),
-    Format(
-        "NOAA GSOD",
-        ("station date temp dewp wdsp max min prcp",),
-        {
-            "rain": "PRCP: inch",
-            "tmin": "MIN: F",
-            "tmax": "MAX: F",
-            "dew_point": "DEWP: F",
-            "wind": "WDSP: knots",
-        },
-    ),
+    GSOD,
     Format(
         "KNMI, hourly",
         ("stn yyyymmdd hh rh",),
@@ -153,18 +173,24 @@ FORMATS = (
             "tmax": "TXK: C",
             "sunshine": "SDK: h",
             "vapour_pressure": "VPM: hPa",
+            "humidity": "UPM: %",
             "wind": "FM: m/s",
         },
     ),
+    Format("DWD", ("mess_datum rs rsf",), {"rain": "RS: mm"}),
+    ECAD,
+    OPEN_METEO,
     Format(
-        "ECA&D",
-        ("souid date",),
-        {"rain": "RR: 0.1 mm", "tmin": "TN: 0.1 C", "tmax": "TX: 0.1 C", "tmean": "TG: 0.1 C"},
-    ),
-    Format(
-        "Open-Meteo",
-        ("time precipitation_sum", "time rain_sum", "time temperature_2m"),
-        only_these=False,
+        "Visual Crossing",  # its windspeed is the day's highest
+        ("datetime tempmax tempmin precip precipcover",),
+        {
+            "rain": "precip",
+            "tmin": "tempmin",
+            "tmax": "tempmax",
+            "radiation": "solarenergy: MJ/m2",
+            "dew_point": "dew",
+            "humidity": "humidity: %",
+        },
     ),
     DAYMET,
     Format(

@@ -43,7 +43,22 @@ def weather_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
         return _aquacrop(lines, path)
     if re.match(r'\s*(\[\s*)?\{\s*"', "".join(lines[:3])):
         return _json("\n".join(lines), path)
-    return _widened(table_of_lines(lines, path))
+    return _widened(table_of_lines(_one_step(lines), path))
+
+
+def _one_step(lines: list[str]) -> list[str]:
+    """Open-Meteo puts hours and then days in one file. Keep the last that has the most needed."""
+    heads = [n for n, line in enumerate(lines) if re.match(r"(location_id[,;])?time[,;]", line)]
+    if len({lines[n] for n in heads}) < 2 or "utc_offset_seconds" not in lines[0]:
+        return lines
+
+    def worth(head: int) -> tuple[bool, bool, int]:
+        rain, et0 = (re.search(p, lines[head]) for p in ("precipitation|rain", "et0|temperature"))
+        return bool(rain), bool(et0), head
+
+    best = max(heads, key=worth)
+    stop = next((head for head in heads if head > best), len(lines))
+    return [*lines[: heads[0]], *[""] * (best - heads[0]), *lines[best:stop]]
 
 
 def _ghcn_months(lines: Sequence[str]) -> Iterable[_Entry]:
@@ -162,6 +177,8 @@ def _json(text: str, path: Path) -> Table:
 
 
 def _json_columns(content: Any) -> tuple[Mapping[str, list[Any]], Mapping[str, Any]]:
+    if isinstance(content, list) and len(content) == 1 and "latitude" in content[0]:
+        content = content[0]
     if isinstance(content, list):
         names = dict.fromkeys(name for row in content for name in row)
         return {name: [row.get(name) for row in content] for name in names}, {}
@@ -177,4 +194,5 @@ def _json_columns(content: Any) -> tuple[Mapping[str, list[Any]], Mapping[str, A
     step = "daily" if "daily" in content else "hourly"
     units = content[f"{step}_units"]
     columns = {f"{name} ({units[name]})": values for name, values in content[step].items()}
-    return columns, {key: content.get(key) for key in ("latitude", "longitude", "elevation")}
+    about = ("latitude", "longitude", "elevation", "utc_offset_seconds")
+    return columns, {key: content.get(key) for key in about}

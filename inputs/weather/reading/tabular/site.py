@@ -45,6 +45,11 @@ def site_of(table: Table, name: str = "") -> Site:
     return Site(name or station_above(table), **found)
 
 
+def labelled(lines: list[str], names: tuple[str, ...]) -> list[str]:
+    """What the lines above a table give under or after one of these labels."""
+    return [*_under_labels(lines, names, ""), *_after_labels(lines, names)]
+
+
 def station_above(table: Table) -> str:
     return next(iter(_under_labels(table.preamble, ("insi",), "")), "")
 
