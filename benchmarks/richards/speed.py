@@ -1,7 +1,7 @@
 """Column-days a second, beside AquaCrop-OSPy. Needs ../shared and the `benchmark` extra.
 
 HYDRUS-1D does 4.3 times as many as AquaCrop-OSPy on the layered case with 82 nodes. Each figure
-is the best of three, from the first day to the finished daily table, without reading the inputs.
+is the best of five, from the first day to the finished daily table, without reading the inputs.
 
     python benchmarks/richards/speed.py
 """
@@ -18,8 +18,9 @@ from phreatic.runs import LandscapeModel
 LAYERED = Path(__file__).resolve().parent / "layered.toml"
 HYDRUS_OVER_AQUACROP = 4.3
 SLICES_82 = [[0.1, 0.01], [0.42, 0.02], [1.2, 0.03], [3.0, 0.06]]
+BLOCK_3, BLOCK_10 = {"rows": 3, "columns": 3}, {"rows": 10, "columns": 10}
 DUNES = {
-    "time": {"start": "2001-05-01", "end": "2003-04-30"},
+    "time": {"start": "2001-05-01", "end": "2002-04-30"},
     "weather": {"generator": "pehuajo"},
     "terrain": {"shape": "dunes", "rows": 40, "columns": 40, "relief_m": 3},
     "soil": {"column": "richards", "texture": "loam"},
@@ -35,7 +36,7 @@ Job = tuple[Callable[[], Any], int]
 def best_rates(prepare: Callable[[], Job]) -> tuple[float, float]:
     """By the processor's time, and by the clock."""
     rates = []
-    for _ in range(3):
+    for _ in range(5):
         job, column_days = prepare()
         processor, clock = time.process_time(), time.perf_counter()
         job()
@@ -76,9 +77,11 @@ if __name__ == "__main__":
     print(f"{'AquaCrop-OSPy':38}{theirs:12,.0f}")
     print(f"{'':38}{'by processor':>12}{'by clock':>12}{'x HYDRUS':>10}")
     for name, threads, changes in (
-        ("layered, 82 slices", 1, {"soil.grid": SLICES_82}),
-        ("layered, landscape grid", 1, {"soil.grid": "landscape"}),
-        ("layered, fine grid", 1, {}),
+        ("layered, 82 slices, 1 cell", 1, {"soil.grid": SLICES_82}),
+        ("layered, 82 slices, 9 cells", 1, {"soil.grid": SLICES_82, "terrain": BLOCK_3}),
+        ("layered, landscape grid, 1 cell", 1, {"soil.grid": "landscape"}),
+        ("layered, landscape grid, 100 cells", 1, {"soil.grid": "landscape", "terrain": BLOCK_10}),
+        ("layered, fine grid, 1 cell", 1, {}),
         ("1,600 cells of loam", 1, DUNES),
         ("1,600 cells of loam, 2 threads", 2, DUNES),
         ("1,600 cells of sand", 1, DUNES | {"soil.texture": "sand"}),

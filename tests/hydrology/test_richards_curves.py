@@ -51,11 +51,13 @@ def test_tables_follow_each_texture_from_saturation_to_air_dry(texture):
     material = Material(*VAN_GENUCHTEN[texture], 0.5)
     suctions = np.geomspace(1e-4, 1e4, 500)
     _, water, _, conductivity = tabled(material, suctions)
-    assert_allclose(material.residual + water, material.water_content(suctions), atol=1e-5)
+    assert_allclose(material.residual + water, material.water_content(suctions), atol=2e-5)
     assert_allclose(conductivity, material.conductivity_at(suctions), rtol=1e-3)
     held, _, potential, _ = tabled(material, [-0.5, 0.0, 2.0])
     mobile = quad(material.water_content, 0, 2, points=[0.1])[0] - 2 * material.residual
-    assert_allclose(-np.diff(held), [0.5 * (material.saturated - material.residual), mobile], 1e-6)
+    assert_allclose(
+        -np.diff(held), [0.5 * (material.saturated - material.residual), mobile], atol=4e-5
+    )
     conducted = quad(material.conductivity_at, 0, 2, points=[1e-4, 0.01, 0.1])[0]
     assert_allclose(-np.diff(potential), [0.5 * material.conductivity, conducted], 1e-5)
 

@@ -31,6 +31,7 @@ from .profile import (
     RichardsSoil,
     RichardsState,
     bottom_of,
+    drainable,
     slice_at,
 )
 
@@ -83,10 +84,9 @@ def _drain(
     soil: RichardsSoil, state: RichardsState, cell: int, depth: float, volume: float
 ) -> None:
     """Drain slices to field capacity from the table down, and then all in proportion."""
-    materials, stored = soil.material[soil.profile[cell]], state.stored[cell]
+    stored = state.stored[cell]
     for place in range(slice_at(soil, cell, depth), soil.slices[cell]):
-        thickness = bottom_of(soil, cell, place) - soil.tops[place]
-        spare = max(stored[place] - thickness * soil.contents[materials[place], FIELD], 0.0)
+        spare = drainable(soil, state, cell, place, depth)
         stored[place] -= min(spare, volume)
         if spare >= volume:
             return

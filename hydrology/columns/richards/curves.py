@@ -19,6 +19,9 @@ _FIRST_KEY = (1023 + _LEAST_POWER) << _BITS
 # The first row is saturated soil.
 ROWS = 1 + ((_MOST_POWER - _LEAST_POWER) << _BITS)
 OVEN_DRY = -1e5  # m
+# A coarse soil keeps this share of its mobile water as films, which thin with the logarithm of
+# suction (Campbell and Shiozawa 1992). Without them its dry heads would be undetermined.
+FILMS = 5e-5
 
 
 class Material(NamedTuple):
@@ -58,8 +61,13 @@ def tabulate(material: Material) -> Floats:
     width = np.diff(knots)
     places, weights = np.polynomial.legendre.leggauss(4)
     within = knots[:-1, None] + 0.5 * width[:, None] * (1.0 + places)
-    mobile = material.saturated - material.residual
-    curves = (lambda s: mobile * material.effective_saturation(s), material.conductivity_at)
+
+    def mobile_water(suction: Floats) -> Floats:
+        share = material.effective_saturation(suction)
+        films = FILMS * (1.0 - share) ** 8 * (1.0 - np.log1p(suction) / np.log(-10 * OVEN_DRY))
+        return (material.saturated - material.residual) * (share + films)
+
+    curves = (mobile_water, material.conductivity_at)
     table, held = np.zeros((ROWS, 8)), []
     for part, curve in zip((table[:, :4], table[:, 4:]), curves, strict=True):
         ends, mean = curve(knots), 0.5 * curve(within) @ weights

@@ -23,7 +23,7 @@ from .profile import (
     bottom_of,
     slice_at,
 )
-from .step import CLOSED, FREE, HELD, Slices, Step, solve_step
+from .step import CLOSED, FREE, HELD, Slices, Step, match_heads, solve_step
 
 MOST_STEPS, SHORTEST_STEP = 5000, 1e-9
 # A table shallower than this is at the surface, and so joined to any pond, m.
@@ -141,6 +141,8 @@ def _advance(
         if not follows_on:
             for place in cells(0, count):
                 slices[place].head = slices[place].old_head
+            if days < 0.1 * longest:
+                match_heads(slices, count - 1 if bottom == HELD else count, soil.table)
             days *= 0.25
             if days < SHORTEST_STEP:
                 break

@@ -12,7 +12,7 @@ from ...groundwater import darcy
 from ...groundwater.faces import Faces, Flows
 from ..contract import Inflow, Water
 from .curves import look_up
-from .profile import MOBILE, RichardsSoil, RichardsState, bottom_of, slice_at
+from .profile import MOBILE, RichardsSoil, RichardsState, bottom_of, drainable, slice_at
 
 # About how far above a table the soil follows it within a day, m.
 REACH = 0.25
@@ -91,11 +91,20 @@ def flow(
         darcy.flow(day, first, last, aquifer, faces, work, water, flows, inflow)
         overshoots = False
         for cell in range(first, last):
-            if water.depth[cell] < REACH and yields.held_storage[cell] == 0.0:
-                volume = inflow.table[cell]
+            if yields.held_storage[cell] > 0.0:
+                continue
+            volume, before = inflow.table[cell], storage[cell]
+            if water.depth[cell] < REACH:
                 moved = _movement(soil, water, cell, yields.air[cell], volume)
-                if moved > SLACK * abs(volume) / storage[cell] + SLACK_M:
+                if moved > SLACK * abs(volume) / before + SLACK_M:
                     storage[cell] = abs(volume) / moved
-                    overshoots = True
+            if volume < -SLACK_M:
+                # The layers under the table may yield less than the one above it.
+                most, depth = SLACK_M + water.pond[cell], water.depth[cell]
+                for place in range(slice_at(soil, cell, depth), soil.slices[cell]):
+                    most += drainable(soil, state, cell, place, depth)
+                if -volume > SLACK * most:
+                    storage[cell] = min(storage[cell], before * most / -volume)
+            overshoots |= storage[cell] < before
         if not overshoots:
             return

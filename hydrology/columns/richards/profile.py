@@ -86,3 +86,15 @@ def slice_at(soil: RichardsSoil, cell: int, depth: float) -> int:
     while place + 1 < soil.slices[cell] and soil.tops[place + 1] <= depth:
         place += 1
     return place
+
+
+@kernel
+def drainable(
+    soil: RichardsSoil, state: RichardsState, cell: int, place: int, depth: float
+) -> float:
+    """What a slice would give in draining to field capacity, with the table at a depth."""
+    contents = soil.contents[soil.material[soil.profile[cell], place]]
+    top, bottom, stored = soil.tops[place], bottom_of(soil, cell, place), state.stored[cell, place]
+    # A thick slice may be drier than field capacity on the whole, and yet hold the table.
+    under_table = (contents[MOBILE] - contents[FIELD]) * (bottom - max(top, depth))
+    return max(stored - (bottom - top) * contents[FIELD], min(under_table, 0.9 * stored), 0.0)

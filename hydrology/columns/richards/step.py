@@ -7,6 +7,7 @@ behind it and falls with the head before it, and the solver never needs the slop
 conductivity, which is infinite at saturation. Flows are positive downwards.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -171,7 +172,7 @@ def _misfit(slices: Slices, count: int, table: Floats, step: Step) -> tuple[floa
             below.flow = own.flow - own.uptake - (own.implied - own.water) / step.days
         own.residual = own.water + step.days * (own.flow - below.flow - own.uptake) - own.implied
         total += abs(own.residual)
-        is_small &= abs(own.residual) < 0.2 * own.implied + 1e-9
+        is_small &= abs(own.residual) < 0.2 * own.implied + 1e-11
     return total, is_small
 
 
@@ -205,13 +206,32 @@ def _move(slices: Slices, count: int, share: float) -> None:
     for place in cells(0, count):
         own = slices[place]
         change, scale = share * own.change, 0.2 - own.last_head
-        most = max(own.last_head, 0.0) + 2.0
+        most = 2.0 * max(own.last_head, 0.0) + 2.0
         if scale > 0.3:
             change = max(change, -0.7 * scale)
             change *= scale / (scale + change)
             # Ahead of a wetting front the change is vastly overestimated.
             most = max(above - 0.1, own.last_head + 0.5 * scale)
         own.head = above = min(max(own.last_head + change, OVEN_DRY), most)
+
+
+@kernel
+def match_heads(slices: Slices, count: int, table: Floats) -> None:
+    """Start again from the heads that hold each slice's water, found by bisection."""
+    at_rest = 0.0
+    for place in range(count):
+        own = slices[place]
+        if own.water > 2.0 * own.half * look_up(table, own.material, 0.0)[1] - 1e-9:
+            own.head = max(own.old_head, at_rest + own.half)
+        else:
+            wet, dry = 1e-6, -OVEN_DRY
+            for _ in range(30):
+                suction = math.sqrt(wet * dry)  # at its top
+                at_bottom = look_up(table, own.material, 2.0 * own.half - suction)[0]
+                is_too_wet = at_bottom - look_up(table, own.material, -suction)[0] > own.water
+                wet, dry = (suction, dry) if is_too_wet else (wet, suction)
+            own.head = own.half - wet
+        at_rest = max(own.head + own.half, 0.0)
 
 
 @kernel

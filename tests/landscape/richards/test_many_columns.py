@@ -82,6 +82,17 @@ def test_a_slope_seeps_into_a_lake_that_rises_smoothly(column, tmp_path):
     assert np.abs(model.results().daily.storage_change_mm).max() < 1e-9
 
 
+def test_a_sand_over_clay_on_a_ridge_gives_no_more_than_the_clay_holds(column, tmp_path):
+    changes = {
+        "terrain.dem": raster(tmp_path / "dem.tif", [[90, 120, 90]] * 2, 1),
+        "groundwater": {"initial_depth_m": 0.4, "thickness_m": 3, "conductivity_m_day": 50},
+        "soil.layers": [{"bottom_m": 0.5, "texture": "sand"}, {"texture": "silty_clay"}],
+    }
+    model = LandscapeModel(column(np.zeros(20), changes=changes))
+    assert levels(model)[-1, 0, 1] > 2.5
+    assert model._landscape.column.state.stored[1].sum() > 0.8 * 2.5 * (0.36 - 0.07)
+
+
 def test_each_cell_of_a_map_of_soils_and_bases_behaves_as_it_would_alone(column, tmp_path):
     textures, bases = ["sand", "loam", "clay"], [2.5, 40.0, 7.3]
     rain = np.where(np.arange(120) % 9 == 0, 30.0, 0.0)
