@@ -9,22 +9,41 @@ from numpy.typing import NDArray
 from .errors import InputError
 from .tables import read_dates, read_table
 from .terrain.settings import METRES_PER_UNIT, length_unit
+from .terrain.words import find_column, plain
 
-NAMES = ("depth", "water_table_depth", "profundidad", "profundidade", "napa", "nivel_freatico")
+# "Depth" alone may be that of the well, so it comes after the names that say more.
+DEPTH_NAMES = (
+    "water table depth, depth to water, depth to water table, water depth, dtw, wtd, "
+    "initial depth, profundidad napa, profundidad de napa, profundidad de la napa, prof napa, "
+    "napa, nivel freatico, nivel estatico, depth, profundidad, profundidade, prof"
+)
+DEEPEST_WITHOUT_UNIT_M = 30.0
 # Readings need not fall on the run's very first and last day.
 SPARE_DAYS = 31
+_INCHES = ("in", "inch", "inches", "pulgadas")
 
 
 def read_depth_series(path: Path, start: date, end: date) -> NDArray[np.float64]:
     """The depth in m on each day of a run, on straight lines between the readings."""
     table = read_table(path)
-    column = table.require(*NAMES, *(f"{name}_{unit}" for name in NAMES for unit in ("m", "cm")))
-    unit = length_unit(column.unit or column.name.rpartition("_")[2]) or "m"
-    depths = table.numbers(column) * METRES_PER_UNIT[unit]
+    column = table.require(find_column(table.names, DEPTH_NAMES) or "depth")
+    unit = length_unit(column.unit) or length_unit(plain(column.name).rpartition(" ")[2])
+    depths = table.numbers(column) * METRES_PER_UNIT[unit or "m"]
     known = ~np.isnan(depths)
-    days = (read_dates(table)[known] - np.datetime64(start)).astype(int)
+    if not known.any():
+        raise InputError(f"groundwater.depth_series: '{column.name}' in {path} is empty.")
+    if not unit and (
+        column.unit.lower() in _INCHES or np.median(depths[known]) > DEEPEST_WITHOUT_UNIT_M
+    ):
+        raise InputError(
+            f"groundwater.depth_series: the unit of '{column.name}' in {path} cannot be told. "
+            "Head the column 'depth (m)', 'depth (cm)' or 'depth (ft)'."
+        )
+    days = (
+        read_dates(table.select(np.flatnonzero(known).tolist()), setting="") - np.datetime64(start)
+    ).astype(int)
     depths, count = depths[known], (end - start).days + 1
-    if not days.size or days.min() > SPARE_DAYS or days.max() < count - 1 - SPARE_DAYS:
+    if days.min() > SPARE_DAYS or days.max() < count - 1 - SPARE_DAYS:
         raise InputError(
             f"groundwater.depth_series: the readings in {path} do not span the run, {start} to "
             f"{end}. Add readings, or shorten the run with time.start and time.end."

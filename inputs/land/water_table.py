@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..depth_series import DEEPEST_WITHOUT_UNIT_M, DEPTH_NAMES
 from ..errors import InputError
 from ..tables import has_dates, read_dates
 from ..terrain.caching import read_only
@@ -16,16 +17,9 @@ from ..terrain.settings import METRES_PER_UNIT
 from ..terrain.words import listed
 from .wells import DEPTH_LIMITS_M, KEY
 
-# "Depth" alone may be that of the well, so it comes after the names that say more.
-_DEPTH_NAMES = (
-    "water table depth, depth to water, depth to water table, water depth, dtw, wtd, "
-    "initial depth, profundidad napa, profundidad de napa, profundidad de la napa, prof napa, "
-    "napa, nivel freatico, nivel estatico, depth, profundidad, profundidade, prof"
-)
 _HEAD_NAMES = "head, water table elevation, water elevation, cota napa, cota freatica, carga"
 _NEAREST_WELLS = 12
 _REACH_M = 5000.0
-_DEEPEST_WITHOUT_UNIT_M = 30.0
 
 
 def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple[Floats, list[str]]:
@@ -41,7 +35,7 @@ def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple
     centres = terrain.centres()
     distance, cell = map(np.asarray, KDTree(centres).query(places))
     depths = _depths(points, terrain.elevation_m[terrain.active][cell], path, warnings)
-    is_head = points.column(_DEPTH_NAMES) is None
+    is_head = points.column(DEPTH_NAMES) is None
     usable = distance <= (1.5 * terrain.cell_size_m if is_head else _REACH_M)
     if (far := int((~usable).sum())) and usable.any():
         warnings.append(f"{path.name}: {far:,} reading(s) far from the terrain are left out.")
@@ -77,7 +71,7 @@ def _placed(points: Points, terrain: Terrain, path: Path) -> Floats:
 
 
 def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -> Floats:
-    depth_column = points.column(_DEPTH_NAMES)
+    depth_column = points.column(DEPTH_NAMES)
     if not (column := depth_column or points.column(_HEAD_NAMES)):
         raise InputError(
             f"{KEY}: {path} has no column of readings. Head it 'depth_m' (below the ground) or "
@@ -88,7 +82,7 @@ def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -
     known = values[~np.isnan(values)]
     if not depth_column:
         return ground_m - values
-    if not unit and known.size and np.median(np.abs(known)) > _DEEPEST_WITHOUT_UNIT_M:
+    if not unit and known.size and np.median(np.abs(known)) > DEEPEST_WITHOUT_UNIT_M:
         raise InputError(
             f"{KEY}: the depths in {path}, up to {np.abs(known).max():g}, could be centimetres or "
             f"metres. Head the column '{column} (cm)' or '{column} (m)'."
@@ -110,7 +104,7 @@ def _one_date_each(
     if not has_dates(table):
         warnings.append(f"{table.path.name}: several readings at one place are averaged.")
         return rows
-    dates = read_dates(table)
+    dates = read_dates(table, setting="")
     days_off = np.abs((dates - (np.datetime64(start) if start else dates.min())).astype(float))
     least = np.full(wells.size, np.inf)
     np.minimum.at(least, well, days_off)

@@ -94,10 +94,15 @@ def parse_column(table: Table, column: Column, date_format: str | None, setting:
         readings = _readings(first[open_], second[open_], third[open_])
         example = int(open_.argmax())
         if order is None and len(_likeliest(readings, cells[example])) > 1:
+            cure = (
+                f'Set {setting} = "%d/%m/%Y" if the day comes first, or "%m/%d/%Y" if the '
+                "month does."
+                if setting
+                else f"Head the column '{column.name} (dd/mm/yyyy)' or '... (mm/dd/yyyy)'."
+            )
             raise InputError(
                 f"{table.where(example)}: in dates such as '{cells[example]}' the day cannot be "
-                f'told from the month. Set {setting} = "%d/%m/%Y" if the day comes first, or '
-                '"%m/%d/%Y" if the month does.'
+                f"told from the month. {cure}"
             )
         order = order or _likeliest(readings, cells[example])[0]
         stamps[open_] = readings[order]

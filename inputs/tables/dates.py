@@ -53,7 +53,7 @@ def read_dates(
     """Each row's day, as datetime64[D]. A time stamp belongs to the day written in it.
 
     The columns are found unless `column` is given. `date_format` is a pattern such as "%d/%m/%Y"
-    or "dd/mm/yyyy"; `setting` is the name under which a message offers it.
+    or "dd/mm/yyyy"; `setting` is the name under which a message offers it, if any.
     """
     return read_stamps(table, column, date_format, setting=setting).astype("datetime64[D]")
 
@@ -87,9 +87,8 @@ def read_stamps(
         row = int(bad.argmax())
         written = " ".join(table.rows[row][part.index] for part in columns.values()).strip()
         fault = f"'{written[:40]}' is not a date" if written else "the date is empty"
-        raise InputError(
-            f'{table.where(row)}: {fault}. Correct it, or set {setting}, as in "%d/%m/%Y".'
-        )
+        cure = f', or set {setting}, as in "%d/%m/%Y"' if setting else ""
+        raise InputError(f"{table.where(row)}: {fault}. Correct it{cure}.")
     return _with_clock(table, stamps, columns)
 
 

@@ -1,0 +1,37 @@
+from datetime import date
+
+import pytest
+from phreatic.inputs.depth_series import read_depth_series
+from phreatic.inputs.errors import InputError
+
+
+def read(tmp_path, head, first, last):
+    path = tmp_path / "napa.csv"
+    path.write_text(f"{head}\n01/02/2003;{first}\n01/03/2003;{last}\n", encoding="cp1252")
+    return read_depth_series(path, date(2003, 2, 1), date(2003, 3, 1))
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "last"),
+    [
+        ("Profundidad de la napa (m)", "0,5", "0,9"),
+        ("Nivel freático cm", 50, 90),
+        ("depth_mm", 500, 900),
+    ],
+)
+def test_headings_and_units(tmp_path, heading, first, last):
+    depths = read(tmp_path, f"Fecha (dd/mm/yyyy);{heading}", first, last)
+    assert depths[[0, 14, 28]] == pytest.approx([0.5, 0.7, 0.9])
+
+
+@pytest.mark.parametrize(
+    ("head", "first", "message"),
+    [
+        ("Fecha (dd/mm/yyyy);Profundidad", 90, "unit of 'Profundidad'"),
+        ("Fecha (dd/mm/yyyy);Depth (in)", 20, "cannot be told"),
+        ("Fecha;Profundidad", 2, r"Head the column 'Fecha \(dd/mm/yyyy\)'"),
+    ],
+)
+def test_what_cannot_be_told_is_refused_with_a_cure(tmp_path, head, first, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, head, first, first)
