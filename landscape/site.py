@@ -164,7 +164,7 @@ def _period(
             return years.first_day(max(years.season_of(end) - GENERATED_YEARS + 1, 3)), end
         start = start or years.first_day(FIRST_GENERATED_SEASON)
         last_season = min(on_or_after(years.start, start).year + GENERATED_YEARS, 9990)
-        return start, years.first_day(last_season) - DAY
+        return start, end or years.first_day(last_season) - DAY
     first, last = start or usable[0], end or usable[1]
     if last < first:
         raise InputError(

@@ -13,6 +13,7 @@ from ..inputs.calendar import DAY, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..landscape.parts.richards import Richards
+from ..landscape.parts.soil import is_too_dry
 from ..landscape.site import Site, read_site
 from .results.recorder import NoStore
 from .results.state_file import State, read_state
@@ -123,6 +124,7 @@ def set_first_state(model: "LandscapeModel") -> None:
     scenario = model._site.scenario
     if path := _state_file(scenario):
         _start_from(model, read_state(path), path)
+        _check_fit(model, path)
     elif scenario.time.spin_up:
         _spin_up(model)
 
@@ -156,6 +158,22 @@ def _start_from(model: "LandscapeModel", state: State, path: Path) -> None:
     ):
         farmer.recall(
             kept | {"profit": 0.0} | ({} if old == new else {"memory": farmer.rule.memory})
+        )
+
+
+def _check_fit(model: "LandscapeModel", path: Path) -> None:
+    """The soil and aquifer may differ from the earlier run's, if they can hold its state."""
+    landscape, refusal = model._landscape, f"time.start_from: the run in {path.parent} ended with"
+    is_aquifer = model._site.scenario.groundwater.mode == "aquifer"
+    if is_aquifer and np.any(landscape.water.depth > landscape.groundwater.base_depth + 1e-6):
+        raise InputError(
+            f"{refusal} its water table below this aquifer's base. Make the aquifer as deep as it "
+            "was, or use time.spin_up instead."
+        )
+    if is_too_dry(landscape.column):
+        raise InputError(
+            f"{refusal} its soil lacking more water than this soil can hold. Keep [soil] as it "
+            "was, or use time.spin_up instead."
         )
 
 

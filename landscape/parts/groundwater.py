@@ -83,6 +83,7 @@ class Groundwater:
         self, site: Site, table: Table, column: Column, inflow: Inflow, book: Book
     ) -> None:
         terrain, held = site.terrain, table.held
+        self.base_depth = table.base_depth
         is_aquifer = site.scenario.groundwater.mode == "aquifer"
         conductivity = site.values("groundwater.conductivity_m_day") if is_aquifer else 0.0
         self.faces = build_faces(terrain.active, conductivity, terrain.cell_size_m)

@@ -17,6 +17,8 @@ Texture = Mapping[str, PerCell]
 
 # Uptake from `zones` has no sharp threshold. This is FAO-56's usual allowed depletion.
 ZONES_STRESS_POINT = 0.5
+# What two decimals of a saturation may be out by, as a share of the soil's volume.
+ROUNDING = 0.005
 # The paper's fringe is that of a sandy loam, whose bubbling suction this is, m.
 PAPER_FRINGE, PAPER_SUCTION = 0.8, 0.1466
 # Bare and covered curve numbers for the hydrologic groups A to D (USDA SCS 1986, table 2-2b).
@@ -66,6 +68,23 @@ def build_column(site: Site, texture: Texture | None, depth: Floats, base: PerCe
     return build(site, texture, water, base)
 
 
+def is_too_dry(column: Column) -> bool:
+    """Whether a state from elsewhere lacks more water than this soil can."""
+    soil, state, depth = column.soil, column.state, column.water.depth
+    if isinstance(soil, ZonesSoil):
+        unsaturated = np.maximum(depth - soil.fringe, 0)
+        root_zone = np.minimum(state.rooted, unsaturated)
+        excess = np.maximum(
+            state.root_deficit - soil.medium_pores * root_zone,
+            state.upper_deficit - soil.medium_pores * (unsaturated - root_zone),
+        )
+    elif isinstance(soil, BucketSoil):
+        excess = state.deficit - soil.porosity * soil.field * np.minimum(depth, soil.thickness)
+    else:
+        return False
+    return bool(np.any(excess > 1e-6))
+
+
 def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> Column:
     settings = site.scenario.soil
     usual = (0.12, 0.12, 0.19)
@@ -97,6 +116,13 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
     state = ZonesState(per_cell(count, settings.min_root_zone_m), per_cell(count), per_cell(count))
     if settings.initial_saturation is not None:
         lacking = small + medium - site.values("soil.initial_saturation") * porosity
+        if np.any((lacking < -ROUNDING) | (lacking > medium + ROUNDING)):
+            site.warnings.append(
+                "soil.initial_saturation: the zones column holds from "
+                f"{np.mean(small / porosity):.2f} (wilting) to "
+                f"{np.mean((small + medium) / porosity):.2f} (field capacity), and starts at the "
+                "nearer of those."
+            )
         root_zone = np.clip(water.depth - fringe, 0, settings.min_root_zone_m)
         state.root_deficit[:] = np.clip(lacking, 0, medium) * root_zone
     return Column(ZONES, soil, state, water, large, ZONES_STRESS_POINT)

@@ -225,3 +225,28 @@ def test_maps_are_kept_as_often_as_asked(scenario, tmp_path, maps, count):
         assert found.sizes["time"] == count
         depth = results.daily.set_index("date").water_table_depth_m[found.time.to_numpy()]
         assert found.water_table_depth.to_numpy().ravel() == pytest.approx(depth.to_numpy())
+
+
+def test_a_run_that_follows_another_ends_when_it_is_told_to(scenario, tmp_path):
+    run(scenario({"time.end": "2002-01-15"}), tmp_path, report=False)
+    summary = run(scenario({"time": {"start_from": tmp_path, "end": "2002-06-30"}})).summary
+    assert (summary["start"], summary["end"]) == ("2002-01-16", "2002-06-30")
+
+
+@pytest.mark.parametrize(
+    ("column", "change", "message"),
+    [
+        ("zones", {"groundwater": {"thickness_m": 1, "initial_depth_m": 1}}, "aquifer's base"),
+        ("zones", {"soil.medium_pores": 0.01}, "lacking more water"),
+        ("bucket", {"soil.depth_m": 0.05}, "lacking more water"),
+    ],
+)
+def test_a_state_that_the_ground_cannot_hold_is_refused(
+    scenario, weather_file, tmp_path, column, change, message
+):
+    drought = scenario(weather_file([0] * 260, 5) | {"soil.column": column})
+    run(drought, tmp_path / "first", report=False)
+    following = drought.changed({"time.start_from": tmp_path / "first"})
+    assert run(following).daily.water_table_depth_m[0] > 2
+    with pytest.raises(InputError, match=message):
+        run(following, changes=change)
