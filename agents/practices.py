@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from ..inputs.calendar import in_year
+from ..inputs.calendar import days_between, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario.farmers import FarmerSettings
 from ..landscape.landscape import Landscape
@@ -38,8 +38,21 @@ class Practices:
                 if isinstance(event.date, date)
                 and not self._site.start <= event.date <= self._site.end
             ]
+            self._warn_of_idle_events(name, [event.date for event in events])
         self.dates = [event.date for event in (*self._waterings, *self._dressings)]
         self.give_orders()
+
+    def _warn_of_idle_events(self, name: str, days: list[str | date]) -> None:
+        listed, crops, key = getattr(self._settings, name).crops, self._site.crops, self._key
+        if not (days and listed) or self._flags(listed, f"{key}.{name}")[0]:
+            return
+        for day in days:
+            today = day if isinstance(day, date) else in_year(day, 2001)
+            if all(today < crops[crop].season(today).sowing for crop in listed):
+                self._site.warnings.append(
+                    f"{key}.{name}.events: none of its crops ({', '.join(listed)}) stands on "
+                    f'{day}, so nothing is given. To include bare land, add "fallow" to crops.'
+                )
 
     def give_orders(self) -> None:
         practices = self._landscape.practices
@@ -114,6 +127,8 @@ class Practices:
         else:
             amounts[:] = KG_HA * dose
         orders.amounts[self._number] = amounts * self._flags(settings.crops, key)
+        if settings.rule == "top_up" or (settings.rule == "split" and settings.share < 1):
+            self._warn_of_late_doses(orders.amounts[self._number], key)
         numbers = {
             "rule": ("none", "constant", "split", "dated", "top_up").index(settings.rule),
             "delay": settings.delay_days,
@@ -124,6 +139,22 @@ class Practices:
         }
         for name, number in numbers.items():
             orders.plans[name][self._number] = number
+
+    def _warn_of_late_doses(self, amounts: np.ndarray, key: str) -> None:
+        crops, sowing = self._site.crops, self._settings.sowing
+        delay = self._settings.fertiliser.delay_days
+        grown = {n for year in sowing.sequence for n in year} if sowing.rule == "rotation" else None
+        missed = [
+            crop.name
+            for crop, amount in zip(crops.sown, amounts[1:], strict=True)
+            if amount and days_between(crop.sowing, crop.harvest) < delay
+            if grown is None or crop.name in grown
+        ]
+        if missed:
+            self._site.warnings.append(
+                f"{key}.delay_days: {delay} days is after the harvest of {', '.join(missed)}, "
+                "where that dose is never given."
+            )
 
     def _flags(self, names: Iterable[str] | None, key: str) -> np.ndarray:
         crops = self._site.crops

@@ -78,6 +78,11 @@ def fertilise(
         elif day >= fertiliser.owed_until[cell] or not wanted:
             withheld += owed
             owed = 0.0
+        elif plan["rule"] == CONSTANT:
+            # Each day's dose waits for its own time, and the oldest lapses.
+            lapsed = max(owed - plan["wait"] * due, 0.0)
+            withheld += lapsed
+            owed -= lapsed
         fertiliser.owed[cell] = owed
     book.fertiliser += total
     book.withheld += withheld

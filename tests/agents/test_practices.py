@@ -251,3 +251,30 @@ def test_what_a_farm_sends_is_what_its_neighbour_gains(scenario, weather_file):
     assert results.exchange.groundwater_m3[1:].sum() < 1e-3
     assert row.groundwater_m3 == pytest.approx(risen * 0.19 * 1e4)
     assert row.groundwater_nitrogen_kg == pytest.approx(0.01 * row.groundwater_m3)
+
+
+@pytest.mark.parametrize("wait_days", [0, 1, 10])
+def test_each_days_constant_dose_waits_for_its_own_time(scenario, table_at, wait_days):
+    rule = {"rule": "constant", "amount_kg_ha": 205, "min_depth_m": 2, "wait_days": wait_days}
+    keys = {"nitrogen.model": "mineral", "farmers.0.fertiliser": rule, "time.end": "2002-04-30"}
+    daily = run(scenario(keys | table_at(("2001-01-01", 1.5), ("2002-01-01", 2.5)))).daily
+    # Maize stands for 205 days, so a day's dose is 1 kg/ha.
+    assert daily.nitrogen_fertiliser_kg_ha.max() == pytest.approx(1 + wait_days)
+    due = daily.nitrogen_fertiliser_kg_ha + daily.nitrogen_withheld_kg_ha
+    assert due.sum() == pytest.approx(205)
+
+
+def test_a_dose_that_is_due_after_the_harvest_is_warned_of(scenario):
+    rule = {"rule": "split", "delay_days": 150}
+    results = run(scenario({"nitrogen.model": "mineral", "farmers.0.fertiliser": rule}))
+    (warning,) = results.summary["warnings"]
+    assert "after the harvest of short_soybean, where" in warning
+
+
+def test_a_dated_dose_before_its_crop_is_sown_needs_fallow_among_the_crops(scenario):
+    rule = {"rule": "dated", "events": [{"date": "09-10", "amount_kg_ha": 80}], "crops": ["maize"]}
+    settings = scenario({"nitrogen.model": "mineral", "farmers.0.fertiliser": rule})
+    assert "nothing is given" in run(settings).summary["warnings"][0]
+    mended = run(settings, changes={"farmers.0.fertiliser.crops": ["maize", "fallow"]})
+    assert mended.accounts.fertiliser_kg_ha[0] == pytest.approx(80)
+    assert not mended.summary["warnings"]
