@@ -53,8 +53,10 @@ class LandscapeModel(mesa.Model):
         scenario: ScenarioLike,
         changes: Mapping[str, Any] | None = None,
         *,
-        rng: int | None = None,
+        rng: int | np.random.Generator | None = None,
     ) -> None:
+        if isinstance(rng, np.random.Generator):
+            rng = int(rng.integers(10**18))
         changes = dict(changes or {}) | ({} if rng is None else {"seed": int(rng)})
         site = states.site_of(open_scenario(scenario, changes))
         self._build(site)

@@ -158,3 +158,10 @@ def test_a_run_frees_its_landscape_without_waiting_for_a_collection(scenario, tm
         assert landscapes() == before
     finally:
         gc.enable()
+
+
+def test_a_generator_seeds_the_model_as_in_mesa(scenario):
+    models = [LandscapeModel(scenario(), rng=np.random.default_rng(n)) for n in (1, 1, 2)]
+    for model in models:
+        model.advance("2001-08-01")
+    assert models[0].mean_depth_m == models[1].mean_depth_m != models[2].mean_depth_m
