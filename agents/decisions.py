@@ -43,6 +43,7 @@ class Sower:
         self._landscape, self._farm = landscape, farm
         self.log: list[Decision] = []
         self.reasons: list[str] = []  # of orders that are being watched
+        self._warnings = landscape.site.crops.late_harvests()  # given once the crop is ordered
 
     def place(
         self, order: Order, observation: Observation, within: np.ndarray | None = None
@@ -61,6 +62,8 @@ class Sower:
             self._note(today, FALLOW, order.reason, cells, readings)
             return
 
+        if order.crop in self._warnings:
+            landscape.site.warnings.append(self._warnings.pop(order.crop))
         season = crops[order.crop].season(max(order.on or today, today))
         first = max(order.on or season.sowing, today)
         latest = max(season.harvest - (season.start - season.sowing) - DAY, first)

@@ -80,6 +80,11 @@ class Farm:
             ranks = {"random": random.random(count), "lowest": self._elevation}
             rank = ranks.get(settings.pasture_placement, -self._elevation)
             is_pasture[np.argsort(rank, kind="stable")[:chosen]] = True
+        elif settings.pasture_share:
+            site.warnings.append(
+                f"{self.key}.pasture_share is under half a cell of this farm, so it has no "
+                "pasture. Use more and smaller cells."
+            )
         return is_pasture
 
     def _listed(self, places: list[tuple[int, int]]) -> np.ndarray:

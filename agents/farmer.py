@@ -119,13 +119,13 @@ class Farmer(mesa.Agent):
         site = self.landscape.site
         area = totals.harvested_ha[self._fields].sum(axis=0)
         area[site.crops.names.index("pasture")] -= site.cell_ha * self.farm.pasture.size
-        first_day, kept = site.crops.years.first_day(totals.season), {}
+        kept = {}
         for number in np.argsort(-area, kind="stable"):
             if area[number] < max(
                 0.5 * area.max(), 0.25 * site.cell_ha * self.farm.cells.size, 1e-12
             ):
                 break
-            season = site.crops.sown[number - 1].season(first_day)
+            season = site.crops.planned(site.crops.names[number], totals.season)
             if all(season.harvest < s.sowing or s.harvest < season.sowing for s in kept.values()):
                 kept[site.crops.names[number]] = season
         return sorted(kept, key=lambda name: kept[name])

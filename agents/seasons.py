@@ -5,7 +5,6 @@ from datetime import date
 
 import numpy as np
 
-from ..inputs.calendar import on_or_after
 from ..inputs.crops import FALLOW
 from ..inputs.errors import InputError, suggest
 from ..landscape.landscape import Landscape
@@ -54,7 +53,10 @@ class Seasons:
                     continue
                 key = f"seasons.{number}.crops: field '{name}'"
                 for crop in calendar.checked(season.crops[name], key) or [FALLOW]:
-                    day = first if crop == FALLOW else on_or_after(site.crops[crop].sowing, first)
+                    usual = (
+                        first if crop == FALLOW else site.crops.planned(crop, season.year).sowing
+                    )
+                    day = max(usual, first)
                     self._sowings.setdefault(day, {}).setdefault(crop, []).append(field)
         self.dates = list(self._sowings)
 

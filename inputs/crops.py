@@ -16,6 +16,8 @@ DATES = ("sowing", "start", "full", "peak", "decline", "harvest")
 YEAR_START = {"south": "05-01", "north": "11-01"}
 DAYS_TO_EMERGE = 7
 MOST_CROPS = 120
+# A crop may stand for this share of its days after the end of the year in which it is planned.
+OVERRUN_SHARE = 1 / 3
 
 
 class Season(NamedTuple):
@@ -84,6 +86,29 @@ class Crops:
 
     def __getitem__(self, name: str) -> Crop:
         return self.sown[self.names.index(name, 1) - 1]
+
+    def overruns(self, name: str) -> bool:
+        """Whether a crop of one year is harvested early in the next, as a late soybean is."""
+        crop = self[name]
+        into_year = days_between(self.years.start, crop.harvest)
+        return into_year < OVERRUN_SHARE * days_between(crop.sowing, crop.harvest)
+
+    def planned(self, name: str, season: int) -> Season:
+        """The dates of a crop that a rotation or history lists under a season."""
+        return self[name].season(self.years.first_day(season + self.overruns(name)))
+
+    def planned_in(self, name: str, dates: Season) -> int:
+        return self.years.season_of(dates.harvest) - self.overruns(name)
+
+    def late_harvests(self) -> dict[str, str]:
+        """A warning for each crop whose harvest falls in the season after its own."""
+        return {
+            crop.name: f"{crop.name} is harvested on {crop.harvest}, after the crop year ends, so "
+            "its yield and revenue count in the next season. To keep them in its own, set "
+            f'crops.year_start = "{shifted(crop.harvest, 1)}".'
+            for crop in self.sown
+            if self.overruns(crop.name)
+        }
 
     def number(self, name: str, key: str) -> int:
         """The number of a crop that the setting `key` names."""

@@ -19,8 +19,9 @@ class Adaptive(SowingRule):
 
     def __init__(self, site: Site, farm: int, key: str) -> None:
         self._settings, crops = site.farmers[farm].sowing, site.crops
+        winter = min(crops.years.first_day(2002), crops.planned("wheat", 2002).sowing)
         usual = {
-            "winter_date": crops.years.start,
+            "winter_date": f"{winter:%m-%d}",
             "maize_date": crops["maize"].sowing,
             "soybean_date": shifted(crops["soybean"].sowing, -1),
             "short_soybean_date": crops["short_soybean"].sowing,

@@ -29,7 +29,7 @@ class ByCalendar(SowingRule):
     def checked(self, names: list[str], key: str) -> list[str]:
         """One season's crops, without fallow, once it is sure that they can follow one another."""
         names = [name for name in names if self.crops.number(name, key)]
-        seasons = [self.crops[name].season(self.years.first_day(2001)) for name in names]
+        seasons = [self.crops.planned(name, 2001) for name in names]
         for (one, earlier), (other, later) in pairwise(zip(names, seasons, strict=True)):
             is_after = earlier.sowing < later.sowing
             if not is_after or later.harvest <= earlier.harvest + (later.start - later.sowing):
@@ -41,7 +41,7 @@ class ByCalendar(SowingRule):
         return names
 
     def due(self, observation: Observation) -> Iterator[tuple[str, int, bool]]:
-        """Each crop to be sown today, the season of its harvest, and whether that is too late."""
+        """Each crop to be sown today, the season that lists it, and whether that is too late."""
         today = observation.date
         is_first = today == self.site.start and not self.memory.get("begun")
         self.memory["begun"] = True
@@ -50,7 +50,9 @@ class ByCalendar(SowingRule):
             season = crop.season(today)
             if season.sowing == today or (is_first and season.sowing < today):
                 late = today > season.sowing + self.settings.wait_days * DAY and not crop.perennial
-                yield name, self.years.season_of(season.harvest), late
+                listed = self.crops.planned_in(name, season)
+                if not late or listed >= self.years.season_of(today):
+                    yield name, listed, late
 
     def order(
         self, name: str, where: Any, reason: str, late: bool, on: date | None = None
@@ -77,6 +79,22 @@ class Rotation(ByCalendar):
         super().__init__(site, farm, key)
         self.sequence = [self.checked(year, f"{key}.sequence") for year in self.settings.sequence]
         self.wake_for(name for year in self.sequence for name in year)
+        self._warn_of_overlaps()
+
+    def _warn_of_overlaps(self) -> None:
+        """A crop waits for the one before it, which may leave it little of its season."""
+        in_turn = [
+            (name, self.crops.planned(name, 2001 + year))
+            for year, names in enumerate([*self.sequence, self.sequence[0]])
+            for name in names
+        ]
+        self.site.warnings += dict.fromkeys(
+            f"{self.key}.sequence: {one} stands until {earlier.harvest:%d %b}, which leaves the "
+            f"{other} after it ({later.sowing:%d %b} to {later.harvest:%d %b}) under half its "
+            "season. Change the order, or the crops' dates."
+            for (one, earlier), (other, later) in pairwise(in_turn)
+            if later.harvest - earlier.harvest < (later.harvest - later.sowing) / 2
+        )
 
     def plan(self, season: int) -> tuple[list[str], str]:
         """The crops of a season, and why."""

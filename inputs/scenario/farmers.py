@@ -69,7 +69,7 @@ class SowingSettings(_Rule):
     soybean_min_depth_m: Annotated[Depth, ADAPTIVE] = 1.2
     """Either soybean needs a table deeper than this."""
     winter_date: Annotated[MonthDay | None, ADAPTIVE] = None
-    """When wheat or cover is chosen. Default: the first day of the crop year."""
+    """When wheat or cover is chosen. Default: the year's start, or wheat's sowing if earlier."""
     maize_date: Annotated[MonthDay | None, ADAPTIVE] = None
     """When maize is chosen. Default: its sowing day."""
     soybean_date: Annotated[MonthDay | None, ADAPTIVE] = None
@@ -107,7 +107,13 @@ class SowingSettings(_Rule):
         )
 
     @model_validator(mode="after")
-    def _history_given(self) -> Self:
+    def _complete(self) -> Self:
+        least, most = self.min_available_water, self.max_available_water
+        if least is not None and most is not None and least > most:
+            raise ValueError(
+                f"min_available_water ({least:g}) is above max_available_water ({most:g}), so "
+                "nothing would be sown. Swap them"
+            )
         if self.rule == "history" and (self.file is None) == (self.seasons is None):
             raise ValueError("the history rule needs either 'file' or 'seasons'")
         return self
@@ -219,7 +225,7 @@ class FarmerSettings(Settings):
     name: Label = Field(default="Farm", min_length=1, max_length=200)
     """The name in the results. With a [fields] file, an owner in it."""
     land: Land | None = None
-    """A block of cells, polygons or a raster of ids. Default: all that no one else has."""
+    """A block of cells, polygons or a raster of ids. Default: an equal share of the rest."""
     sowing: SowingSettings = Field(default_factory=SowingSettings)
     """The sowing rule."""
     pasture_share: Share = 0.0

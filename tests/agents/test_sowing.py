@@ -294,3 +294,41 @@ def test_faults_in_a_users_rule_are_named(tmp_path, rule, message):
 def test_impossible_rules_are_refused_before_the_first_day(scenario, farmer, message):
     with pytest.raises(InputError, match=message):
         LandscapeModel(scenario({"farmers": [farmer]}))
+
+
+def test_a_harvest_just_after_the_years_end_leaves_the_rotation_as_it_was(scenario):
+    keys = {"time.end": "2005-04-30"}
+    late = {"crops.soybean.harvest": "05-20", "crops.short_soybean.harvest": "05-20"}
+    results = run(scenario(keys | late))
+    assert logged(results) == logged(run(scenario(keys)))
+    assert 'crops.year_start = "05-21"' in results.summary["warnings"][0]
+
+
+def test_a_crop_that_the_year_before_leaves_little_time_is_warned_of(scenario):
+    keys = {"crops.maize.harvest": "08-31", "crops.maize.sowing": "12-01"}
+    keys |= {"farmers.0.sowing.sequence": [["short_soybean"], ["maize"]]}
+    (warning,) = run(scenario(keys)).summary["warnings"]
+    assert "short_soybean stands until 30 Apr, which leaves the maize" in warning
+
+
+def test_wheat_sown_before_the_year_starts_keeps_its_season(scenario, table_at):
+    keys = {"crops": {"calendar": "north", "wheat": {"sowing": "10-20"}}}
+    keys |= {"time": {"start": "2001-10-01", "end": "2002-10-31"}} | table_at(("2001-01-01", 1.7))
+    adaptive = run(scenario(keys | {"farmers.0.sowing": "adaptive"}))
+    assert logged(adaptive)[0] == ("2001-10-20", "wheat")
+    keys |= {"farmers.0.sowing.sequence": [[]]}
+    keys |= {"seasons": [{"year": 2001, "crops": {adaptive.accounts.field[0]: ["wheat"]}}]}
+    assert crops_by_season(run(scenario(keys))) == ["", "wheat"]
+
+
+def test_conditions_that_cannot_both_hold_are_refused(scenario):
+    with pytest.raises(InputError, match="nothing would be sown"):
+        scenario({"farmers.0.sowing": {"min_available_water": 0.9, "max_available_water": 0.5}})
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("farmers.0.pasture_share", 0.14), ("soil.initial_saturation", 0.9)]
+)
+def test_a_setting_that_one_cell_of_zones_cannot_follow_is_warned_of(scenario, key, value):
+    (warning,) = run(scenario({key: value})).summary["warnings"]
+    assert warning.startswith(key)
