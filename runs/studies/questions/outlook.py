@@ -104,6 +104,12 @@ class Outlook:
         crops, today, options = self._site.crops, self._settings.date, {}
         for option, names in self._settings.options.items():
             names = [name for name in names if crops.number(name, f"outlook.options.{option}")]
+            if late := [name for name in names if crops.overruns(name)]:
+                raise InputError(
+                    f"outlook.options.{option}: {late[0]} is harvested on "
+                    f"{crops[late[0]].harvest}, after the crop year and so the outlook end. Set "
+                    "crops.year_start to a later day."
+                )
             seasons = [crops[name].season(today) for name in names]
             if all(
                 today <= season.sowing + WAIT_DAYS * DAY and season.harvest <= self._site.end

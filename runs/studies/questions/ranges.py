@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.writing import plain
+from ...model import LandscapeModel
+from ...states import site_of
 
 DIGITS = 8
 
@@ -42,13 +44,22 @@ def value_of(scenario: Scenario, key: str) -> float | None:
     return node if type(node) in (int, float) else None
 
 
+def _default_of(scenario: Scenario, key: str) -> float | None:
+    """The number that a run works out for a key, from a texture, a method or a built-in crop."""
+    site = site_of(scenario)
+    LandscapeModel._of_site(site)._release()
+    of_crops = {f"crops.{c.name}.{name}": v for c in site.crops.sown for name, v in vars(c).items()}
+    value = of_crops.get(key) or value_of(site.resolved(), key)
+    return value if type(value) in (int, float) else None
+
+
 def read_ranges(scenario: Scenario, given: dict[str, Any], table: str) -> list[Range]:
     ranges = []
     for key, ends in given.items():
         if isinstance(ends, str):
-            if not (value := value_of(scenario, key)):
+            if not (value := value_of(scenario, key) or _default_of(scenario, key)):
                 raise InputError(
-                    f'{table}.{key}: "{ends}" needs the scenario to give that key a number other '
+                    f'{table}.{key}: "{ends}" needs that key to be a single number other '
                     "than 0. Give it one under [set], or write [low, high]."
                 )
             ends = sorted(value * (1 + sign * float(ends[:-1]) / 100) for sign in (-1, 1))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from phreatic.runs import run, study
+from phreatic.runs import InputError, run, study
 
 OUTLOOK = """
 [outlook]
@@ -67,3 +67,8 @@ def test_a_log_of_readings_is_read_at_the_outlooks_date(write, record, tmp_path)
     changes = record(0, 0, et0=0) | {"outlook.readings_file": "wells.csv"}
     table = study(write(OUTLOOK), changes=changes).tables["outlook"]
     assert table["last_depth_m_p50"].tolist() == pytest.approx([1.5] * 8)
+
+
+def test_a_harvest_after_the_years_end_is_not_called_too_late_to_sow(write):
+    with pytest.raises(InputError, match="year_start to a later day"):
+        study(write(OUTLOOK), changes={"crops.maize.harvest": "05-20"})

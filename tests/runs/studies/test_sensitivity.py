@@ -88,3 +88,9 @@ def test_a_key_of_whole_numbers_takes_each_equally_often(scenario):
     values = [days.at(share) for share in (np.arange(8) + 0.5) / 8]
     assert values == [10, 10, 11, 11, 12, 12, 13, 13]
     assert days.at(1.0) == 13
+
+
+def test_a_percentage_may_be_of_a_default(scenario):
+    given = {"soil.large_pores": "50%", "crops.maize.root_depth_m": "25%"}
+    pores, roots = read_ranges(scenario(), given, "ranges")
+    assert (pores.low, pores.high, roots.low, roots.high) == pytest.approx((0.095, 0.285, 1.5, 2.5))
