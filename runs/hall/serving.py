@@ -2,8 +2,9 @@
 
 import errno
 import ipaddress
+import math
 import socket
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sized
 from contextlib import closing, suppress
 from functools import partial
 from importlib.util import find_spec
@@ -14,10 +15,12 @@ from ...inputs.errors import InputError
 from ..ready_made import ScenarioLike, open_scenario
 
 if TYPE_CHECKING:
+    from .game.board import Board
     from .web.app import Live
 
 EXTRA = ("fastapi", "ifaddr", "segno", "uvicorn")
 MOST_CONNECTIONS = 1000
+MANY_CELLS, FEW_YEARS = 20_000, 5
 
 
 def workshop(
@@ -52,7 +55,7 @@ def workshop(
     with _listening(host, port) as listener:
         say("Getting the model ready. The first time, this takes a minute or two.")
         board = Board(settings, farms)
-        for warning in dict.fromkeys(board.site.warnings):
+        for warning in dict.fromkeys([*board.site.warnings, *advice(board)]):
             say(f"Warning: {warning}")
         with closing(Save(Path(save or _usual_folder(scenario)))) as kept:
             hall = Hall(board, kept)
@@ -62,8 +65,8 @@ def workshop(
             own, for_phones = addresses(*listener.getsockname()[:2])
             live, room = Live(hall, (for_phones or [own])[0]), hall.now.room
             lines = [
-                f"Ready: {len(board.farms)} farms, {len(board.seasons)} years. The game is saved "
-                f"in {kept.folder}. Ctrl+C stops it.",
+                f"Ready: {_count(board.farms, 'farm')}, {_count(board.seasons, 'year')}. The game "
+                f"is saved in {kept.folder}. Ctrl+C stops it.",
                 f"  Facilitator (keep it secret): {own}facilitator#{room.secret}",
                 f"  Projector: {own}screen#{room.code}",
                 *(f"  Phones: {address}  room code {room.code}" for address in for_phones),
@@ -72,6 +75,28 @@ def workshop(
                 lines.append(f"  Players on this computer: {own}  room code {room.code}")
                 lines.append("For phones, join the hall's Wi-Fi and start with --host 0.0.0.0")
             _serve(build_app(live, words), live, listener, lambda: say("\n".join(lines)))
+
+
+def advice(board: "Board") -> Iterator[str]:
+    """What a facilitator should know before the room does."""
+    terrain = board.site.terrain
+    if terrain.cells > MANY_CELLS:
+        size_m = math.ceil(terrain.cell_size_m * (4 * terrain.cells / MANY_CELLS) ** 0.5)
+        yield (
+            f"With {terrain.cells:,} cells, the room will wait for each year, and Explore for "
+            f"forty. For a quicker game, add --set terrain.cell_size_m={size_m}"
+        )
+    if len(board.farms) == 1:
+        yield "There is one farm, so one player. On enough cells, --farms cuts it into more."
+    if len(board.seasons) < FEW_YEARS:
+        yield (
+            f"A game will end after {_count(board.seasons, 'year')}. For more, lengthen [time], "
+            "and repeat a short record with weather.repeat_years."
+        )
+
+
+def _count(things: Sized, name: str) -> str:
+    return f"{len(things)} {name}{'' if len(things) == 1 else 's'}"
 
 
 def _usual_folder(scenario: ScenarioLike) -> Path:

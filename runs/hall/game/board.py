@@ -17,17 +17,9 @@ from ...model import LandscapeModel
 from ...results.state_file import write_state
 from ...results.summary import checksums
 from .dividing import LEAST_CELLS, USUAL_FARMS, divided
-from .room import digest
+from .offering import options_of, strategies_of
+from .room import digest, first_changed
 
-# What a player may sow in a year. Crops that the scenario adds are offered too, each alone.
-OPTIONS = {
-    "soybean": ["soybean"],
-    "maize": ["maize"],
-    "wheat+short_soybean": ["wheat", "short_soybean"],
-    "cover+soybean": ["cover", "soybean"],
-    "pasture": ["pasture"],
-    "fallow": [],
-}
 MOST_CELLS_ACROSS = 120  # of the maps that are sent
 
 
@@ -46,6 +38,7 @@ class Board:
         self.scenario = _for_play(scenario, site, self.seasons)
         # Its weather is the source's own: each year's imposed rain is added as it is played.
         self.site = site = states.site_of(self.scenario.changed({"seasons": []}))
+        self.files = _files(site)
         self.fingerprint = _fingerprint(self.scenario, site)
         model = LandscapeModel._of_site(replace(site, scenario=self.scenario))
         self.has_table = model._landscape.has_table
@@ -63,15 +56,20 @@ class Board:
         self.is_upland = heights > np.median(heights)
         self._find_wells(model)
         self._choose_cells_to_show()
-        self.options = OPTIONS | {
-            name: [name] for name in site.crops.names if name not in _BUILT_IN
-        }
+        self.options, self.strategies = options_of(site), strategies_of(site)
         years = site.crops.years
         self.rain_mm = {
             season: 1e3 * mean_rain_m(site.weather, days_of(site.weather, years, season))
             for season in self.seasons
         }
         self.normal_rain_mm = float(np.mean(list(self.rain_mm.values())))
+
+    def check_files(self) -> None:
+        """For what reads them again, and would otherwise mix two landscapes or two weathers."""
+        if name := first_changed(self.files, _files(self.site)):
+            raise InputError(
+                f"{name} has changed or gone since the workshop started. Put it back as it was."
+            )
 
     def by_field(self, values: np.ndarray | None) -> np.ndarray:
         """Sums over each field's cells."""
@@ -82,10 +80,16 @@ class Board:
         is_pasture = np.zeros(self.field.size, bool)
         for farmer in model._farmers:
             is_pasture[farmer.farm.pasture] = True
+        self._is_lasting_pasture = is_pasture
         self.lasting_pasture_ha = self.site.cell_ha * self.by_field(is_pasture)
         order = np.lexsort((self.site.elevation_m, is_pasture, self.field))
         first = np.searchsorted(self.field[order], np.arange(len(self.fields)))
         self.wells = order[first + self.by_field(~is_pasture).astype(int) // 2]
+
+    def fields_to_paint(self) -> np.ndarray:
+        """The field of each patch that is shown, or -1 where nothing is ever sown."""
+        is_cropped = (self.field < len(self.fields)) & ~self._is_lasting_pasture
+        return np.where((self.shown >= 0) & is_cropped[self.shown], self.field[self.shown], -1)
 
     def _choose_cells_to_show(self) -> None:
         cells = self.site.on_grid(np.arange(self.field.size), -1)
@@ -111,9 +115,6 @@ class Board:
         )
 
 
-_BUILT_IN = {"fallow", *(crop for crops in OPTIONS.values() for crop in crops)}
-
-
 def _whole_seasons(site: Site) -> list[int]:
     years = site.crops.years
     seasons = list(range(years.season_of(site.start - DAY) + 1, years.season_of(site.end + DAY)))
@@ -136,6 +137,10 @@ def _for_play(scenario: Scenario, site: Site, seasons: list[int]) -> Scenario:
     farmers = [farmer.model_dump(exclude_unset=True, warnings=False) for farmer in scenario.farmers]
     farmers += [{"name": name} for name in site.tenure.farm_names if name not in listed]
     return scenario.changed(changes | {"farmers": farmers})
+
+
+def _files(site: Site) -> list[tuple[str, str]]:
+    return [(file["file"], file["sha256"]) for file in checksums(site)]
 
 
 def _fingerprint(scenario: Scenario, site: Site) -> str:

@@ -32,6 +32,10 @@ def divided(scenario: Scenario, active: np.ndarray, count: int) -> Scenario:
         | {"land": {"rows": rows, "columns": columns, "field_grid": [2, 2]}}
         for n, (rows, columns) in enumerate(sorted(blocks))
     ]
+    if first.sowing.applies("first_year") and "first_year" not in first.sowing.model_fields_set:
+        # Or the whole landscape would be in one crop each year.
+        for n, farmer in enumerate(farmers):
+            farmer["sowing"] = rules.get("sowing", {}) | {"first_year": n % 3 + 1}
     return scenario.changed({"farmers": farmers, "fields": None})
 
 

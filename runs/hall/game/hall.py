@@ -22,7 +22,7 @@ class Now(NamedTuple):
 class Hall:
     def __init__(self, board: Board, save: Save) -> None:
         self.board, self._save, self._lock = board, save, Lock()
-        room = save.read(board.fingerprint)
+        room = save.read(board.fingerprint, board.files)
         board.settle_first_state(save.folder / "first-state.npz")
         self.years = Years(board)
         self.now = Now(room, self.years.of(room.game))

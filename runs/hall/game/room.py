@@ -63,6 +63,7 @@ def _code() -> str:
 
 class Room(Record):
     fingerprint: str
+    files: list[tuple[str, str]] = []  # each input's name and checksum
     secret: str = Field(default_factory=lambda: secrets.token_urlsafe(18))
     code: str = Field(default_factory=_code)
     # Goes up whenever another round opens. A request names the turn for which it was meant.
@@ -78,6 +79,10 @@ class Room(Record):
     def farm_of(self, token: str) -> int | None:
         wanted = digest(token)
         return next((farm for farm, s in self.seats.items() if s.token_digest == wanted), None)
+
+
+def first_changed(then: list[tuple[str, str]], now: list[tuple[str, str]]) -> str | None:
+    return next((file[0] for file in then if file not in now), None)
 
 
 def digest(text: str) -> str:

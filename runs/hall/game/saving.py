@@ -7,7 +7,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from ....inputs.errors import InputError
-from .room import Room
+from .room import Room, first_changed
 
 VERSION = 1
 _AFRESH = "Give another folder with --save to start afresh."
@@ -29,14 +29,14 @@ class Save:
         except OSError as error:
             raise InputError(f"{folder} cannot be written: {error.strerror}. {_AFRESH}") from None
 
-    def read(self, fingerprint: str) -> Room:
+    def read(self, fingerprint: str, files: list[tuple[str, str]]) -> Room:
         """The room as it was left, or a new one."""
         try:
             self._db = db = sqlite3.connect(self._file, check_same_thread=False)
             db.execute("PRAGMA synchronous = FULL")
             db.execute("CREATE TABLE IF NOT EXISTS room (id PRIMARY KEY, version, document)")
             if (row := db.execute("SELECT version, document FROM room").fetchone()) is None:
-                self.write(room := Room(fingerprint=fingerprint))
+                self.write(room := Room(fingerprint=fingerprint, files=files))
                 return room
             if row[0] != VERSION:
                 raise InputError(f"{self._file} is from another version of Phreatic. {_AFRESH}")
@@ -46,11 +46,16 @@ class Save:
         if room.fingerprint == fingerprint:
             return room
         if room.seats or any(game.played or game.open.choices for game in room.games):
+            if (name := first_changed(room.files, files)) in dict(files):
+                raise InputError(
+                    f"{name} has changed since the workshop in {self.folder} was saved. Put it "
+                    f"back as it was to go on. {_AFRESH}"
+                )
             raise InputError(
                 f"The workshop saved in {self.folder} had other settings or input files. Give the "
                 f"same scenario, --set and --farms to go on with it. {_AFRESH}"
             )
-        room.fingerprint = fingerprint
+        room.fingerprint, room.files = fingerprint, files
         self.write(room)
         return room
 

@@ -8,7 +8,6 @@ from .board import Board
 from .room import Choice, Game, Round
 
 IMPOSED_SHARE = {"dry": 0.6, "wet": 1.45}  # of the mean year's rain
-SUBSIDISED = ("cover", "pasture")
 # Fields are never quite equal, so a farm may fall this far short of a pasture minimum.
 PASTURE_LEEWAY = 0.02
 
@@ -76,9 +75,20 @@ def season_of(board: Board, game: Game, number: int) -> SeasonSettings:
     if rules.pumping_cap_mm is not None:
         changes["irrigation_cap_mm"] = rules.pumping_cap_mm
     if rules.subsidy_per_ha:
-        paid = dict.fromkeys(SUBSIDISED, rules.subsidy_per_ha)
+        paid = dict.fromkeys(_subsidised(board), rules.subsidy_per_ha)
         changes["subsidy_per_ha"] = season.subsidy_per_ha | paid
     return season.model_copy(update=changes)
+
+
+def _subsidised(board: Board) -> list[str]:
+    """Of the crops on offer, the perennials and those that are grown for no sale."""
+    offered = {name for crops in board.options.values() for name in crops}
+    return [
+        crop.name
+        for crop in board.site.crops.sown
+        if crop.name in ("cover", "pasture")
+        or (crop.name in offered and (crop.perennial or not crop.price_per_t))
+    ]
 
 
 def keeps_pasture_minimum(board: Board, farm: int, choices: list[Choice], share: float) -> bool:
@@ -109,6 +119,7 @@ def _pasture_of_simulated(board: Board, played: Round) -> dict[str, list[str]]:
 
 def as_scenario(board: Board, game: Game) -> Scenario:
     """The rounds that have been played, for `phreatic run`."""
+    board.check_files()
     rounds = range(len(game.played))
     return equipped(board, has_irrigation(game), game.fertiliser).changed(
         {

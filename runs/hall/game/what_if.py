@@ -1,26 +1,30 @@
 """Runs with simulated farmers only: the debrief's comparisons, and Explore."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from ....agents.farm import Farm
+from ....agents.orders import Order
+from ....agents.seasons import Seasons
+from ....inputs.calendar import on_or_after
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.seasons import SeasonSettings
+from ....landscape.landscape import Landscape
 from ... import states
+from ...model import LandscapeModel
 from .board import Board
 from .moves import Refused
+from .offering import STRATEGIES
 from .room import Game, Record
 from .scripting import equipped, weather_only
 from .years import look_days, started, table
 
 Strategy = Literal["scenario", "strict", "adaptive", "coordinated"]
-STRATEGIES: dict[str, dict[str, Any]] = {
-    "strict": {"rule": "rotation"},
-    "adaptive": {"rule": "adaptive", "precision": "field", "well": "middle"},
-    "coordinated": {"rule": "coordinated", "trigger_depth_m": 2.0},
-}
 EXPLORED_YEARS = 40
 
 
@@ -35,7 +39,7 @@ class Trial(Record):
     pasture_share: float | None = Field(default=None, ge=0, le=1)
     upland: Strategy = "scenario"
     lowland: Strategy = "scenario"
-    painted: dict[int, str] = Field(default={})  # the option that a field has in every year
+    painted: list[int] = Field(default=[])  # as `_paint` takes them, or none
 
 
 @dataclass(frozen=True)
@@ -62,9 +66,10 @@ def compared(board: Board, game: Game, strategy: str) -> Outcome:
 
 def explored(board: Board, trial: Trial, years: int = EXPLORED_YEARS) -> Outcome:
     scenario, first = board.scenario, board.seasons[0]
-    if any(
-        not 0 <= field < len(board.fields) or option not in board.options
-        for field, option in trial.painted.items()
+    if (
+        len(trial.painted) not in (0, board.shown.size)
+        or not all(0 <= option <= len(board.options) for option in trial.painted)
+        or not {trial.upland, trial.lowland} <= {"scenario", *board.strategies}
     ):
         raise Refused("bad_request")
     numbers = {
@@ -86,16 +91,15 @@ def explored(board: Board, trial: Trial, years: int = EXPLORED_YEARS) -> Outcome
     if not (board.site.weather.generated or weather.repeat_years or weather.resample_years):
         changes["weather.repeat_years"] = board.seasons
     given = {season.year: season for season in scenario.seasons}
-    painted = {board.fields[field]: board.options[name] for field, name in trial.painted.items()}
     changes["seasons"] = seasons = []
     for year in range(first, first + years):
         season = _without_crops(given.get(year) or SeasonSettings(year=year))
-        season["crops"] = painted
         if season["rain_mm"] and trial.rain_scale is not None:
             season["rain_mm"] *= trial.rain_scale / (weather.rain_scale or 1)
         seasons.append(season)
     changes["time.end"] = board.site.crops.years.last_day(first + years - 1)
-    return _run(board, scenario.changed(changes | _strategies(board, trial.upland, trial.lowland)))
+    changes |= _strategies(board, trial.upland, trial.lowland)
+    return _run(board, scenario.changed(changes), trial.painted)
 
 
 def _without_crops(season: SeasonSettings) -> dict[str, Any]:
@@ -112,9 +116,12 @@ def _strategies(board: Board, upland: str, lowland: str) -> dict[str, Any]:
     return changes
 
 
-def _run(board: Board, scenario: Scenario) -> Outcome:
+def _run(board: Board, scenario: Scenario, painted: list[int] | None = None) -> Outcome:
+    board.check_files()
     site = states.site_of(scenario.changed({"output.maps": "none"}))
     model = started(site)
+    if painted:
+        _paint(board, model, painted)
     landscape, level, months, ends = model._landscape, np.zeros(board.shown.shape), [], [0]
     while landscape.today <= site.end:
         for day in look_days(landscape.today, 1):
@@ -125,12 +132,53 @@ def _run(board: Board, scenario: Scenario) -> Outcome:
     accounts, harvests = table(model, "accounts"), table(model, "harvests")
     by_field = accounts["profit"].reshape(-1, len(board.fields))
     depth, flooded = np.array(months).T
+    rain_mm = np.add.reduceat(table(model, "daily")["rain_mm"], ends[:-1])
+    model._release()
     return Outcome(
         depth,
         flooded,
-        np.add.reduceat(table(model, "daily")["rain_mm"], ends[:-1]),
+        rain_mm,
         np.array([np.bincount(site.tenure.field_farm, row) for row in by_field]),
         float(harvests["lost_fraction"] @ harvests["area_ha"] / (harvests["area_ha"].sum() or 1)),
         float(accounts["unsown_ha"].sum() / accounts["area_ha"].sum()),
         level / len(months) * (1.0 if board.has_table else np.nan),
     )
+
+
+def _paint(board: Board, model: LandscapeModel, patches: list[int]) -> None:
+    """Each patch of `board.shown` has an option's number from 1, or 0 to leave it to its farmer."""
+    rows, columns = np.nonzero(board.site.terrain.active)
+    by_cell = np.reshape(patches, board.shown.shape)[rows // board.stride, columns // board.stride]
+    landscape, options = model._landscape, list(board.options.values())
+    for farmer in model._farmers:
+        if (own := by_cell[farmer.farm.cells]).any():
+            farmer.seasons = _Painted(landscape, farmer.farm, own, options)
+            farmer.plan_from(landscape.today)
+
+
+class _Painted(Seasons):
+    """Sets crops by cell where [[seasons]] does by field, so fields and their wells stay whole."""
+
+    def __init__(
+        self, landscape: Landscape, farm: Farm, painted: np.ndarray, options: list[list[str]]
+    ) -> None:
+        super().__init__(landscape, farm)
+        site, self._unpainted = landscape.site, painted == 0
+        years = site.crops.years
+        seasons = range(years.season_of(site.start), years.season_of(site.end) + 1)
+        self._painted: dict[date, list[tuple[Order, np.ndarray]]] = {}
+        for crop in site.crops.sown:
+            numbers = [n for n, crops in enumerate(options, 1) if crop.name in crops]
+            if (cells := np.isin(painted, numbers)).any():
+                for season in seasons:
+                    day = on_or_after(crop.sowing, years.first_day(season))
+                    self._painted.setdefault(day, []).append(
+                        (Order(crop.name, True, "painted on the map"), cells)
+                    )
+        self.dates = list(self._painted)
+
+    def orders(self, today: date) -> Iterator[tuple[Order, np.ndarray]]:
+        return iter(self._painted.get(today, ()))
+
+    def left_to_rule(self, today: date) -> np.ndarray:
+        return self._unpainted

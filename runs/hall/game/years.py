@@ -93,6 +93,7 @@ class Years:
         )
         _keep(self._states, key, deepcopy(states.take(model)), STATES_KEPT)
         _keep(self._years, key, year, YEARS_KEPT)
+        model._release()
         return year
 
     def _harvests(self, rows: Columns, troubles: Troubles) -> list[list[dict[str, Any]]]:

@@ -13,6 +13,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import AfterValidator, Field
 from starlette.concurrency import run_in_threadpool
 from starlette.middleware.gzip import GZipMiddleware
+from starlette.responses import RedirectResponse
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import as_toml
@@ -138,9 +139,11 @@ def build_app(live: Live, texts: dict[str, dict[str, str]]) -> FastAPI:
         return refusal("bad_request", 400)
 
     @app.exception_handler(InputError)
-    async def impossible(_: Request, error: InputError) -> Response:
-        print(f"Error: {error}", flush=True)  # it may name files, so it stays on the laptop
-        return refusal("model", 409)
+    async def impossible(request: Request, error: InputError) -> Response:
+        """The cause may name files, so only the facilitator is told."""
+        print(f"Error: {error}", flush=True)
+        is_told = identify(live.hall.now.room, key_of(request.headers)).role == "facilitator"
+        return refusal("model", 409, str(error) if is_told else None)
 
     app.include_router(_for_everyone(live), prefix="/api")
     app.include_router(_for_facilitator(live), prefix="/api")
@@ -160,8 +163,10 @@ def _add_pages(app: FastAPI, texts: dict[str, dict[str, str]]) -> None:
             files[name] = (file.read_text(encoding="utf-8"), TYPES[file.suffix])
 
     @app.get("/{name:path}")
-    async def page_or_part(name: str) -> Response:
+    async def page_or_part(name: str, request: Request) -> Response:
         if name not in files:
+            if "text/html" in request.headers.get("accept", ""):  # a mistyped address
+                return RedirectResponse("/")
             return refusal("bad_request", 404)
         return Response(files[name][0], media_type=files[name][1])
 
@@ -286,7 +291,18 @@ def _for_facilitator(live: Live) -> APIRouter:
             "ditch_depth_m": scenario.groundwater.ditch_depth_m or 0.0,
             "pasture_share": float(board.lasting_pasture_ha.sum() / board.farm_ha.sum()),
         }
-        return {key: n if isinstance(n, int | float) else None for key, n in numbers.items()}
+        water = scenario.groundwater
+        if scenario.time.start_from:
+            numbers["initial_depth_m"] = None
+        return {
+            "sliders": {
+                key: n if isinstance(n, int | float) else None
+                for key, n in numbers.items()
+                if key not in type(water).model_fields or water.applies(key)
+            },
+            "strategies": board.strategies,
+            "patches": board.fields_to_paint().ravel().tolist(),
+        }
 
     @routes.post("/explore")
     async def explore(trial: Trial) -> Response:

@@ -8,7 +8,7 @@ from ..game.board import Board
 from ..game.hall import Hall
 from ..game.moves import Refused
 from ..game.room import Game, Room
-from ..game.what_if import STRATEGIES, Outcome, compared
+from ..game.what_if import Outcome, compared
 from ..game.years import Year
 from .drawing import rounded, water_map
 from .views import View, by_farm, month_ends
@@ -28,7 +28,7 @@ def debrief(hall: Hall, number: int | None) -> View:
     game = room.games[number]
     years = hall.years_of(game)
     own = _outcome(board, years)
-    others = {name: compared(board, game, name) for name in STRATEGIES}
+    others = {name: compared(board, game, name) for name in board.strategies}
     runs = [{"game": number} | figures(board, own)]
     for n, other in enumerate(room.games):
         if n != number and _has_same_years(game, other):
@@ -59,7 +59,7 @@ def debrief(hall: Hall, number: int | None) -> View:
         "subsidy": round(
             np.mean([y.accounts["subsidy"].sum() for y in years]) / board.farm_ha.sum()
         ),
-        "farms": _farms(board, room, years, own, others["coordinated"], sent),
+        "farms": _farms(board, room, years, own, others.get("coordinated"), sent),
         "flows": [
             [int(giver), int(taker), round(sent[giver, taker])]
             for giver, taker in zip(*np.nonzero(sent >= 1), strict=True)
@@ -130,18 +130,24 @@ def _shares(board: Board, year: Year) -> dict[str, float]:
 
 
 def _farms(
-    board: Board, room: Room, years: list[Year], own: Outcome, together: Outcome, sent: np.ndarray
+    board: Board,
+    room: Room,
+    years: list[Year],
+    own: Outcome,
+    together: Outcome | None,
+    sent: np.ndarray,
 ) -> list[View]:
     """Without names, a row has nothing by which its farm could be found on the map."""
-    profit, otherwise = (outcome.profit.mean(axis=0) / board.farm_ha for outcome in (own, together))
-    rows = []
+    profit, rows = own.profit.mean(axis=0) / board.farm_ha, []
     for farm in np.argsort(-profit, kind="stable").tolist():
         fields, to_mm = board.fields_of[farm], 0.1 / board.farm_ha[farm]
         row = {
             "zone": "upland" if board.is_upland[farm] else "lowland",
             "profit": round(profit[farm]),
-            "gain": round(profit[farm] - otherwise[farm]),
         }
+        if together:
+            otherwise = together.profit[:, farm].mean() / board.farm_ha[farm]
+            row["gain"] = round(profit[farm] - otherwise)
         if room.display.named_results:
             row |= {
                 "farm": farm,

@@ -62,14 +62,17 @@ def board_view(board: Board) -> dict[str, Any]:
         "size": site.terrain.active.shape[::-1],
         "shown": board.shown.shape[::-1],
         "stride": board.stride,
+        "patch_ha": site.cell_ha * board.stride**2,
         "currency": site.scenario.prices.currency,
         "first_month": site.start.month,
         "normal_rain": round(board.normal_rain_mm),
         "options": board.options,
+        "has_table": board.has_table,
         "crops": [
             {
                 "name": name,
                 "colour": colour,
+                "perennial": bool(number) and site.crops[name].perennial,
                 "roots": site.crops[name].root_depth_m if number else 0,
             }
             for number, (name, colour) in enumerate(
@@ -84,7 +87,7 @@ def board_view(board: Board) -> dict[str, Any]:
             {
                 "name": name,
                 "zone": "upland" if board.is_upland[farm] else "lowland",
-                "ha": round(float(board.farm_ha[farm]), 2),
+                "ha": round(float(board.farm_ha[farm]), 6),
                 "fields": board.fields_of[farm],
                 "outline": farm_outlines[farm],
                 "centre": farm_centres[farm],
@@ -94,8 +97,8 @@ def board_view(board: Board) -> dict[str, Any]:
         "fields": [
             {
                 "name": _short_name(name, board.farms[site.tenure.field_farm[field]]),
-                "ha": round(float(board.field_ha[field]), 2),
-                "pasture_ha": round(float(board.lasting_pasture_ha[field]), 2),
+                "ha": round(float(board.field_ha[field]), 6),
+                "pasture_ha": round(float(board.lasting_pasture_ha[field]), 6),
                 "outline": field_outlines[field],
                 "centre": field_centres[field],
             }

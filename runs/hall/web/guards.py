@@ -44,8 +44,8 @@ def identify(room: Room, key: str) -> Caller:
     return Caller("guest" if is_code else "stranger")
 
 
-def refusal(reason: str, status: int) -> JSONResponse:
-    return JSONResponse({"refused": reason}, status)
+def refusal(reason: str, status: int, cause: str | None = None) -> JSONResponse:
+    return JSONResponse({"refused": reason} | ({"cause": cause} if cause else {}), status)
 
 
 class Allowances:

@@ -71,15 +71,18 @@ class Views:
             "outlook": None if is_over(board, game) else outlook(board, game),
             "display": display.model_dump(),
             "water": water_map(board, self._moment.map_level_m),
-            "choices": self._open_choices() if display.reveal_choices else None,
+            "choices": self._choices() if display.reveal_choices else None,
         }
 
     def of(self, caller: Caller) -> View:
         own = {"guest": self._guest, "facilitator": self._facilitator}.get(caller.role)
         return self._shared | {"role": caller.role} | (own() if own else self._player(caller.farm))
 
-    def _open_choices(self) -> View:
-        return {str(farm): _listed(choices) for farm, choices in self._game.open.choices.items()}
+    def _choices(self) -> View:
+        """The open round's, or the last year's once the game is over."""
+        game = self._game
+        latest = game.played[-1] if is_over(self._board, game) else game.open
+        return {str(farm): _listed(choices) for farm, choices in latest.choices.items()}
 
     def _guest(self) -> View:
         room, board, years = self._room, self._board, self._years
@@ -105,6 +108,8 @@ class Views:
                 }
                 for farm, seat in room.seats.items()
             },
+            # Sheets that the facilitator has entered for farms with no named player.
+            "unnamed": sorted(set(self._game.open.choices) - set(room.seats)),
             "film": f"{years[-1].key[:12] if years else ''}{room.display.reveal_choices}",
             "depths": rounded([m.mean_depth_m for year in years for m in month_ends(year)]),
             "rains": [round(year.rain_mm.sum()) for year in years],
@@ -114,7 +119,7 @@ class Views:
     def _facilitator(self) -> View:
         game = self._game
         return self._guest() | {
-            "choices": self._open_choices(),
+            "choices": self._choices(),
             "rounds": len(self._board.seasons),
             "imposed": game.imposed.get(len(game.played)),
             "can_undo": bool(game.played) or len(self._room.games) > 1,

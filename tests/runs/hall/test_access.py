@@ -84,8 +84,9 @@ def test_hidden_choices_change_nothing_that_others_are_sent(table):
         ("explore", {"upland": "rules:Mine"}),
         ("explore", {"weather.file": "other.csv"}),
         ("explore", {"initial_depth_m": "depths.tif"}),
-        ("explore", {"painted": {"0": "rules:Mine"}}),
-        ("explore", {"painted": {"6": "maize"}}),
+        ("explore", {"painted": ["rules:Mine"] * 36}),
+        ("explore", {"painted": [1] * 35}),
+        ("explore", {"painted": [7] * 36}),
         ("explore", {"rain_scale": 1e9}),
         ("rules", {"turn": 0, "rules": {"subsidy_per_ha": "NaN"}}),
         ("choose", {"turn": 0, "farm": 0, "choices": [{"option": "rice"}] * 2}),
@@ -100,6 +101,8 @@ def test_no_request_names_a_file_or_a_class_or_nonsense(table, path, body):
 
 
 def test_only_the_pages_are_served(table):
+    mistyped = table.client.get("/sala", headers={"Accept": "text/html"})
+    assert "screens/player.js" in mistyped.text
     page = table.client.get("/")
     assert "default-src 'self'" in page.headers["content-security-policy"]
     for path in ("/game/game.sqlite", "/%2e%2e/serving.py", "/page.html", "/docs", "/openapi.json"):

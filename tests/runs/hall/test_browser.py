@@ -117,8 +117,12 @@ def test_three_players_play_three_rounds_undo_one_and_see_the_debrief(room, serv
             pick(phone, "cover+soybean", "fallow")
             send(phone)
             assert fits(phone)
-        if n == 2:  # a fourth plays on paper
-            desk.click('[data-farm="4"]')
+        if n == 2:  # the crop just tapped goes to all, not last year's in the next field
+            phones[2].tap(".column >> nth=0")
+            phones[2].tap("[data-option=pasture]")
+            phones[2].tap(".same")
+            send(phones[2])
+            desk.click('[data-farm="4"]')  # a fourth plays on paper
             desk.fill("dialog .row input", "Dani")
             desk.click("dialog [data-option=pasture]")
             desk.click("dialog .same")
@@ -160,15 +164,17 @@ def test_three_players_play_three_rounds_undo_one_and_see_the_debrief(room, serv
         desk.click(".export")
     seasons = tomllib.loads(download.value.path().read_text(encoding="utf-8"))["seasons"]
     assert [season["crops"]["Los Talas 3"] for season in seasons] == [["cover", "soybean"]] * 2
+    assert seasons[1]["crops"]["La Laguna 4"] == ["pasture"]
 
     if language == "en":
         desk.goto(f"{server.address}explore")
         expect(desk.locator(".outcome tr")).to_have_count(2)
         desk.click(".pin")
         desk.fill("[name=rain_scale]", "1.2")
-        desk.click('[data-field="5"]')
+        desk.click(".brushes button >> nth=0")
+        desk.click(".easel .map")
         desk.click(".run")
-        expect(desk.locator(".outcome tr").nth(1)).to_contain_text("Painted fields: 1")
+        expect(desk.locator(".outcome tr").nth(1)).to_contain_text("Painted: 0.25 ha")
         expect(desk.locator(".outcome tr").nth(2)).to_contain_text("As in the scenario")
     else:
         desk.goto(f"{server.address}sheets")

@@ -124,7 +124,11 @@ def test_group_rules_bind_players_and_simulated_farmers(table):
 
 def test_the_game_ends_with_the_weather(table):
     for _ in range(4):
+        table.choose(table.secret, 1, "maize", "fallow")
+        assert table.view(table.code)["unnamed"] == [1]
         table.lead("advance")
+    table.lead("display", reveal_choices=True)
+    assert table.view(table.code)["choices"]["1"][1]["option"] == "fallow"
     assert table.view(table.code)["over"]
     assert table.ask(table.secret, "advance", {"turn": 4}).json() == {"refused": "over"}
     assert "rounds" not in table.view(table.join(0))
@@ -160,6 +164,6 @@ def test_a_save_in_use_or_damaged_is_left_alone(table, tmp_path):
     (tmp_path / "game.sqlite").write_text("notes " * 50)
     save = Save(tmp_path)
     with pytest.raises(InputError, match="not a usable saved workshop"):
-        save.read("")
+        save.read("", [])
     save.close()
     assert (tmp_path / "game.sqlite").read_text() == "notes " * 50

@@ -54,9 +54,9 @@ def test_each_control_of_explore_moves_the_table_the_right_way(table):
         return explored(table.hall.board, Trial(**settings), years=4).depth_m.mean()
 
     usual = depth()
-    bare = depth(painted=dict.fromkeys(range(6), "fallow"))
+    bare = depth(painted=[6] * 36)
     assert max(depth(rain_scale=1.3), depth(initial_depth_m=0.2), bare) < usual
     assert min(depth(warming_c=4), depth(ditch_depth_m=2), depth(rain_scale=0.7)) > usual
     assert depth(upland="coordinated", lowland="coordinated") > usual
-    assert depth(pasture_share=1, painted=dict.fromkeys(range(6), "fallow")) > bare
+    assert depth(pasture_share=1, painted=[6] * 36) > bare
     assert depth(conductivity_m_day=0) != usual

@@ -83,9 +83,19 @@ def test_a_groups_own_dem_and_weather_are_cut_into_farms(set_table, small, tmp_p
     assert table.hall.board.farm_ha.sum() == 25
     assert table.hall.board.farm_ha.min() > 0.5 * table.hall.board.farm_ha.max()
     play_and_replay(table, tmp_path)
+    first_crops = {rows[0]["crop"] for rows in table.hall.now.years[0].harvests[4:] if rows}
+    assert first_crops == {"maize", "soybean", "wheat"}
     rains = explored(table.hall.board, Trial()).rain_mm
     assert rains.size == 40
     assert rains[35:] == pytest.approx(rains[:5], rel=0.02)
+
+    with (tmp_path / "weather.csv").open("a", encoding="utf-8") as file:
+        file.write("2006-05-01,0,3\n")
+    for path, body in (("debrief", None), ("export", None), ("explore", {})):
+        assert "weather.csv has changed" in table.ask(table.secret, path, body).json()["cause"]
+    table.lead("advance")  # play goes on from what was read
+    with pytest.raises(InputError, match=r"weather\.csv has changed since the workshop in"):
+        set_table(scenario)
     with pytest.raises(InputError, match="--farms 150"):
         set_table(scenario, farms=150)
 

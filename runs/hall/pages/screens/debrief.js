@@ -2,7 +2,7 @@
 
 import { MARGIN, depthChart, lineSample } from "../shared/charts.js";
 import { h, oneOf, s, show } from "../shared/dom.js";
-import { asFacilitator, request, saveScenario } from "../shared/link.js";
+import { asFacilitator, refusalText, request, saveScenario } from "../shared/link.js";
 import { depthLegend, farmLabels, landMap } from "../shared/map.js";
 import { optionColour, optionLegend } from "../shared/plants.js";
 import { gameName, languageSwitch, loadWords, metres, number, optionName, percent, ruleTexts, signed, t } from "../shared/words.js";
@@ -47,7 +47,7 @@ function timeline(board, facts) {
   if (facts.rounds.some((round) => round.imposed)) rules.push(`* ${t("debrief.imposed")}`);
   return h("section", null, h("h2", null, t("debrief.timeline")),
     s("svg.chart", { viewBox: `0 0 ${WIDTH} 38` }, rain, s("text", { x: MARGIN - 6, y: 31, "text-anchor": "end" }, "mm")),
-    depthChart(facts.runs.map(lineOf).reverse(), years, WIDTH, 170),
+    board.has_table && depthChart(facts.runs.map(lineOf).reverse(), years, WIDTH, 170),
     s("svg.chart", { viewBox: `0 0 ${WIDTH} 26` }, covers), optionLegend(board),
     rules.length > 0 && h("p.note", null, rules.join(" ")));
 }
@@ -66,13 +66,13 @@ function comparison(board, facts) {
 }
 
 function farmTable(board, facts) {
-  const isNamed = "farm" in facts.farms[0], hasChoices = "grown" in facts.farms[0];
+  const isNamed = "farm" in facts.farms[0], hasChoices = "grown" in facts.farms[0], hasGain = "gain" in facts.farms[0];
   const most = Math.max(1, ...facts.farms.map((row) => row.profit));
   const grown = (years) => s("svg.grown", { viewBox: `0 0 ${years.length} 1`, preserveAspectRatio: "none" },
     years.map((options, year) => options.map((option, n) => s("rect", {
       x: year, y: n / options.length, width: 0.88, height: 1 / options.length, fill: optionColour(board, option),
     }, s("title", null, optionName(option))))));
-  const heads = [hasChoices && "grown", "gain", isNamed && "sent", isNamed && "received"].filter(Boolean);
+  const heads = [hasChoices && "grown", hasGain && "gain", isNamed && "sent", isNamed && "received"].filter(Boolean);
   return h("section", null, h("h2", null, t("debrief.farms")),
     h(`table.figures.farms${facts.farms.length > 24 ? ".many" : ""}`, null,
       h("tr", null, h("th"), h("th", null, t("figure.profit")), heads.map((head) => h("th", null, t(`debrief.${head}`)))),
@@ -80,7 +80,7 @@ function farmTable(board, facts) {
         h("td", null, isNamed ? board.farms[row.farm].name : t(`zone.${row.zone}`), row.name && h("span.who", null, ` · ${row.name}`)),
         h("td.bar", null, h(`i.${row.zone}`, { style: { width: `${(100 * Math.max(row.profit, 0)) / most}%` } }), h("span", null, number(row.profit))),
         hasChoices && h("td", null, grown(row.grown)),
-        h(row.gain < 0 ? "td.loss" : "td", null, signed(row.gain)),
+        hasGain && h(row.gain < 0 ? "td.loss" : "td", null, signed(row.gain)),
         isNamed && [h("td", null, number(row.sent)), h("td", null, number(row.received))]))));
 }
 
@@ -109,8 +109,8 @@ async function main() {
   const { key, board } = await asFacilitator();
   async function open(game) {
     show(h("p.alone", null, t("debrief.working")));
-    const { data: facts, refused } = await request(key, game === undefined ? "debrief" : `debrief?game=${game}`);
-    if (refused) return show(h("p.alone", null, t(`refused.${refused}`)));
+    const { data: facts, refused, cause } = await request(key, game === undefined ? "debrief" : `debrief?game=${game}`);
+    if (refused) return show(h("p.alone", null, refusalText({ refused, cause })));
     const games = facts.games.map((each, n) => each.rounds > 0 && [n, gameName(each)]).filter(Boolean);
     const draw = () => show(
       h("header.no-print", null, oneOf(games, facts.number, open), h("div.row", null,
@@ -119,7 +119,7 @@ async function main() {
       h("main.paper", null,
         h("h1", null, t("debrief.title"), h("small", null, gameName(facts.games[facts.number]))),
         timeline(board, facts), comparison(board, facts),
-        h("div.halves", null, farmTable(board, facts), flowMap(board, facts)),
+        h("div.halves", null, farmTable(board, facts), board.farms.length > 1 && flowMap(board, facts)),
         h("p.note.limits", null, t("debrief.limits"))));
     return draw();
   }

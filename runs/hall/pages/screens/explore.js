@@ -1,11 +1,12 @@
 // Explore: change the settings, paint covers, run forty years, and compare with a pinned run.
 
 import { depthChart, lineSample, yearChart } from "../shared/charts.js";
-import { fill, h, s, show } from "../shared/dom.js";
-import { asFacilitator, ask } from "../shared/link.js";
-import { depthLegend, fieldSide, landMap } from "../shared/map.js";
-import { cropsOf, optionColour, optionIcon, plants } from "../shared/plants.js";
-import { capital, languageSwitch, loadWords, metres, number, optionName, percent, t } from "../shared/words.js";
+import { fill, h, oneOf, show } from "../shared/dom.js";
+import { BRUSHES, easel } from "../shared/easel.js";
+import { asFacilitator, ask, refusalText, request } from "../shared/link.js";
+import { depthLegend, landMap } from "../shared/map.js";
+import { optionIcon } from "../shared/plants.js";
+import { capital, hectares, languageSwitch, loadWords, metres, number, optionName, percent, t } from "../shared/words.js";
 
 // The least, the most and the step of each slider, and how its value is written.
 const SLIDERS = {
@@ -16,7 +17,7 @@ const SLIDERS = {
   ditch_depth_m: [0, 3, 0.25, (value) => (value ? `${number(value, 2)} m` : t("no"))],
   pasture_share: [0, 1, 0.05, percent],
 };
-const STRATEGIES = ["scenario", "strict", "adaptive", "coordinated"];
+const LONGEST_RUN_S = 7200;
 const NOW = { colour: "#0b5394", width: 2.5 }, PINNED = { colour: "#d55e00", width: 2, dash: "5 3" };
 const FIGURES = { profit: number, upland: number, lowland: number, depth: metres, flooded: percent, lost: percent, unsown: percent };
 
@@ -33,36 +34,12 @@ function slider(name, usual, trial, changed) {
     h("input", { type: "range", name, min, max, step, value, oninput }));
 }
 
-function easel(board, trial, brush, changed) {
-  const size = fieldSide(board) / 70;
-  const marks = board.fields.map(() => s("g.mark"));
-  const mark = (n) => {
-    const option = trial.painted[n], { outline, centre } = board.fields[n];
-    fill(marks[n], option && [s("path", { d: outline, fill: optionColour(board, option), opacity: 0.6 }),
-      plants(board, cropsOf(board, option), centre[0], centre[1] + 16 * size, size)]);
-  };
-  const map = landMap(board, null, [marks, board.fields.map((field, n) => s("path.field", { d: field.outline, "data-field": n }))]);
-  const paint = (event) => {
-    const under = event.buttons && document.elementFromPoint(event.clientX, event.clientY);
-    const field = under && under.getAttribute("data-field");
-    if (!field) return;
-    if (brush.option) trial.painted[field] = brush.option;
-    else delete trial.painted[field];
-    mark(field);
-    changed();
-  };
-  map.addEventListener("pointerdown", paint);
-  map.addEventListener("pointermove", paint);
-  board.fields.forEach((_, n) => mark(n));
-  return map;
-}
-
-function describe(trial) {
-  const painted = Object.keys(trial.painted).length;
+function describe(board, trial) {
+  const ha = board.patch_ha * trial.painted.filter(Boolean).length;
   return [
     ...Object.keys(SLIDERS).filter((name) => name in trial).map((name) => `${t(`explore.${name}`)}: ${SLIDERS[name][3](trial[name])}`),
     ...["upland", "lowland"].filter((zone) => trial[zone] !== "scenario").map((zone) => `${t(`figure.${zone}`)}: ${t(`strategy.${trial[zone]}`)}`),
-    painted > 0 && t("explore.painted", { n: painted }),
+    ha > 0 && t("explore.painted", { ha: hectares(ha) }),
   ].filter(Boolean).join(" · ") || t("strategy.scenario");
 }
 
@@ -74,42 +51,44 @@ function outcome(board, latest, pinned) {
     h("table.figures", null,
       h("tr", null, h("th"), Object.keys(FIGURES).map((name) => h("th", null, t(`figure.${name}`)))),
       runs.map(([run, line, name]) => h("tr", null,
-        h("td", null, lineSample(line), h("b", null, t(`explore.${name}`)), h("small", null, describe(run.trial))),
+        h("td", null, lineSample(line), h("b", null, t(`explore.${name}`)), h("small", null, describe(board, run.trial))),
         Object.entries(FIGURES).map(([figure, write]) => h("td", null, write(run[figure])))))),
-    h("h3", null, t("screen.history")), depthChart(lines("depths"), years, 1000, 190),
+    board.has_table && [h("h3", null, t("screen.history")), depthChart(lines("depths"), years, 1000, 190)],
     h("div.below", null,
       h("div", null, h("h3", null, t("debrief.unit", board)), yearChart(lines("profits"), years, 500, 230)),
-      runs.map(([run, , name]) => h("div", null, h("h3", null, t(`explore.${name}`)), landMap(board, run.water), depthLegend(board)))),
+      board.has_table && runs.map(([run, , name]) => h("div", null, h("h3", null, t(`explore.${name}`)), landMap(board, run.water), depthLegend(board)))),
   ];
 }
 
 async function main() {
   await loadWords();
   const { key, board } = await asFacilitator();
-  const usual = await ask(key, "explore");
-  const fresh = () => ({ upland: "scenario", lowland: "scenario", painted: {} });
-  const brush = { option: "pasture" }, results = h("section.card.outcome");
-  let trial = fresh(), latest, pinned, isRunning = false, runButton;
-  const changed = () => results.classList.toggle("stale", JSON.stringify(latest && latest.trial) !== JSON.stringify(trial));
+  const { sliders, strategies, patches } = await ask(key, "explore");
+  const fresh = () => ({ upland: "scenario", lowland: "scenario", painted: patches.map(() => 0) });
+  const brush = { option: "pasture", size: "medium" }, results = h("section.card.outcome");
+  let trial = fresh(), latest, pinned, isRunning = false, runButton, trouble;
+  const changed = () => results.classList.toggle("stale", Boolean(latest) && !trouble && JSON.stringify(latest.trial) !== JSON.stringify(trial));
 
   function drawResults() {
     runButton.disabled = isRunning;
     fill(runButton, t(isRunning ? "explore.running" : "explore.run"));
-    fill(results, latest ? outcome(board, latest, pinned) : h("p.alone", null, t("explore.running")));
+    fill(results, trouble && h("p.rule", null, refusalText(trouble)),
+      latest ? outcome(board, latest, pinned) : isRunning && h("p.alone", null, t("explore.running")));
     changed();
   }
   async function run() {
     const asked = JSON.parse(JSON.stringify(trial));
-    isRunning = true;
+    [isRunning, trouble] = [true, null];
     drawResults();
-    const answer = await ask(key, "explore", asked);
-    if (answer) latest = { ...answer, trial: asked };
+    const answer = await request(key, "explore", asked, { seconds: LONGEST_RUN_S });
+    trouble = answer.refused && answer;
+    if (!trouble) latest = { ...answer.data, trial: asked };
     isRunning = false;
     drawResults();
   }
   const strategy = (zone) => h("label.slider", null, capital(t(`figure.${zone}`)),
     h("select", { name: zone, onchange: (event) => { trial[zone] = event.target.value; changed(); } },
-      STRATEGIES.map((name) => h("option", { value: name, selected: trial[zone] === name }, t(`strategy.${name}`)))));
+      ["scenario", ...strategies].map((name) => h("option", { value: name, selected: trial[zone] === name }, t(`strategy.${name}`)))));
   const brushButton = (option) => h("button.option", {
     "aria-pressed": brush.option === option, onclick: () => { brush.option = option; draw(); },
   }, option && optionIcon(board, option), option ? optionName(option) : t("explore.erase"));
@@ -122,10 +101,13 @@ async function main() {
         h("button.pin", { onclick: () => { pinned = latest; drawResults(); } }, t("explore.pin")), runButton, languageSwitch(draw))),
       h("main", null,
         h("section.card", null,
-          h("div.sliders", null, Object.keys(SLIDERS).map((name) => slider(name, usual, trial, changed)), strategy("upland"), strategy("lowland")),
+          h("div.sliders", null, Object.keys(sliders).map((name) => slider(name, sliders, trial, changed)),
+            ["upland", "lowland"].filter((zone) => board.farms.some((farm) => farm.zone === zone)).map(strategy)),
           h("h3", null, t("explore.paint")),
           h("div.options", null, [...Object.keys(board.options), null].map(brushButton)),
-          h("div.easel", null, easel(board, trial, brush, changed))),
+          h("div.brushes", null, t("explore.brush"),
+            oneOf(Object.keys(BRUSHES).map((size) => [size, t(`explore.${size}`)]), brush.size, (size) => { brush.size = size; draw(); })),
+          h("div.easel", null, easel(board, patches, trial.painted, brush, changed))),
         results));
     drawResults();
   }

@@ -2,8 +2,9 @@
 
 import { chooser, firstDraft } from "../shared/choosing.js";
 import { fill, h, oneOf, region, setting, show } from "../shared/dom.js";
-import { asFacilitator, ask, follow, saveScenario } from "../shared/link.js";
+import { asFacilitator, ask, follow, isLoopback, saveScenario } from "../shared/link.js";
 import { optionIcon } from "../shared/plants.js";
+import { playing } from "../shared/seats.js";
 import { story } from "../shared/story.js";
 import { languageSwitch, languages, loadWords, optionName, percent, roundName, t } from "../shared/words.js";
 
@@ -53,12 +54,12 @@ async function openFarm(key, board, farm) {
 
 function farmButton(key, board, view, farm, n) {
   const seat = view.seats[n], choices = view.choices[n];
-  const state = choices ? "decided" : seat ? "waiting" : "simulated";
+  const state = view.over ? "ended" : choices ? "decided" : seat ? "waiting" : "simulated";
   return h(`button.farm.${state}`, { "data-farm": n, onclick: () => openFarm(key, board, n) },
     h("b", null, farm.name), h("span", null, seat ? seat.name + (seat.paper ? ` (${t("desk.paper")})` : "") : t(`zone.${farm.zone}`)),
     h("small", null, choices && view.display.reveal_choices
       ? choices.slice(0, 4).map(({ option }) => h("span", { title: optionName(option) }, optionIcon(board, option)))
-      : [choices && "✓ ", t(`desk.${state}`)]));
+      : !view.over && [choices && "✓ ", t(`desk.${state}`)]));
 }
 
 async function main() {
@@ -97,10 +98,10 @@ async function main() {
   }
 
   function draw() {
-    const seats = Object.values(view.seats), decided = seats.filter((seat) => seat.decided).length;
+    const seats = playing(board, view), decided = seats.filter((seat) => seat.decided).length;
     top.update([view.code, view.address, view.has_results], () => [
       h("div", null, h("h1", null, t("desk.title")), h("p", null, `${view.address} · ${t("screen.code")} ${view.code}`,
-        /\/\/(127\.|\[::1\])/.test(view.address) && ` · ${t("desk.loopback")}`)),
+        isLoopback(view.address) && ` · ${t("desk.loopback")}`)),
       h("div.row", null, link(`/screen#${view.code}`, "screen"), link("/sheets", "sheets"),
         view.has_results && link("/debrief", "debrief"), link("/explore", "explore"), languageSwitch(draw)),
     ]);
@@ -111,7 +112,7 @@ async function main() {
       view.over ? link("/debrief", "debrief") : h("button.main.advance", { onclick: advance }, t("desk.advance", { n: view.round })),
     ]);
     fill(round.querySelector(".count"), !view.over && count);
-    farms.update([view.seats, view.choices, view.display.reveal_choices], () => [
+    farms.update([view.over, view.seats, view.choices, view.display.reveal_choices], () => [
       h("h2", null, t("desk.farms"), h("small", null, t("desk.farms_note"))),
       h("div.farms", null, board.farms.map((farm, n) => farmButton(key, board, view, farm, n))),
     ]);
@@ -140,12 +141,12 @@ async function main() {
       shown("open_to_join", yesOrNo()),
       shown("language", [["", t("desk.automatic")], ...languages()]),
     ]);
-    games.update([view.practice, view.round > 1, view.has_results], () => {
+    games.update([view.over, view.practice, view.round > 1, view.has_results], () => {
       const start = (name, more, isNext) => h(`button.${name}${isNext ? ".main" : ""}`,
         { onclick: () => move("start", t(`desk.${name}_question`), more) }, t(`desk.${name}`));
       return h("div.row", null,
         start("new_game", {}, view.practice && view.round > 1),
-        !view.practice && view.round > 1 && start("replay", { replay: true }),
+        !view.practice && view.round > 1 && start("replay", { replay: true }, view.over),
         !view.practice && start("practice", { practice: true }),
         view.has_results && h("button.export", { onclick: () => saveScenario(key) }, t("desk.export")));
     });

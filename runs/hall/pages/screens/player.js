@@ -2,7 +2,7 @@
 
 import { chooser, firstDraft } from "../shared/choosing.js";
 import { h, notify, recall, region, remember, s, show } from "../shared/dom.js";
-import { ask, follow, insist } from "../shared/link.js";
+import { ask, follow, insist, refusalText, request } from "../shared/link.js";
 import { farmLabels, landMap, reliefLegend } from "../shared/map.js";
 import { optionIcon } from "../shared/plants.js";
 import { accounts, story } from "../shared/story.js";
@@ -36,24 +36,34 @@ async function takeFarm(code) {
   const name = h("input", { id: "name", maxlength: 30, autocomplete: "given-name", value: recall("name") });
   const top = region("header"), asking = region("label"), farms = region("div");
   asking.htmlFor = "name";
-  let view, picked = null, isSeated = false;
+  let view, picked = null, asked = null, isSeated = false;
   return new Promise((resolve) => {
     async function join() {
-      if (!name.value.trim()) {
+      if (!/[^\p{C}\p{Z}]/u.test(name.value)) {
         name.focus();
         return notify(t("join.no_name"));
       }
       remember("name", name.value);
       remember("token", token);
-      isSeated = Boolean(await ask(code, "join", { farm: picked, name: name.value, token }, { seconds: 15 }));
-      if (isSeated) resolve(token);
+      asked = picked;
+      const answer = await request(code, "join", { farm: picked, name: name.value, token }, { seconds: 15 });
+      if (answer.refused) {
+        notify(refusalText(answer));
+        if (answer.refused !== "offline") asked = null;
+        return draw();
+      }
+      isSeated = true;
+      return resolve(token);
     }
     function draw() {
       const taken = Object.keys(view.seats).map(Number);
+      // If an answer was lost, the farm that is taken may be this phone's own.
+      if (taken.includes(picked) && picked !== asked) picked = null;
       const pick = (farm) => () => { if (!taken.includes(farm)) { picked = farm; draw(); } };
       top.update(null, () => header(t("title"), null, draw));
       asking.update(null, () => t("join.name"));
-      farms.update([taken, picked], () => [
+      farms.update([taken, picked, view.display.open_to_join], () => [
+        !view.display.open_to_join && h("p.rule", null, t("refused.closed")),
         h("h2", null, t("join.pick")),
         landMap(board, null, [
           board.farms.map((farm, n) => s(`path.seat${taken.includes(n) ? ".taken" : n === picked ? ".picked" : ""}`,
@@ -81,7 +91,7 @@ async function takeFarm(code) {
 
 function neighbours(board, view) {
   const rows = Object.entries(view.choices).filter(([farm]) => Number(farm) !== view.farm);
-  if (!rows.length) return h("p.alone", null, t("others.none"));
+  if (!rows.length) return h("p.alone", null, t(view.over ? "round.ended" : "others.none"));
   return rows.map(([farm, choices]) => h("div.other", null, h("b", null, board.farms[farm].name),
     h("div", null, choices.map(({ option }) => h("span", { title: optionName(option) }, optionIcon(board, option))))));
 }
@@ -131,7 +141,7 @@ async function play(token) {
     view = next;
     if (isNewTurn) {
       tab = view.story && !view.sent && !unsent() ? "story" : "choose";
-      work.field = 0;
+      work.field = work.last = 0;
       scrollTo(0, 0);
     }
     draw();

@@ -2,9 +2,10 @@
 
 import { depthChart, landSection, outlookBars } from "../shared/charts.js";
 import { fill, h, range, region, s, show } from "../shared/dom.js";
-import { follow, insist } from "../shared/link.js";
+import { follow, insist, isLoopback } from "../shared/link.js";
 import { depthLegend, farmLabels, fieldSide, label, landMap, reliefLegend } from "../shared/map.js";
 import { cropsOf, plants, swatch } from "../shared/plants.js";
+import { playing } from "../shared/seats.js";
 import { capital, loadWords, metres, month, number, percent, roundName, ruleTexts, speak, t } from "../shared/words.js";
 
 const FRAME_MS = 330, FRAMES_HELD = 18;
@@ -49,7 +50,7 @@ function animation(board, film, year, showsWells) {
       return crop > 0 && [s("circle.badge", { cx: x, cy: y, r: 21 * size }), plants(board, [board.crops[crop].name], x, y + 16 * size, size)];
     }));
     fill(cut, landSection(board, frame, 480, year ? 170 : 400));
-    fill(gauges, gauge("depth", metres(frame.depth)), gauge("flooded", percent(frame.flooded)),
+    fill(gauges, board.has_table && gauge("depth", metres(frame.depth)), gauge("flooded", percent(frame.flooded)),
       year > 0 && gauge("rain", `${number(film.rain.slice(0, n + 1).reduce((a, b) => a + b))} mm`));
     if (year) fill(rain, rainBars(board, film, n));
   }
@@ -90,19 +91,20 @@ function invitation(view, qr) {
     h("h2", null, t("screen.join")), h("div.grow", null, qrCode(qr)),
     h("p.address", null, view.address.replace(/^http:\/\/|\/$/g, "")),
     h("p.address", null, t("screen.code"), " ", h("strong", null, view.code)),
+    isLoopback(view.address) && h("p.rule", null, t("desk.loopback")),
   ];
 }
 
 function players(board, view) {
-  const seats = Object.entries(view.seats);
-  const decided = seats.filter(([, seat]) => seat.decided).length;
+  const seats = playing(board, view);
+  const decided = seats.filter((seat) => seat.decided).length;
   const picks = (farm) => view.choices && view.choices[farm] && view.choices[farm].length <= 6 && view.choices[farm].map(({ option }) =>
     s("svg.icon", { viewBox: "-30 -38 60 40" }, plants(board, cropsOf(board, option), 0, 0)));
   if (view.over) return h("h2", null, t("round.ended"));
   return [
     h("h2", null, seats.length ? t("screen.decided", { n: decided, of: seats.length }) : t("screen.nobody")),
     h("div.chips", { style: { fontSize: `${seats.length > 20 || (view.choices && seats.length > 10) ? 0.75 : 1}rem` } },
-      seats.map(([farm, seat]) => h(seat.decided ? "span.chip.done" : "span.chip", null, seat.decided && "✓ ", seat.name, picks(farm)))),
+      seats.map((seat) => h(seat.decided ? "span.chip.done" : "span.chip", null, seat.decided && "✓ ", seat.name, picks(seat.farm)))),
   ];
 }
 
@@ -133,12 +135,12 @@ async function main() {
       fill(water, parts.water);
       return parts.land;
     });
-    history.update([view.depths, year], () => year > 0 && [
+    history.update([view.depths, year], () => year > 0 && board.has_table && [
       h("h3", null, t("screen.history")),
       h("div.grow", null, depthChart([{ values: view.depths, colour: "#0b5394", width: 4 }], Math.max(year, 4), 480, 170)),
     ]);
     side.update([view.results, year, address, view.display.open_to_join], () => (year ? results(board, view) : invitation(view, qr)));
-    foot.update([view.seats, view.choices, view.over], () => players(board, view));
+    foot.update([view.seats, view.unnamed, view.choices, view.over], () => players(board, view));
   });
   return show(h("p.alone", null, t("link.screen")));
 }

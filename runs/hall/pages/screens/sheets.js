@@ -5,7 +5,7 @@ import { h, range, s, show } from "../shared/dom.js";
 import { asFacilitator } from "../shared/link.js";
 import { farmLabels, farmMap, landMap } from "../shared/map.js";
 import { optionIcon } from "../shared/plants.js";
-import { languageSwitch, loadWords, number, optionName, t } from "../shared/words.js";
+import { hectares, languageSwitch, loadWords, optionName, t } from "../shared/words.js";
 
 const FIELDS_A_PAGE = 4, YEARS = 10;
 
@@ -21,7 +21,7 @@ function sheet(board, view, n, fields) {
     h("div.key", null, options.map((option) => h("span", null, optionIcon(board, option), optionName(option)))),
     h("table", null,
       h("tr", null, h("th", null, t("accounts.year")),
-        fields.map((field) => h("th", null, `${fieldName(board.fields[field])} · ${number(board.fields[field].ha)} ha`)),
+        fields.map((field) => h("th", null, `${fieldName(board.fields[field])} · ${hectares(board.fields[field].ha)} ha`)),
         h("th", null, t("accounts.profit"))),
       range(YEARS).map((year) => h("tr", null, h("th", null, year + 1), fields.map(cell), h("td")))));
 }

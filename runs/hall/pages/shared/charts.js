@@ -48,12 +48,12 @@ export function landSection(board, frame, width, height) {
   const y = (elevation) => (height * (top - elevation)) / (top - bottom);
   const across = (heights) => [[0, y(heights[0])], ...heights.map((z, n) => [x(n), y(z)]), [width, y(heights[heights.length - 1])]];
   const under = (heights) => `${path(across(heights))}V${height}H0Z`;
-  const table = ground.map((z, n) => z - (frame.section[n] === null ? 99 : frame.section[n]));
+  const table = ground.map((z, n) => (frame.section[n] === null ? bottom : Math.max(z - frame.section[n], bottom)));
   const every = Math.ceil(ground.length / 20);
   const ends = board.section.runs_south ? ["north", "south"] : ["west", "east"];
   return s("svg.chart.cut", { viewBox: `0 0 ${width} ${height}` },
     s("path.earth", { d: under(ground) }), s("path.water", { d: under(table) }),
-    s("path.ground", { d: path(across(ground)) }), s("path.table", { d: path(across(table)) }),
+    s("path.ground", { d: path(across(ground)) }), table.some((z) => z > bottom) && s("path.table", { d: path(across(table)) }),
     (frame.section_cover || []).map((crop, n) => crop > 0 && n % every === 0 && [
       s("path.roots", { d: `M${x(n)} ${y(ground[n])}V${y(ground[n] - frame.section_roots[n])}` }),
       plants(board, [board.crops[crop].name], x(n), y(ground[n]), 0.3 + 0.15 * Math.min(frame.section_roots[n], 2)),

@@ -4,7 +4,7 @@ import { outlookBars, soilColumn, soilLegend, soilScale } from "./charts.js";
 import { fill, h, oneOf, setting, sum } from "./dom.js";
 import { depthLegend, farmMap } from "./map.js";
 import { cropsOf, optionIcon } from "./plants.js";
-import { metres, number, optionName, percent, ruleTexts, t } from "./words.js";
+import { hectares, metres, optionName, percent, ruleTexts, t } from "./words.js";
 
 const PASTURE_LEEWAY = 0.02;
 
@@ -23,14 +23,14 @@ export function firstDraft(board, view, kept) {
   });
 }
 
-/** `draft` is changed in place. `work` has the field in hand, `changed` and `send`. */
+/** `draft` is changed in place. `work` has the `field` in hand, the `last` one touched, `changed` and `send`. */
 export function chooser(board, view, draft, work) {
   const farm = board.farms[view.farm];
   const fields = farm.fields.map((field) => board.fields[field]);
   const hasExtras = view.rules.irrigation || view.fertiliser;
   const body = h("div.choosing");
-  const pickField = (n) => { work.field = n; draw(); };
-  const change = (values) => { Object.assign(draft[work.field], values); work.changed(); };
+  const pickField = (n) => { work.field = work.last = n; draw(); };
+  const change = (values) => { Object.assign(draft[(work.last = work.field)], values); work.changed(); };
 
   function column(field, n) {
     const { option, irrigate } = draft[n];
@@ -46,7 +46,6 @@ export function chooser(board, view, draft, work) {
     "data-option": option,
     "aria-pressed": draft[work.field].option === option,
     onclick: () => {
-      work.last = option;
       change({ option });
       if (!hasExtras && work.field < fields.length - 1) work.field++;
       draw();
@@ -76,16 +75,17 @@ export function chooser(board, view, draft, work) {
 
   function draw() {
     const field = fields[work.field], choice = draft[work.field];
-    const model = choice.option ? choice : draft.find((other) => other.option && other.option === work.last);
+    // A tap on a crop moves on to the next field, but it is the tapped crop that is meant for all.
+    const model = [draft[work.last], choice, ...draft].find((other) => other && other.option);
     const columns = h("div.columns", null, soilScale(), fields.map(column));
     fill(body, columns, soilLegend(),
       h("div.asking", null,
-        h("h2", null, t("choose.what", { field: fieldName(field) }), h("small", null, `${number(field.ha)} ha`,
+        h("h2", null, t("choose.what", { field: fieldName(field) }), h("small", null, `${hectares(field.ha)} ha`,
           view.flooded[work.field] >= 0.01 && ` · ${t("field.flooded", { share: percent(view.flooded[work.field]) })}`)),
         fields.length > 1 && h("button.same", {
           disabled: !model,
           onclick: () => { draft.forEach((other) => Object.assign(other, model)); work.changed(); draw(); },
-        }, t("choose.same"))),
+        }, model && optionIcon(board, model.option), t("choose.same"))),
       h("div.options", null, Object.keys(board.options).map(tile)), extras(choice),
       h("div.sending", null, sendButton()));
     columns.scrollLeft = columns.children[work.field + 1].offsetLeft - columns.offsetLeft - columns.clientWidth / 2;

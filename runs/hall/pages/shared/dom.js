@@ -67,7 +67,7 @@ export function notify(text) {
   (document.querySelector("dialog[open]") || document.body).append(notice);
   notice.hidden = false;
   clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => { notice.hidden = true; }, 5000);
+  noticeTimer = setTimeout(() => { notice.hidden = true; }, Math.max(5000, 80 * text.length));
 }
 
 // Some phones refuse storage. The page then works until it is closed.

@@ -23,7 +23,7 @@ export async function request(key, path, body, { seconds = 600, stop = new Abort
     });
     const isJson = (answer.headers.get("Content-Type") || "").includes("json");
     const data = await (isJson ? answer.json() : answer.text());
-    return answer.ok ? { data } : { refused: data.refused || "model" };
+    return answer.ok ? { data } : { refused: data.refused || "model", cause: data.cause };
   } catch (_) {
     return { refused: "offline" };
   } finally {
@@ -31,11 +31,13 @@ export async function request(key, path, body, { seconds = 600, stop = new Abort
   }
 }
 
+export const refusalText = ({ refused, cause }) => (cause ? t("refused.because", { cause }) : t(`refused.${refused}`));
+
 /** The answer, or null once the person has been told why there is none. */
 export async function ask(key, path, body, options) {
-  const { data, refused } = await request(key, path, body, options);
-  if (refused) notify(t(`refused.${refused}`));
-  return refused ? null : data;
+  const answer = await request(key, path, body, options);
+  if (answer.refused) notify(refusalText(answer));
+  return answer.refused ? null : answer.data;
 }
 
 /** Tries until the laptop answers. Null if it does not know the key. */
@@ -72,6 +74,8 @@ export async function follow(key, draw) {
   }
   document.removeEventListener("visibilitychange", wake);
 }
+
+export const isLoopback = (address) => /\/\/(127\.|\[::1\])/.test(address);
 
 /** The facilitator's secret, which leaves the address bar in case that is on the projector. */
 export async function asFacilitator() {

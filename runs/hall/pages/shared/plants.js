@@ -36,9 +36,11 @@ const DRAWINGS = {
 };
 
 export function plant(board, name, x = 0, y = 0, size = 1) {
-  const { colour } = board.crops.find((crop) => crop.name === name);
-  const draw = Object.keys(DRAWINGS).includes(name) ? DRAWINGS[name] : DRAWINGS.soybean;
-  return s("g", { transform: `translate(${x} ${y}) scale(${size})` }, draw(colour));
+  const { colour, perennial } = board.crops.find((crop) => crop.name === name);
+  // Other crops share a picture, so their first letters tell them apart on a sheet in black and white.
+  const drawing = Object.keys(DRAWINGS).includes(name) ? DRAWINGS[name](colour)
+    : [DRAWINGS[perennial ? "pasture" : "soybean"](colour), s("text.label", { y: -7 }, [...optionName(name)].slice(0, 3).join(""))];
+  return s("g", { transform: `translate(${x} ${y}) scale(${size})` }, drawing);
 }
 
 export const cropsOf = (board, option) => (board.options[option].length ? board.options[option] : ["fallow"]);

@@ -4,7 +4,7 @@ import { soilColumn, soilLegend, soilScale } from "./charts.js";
 import { fieldName, wellText } from "./choosing.js";
 import { fill, h, s, sum } from "./dom.js";
 import { plants } from "./plants.js";
-import { capital, cropName, month, number, percent, t } from "./words.js";
+import { capital, cropName, hectares, month, number, percent, t } from "./words.js";
 
 export const money = (board, amount) => `${number(amount)}\u00a0${board.currency}`;
 
@@ -14,7 +14,7 @@ function harvestText(harvest, field) {
   const isAll = harvest.lost > 0.995;
   const isTold = harvest.death === "drowned" && harvest.setback === "roots_cut" && harvest.lost > 0.25;
   return h("p", null, h("b", null, crop, !isAll && `: ${number(harvest.yield, 1)} t/ha`), ". ",
-    harvest.ha < 0.95 * field.ha && `${t("story.part", { ha: number(harvest.ha) })} `,
+    harvest.ha < 0.95 * field.ha && `${t("story.part", { ha: hectares(harvest.ha) })} `,
     harvest.lost > 0 && h("span.loss", null, t(`story.${harvest.death || "died"}${isAll ? "_all" : ""}`, blanks), " "),
     harvest.setback && !isTold ? t(`story.${harvest.setback}`) : harvest.relative >= 0.9 && !harvest.lost && t("story.good"));
 }

@@ -41,6 +41,7 @@ export function number(value, digits = 0) {
 export const signed = (value) => (value > 0 ? "+" : "") + number(value);
 export const percent = (share) => `${number(100 * share)}\u00a0%`;
 export const metres = (depth) => (depth === null ? "–" : `${number(depth, 1)}\u00a0m`);
+export const hectares = (ha) => number(ha, ha >= 10 || ha % 1 === 0 ? 0 : ha >= 1 ? 1 : 2);
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const month = (n) => t(`month.${((n - 1) % 12) + 1}`);
 export const cropName = (crop) => texts[language][`crop.${crop}`] || crop.replace(/_/g, " ");

@@ -1,0 +1,76 @@
+"""The crops and strategies that a scenario's calendar allows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ....agents.rules import build_rule
+from ....agents.rules.rotation import ByCalendar
+from ....inputs.calendar import on_or_after
+from ....inputs.errors import InputError
+from ....inputs.scenario.farmers import SowingSettings
+from ....inputs.scenario.writing import plain
+from ....landscape.site import Site
+
+# What a player may sow in a year. Other crops that the scenario names are offered too, each alone.
+OPTIONS = {
+    "soybean": ["soybean"],
+    "maize": ["maize"],
+    "wheat+short_soybean": ["wheat", "short_soybean"],
+    "cover+soybean": ["cover", "soybean"],
+    "pasture": ["pasture"],
+    "fallow": [],
+}
+STRATEGIES: dict[str, dict[str, Any]] = {
+    "strict": {"rule": "rotation"},
+    "adaptive": {"rule": "adaptive", "precision": "field", "well": "middle"},
+    "coordinated": {"rule": "coordinated", "trigger_depth_m": 2.0},
+}
+
+
+def options_of(site: Site) -> dict[str, list[str]]:
+    """A choice that the model would refuse would hold up the whole room, so none is offered."""
+    usual = {crop for crops in OPTIONS.values() for crop in crops}
+    named = {*site.scenario.crops.changes, *_words(plain(site.scenario.farmers))}
+    own = {crop.name: [crop.name] for crop in site.crops.sown if crop.name in named - usual}
+    options = {name: crops for name, crops in (OPTIONS | own).items() if _fit_a_year(site, crops)}
+    if left_out := [name for name in OPTIONS | own if name not in options]:
+        site.warnings.append(
+            f"Players are not offered {', '.join(left_out)}: the dates do not fit in a crop year "
+            f"from {site.crops.years.start}."
+        )
+    return options
+
+
+def _words(settings: Any) -> Iterator[str]:
+    if isinstance(settings, str):
+        yield settings
+    elif isinstance(settings, dict | list):
+        for part in settings.values() if isinstance(settings, dict) else settings:
+            yield from _words(part)
+
+
+def _fit_a_year(site: Site, names: list[str]) -> bool:
+    try:
+        ByCalendar(site, 0, "").checked(names, "")
+    except InputError:
+        return False
+    years = site.crops.years
+    first, last = years.first_day(2001), years.last_day(2001)
+    crops = (site.crops[name] for name in names)
+    return all(crop.season(on_or_after(crop.sowing, first)).harvest <= last for crop in crops)
+
+
+def strategies_of(site: Site) -> list[str]:
+    strategies = []
+    for name, sowing in STRATEGIES.items():
+        farmer = site.farmers[0].model_copy(update={"sowing": SowingSettings(**sowing)})
+        try:
+            build_rule(replace(site, farmers=[farmer], warnings=[], defaults={}), 0, "sowing")
+            strategies.append(name)
+        except InputError:
+            site.warnings.append(
+                f"The debrief and Explore leave out the {name} strategy: the crops' dates do not "
+                "fit its rule."
+            )
+    return strategies

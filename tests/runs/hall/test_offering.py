@@ -1,0 +1,91 @@
+"""What is offered on scenarios other than the ready-made one, and painting in Explore."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from phreatic.runs import open_scenario, run
+from phreatic.runs.hall import serving
+from phreatic.runs.hall.game import board as boards
+from phreatic.runs.hall.game.board import Board
+from phreatic.runs.hall.game.what_if import Trial, explored
+
+
+def strategies(table):
+    return [run.get("strategy") for run in table.ask(table.secret, "debrief").json()["runs"][1:]]
+
+
+def test_only_what_fits_the_crop_year_is_offered_and_all_of_it_can_be_played(set_table):
+    table = set_table(open_scenario("pelak", {"time.end": "2005-04-30"}))
+    board = table.hall.board
+    assert list(board.options) == ["soybean", "maize", "pasture", "fallow"]
+    assert "not offered wheat+short_soybean, cover+soybean" in " ".join(board.site.warnings)
+    assert table.choose(table.secret, 0, "cover+soybean").status_code == 400
+    for option, crops in board.options.items():
+        table.choose(table.secret, 0, option)
+        table.lead("advance")
+        assert [row["crop"] for row in table.hall.now.years[-1].harvests[0]] == crops
+    assert "coordinated" not in strategies(table)
+    sliders = table.ask(table.secret, "explore").json()["sliders"]
+    assert list(sliders) == ["rain_scale", "warming_c", "pasture_share"]  # it has no aquifer
+
+
+def test_late_maize_and_crops_of_a_groups_own(set_table, small):
+    crops = {
+        "crops.maize.sowing": "12-05",
+        "crops.vetch": {"like": "cover"},
+        "crops.lucerne": {"like": "pasture"},
+        "crops.barley": {"like": "wheat"},
+        "farmers.*.sowing": "rotation",
+    }
+    table = set_table(small.changed(crops))
+    table.lead("rules", rules={"subsidy_per_ha": 100})
+    table.choose(table.secret, 0, "vetch", "lucerne")
+    table.choose(table.secret, 1, "barley", "maize")
+    table.lead("advance")
+    assert table.hall.now.years[0].accounts["subsidy"][:4].tolist() == [150, 150, 0, 0]
+    assert strategies(table) == ["strict", "coordinated"]
+    assert table.ask(table.secret, "explore", {"upland": "adaptive"}).status_code == 400
+
+
+def test_a_facilitator_is_warned_of_a_slow_lonely_or_short_game():
+    def advice(cells, farms, years):
+        site = SimpleNamespace(terrain=SimpleNamespace(cells=cells, cell_size_m=1.0))
+        return list(serving.advice(SimpleNamespace(site=site, farms=farms, seasons=range(years))))
+
+    assert advice(2500, ["A", "B"], 8) == []
+    slow, lonely, short = advice(160_000, ["A"], 4)
+    assert slow.endswith("terrain.cell_size_m=6")
+    assert "one farm" in lonely
+    assert "after 4 years" in short
+
+
+def test_painting_a_whole_field_is_setting_its_crops(small):
+    board = Board(small)
+    numbers = {1: 3, 2: 4, 5: 5}  # of wheat and soybean, cover and soybean, and pasture
+    painted = [numbers.get(field, 0) for field in board.fields_to_paint().ravel()]
+    crops = {"Top 2": ["wheat", "short_soybean"], "Middle 1": ["cover", "soybean"]}
+    seasons = [{"year": y, "crops": crops | {"Foot 2": ["pasture"]}} for y in range(2001, 2005)]
+    seasons[1]["rain_mm"] = 1300
+    expected = run(small.changed({"seasons": seasons})).accounts.profit.to_numpy()
+    profit = explored(board, Trial(painted=painted), years=4).profit
+    assert profit == pytest.approx(expected.reshape(4, 3, 2).sum(axis=2), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("across", "top", "middle"),
+    [(120, None, [[3, 1]]), (5, [[2, 0], [2, 1]], [[3, 0], [3, 1]])],
+    ids=["a cell", "a block across a fence"],
+)
+def test_a_patch_finer_than_a_field_is_the_same_as_its_cells_in_pasture(
+    small, monkeypatch, across, top, middle
+):
+    monkeypatch.setattr(boards, "MOST_CELLS_ACROSS", across)
+    small = small.changed({"farmers.*.sowing": "rotation"})
+    board = Board(small)
+    painted = np.zeros(board.shown.shape, int)
+    painted[3 // board.stride, 1 // board.stride] = 5
+    by_farm = {"farmers.0.pasture_cells": top, "farmers.1.pasture_cells": middle}
+    expected = run(small.changed(by_farm)).accounts.profit.to_numpy().reshape(4, 3, 2).sum(axis=2)
+    profit = explored(board, Trial(painted=painted.ravel().tolist()), years=4).profit
+    assert profit == pytest.approx(expected, rel=1e-9)
