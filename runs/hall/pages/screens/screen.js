@@ -80,7 +80,7 @@ function results(board, view) {
     h(row.last < 0 ? "b.loss" : "b", null, number(row.last))));
   return [
     h("h2", null, t("screen.results", { n: view.rains.length, currency: board.currency })),
-    h("div.results", { style: { fontSize: `${Math.min(1.1, 21 / rows.length)}rem` } }, rows),
+    h(rows.length > 10 ? "div.results" : "div.results.few", { style: { fontSize: `${Math.min(1.1, 21 / rows.length)}rem` } }, rows),
     h("div.legend", null, Object.entries(ZONES).map(([zone, colour]) => h("span", null, swatch(colour), capital(t(`zone.${zone}`))))),
   ];
 }
