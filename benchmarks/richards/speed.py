@@ -46,7 +46,7 @@ def best_rates(prepare: Callable[[], Job]) -> tuple[float, float]:
 
 
 def phreatic(changes: dict[str, Any]) -> Job:
-    model = LandscapeModel(LAYERED, changes)
+    model = LandscapeModel(LAYERED, {"soil.sensors": []} | changes)
 
     def job() -> Any:
         model.advance(date.max)
