@@ -27,6 +27,13 @@ def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
         "leaching_cost": np.maximum(totals.leached_kg, 0)
         * price_in(prices.leaching_per_kg, season),
     }
+    for name, amount, price in (
+        ("tillage_cost", totals.tilled_ha, prices.tillage_per_ha),
+        ("residue_cost", totals.residue_kept_ha, prices.residue_per_ha),
+        ("drainage_cost", totals.drains_m, prices.drain_per_m_year),
+    ):
+        if amount is not None:
+            costs[name] = amount * price_in(price, season)
     paid = next((s.subsidy_per_ha for s in site.scenario.seasons if s.year == season), {})
     subsidy = paid.get(FALLOW, 0.0) * totals.unsown_ha
     subsidy += (totals.sown_ha * [paid.get(name, 0.0) for name in site.crops.names]).sum(axis=1)

@@ -67,7 +67,10 @@ class Sower:
         season = crops[order.crop].season(max(order.on or today, today))
         first = max(order.on or season.sowing, today)
         latest = max(season.harvest - (season.start - season.sowing) - DAY, first)
-        held_until = cropping.stand.harvest_day[cells][cropping.stand.crop[cells] > 0]
+        standing = cropping.stand.crop[cells]
+        held_until = cropping.stand.harvest_day[cells][
+            (standing > 0) & (cropping.gives_way[standing] == 0)
+        ]
         free = date.fromordinal(int(held_until.max(initial=first.toordinal() - 1)) + 1)
         limits = (order.min_depth_m, order.min_available_water, order.max_available_water)
         if self.reasons:

@@ -47,6 +47,10 @@ class Farm:
     def on_cells(self, by_unit: np.ndarray) -> np.ndarray:
         return by_unit if self.unit_of_cell is None else by_unit[self.unit_of_cell]
 
+    def unit_means(self, by_cell: np.ndarray) -> np.ndarray:
+        units = self.unit_of_cell
+        return 1.0 * by_cell if units is None else np.bincount(units, by_cell) / np.bincount(units)
+
     def _well(self, well: str, part: slice) -> int:
         site = self._landscape.site
         names = [named.name for named in site.scenario.wells]

@@ -21,6 +21,7 @@ from .practices import Practices
 from .rules import build_rule
 from .rules.own import blamed_on
 from .seasons import Seasons, check_seasons
+from .soil_care import SoilCare
 
 
 class Farmer(mesa.Agent):
@@ -33,8 +34,7 @@ class Farmer(mesa.Agent):
         site = landscape.site
         self.landscape, self.settings = landscape, site.farmers[number]
         self.name = self.settings.name
-        listed = [farmer.name for farmer in site.scenario.farmers]
-        key = f"farmers.{listed.index(self.name) if self.name in listed else self.name}"
+        key = site.farmer_key(number)
         self.farm = Farm(landscape, number, owned, key)
         self.area_ha = site.cell_ha * owned.size
         self.rule = build_rule(site, number, key)
@@ -43,6 +43,7 @@ class Farmer(mesa.Agent):
         if number == 0:
             check_seasons(site)
         self.seasons = Seasons(landscape, self.farm)
+        self.soil_care = SoilCare(landscape, self.farm)
         self.others: Sequence[Farmer] = ()
         self.profit = 0.0
         self.last_profit_per_ha: float | None = None
@@ -55,7 +56,9 @@ class Farmer(mesa.Agent):
         self._next_choice = self._next(self.rule.dates, day)
         self._next_event = self._next(self.practices.dates, day)
         self._next_set = self._next(self.seasons.dates, day)
-        self.next_wake = min(self._next_choice, self._next_event, self._next_set)
+        self._next_care = self._next(self.soil_care.dates, day)
+        self.next_wake = min(self._next_choice, self._next_event, self._next_set, self._next_care)
+        self.soil_care.set_outlets(self.landscape.today)
 
     def _next(self, dates: Iterable[str | date], day: date) -> date:
         days = (d if isinstance(d, date) else on_or_after(self._checked(d), day) for d in dates)
@@ -77,15 +80,26 @@ class Farmer(mesa.Agent):
             return
         if today == self._next_event:
             self.practices.wake(today)
+        cares = today == self._next_care
+        if cares:
+            self.soil_care.wake(today)
+        if cares and self.farm.cells.size:
+            self.sower.settle()
+            observation = Observation(self)
+            for order in self.soil_care.tolerant_crops(observation):
+                self.sower.place(order, observation, self.seasons.left_to_rule(today))
         if today == self._next_choice and self.farm.cells.size:
             self.sower.settle()
             observation = Observation(self)
-            within = self.seasons.left_to_rule(today)
+            within = self.soil_care.left_to_rule(self.seasons.left_to_rule(today))
             for order in self._orders(observation):
                 self.sower.place(order, observation, within)
         if today == self._next_set and self.farm.cells.size:
             self.sower.settle()
             for order, within in self.seasons.orders(today):
+                self.sower.place(order, Observation(self), within)
+        if cares and self.farm.cells.size:
+            for order, within in self.soil_care.cover_crops(today, self.rule):
                 self.sower.place(order, Observation(self), within)
         self.plan_from(today + DAY)
 

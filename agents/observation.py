@@ -50,6 +50,18 @@ class Observation:
         return self._landscape.water.available[self._farm.read_cell]
 
     @cached_property
+    def ece_ds_m(self) -> np.ndarray:
+        """The salinity of the root zone's saturation extract, as a mean over the unit."""
+        salt, farm = self._landscape.soil_management.salt, self._farm
+        return farm.unit_means(salt.state.ece[farm.cells]) if salt else np.zeros(self.units)
+
+    @cached_property
+    def esp(self) -> np.ndarray:
+        """The exchangeable sodium percentage, likewise. Both are 0 where salt is off."""
+        salt, farm = self._landscape.soil_management.salt, self._farm
+        return farm.unit_means(salt.esp[farm.cells]) if salt else np.zeros(self.units)
+
+    @cached_property
     def cover(self) -> np.ndarray:
         """The name of the crop that holds most of the unit, alive or not."""
         crop, names = self._landscape.cropping.stand.crop[self._farm.cells], self._site.crops.names

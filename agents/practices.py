@@ -94,6 +94,7 @@ class Practices:
         for name, needs in (("max_lift_m", "well"), ("nitrogen_mg_l", "external")):
             if getattr(settings, name) and source != needs:
                 self._site.warnings.append(f'{key}.{name} has no effect with source = "{source}".')
+        self._warn_of_salt(key, source)
         is_schedule = settings.rule == "schedule"
         numbers = {
             "rule": ("none", "schedule", "micro", "threshold").index(settings.rule),
@@ -109,10 +110,23 @@ class Practices:
             "evaporated_share": METHODS[method][1],
             "capacity": _or_unlimited(settings.capacity_m3_day) / (1e4 * self._site.cell_ha),
             "max_lift": _or_unlimited(settings.max_lift_m),
-            "concentration": MG_L * settings.nitrogen_mg_l,
+            "leaching": settings.leaching_fraction,
+            "leach_above": settings.leach_above_ds_m,
         }
+        if nitrogen := self._landscape.nitrogen:
+            nitrogen.transport.in_irrigation[self._number] = MG_L * settings.nitrogen_mg_l
         for name, number in numbers.items():
             orders.plans[name][self._number] = number
+
+    def _warn_of_salt(self, key: str, source: str) -> None:
+        settings, has_salt = self._settings.irrigation, self._site.scenario.salt.enabled
+        for name in ("salt_ds_m", "sar", "leach_above_ds_m"):
+            if getattr(settings, name) == type(settings).model_fields[name].default:
+                continue
+            if not has_salt:
+                self._site.warnings.append(f"{key}.{name} needs salt.enabled = true.")
+            elif source != "external" and name != "leach_above_ds_m":
+                self._site.warnings.append(f'{key}.{name} has no effect with source = "{source}".')
 
     def _order_fertiliser(self, orders: fertiliser.Fertiliser) -> None:
         settings, key = self._settings.fertiliser, f"{self._key}.fertiliser"

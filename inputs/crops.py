@@ -56,6 +56,10 @@ class Crop:
     harvest_index: float
     nitrogen_need_mg_l: float
     fixation_share: float
+    salt_threshold_ds_m: float
+    salt_loss_percent: float
+    is_cover: bool
+    root_regrowth_share: float
     price_per_t: Price
     seed_cost_per_ha: Price
 

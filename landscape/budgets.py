@@ -7,15 +7,30 @@ import numpy as np
 from ..hydrology.compiling import Floats
 from ..inputs.calendar import DAY
 from .landscape import Landscape
+from .soil.salinity import MMOL_L_PER_DS_M
 
 WATER_TOLERANCE_MM = 1e-6
-NITROGEN_TOLERANCE = 1e-9  # of what is stored, or of 1 kg/ha
-MM, KG_HA, MG_L = 1e3, 1e4, 1e3
+SOLUTE_TOLERANCE = 1e-9  # of what is stored, or of 1 kg/ha or 1 mmol/m²
+MM, KG_HA, MG_L, MMOL = 1e3, 1e4, 1e3, 1e3
 
 NITROGEN_GAINS = ("deposition", "mineralisation", "fertiliser", "rain", "irrigation")
 NITROGEN_LOSSES = ("uptake", "pumped", "surface_outflow", "groundwater_outflow")
 NITROGEN_WITHIN = ("leaching", "capillary_return", "fixation", "withheld", "root_zone")
+SALT_GAINS, SALT_LOSSES = ("rain", "irrigation"), NITROGEN_LOSSES[1:]
+SALT_WITHIN = ("leaching", "capillary_return", "root_zone")
+MEANS_OF_SOME_RUNS = {
+    "soil_test.ece": "soil_ece_ds_m",
+    "soil_test.esp": "soil_esp",
+    "soil_test.sar": "soil_sar",
+    "soil_test.saline": "saline_fraction",
+    "topsoil.loosened": "topsoil_loosened",
+    "topsoil.porosity": "topsoil_relative_porosity",
+    "topsoil.conductivity": "topsoil_relative_conductivity",
+    "residue.standing": "standing_residue_cover",
+    "residue.litter": "litter_cover",
+}
 OF_SOME_RUNS = {
+    "water.drain.diverted": "drain_diverted_mm",
     "leaves.interception": "interception_mm",
     "soil.potential_transpiration": "potential_transpiration_mm",
     "soil.potential_evaporation": "potential_evaporation_mm",
@@ -45,8 +60,12 @@ class Budgets:
         def book(name: str) -> dict[str, Floats]:
             prefix = f"{name}."
             own = {
-                k.removeprefix(prefix): means[i] for k, i in lines.items() if k.startswith(prefix)
+                k.removeprefix(prefix).replace(".", "_"): means[i]
+                for k, i in lines.items()
+                if k.startswith(prefix)
             }
+            if name == "sodium":
+                own["storage"] = own["storage"] + means[lines["soil_test.adsorbed"]]
             return {key: mean[1:] for key, mean in own.items()} | {
                 "change": np.diff(own["storage"])
             }
@@ -56,13 +75,24 @@ class Budgets:
         for line, name in OF_SOME_RUNS.items():
             if line in lines:
                 columns[name] = MM * means[lines[line], 1:]
+        soil = landscape.soil_management
         if landscape.nitrogen:
-            columns |= _nitrogen(book("nitrogen"), first)
+            columns |= _nitrogen(book("nitrogen"), book("residue") if soil.stubble else {}, first)
+        if soil.salt:
+            salt = book("salt")
+            for name, own in (("salt", salt), ("sodium", book("sodium"))):
+                terms = (SALT_GAINS, SALT_LOSSES, SALT_WITHIN)
+                columns |= _solute(name, "mmol_m2", MMOL, own, terms, first)
+            columns["groundwater_ds_m"] = salt["mixing_concentration"] / MMOL_L_PER_DS_M
+        for line, name in MEANS_OF_SOME_RUNS.items():
+            if line in lines:
+                columns[name] = means[lines[line], 1:]
         return columns
 
     def _water(self, book: dict[str, Floats], first: date) -> dict[str, Floats]:
         landscape = self._landscape
         ways_out = ("surface", "boundary", "ditch", "seepage", "well", "pond")
+        ways_out += ("drain",) if "drain_outflow" in book else ()
         terms = {
             "rain_mm": MM * book["rain"],
             "irrigation_mm": MM * book["irrigation"],
@@ -107,27 +137,47 @@ def _outflows(landscape: Landscape) -> dict[str, str]:
         parts["ditch_outflow_mm"] = "ditch_outflow"
     if leaks and (np.any(leaks.seepage) or settings.regional_depth_m is not None):
         parts["seepage_outflow_mm"] = "seepage_outflow"
+    if landscape.soil_management.drainage:
+        parts["drain_outflow_mm"] = "drain_outflow"
     if landscape.practices.irrigation:
         parts |= {"well_pumping_mm": "well_outflow", "pond_pumping_mm": "pond_outflow"}
     return parts
 
 
-def _nitrogen(book: dict[str, Floats], first: date) -> dict[str, Floats]:
-    def in_kg_ha(lines: tuple[str, ...]) -> dict[str, Floats]:
-        return {f"nitrogen_{line}_kg_ha": KG_HA * book[line] for line in lines}
-
-    gains, losses = in_kg_ha(NITROGEN_GAINS), in_kg_ha(NITROGEN_LOSSES)
-    losses["nitrogen_storage_change_kg_ha"] = KG_HA * book["change"]
+def _solute(
+    name: str,
+    unit: str,
+    scale: float,
+    book: dict[str, Floats],
+    terms: tuple[tuple[str, ...], ...],
+    first: date,
+) -> dict[str, Floats]:
+    """`terms` are the lines of gains, of losses, and of moves and stores within the landscape."""
+    gains, losses, within = (
+        {f"{name}_{line}_{unit}": scale * book[line] for line in lines} for lines in terms
+    )
+    if "drain_outflow" in book:
+        losses[f"{name}_drain_outflow_{unit}"] = scale * book["drain_outflow"]
+        within[f"{name}_drain_diverted_{unit}"] = scale * book["drain_diverted"]
+    losses[f"{name}_storage_change_{unit}"] = scale * book["change"]
     error = np.sum([*gains.values()], axis=0) - np.sum([*losses.values()], axis=0)
-    tolerance = NITROGEN_TOLERANCE * np.maximum(KG_HA * book["storage"], 1.0)
-    _check("nitrogen", error, tolerance, gains | losses, first)
-    return {
-        **gains,
-        **losses,
-        "nitrogen_balance_error_kg_ha": error,
-        **in_kg_ha(NITROGEN_WITHIN),
-        "groundwater_nitrogen_mg_l": MG_L * book["mixing_concentration"],
-    }
+    tolerance = SOLUTE_TOLERANCE * np.maximum(scale * book["storage"], 1.0)
+    _check(name, error, tolerance, gains | losses, first)
+    return {**gains, **losses, f"{name}_balance_error_{unit}": error, **within}
+
+
+def _nitrogen(
+    book: dict[str, Floats], residue: dict[str, Floats], first: date
+) -> dict[str, Floats]:
+    gains, columns = NITROGEN_GAINS, {}
+    if residue:
+        book, gains = book | {"from_residue": residue["released"]}, (*gains, "from_residue")
+        terms = (("returned",), ("released",), ())
+        columns = _solute("residue_nitrogen", "kg_ha", KG_HA, residue, terms, first)
+        columns["residue_nitrogen_kg_ha"] = KG_HA * residue["storage"]
+    terms = (gains, NITROGEN_LOSSES, NITROGEN_WITHIN)
+    mineral = _solute("nitrogen", "kg_ha", KG_HA, book, terms, first)
+    return mineral | {"groundwater_nitrogen_mg_l": MG_L * book["mixing_concentration"]} | columns
 
 
 def _check(

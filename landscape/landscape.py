@@ -13,14 +13,18 @@ from ..hydrology.rain import Forcing
 from ..hydrology.stages import Program, Stage, each_cell, whole_grid
 from ..inputs.calendar import DAY
 from .parts.cropping import Cropping
-from .parts.exchange import Exchange
+from .parts.exchange import SURFACE_WATER, Exchange
 from .parts.groundwater import Groundwater, first_table
 from .parts.nitrogen import Nitrogen
 from .parts.practices import Practices
 from .parts.prescribed import MODELS, Prescribed
 from .parts.richards import Richards
 from .parts.soil import build_column, texture_of
+from .parts.soil_management.drainage import Drainage, has_drains
+from .parts.soil_management.management import SoilManagement
+from .parts.soil_management.salt import Salt
 from .parts.surface import Surface, rainfall
+from .parts.transport import Paths
 from .site import Site
 
 LINES_BESIDE_WELLS = 128
@@ -59,31 +63,46 @@ class Landscape:
             rain, et0, weather.station_of_cell, site.start.toordinal()
         )
 
-        self.column = column = (
+        self.soil_management = soil = SoilManagement(site, self.owner, self.ledger)
+        if soil.structure and richards:
+            soil.structure.build_on(richards)
+        column = (
             richards.build_column(self.ledger)
             if richards
             else build_column(site, texture, table.depth, table.base_depth)
         )
+        self.column = column = soil.structure.reshape(column, book) if soil.structure else column
         self.water = water = column.water
         has_nitrogen = site.scenario.nitrogen.model != "off"
-        self.surface = Surface(site, water, book, record_moves=has_nitrogen or farms > 1)
-        self.groundwater = Groundwater(site, table, column, inflow, book)
+        has_salt = site.scenario.salt.enabled
+        self.surface = Surface(
+            site, water, book, record_moves=has_nitrogen or has_salt or farms > 1
+        )
+        if has_drains(site):
+            soil.drainage = Drainage(site, table, column, inflow, self.field, self.owner)
+        drains = [soil.drainage.take] if soil.drainage else []
+        self.groundwater = Groundwater(site, table, column, inflow, book, drains)
         self.exchange = Exchange(self.owner, farms, self.groundwater, self.surface)
-        self.nitrogen = None
-        if has_nitrogen:
-            flows = (self.surface, self.groundwater, self.exchange)
-            self.nitrogen = Nitrogen(site, table, column, inflow, forcing, *flows, self.ledger)
+        flows = (self.surface, self.groundwater, self.exchange, soil.drainage)
+        paths = Paths(site, table, column, inflow, forcing, *flows, self.ledger)
+        soil.salt = salt = Salt(paths, is_last=not has_nitrogen) if has_salt else None
+        self.nitrogen = nitrogen = Nitrogen(paths) if has_nitrogen else None
+        self._solutes = [salt.charge, salt.sodium] if salt else []
+        self._solutes += [nitrogen.transport] if nitrogen else []
         self.cropping = Cropping(site, column, self.field)
         stand = self.cropping.stand
+        soil.finish(self.cropping, water, nitrogen)
+        dissolved = (nitrogen, self._solutes, salt.state.ece if salt else None)
         self.practices = Practices(
-            site, self.owner, table, column, stand, forcing, inflow, book, self.nitrogen
+            site, self.owner, table, column, stand, forcing, inflow, book, *dissolved
         )
-        self._rain = rainfall(site, texture, forcing, stand.cover, water, inflow, book)
+        cover = soil.stubble.ground_cover if soil.stubble else stand.cover
+        self._rain = rainfall(site, texture, forcing, cover, water, inflow, book, soil.structure)
         self._prescribed = None
         if site.scenario.crops.model in MODELS:
             plants = (stand, self.cropping.curves, self.cropping.traits)
             self._prescribed = Prescribed(
-                site, plants, forcing, water, inflow, book, self.ledger, self.nitrogen
+                site, plants, forcing, water, inflow, book, self.ledger, self._solutes
             )
         stages = self._stages()
         if richards:
@@ -91,36 +110,51 @@ class Landscape:
         else:
             self._day = Program(stages, count, self.ledger.row)
 
-        if self.nitrogen:
+        if self._solutes:
             self.take_stock()
-            self.nitrogen.fill()
+        for part in filter(None, (nitrogen, salt)):
+            part.fill()
 
     def _stages(self) -> list[Stage]:
         """The order of a day, after Zellner et al. (2020, 2.3)."""
         column, kernels, inflow, book = self.column, self.column.kernels, self._inflow, self._book
         nitrogen, groundwater, exchange = self.nitrogen, self.groundwater, self.exchange
-        stages = [self.cropping.sow, *self.practices.at_dawn]
+        soil, solutes = self.soil_management, self._solutes
+        stages = [*soil.before_sowing, self.cropping.sow, *self.practices.at_dawn]
+        stages += [*soil.at_dawn, *(soil.structure.at_dawn if soil.structure else [])]
         stages += nitrogen.at_dawn if nitrogen else []
         known = self._prescribed
         soak = [*known.before_rain, self._rain, *known.after_rain] if known else [self._rain]
         soak += [column.stage(kernels.infiltrate, inflow, book), *groundwater.hold]
-        soak += nitrogen.after_rain if nitrogen else []
+        soak += [stage for solute in solutes for stage in solute.after_rain]
         run_off = [*self.surface.flow, *exchange.after_runoff]
-        run_off += nitrogen.after_runoff if nitrogen else []
+        run_off += [stage for solute in solutes for stage in solute.after_runoff]
         seep = [*groundwater.flow, *exchange.after_groundwater]
-        seep += nitrogen.after_groundwater if nitrogen else []
+        if soil.drainage:
+            seep.append(soil.drainage.discharge(self.ledger, exchange.sent[SURFACE_WATER]))
+        seep += [stage for solute in solutes for stage in solute.after_groundwater]
         seep += [column.stage(kernels.receive, inflow)] if groundwater.flow else []
         demand = known.demand if known else None
-        grow = self.cropping.growth(self._forcing, inflow, book, nitrogen, demand)
-        grow += [*groundwater.hold, *(nitrogen.after_vapour if nitrogen else [])]
+        grow = self.cropping.growth(
+            self._forcing, inflow, book, nitrogen, soil.around_growth, demand
+        )
+        grow += [*groundwater.hold, *(stage for solute in solutes for stage in solute.after_vapour)]
         # A Richards column takes rain and gives vapour together, and only then knows its runoff.
         if self.richards:
-            stages += [*seep, *soak, *grow, *run_off, *(nitrogen.settle if nitrogen else [])]
+            stages += [
+                *seep,
+                *soak,
+                *grow,
+                *run_off,
+                *(s for solute in solutes for s in solute.settle),
+            ]
         else:
             stages += [*soak, *run_off, *seep, *grow]
-        stages += [nitrogen.tally] if nitrogen else []
+        stages += [soil.salt.exchange] if soil.salt else []
+        stages += [solute.tally for solute in solutes]
         stages += [*self.practices.at_dusk, column.stage(kernels.observe, book)]
-        stages += [each_cell(tally, self.water, book), self.cropping.harvest]
+        stages += [each_cell(tally, self.water, book), *soil.before_harvest]
+        stages += [*soil.tally, self.cropping.harvest]
         if (wells := self.site.well_cells).size:
             row = self.ledger.reserve("wells", tuple(map(str, range(wells.size))))
             stages.append(whole_grid(read_wells, wells, self.water.depth, row))
@@ -138,12 +172,15 @@ class Landscape:
 
     def take_stock(self) -> Floats:
         """Bring what is seen of the columns up to date, and return a row with what is stored."""
-        stages = [self.column.stage(self.column.kernels.observe, self._book)]
-        stages += [self.nitrogen.describe, self.nitrogen.tally] if self.nitrogen else []
+        soil = self.soil_management
+        stages = [*soil.structure.at_rest] if soil.structure else []
+        stages.append(self.column.stage(self.column.kernels.observe, self._book))
+        stages += [stage for solute in self._solutes for stage in (*solute.describe, solute.tally)]
+        stages += soil.tally
         program = Program(stages, self.site.terrain.cells, self.ledger.row)
         row = program.run(self.today.toordinal(), 1)[0]
-        if self.nitrogen:
-            self.nitrogen.follow_water()
+        for solute in self._solutes:
+            solute.follow_water()
         return row
 
     @property
@@ -167,7 +204,7 @@ class Landscape:
             "fertiliser": practices.fertiliser,
             "transpired": practices.transpired,
             "exchange": self.exchange.sent,
-        }
+        } | self.soil_management.state()
         arrays = {}
         for name, group in groups.items():
             if isinstance(group, np.ndarray):

@@ -29,6 +29,11 @@ class SeasonTotals:
     uptake_kg: Floats
     leached_kg: Floats
     sent: Floats  # [what, from, to], m³ or kg
+    # Each of these is None where its process is off.
+    tilled_ha: Floats | None  # counted once for each pass
+    residue_kept_ha: Floats | None
+    drains_m: Floats | None
+    salt_sent_mol: Floats | None  # [through the aquifer or over the ground, from, to]
 
 
 def close_season(landscape: Landscape, season: int) -> SeasonTotals:
@@ -54,6 +59,10 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
     first_day = site.crops.years.first_day(season).toordinal()
     was_cropped = landscape.cropping.stand.harvest_day >= first_day
     sums, sent = cell_ha * outcomes.sums[:fields], cell_m2 * landscape.exchange.sent
+    soil = landscape.soil_management
+    salt_sent = cell_m2 * soil.salt.sent if soil.salt else None
+    if is_over and soil.salt:
+        soil.salt.sent[:] = 0.0
     if is_over:
         outcomes.unsown[:] += ~was_cropped
         outcomes.seasons[:] += 1
@@ -75,4 +84,8 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
         uptake_kg=emptied(nitrogen.taken_up if nitrogen else None),
         leached_kg=emptied(nitrogen.solute.leached if nitrogen else None),
         sent=sent,
+        tilled_ha=1e-4 * emptied(soil.tillage.passes) if soil.tillage else None,
+        residue_kept_ha=1e-4 * emptied(soil.stubble.state.kept) if soil.stubble else None,
+        drains_m=cell_m2 * by_field(soil.drainage.pipe_m) if soil.drainage else None,
+        salt_sent_mol=salt_sent,
     )

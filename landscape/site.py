@@ -78,6 +78,11 @@ class Site:
         limits = next(m for m in type(table).model_fields[name].metadata if isinstance(m, Mappable))
         return cell_values(value, self.terrain, key, limits.low, limits.high)
 
+    def farmer_key(self, farm: int) -> str:
+        """How the scenario names a farm's settings."""
+        name, listed = self.farmers[farm].name, [farmer.name for farmer in self.scenario.farmers]
+        return f"farmers.{listed.index(name) if name in listed else name}"
+
     def resolved(self) -> Scenario:
         """The scenario with its open keys filled in."""
         return self.scenario.changed(self.defaults)

@@ -23,6 +23,14 @@ if TYPE_CHECKING:
 
 STATE_FILE = "state.npz"
 SPIN_UP_YEARS, MOST_SPIN_UP_YEARS, STEADY_M = 9, 180, 0.01
+_OF_SOIL = ("water.", "soil.", "nitrogen.mass", "salt.mass", "sodium.mass", "salinity.")
+_OF_SOIL += (
+    "loosened",
+    "bucket_thickness",
+    "residue.standing",
+    "residue.litter",
+    "residue.nitrogen",
+)
 _COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.")
 
 
@@ -130,7 +138,7 @@ def set_first_state(model: "LandscapeModel") -> None:
 
 
 def _of_soil(name: str) -> bool:
-    return name.startswith(("water.", "soil.", "nitrogen.mass")) and name != "water.flooded_days"
+    return name.startswith(_OF_SOIL) and name != "water.flooded_days"
 
 
 def _start_from(model: "LandscapeModel", state: State, path: Path) -> None:

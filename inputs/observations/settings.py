@@ -8,7 +8,7 @@ from ..land.settings import Label
 from ..settings import InputPath, Settings
 
 Kind = Literal["depth", "head", "moisture", "saturation", "suction", "discharge", "yield"]
-Outflow = Literal["surface", "ditch", "drainage", "boundary", "seepage"]
+Outflow = Literal["surface", "ditch", "drain", "drainage", "boundary", "seepage"]
 
 
 def _listed(value: Any) -> Any:
@@ -74,7 +74,7 @@ class ObservationSettings(Settings):
     area_km2: float | None = Field(default=None, gt=0, le=1e7)
     """The area that drains to the gauge. Default: that of the terrain."""
     outflows: Annotated[list[Outflow], BeforeValidator(_listed)] = Field(
-        default=["surface", "ditch", "drainage", "boundary"], min_length=1
+        default=["surface", "ditch", "drain", "drainage", "boundary"], min_length=1
     )
     """The outflows that reach the gauge."""
     crop: Annotated[list[str], BeforeValidator(_listed)] = Field(default=[])

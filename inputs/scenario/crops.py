@@ -74,6 +74,14 @@ class CropSettings(Settings):
     """The nitrogen that the crop needs in the water it transpires (eta c)."""
     fixation_share: float | None = Field(default=None, ge=0, le=1)
     """The share of what the soil does not supply that it fixes from the air."""
+    salt_threshold_ds_m: float | None = Field(default=None, ge=0, le=100)
+    """The root zone's ECe up to which it takes no harm from salt."""
+    salt_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """What it loses for each dS/m beyond that."""
+    is_cover: bool | None = None
+    """Where farmers keep residue or sow cover crops, it gives no yield and is left on the land."""
+    root_regrowth_share: float | None = Field(default=None, ge=0, le=1)
+    """The share of its root depth that a perennial regrows in a day, after a flood."""
     price_per_t: Price | None = None
     """What the harvest sells for."""
     seed_cost_per_ha: Price | None = None
@@ -160,3 +168,9 @@ class PriceSettings(Settings):
     """To lift a cubic metre by a metre from a well."""
     leaching_per_kg: Price = 0.0
     """A charge on each kg of nitrogen that leaches, net, into the aquifer."""
+    tillage_per_ha: Price = 45.0
+    """For each pass."""
+    residue_per_ha: Price = 20.0
+    """For each harvest whose residue is kept: chopping it, and the straw that is not sold."""
+    drain_per_m_year: Price = 0.2
+    """For each metre of tile drain: its upkeep, and its laying spread over its life."""

@@ -10,7 +10,14 @@ from ..errors import suggest
 from ..land import Land
 from ..land.settings import Label
 from ..settings import InputPath, Settings
-from .keys import DayOrDate, MonthDay, Only, Switched
+from .keys import DayOrDate, MonthDay, Only, Rule
+from .soil_management import (
+    CoverCropSettings,
+    DrainageSettings,
+    SoilTestSettings,
+    StubbleSettings,
+    TillageSettings,
+)
 
 SOWING_RULES = ("rotation", "adaptive", "imitate", "coordinated", "history")
 STANDARD_ROTATION = [["maize"], ["soybean"], ["wheat", "short_soybean"]]
@@ -26,16 +33,7 @@ Kilograms = Annotated[float, Field(ge=0, le=10_000)]
 CropYear = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
-class _Rule(Switched):
-    switch = "rule"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_alone(cls, given: Any) -> Any:
-        return {"rule": given} if isinstance(given, str) else given
-
-
-class SowingSettings(_Rule):
+class SowingSettings(Rule):
     """What a farmer sows."""
 
     rule: str = "rotation"
@@ -132,7 +130,7 @@ class Watering(Settings):
     """Gross."""
 
 
-class IrrigationSettings(_Rule):
+class IrrigationSettings(Rule):
     """When and how a farmer irrigates. Amounts and caps are gross."""
 
     rule: Literal["none", "schedule", "micro", "threshold"] = "none"
@@ -169,6 +167,14 @@ class IrrigationSettings(_Rule):
     """Wells cannot draw the table below this depth."""
     nitrogen_mg_l: Annotated[float, WATERED] = Field(default=0.0, ge=0, le=1000)
     """In external water."""
+    salt_ds_m: Annotated[float, WATERED] = Field(default=0.5, ge=0, le=100)
+    """The conductivity of external water."""
+    sar: Annotated[float, WATERED] = Field(default=2.0, ge=0, le=200)
+    """Its sodium adsorption ratio."""
+    leaching_fraction: Annotated[float, WATERED] = Field(default=0.0, ge=0, le=0.9)
+    """Each irrigation is made larger, so that this share of it is beyond what the rule asks."""
+    leach_above_ds_m: Annotated[float, WATERED] = Field(default=0.0, ge=0, le=1000)
+    """Only where the root zone's ECe is at least this."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -188,7 +194,7 @@ class Dressing(Settings):
     """Of nitrogen."""
 
 
-class FertiliserSettings(_Rule):
+class FertiliserSettings(Rule):
     """When a farmer applies nitrogen, and how much."""
 
     rule: Literal["none", "constant", "split", "dated", "top_up"] = "none"
@@ -240,3 +246,13 @@ class FarmerSettings(Settings):
     """The irrigation rule."""
     fertiliser: FertiliserSettings = Field(default_factory=FertiliserSettings)
     """The fertiliser rule."""
+    tillage: TillageSettings = Field(default_factory=TillageSettings)
+    """The tillage rule."""
+    residue: StubbleSettings = Field(default_factory=StubbleSettings)
+    """What is done with the residue of a harvest."""
+    cover_crop: CoverCropSettings = Field(default_factory=CoverCropSettings)
+    """The rule for cover crops."""
+    drainage: DrainageSettings = Field(default_factory=DrainageSettings)
+    """Tile drains."""
+    soil_test: SoilTestSettings = Field(default_factory=SoilTestSettings)
+    """The rule for salty land."""

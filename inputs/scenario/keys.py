@@ -6,7 +6,13 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator, GetCoreSchemaHandler, TypeAdapter, ValidationInfo
+from pydantic import (
+    BeforeValidator,
+    GetCoreSchemaHandler,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import core_schema
 
 from ..settings import InputPath, Settings
@@ -58,6 +64,17 @@ class Switched(Settings):
     def applies(self, key: str) -> bool:
         marks = type(self).model_fields[key].metadata
         return all(self.choice in mark.choices for mark in marks if isinstance(mark, Only))
+
+
+class Rule(Switched):
+    """A farmer's rule, which may be given by its name alone."""
+
+    switch = "rule"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, given: Any) -> Any:
+        return {"rule": given} if isinstance(given, str) else given
 
 
 def month_day(value: Any) -> str:

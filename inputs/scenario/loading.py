@@ -17,6 +17,8 @@ from .tables import Scenario
 Table = TypeVar("Table", bound=BaseModel)
 
 MOST_BYTES = 20_000_000
+_RULES = ("sowing", "irrigation", "fertiliser", "tillage", "residue", "cover_crop")
+_RULES += ("drainage", "soil_test")
 # A quoted Windows path, in which TOML would take each backslash for an escape.
 _WINDOWS_PATH = re.compile(r'"((?:[^"\\\n]*\\(?!["\\]))+[^"\\\n]*)"')
 _PATH_KEY = re.compile(r"(file|dem|clip|folder|land|_from|_map|_series|scenario|base)\s*=\s*$")
@@ -109,7 +111,7 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
             inner = node.get(name) if isinstance(node, dict) else holder[place]
             if inner is None and value is None:
                 continue
-            if isinstance(inner, str) and name in ("sowing", "irrigation", "fertiliser"):
+            if isinstance(inner, str) and name in _RULES:
                 inner = {"rule": inner}
             holder[place] = list(inner) if isinstance(inner, tuple) else inner or {}
             _set(holder[place], rest, value, key)

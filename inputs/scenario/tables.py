@@ -14,6 +14,7 @@ from .crops import CropsSettings, NitrogenSettings, PriceSettings
 from .farmers import FarmerSettings
 from .keys import Date
 from .seasons import SeasonSettings
+from .soil_management import ResidueSettings, SaltSettings, StructureSettings
 from .water import GroundwaterSettings, SoilSettings, SurfaceSettings
 
 VERSION = 1
@@ -71,6 +72,9 @@ class Scenario(Settings):
     surface: SurfaceSettings = Field(default_factory=SurfaceSettings)
     crops: CropsSettings = Field(default_factory=CropsSettings)
     nitrogen: NitrogenSettings = Field(default_factory=NitrogenSettings)
+    salt: SaltSettings = Field(default_factory=SaltSettings)
+    structure: StructureSettings = Field(default_factory=StructureSettings)
+    residue: ResidueSettings = Field(default_factory=ResidueSettings)
     prices: PriceSettings = Field(default_factory=PriceSettings)
     fields: FieldsSettings | None = None
     farmers: list[FarmerSettings] = Field(default=[])

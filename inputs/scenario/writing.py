@@ -1,5 +1,6 @@
 """Settings as plain values, and as a TOML file."""
 
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -51,7 +52,8 @@ def walk(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 def idle_keys(settings: BaseModel) -> list[str]:
     """A warning for each key that was set but has no effect."""
     return [
-        f'{key}.{name} has no effect with {table.switch} = "{getattr(table, table.switch)}".'
+        f"{key}.{name} has no effect with {table.switch} = "
+        f"{json.dumps(getattr(table, table.switch), ensure_ascii=False)}."
         for key, table in walk(settings)
         if isinstance(table, Switched)
         for name in sorted(table.model_fields_set)

@@ -10,7 +10,6 @@ from ...inputs.calendar import days_between
 from ...inputs.crops import Crop, Crops
 
 FIRST_ROOTS_M = 0.1
-PERENNIAL_REGROWTH = 0.01  # of the full root depth, in a day
 
 
 class Curves(NamedTuple):
@@ -79,7 +78,7 @@ def tabulate(crops: Crops) -> tuple[Curves, Traits]:
         first_row=(np.cumsum(rows) - rows).astype(np.int32),
         rows=rows,
         perennial=trait("perennial").astype(np.int32),
-        regrowth=trait("perennial") * trait("root_depth_m", PERENNIAL_REGROWTH),
+        regrowth=trait("perennial") * trait("root_depth_m") * trait("root_regrowth_share"),
         days_to_die=np.where(trait("perennial"), np.inf, trait("days_to_die")),
         potential_yield=trait("potential_yield_t_ha", 0.1),
         canopy_kcb=trait("canopy_kcb"),

@@ -42,7 +42,8 @@ PLAN = np.dtype(
             "evaporated_share",
             "capacity",
             "max_lift",
-            "concentration",
+            "leaching",
+            "leach_above",
         )
     ]
 )
@@ -74,6 +75,7 @@ class Ground(NamedTuple):
     stress_point: PerCell
     drains_freely: bool
     forcing: Forcing
+    salinity: Floats  # of the root zone, dS/m
 
 
 @formula
@@ -122,6 +124,8 @@ def irrigate(
         wanted = 0.0
         if irrigation.crops[farm, stand.crop[cell]] and depth >= plan["min_depth"]:
             wanted = _wanted(day, cell, plan, irrigation.last_day[cell], ground, stand, water)
+            if wanted > 0.0 and ground.salinity[cell] >= plan["leach_above"]:
+                wanted /= 1.0 - plan["leaching"]
             wanted = min(wanted, plan["most"], plan["season_cap"] - irrigation.given[cell])
         if wanted > 0.0:
             if plan["source"] == WELL:
@@ -176,6 +180,7 @@ def carry_in_irrigation(
     plans: np.ndarray,
     supply: Supply,
     farm_of: Indices,
+    external: Floats,
     solute: Solute,
     book: Book,
 ) -> None:
@@ -200,7 +205,7 @@ def carry_in_irrigation(
         elif plan["source"] == PONDS:
             mass = supply.pond_mass[farm] * (gross / max(supply.ponded[farm], TINY))
         else:
-            mass = plan["concentration"] * gross
+            mass = external[farm] * gross
         seeped = (1.0 - plan["efficiency"]) * (1.0 - plan["evaporated_share"])
         solute.water[POND, cell] += gross * plan["efficiency"]
         solute.mass[POND, cell] += mass * (1.0 - seeped)

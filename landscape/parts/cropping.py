@@ -1,7 +1,8 @@
 """The crops of a site, and the orders to sow them."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,14 @@ from ..site import Site
 from .nitrogen import Nitrogen
 
 
+class Hooks(NamedTuple):
+    """Stages that other parts put among those of growth."""
+
+    before_column: list[Stage]
+    after_column: list[Stage]
+    after_growth: list[Stage]
+
+
 class Cropping:
     def __init__(self, site: Site, column: Column, field: Indices) -> None:
         count, fields = site.terrain.cells, len(site.tenure.field_names) + 1
@@ -25,6 +34,7 @@ class Cropping:
         self.curves, self.traits = tabulate(site.crops)
         self.stand = Stand.bare(count)
         self.orders = sowing.Orders.none(count)
+        self.gives_way = np.zeros(len(site.crops.names), np.int32)  # by crop, to any other
         # Each cell waits on one row at most.
         self.terms = np.zeros(min(count + 1, 4096 + 4 * fields), sowing.TERMS)
         self.clock = np.full(2, sowing.FAR_AWAY, np.int32)
@@ -42,6 +52,7 @@ class Cropping:
         inflow: Inflow,
         book: Book,
         nitrogen: Nitrogen | None,
+        hooks_for: Callable[[Demand], Hooks],
         prescribed: Demand | None = None,
     ) -> list[Stage]:
         """The crops' demand, the column's answer to it, and what the crops make of that."""
@@ -70,7 +81,9 @@ class Cropping:
         if nitrogen:
             pools = (nitrogen.solute, uptake, nitrogen.taken_up, nitrogen.book)
             grow.insert(0, each_cell(model.take_nitrogen, stand, traits, water, *pools))
-        return [*ask, column.stage(column.kernels.evapotranspire, demand, inflow, book), *grow]
+        before, after, last = hooks_for(demand)
+        answer = column.stage(column.kernels.evapotranspire, demand, inflow, book)
+        return [*ask, *before, answer, *after, *grow, *last]
 
     def order(
         self,

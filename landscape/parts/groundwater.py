@@ -80,7 +80,13 @@ class Groundwater:
     """`flow` fills the columns' inflow, and `hold` restores held tables."""
 
     def __init__(
-        self, site: Site, table: Table, column: Column, inflow: Inflow, book: Book
+        self,
+        site: Site,
+        table: Table,
+        column: Column,
+        inflow: Inflow,
+        book: Book,
+        drains: list[Stage],
     ) -> None:
         terrain, held = site.terrain, table.held
         self.base_depth = table.base_depth
@@ -104,6 +110,7 @@ class Groundwater:
         self.leaks = _leaks(site, table, column) if is_aquifer else None
         if self.leaks:
             self.flow.append(each_cell(boundaries.leak, self.leaks, column.water, inflow, book))
+        self.flow += drains
         if held and self.flow:
             self.flow.append(each_cell(boundaries.absorb_at_held, held, inflow, book))
 

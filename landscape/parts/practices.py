@@ -13,6 +13,7 @@ from ..site import Site
 from .groundwater import Table
 from .nitrogen import Nitrogen
 from .soil import alike
+from .transport import Transport
 
 
 @kernel
@@ -36,6 +37,8 @@ class Practices:
         inflow: Inflow,
         book: Book,
         nitrogen: Nitrogen | None,
+        solutes: list[Transport],
+        salinity: Floats | None,
     ) -> None:
         count, owners, crops = owner.size, len(site.farmers) + 1, len(site.crops.names)
         self.irrigation: irrigation.Irrigation | None = None
@@ -55,13 +58,14 @@ class Practices:
             )
             supply = irrigation.Supply(*map(np.zeros, (count, count, owners, owners, owners)))
             numbers = alike(column.specific_yield, table.base_depth, column.stress_point)
+            salinity = np.zeros(count) if salinity is None else salinity
             is_free = site.scenario.groundwater.mode == "free"
-            ground = irrigation.Ground._make((owner, *numbers, is_free, forcing))
+            ground = irrigation.Ground._make((owner, *numbers, is_free, forcing, salinity))
             self.at_dawn.append(
                 whole_grid(irrigation.irrigate, orders, supply, ground, stand, water, inflow, book)
             )
-            if nitrogen:
-                carried = (orders.plans, supply, owner, nitrogen.solute, nitrogen.book)
+            for one in solutes:
+                carried = (orders.plans, supply, owner, one.in_irrigation, one.solute, one.book)
                 self.at_dawn.append(whole_grid(irrigation.carry_in_irrigation, *carried))
             if not is_free:
                 self.at_dawn.append(column.stage(column.kernels.receive, inflow))

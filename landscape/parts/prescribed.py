@@ -15,7 +15,7 @@ from ..crops import leaf_area
 from ..crops.stand import Stand
 from ..crops.tables import Curves, Traits
 from ..site import Site
-from .nitrogen import Nitrogen
+from .transport import Transport
 
 MODELS = ("leaf_area", "rates")
 PEAK_LEAF_AREA = 5.0
@@ -33,7 +33,7 @@ class Prescribed:
         inflow: Inflow,
         book: Book,
         ledger: Ledger,
-        nitrogen: Nitrogen | None,
+        solutes: list[Transport],
     ) -> None:
         settings, (stand, curves, traits) = site.scenario.crops, plants
         wanted = np.zeros_like(stand.roots), np.zeros_like(stand.roots)
@@ -55,8 +55,8 @@ class Prescribed:
         self.after_rain.append(
             each_cell(leaf_area.intercept, stand, leaves, forcing, inflow, caught, *books)
         )
-        if nitrogen:
-            pond = nitrogen.solute.water[POND]
+        for transport in solutes:
+            pond = transport.solute.water[POND]
             self.after_rain.append(each_cell(leaf_area.leave_solute, caught, pond))
 
 

@@ -16,6 +16,7 @@ from ...hydrology.surface import (
 from ...hydrology.surface.runoff import run_pairwise, run_spill
 from ..site import Site
 from .soil import Texture, curve_numbers
+from .soil_management.structure import Structure
 
 
 def rainfall(
@@ -26,11 +27,14 @@ def rainfall(
     water: Water,
     inflow: Inflow,
     book: Book,
+    structure: Structure | None,
 ) -> Stage:
     if site.scenario.surface.runoff == "fraction":
         fraction = site.values("surface.runoff_fraction")
         return each_cell(rain.rain_with_fraction, forcing, fraction, water, inflow, book)
-    curve = rain.CurveNumbers(*curve_numbers(site, texture), ground_cover)
+    numbers = curve_numbers(site, texture)
+    bare, covered = structure.curve_numbers(numbers) if structure else numbers
+    curve = rain.CurveNumbers(bare, covered, ground_cover)
     return each_cell(rain.rain_with_curve_number, forcing, curve, water, inflow, book)
 
 

@@ -44,6 +44,33 @@ WITH_NITROGEN = {
         lambda land: 1e3 * land.nitrogen.solute.mass[MIXING] / land.nitrogen.solute.water[MIXING],
     ),
 }
+WITH_SALT = {
+    "soil_salinity": Layer(
+        "conductivity of the root zone's saturation extract (ECe)",
+        "dS m-1",
+        lambda land: land.soil_management.salt.state.ece,
+    ),
+    "soil_esp": Layer(
+        "exchangeable sodium percentage", "percent", lambda land: land.soil_management.salt.esp
+    ),
+    "soil_sar": Layer(
+        "sodium adsorption ratio of the root zone's water",
+        "1",
+        lambda land: land.soil_management.salt.sar,
+    ),
+    "groundwater_salinity": Layer(
+        "conductivity of the top of the aquifer",
+        "dS m-1",
+        lambda land: land.soil_management.salt.groundwater_ds_m,
+    ),
+}
+WITH_RESIDUE = {
+    "litter_cover": Layer(
+        "share of the ground under litter",
+        "1",
+        lambda land: land.soil_management.stubble.state.litter,
+    ),
+}
 WHOLE_RUN = {
     "elevation": Layer("elevation of the ground", "m", lambda land: land.site.elevation_m),
     "farm": Layer(
@@ -78,7 +105,9 @@ WHOLE_RUN = {
 
 
 def changing(landscape: Landscape) -> dict[str, Layer]:
-    return CHANGING | (WITH_NITROGEN if landscape.nitrogen else {})
+    soil = landscape.soil_management
+    layers = CHANGING | (WITH_NITROGEN if landscape.nitrogen else {})
+    return layers | (WITH_SALT if soil.salt else {}) | (WITH_RESIDUE if soil.stubble else {})
 
 
 def snapshot(landscape: Landscape) -> np.ndarray:

@@ -131,6 +131,9 @@ class Recorder:
         if self._landscape.nitrogen:
             columns["groundwater_nitrogen_kg"] = sent[exchange.NITROGEN_IN_GROUNDWATER]
             columns["surface_nitrogen_kg"] = sent[exchange.NITROGEN_ON_SURFACE]
+        if totals.salt_sent_mol is not None:
+            below, above = totals.salt_sent_mol[:, giver, taker]
+            columns |= {"groundwater_salt_mol": below, "surface_salt_mol": above}
         return columns
 
     def decisions(self) -> Columns:

@@ -97,6 +97,10 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         summary["nitrogen_budget_kg_ha"] = _totals(daily, "nitrogen_", "_kg_ha", ("root_zone",))
         worst = daily["nitrogen_balance_error_kg_ha"].abs().max()
         summary["max_nitrogen_balance_error_kg_ha"] = worst
+    for name in ("salt", "sodium") if site.scenario.salt.enabled else ():
+        summary[f"{name}_budget_mmol_m2"] = _totals(daily, f"{name}_", "_mmol_m2", ("root_zone",))
+        worst = daily[f"{name}_balance_error_mmol_m2"].abs().max()
+        summary[f"max_{name}_balance_error_mmol_m2"] = worst
     summary |= {
         "farmers": _farmers(site, results, len(daily) / 365.25),
         "fields": [

@@ -19,6 +19,7 @@ COVERS = {
     "soybean": "#009e73",
     "short_soybean": "#6fd8d8",
     "pasture": "#2f4b1c",
+    "tall_wheatgrass": "#8c6d31",
 }
 _OWN_COVERS = ("#882255", "#6655cc", "#999933", "#aa4499", "#cc6677", "#777777")
 

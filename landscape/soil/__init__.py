@@ -1,0 +1,1 @@
+"""Kernels for what builds up in and on the soil: salt, residue and the state of its pores."""
