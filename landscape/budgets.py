@@ -30,6 +30,7 @@ MEANS_OF_SOME_RUNS = {
     "residue.litter": "litter_cover",
 }
 OF_SOME_RUNS = {
+    "soil_test.water": "root_zone_water_mm",
     "water.drain.diverted": "drain_diverted_mm",
     "leaves.interception": "interception_mm",
     "soil.potential_transpiration": "potential_transpiration_mm",

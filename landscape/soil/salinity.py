@@ -21,7 +21,7 @@ SMALL_STEP, NEWTON_PASSES, HALVINGS = 1e-7, 6, 55
 # Sodium costs nothing up to this share of the exchanger, and half of the uptake on a full one.
 HARMLESS_SODIUM, MOST_SODIUM_LOSS = 0.3, 0.5
 
-READING_LINES = ("ece", "esp", "sar", "saline", "adsorbed")
+READING_LINES = ("ece", "esp", "sar", "saline", "adsorbed", "water")
 
 
 class Exchanger(NamedTuple):
@@ -121,7 +121,7 @@ def read_salt(
     book: Book,
 ) -> None:
     """What a soil test would show. The extract is the root zone's salt in its full pores."""
-    ece = esp = sar = saline = adsorbed = 0.0
+    ece = esp = sar = saline = adsorbed = held = 0.0
     for cell in cells(first, last):
         saturation = water.saturation[cell]
         pores = root_water[cell] / max(saturation, TINY) if saturation > 1e-6 else state.pores[cell]
@@ -133,11 +133,13 @@ def read_salt(
         sar += share / max(1.0 - share, 1e-6)
         saline += extract > SALINE_DS_M
         adsorbed += state.adsorbed[cell]
+        held += root_water[cell]
     book.ece += ece
     book.esp += 100.0 * esp
     book.sar += sar / exchanger.gapon
     book.saline += saline
     book.adsorbed += adsorbed
+    book.water += held
 
 
 @kernel

@@ -7,6 +7,7 @@ from .sections import (
     about,
     budget,
     cross_section,
+    drains,
     farmers,
     irrigation,
     land,
@@ -14,6 +15,7 @@ from .sections import (
     neighbours,
     nitrogen,
     profile,
+    salt,
     slider,
     water,
 )
@@ -30,11 +32,24 @@ SECTIONS = {
     "profile": profile,
     "irrigation": irrigation,
     "nitrogen": nitrogen,
+    "salt": salt,
+    "drains": drains,
     "money": money,
     "neighbours": neighbours,
     "about": about,
 }
-WITH_FINDINGS = (water, farmers, land, money, budget, irrigation, nitrogen, neighbours)
+WITH_FINDINGS = (
+    water,
+    farmers,
+    land,
+    money,
+    budget,
+    irrigation,
+    nitrogen,
+    salt,
+    drains,
+    neighbours,
+)
 
 
 def report_html(results: Results) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...inputs.errors import InputError
-from ..results.layers import WHOLE_RUN, WITH_NITROGEN
+from ..results.layers import WHOLE_RUN, WITH_NITROGEN, WITH_SALT
 from ..results.reading import FolderResults, Results
 from .kit.colours import BLUES, DEPTH_M, Scale
 from .kit.maps import stride
@@ -47,7 +47,7 @@ class Profile(NamedTuple):
 
 
 class Grids(NamedTuple):
-    layers: dict[str, np.ndarray]  # those of the whole run, and nitrogen on the last day
+    layers: dict[str, np.ndarray]  # those of the whole run, and solutes on the last day
     line: tuple[np.ndarray, np.ndarray]  # the rows and columns of the cross-section
     profiles: list[Profile]  # the wetter first
     frames: Frames | None
@@ -64,7 +64,9 @@ def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grid
         line = _line(layers["elevation"], layers["flood_frequency"])
         if not maps.sizes["time"]:
             return Grids(layers, line, [], None)
-        layers |= {name: _values(maps[name][-1]) for name in WITH_NITROGEN if name in maps}
+        layers |= {
+            name: _values(maps[name][-1]) for name in WITH_NITROGEN | WITH_SALT if name in maps
+        }
         days = np.searchsorted(dates, maps["time"].to_numpy().astype("datetime64[D]"))
         times = _wet_and_dry(wetness[days], results.daily["transpiration_mm"].to_numpy(), days)
         names = ("water_table_depth", "ponded_depth", "root_depth", "cover")

@@ -20,6 +20,7 @@ from .soil import growing_seasons
 BEST_DEPTHS_M = (1.5, 2.5)
 # Land that is flooded on more than this share of days is a permanent lake.
 LAKE_FREQUENCY = 0.9
+_NO_FLUXES = ("ponded", "soil_water", "root_zone_water", "solver_residual")
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         "mean_flooded_fraction": daily["flooded_fraction"].mean(),
         "max_flooded_fraction": daily["flooded_fraction"].max(),
         "permanent_lake_fraction": np.mean(facts.whole_run["flood_frequency"] > LAKE_FREQUENCY),
-        "water_budget_mm": _totals(daily, "", "_mm", ("ponded", "soil_water", "solver_residual")),
+        "water_budget_mm": _totals(daily, "", "_mm", _NO_FLUXES),
         "max_balance_error_mm": daily["balance_error_mm"].abs().max(),
     }
     if "solver_residual_mm" in daily:

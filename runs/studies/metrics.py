@@ -31,6 +31,12 @@ OF_LANDSCAPE = {
     "fertiliser_kg_ha_year": ("nitrogen", -1),
     NITRATE: ("nitrogen", -1),
     "groundwater_nitrogen_mg_l": ("mg N/L", -1),
+    "root_zone_water_mm": ("mm", 0),
+    "drain_outflow_mm_year": ("water", 0),
+    "nitrogen_drain_outflow_kg_ha_year": ("nitrogen", -1),
+    "soil_ece_ds_m": ("dS/m", -1),
+    "last_ece_ds_m": ("dS/m", -1),
+    "saline_fraction": ("%", -1),
     "max_balance_error_mm": ("mm", 0),
 }
 # Those of one crop or farmer, which are named as in `yield_t_ha.maize`.

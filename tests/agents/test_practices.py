@@ -144,6 +144,10 @@ CHANGES = {
         "capacity_m3_day": (THRESHOLD, 50),
         "max_lift_m": (THRESHOLD, 2.2),
         "nitrogen_mg_l": (THRESHOLD | {"source": "external"}, 9),
+        "salt_ds_m": (THRESHOLD | {"source": "external"}, 3),
+        "sar": (THRESHOLD | {"source": "external"}, 9),
+        "leaching_fraction": (THRESHOLD, 0.2),
+        "leach_above_ds_m": (THRESHOLD | {"leaching_fraction": 0.2}, 9),
     },
     "fertiliser": {
         "rule": (SPLIT, "constant"),
@@ -172,6 +176,7 @@ def test_changing_any_setting_changes_a_result(scenario, table, key):
     rule, value = CHANGES[table][key]
     base = scenario(
         {"soil.column": "bucket", "nitrogen.model": "mineral", f"farmers.0.{table}": rule}
+        | {"salt.enabled": True}
     )
     changed = run(base, changes={f"farmers.0.{table}.{key}": value})
     assert not changed.daily.equals(run(base).daily)

@@ -1,4 +1,4 @@
-"""Water and nitrogen close in every combination of parts, as computed from the results alone."""
+"""Water and solutes close in every combination of parts, as computed from the results alone."""
 
 import itertools
 
@@ -19,6 +19,10 @@ COLUMNS, CROP_MODELS, NITROGEN_MODELS = (
 )
 PUMPING = {"rule": "threshold", "trigger": 0.8, "method": "flood", "source": "well"}
 FEEDING = {"rule": "split", "amount_kg_ha": 200}
+SOLUTES_OUT = "pumped surface_outflow groundwater_outflow drain_outflow storage_change"
+SALT = {"enabled": True, "groundwater_ds_m": 3, "groundwater_sar": 12}
+MANAGING = {"tillage": "at_sowing", "residue": "keep", "cover_crop": "when_bare"}
+MANAGING |= {"drainage": {"rule": "controlled", "depth_m": 1.5}, "soil_test": "yearly"}
 WAYS_OUT = ("_outflow_mm", "_pumping_mm", "drainage_mm")
 
 
@@ -31,11 +35,15 @@ def assert_closed(daily):
     if "nitrogen_uptake_kg_ha" in daily:
 
         def total(names):
-            return sum(daily[f"nitrogen_{name}_kg_ha"] for name in names.split())
+            return sum(daily.get(f"nitrogen_{name}_kg_ha", 0) for name in names.split())
 
-        gained = total("deposition mineralisation fertiliser rain irrigation")
-        lost = total("uptake pumped surface_outflow groundwater_outflow storage_change")
+        gained = total("deposition mineralisation fertiliser rain irrigation from_residue")
+        lost = total(f"uptake {SOLUTES_OUT}")
         assert np.abs(gained - lost).max() < 1e-8
+    for name in ("salt", "sodium") if "soil_ece_ds_m" in daily else ():
+        gained = daily[f"{name}_rain_mmol_m2"] + daily[f"{name}_irrigation_mmol_m2"]
+        lost = sum(daily.get(f"{name}_{way}_mmol_m2", 0) for way in SOLUTES_OUT.split())
+        assert np.abs(gained - lost).max() < 1e-6
 
 
 def assert_no_negative_pool(model):
@@ -45,6 +53,10 @@ def assert_no_negative_pool(model):
     if landscape.nitrogen:
         assert landscape.nitrogen.solute.mass.min() >= 0
         assert landscape.nitrogen.solute.water.min() >= 0
+    if salt := landscape.soil_management.salt:
+        charge, sodium = salt.charge.solute.mass, salt.sodium.solute.mass
+        assert min(sodium.min(), salt.state.adsorbed.min()) >= 0
+        assert (sodium <= charge * (1 + 1e-9) + 1e-12).all()
 
 
 def write_raster(path, values, cell_size=50.0):
@@ -63,14 +75,18 @@ def dem(tmp_path_factory):
     return write_raster(tmp_path_factory.mktemp("dem") / "dem.tif", height)
 
 
+@pytest.mark.parametrize("soil", ["as it is", "managed"])
 @pytest.mark.parametrize("ground", ["cell", "dem"])
 @pytest.mark.parametrize("nitrogen", NITROGEN_MODELS)
 @pytest.mark.parametrize("crops", CROP_MODELS)
 @pytest.mark.parametrize("column", COLUMNS)
-def test_every_combination(scenario, dem, column, crops, nitrogen, ground):
+def test_every_combination(scenario, dem, column, crops, nitrogen, ground, soil):
     farmers = [{"name": "A", "irrigation": PUMPING, "fertiliser": FEEDING}]
     changes = {"soil.column": column, "crops.model": crops, "nitrogen.model": nitrogen}
     changes["crops.bare_kc"] = 1.0  # or `leaf_area` evaporates so little that its crops drown
+    if soil == "managed":
+        farmers[0] |= MANAGING
+        changes |= {"salt": SALT, "structure": {"compaction": 0.1, "organic_matter_kg_m3": 20}}
     if ground == "dem":
         farmers[0]["land"] = {"columns": [0, 4]}
         farmers.append({"name": "B", "sowing": "adaptive", "pasture_share": 0.2})
@@ -94,7 +110,14 @@ def random_settings(draw):
     source = pick("pond", "external", "external" if mode == "free" else "well")
     irrigation = {"rule": pick("none", "micro", "threshold"), "source": source}
     irrigation |= {"method": pick("drip", "flood"), "nitrogen_mg_l": 5}
+    practices = {name: rule for name, rule in MANAGING.items() if pick(False, True)}
+    if "drainage" in practices:
+        practices["drainage"] = {"rule": "open", "spacing_m": pick(2, 50), "capacity_mm_day": 200}
+        practices["drainage"] |= pick({}, {"outlet": "Low"})
     return {
+        "salt": pick({}, SALT, SALT | {"cec_mmol_kg": 1, "groundwater_ds_m": 100}),
+        "structure": pick({}, {}, {"compaction": 0.6, "depth_m": 2, "settling_per_day": 1}),
+        "wells": [{"name": "Low", "row": 0, "column": 1}],
         "seed": draw(st.integers(0, 999)),
         "time.end": "2002-07-31",
         "weather.rain_scale": pick(0.0, 0.5, 1.0, 4.0),
@@ -131,6 +154,7 @@ def random_settings(draw):
                 "land": {"columns": [0, 0]},
                 "irrigation": irrigation,
                 "fertiliser": FEEDING,
+                **practices,
             },
             {"name": "B", "sowing": "adaptive", "pasture_share": pick(0.0, 0.5)},
         ],
@@ -243,7 +267,7 @@ def test_a_budget_that_does_not_close_stops_the_run_and_names_the_day(scenario):
 @pytest.mark.parametrize("column", COLUMNS)
 @pytest.mark.parametrize(("cell_size", "boundary"), [(2, "open"), (100, "closed"), (30, "outlet")])
 def test_a_uniform_tracer_stays_uniform(scenario, weather_file, column, cell_size, boundary):
-    """Pitfall 15, through storms, floods, ditches, seepage, wells and roots that move."""
+    """Pitfall 15, through storms, floods, ditches, drains, seepage, wells and roots that move."""
     storms = np.random.default_rng(1).exponential(30, 300).round(1) * (np.arange(300) % 6 == 0)
     watering = {"rule": "schedule", "amount_mm": 20, "efficiency": 1.0}
     changes = weather_file(storms, 0.0) | {
@@ -259,6 +283,9 @@ def test_a_uniform_tracer_stays_uniform(scenario, weather_file, column, cell_siz
             {"name": "A", "land": {"rows": [0, 2]}, "irrigation": watering | {"source": "well"}},
             {"name": "B", "irrigation": watering | {"source": "pond"}},
         ],
+        "wells": [{"name": "Low", "row": 5, "column": 3}],
+        "farmers.0.drainage": {"rule": "open", "outlet": "Low"},
+        "farmers.1.drainage": "open",
     }
     model = LandscapeModel(scenario(changes))
     solute = model._landscape.nitrogen.solute

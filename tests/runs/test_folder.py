@@ -15,7 +15,7 @@ from phreatic.runs.results.state_file import State, read_state, write_state
 
 @pytest.fixture
 def busy(tmp_path, weather_file):
-    """Two years with ponds, allowances, waiting orders and farmers who err."""
+    """Two years with ponds, allowances, waiting orders, farmers who err, and soil management."""
     random = np.random.default_rng(3)
     rain = (random.exponential(22, 730) * (random.random(730) < 0.17)).round(1)
     rain[385:400:3] = 90
@@ -29,6 +29,14 @@ def busy(tmp_path, weather_file):
     changes["farmers.1.sowing.min_depth_m"] = 1.0
     changes["farmers.1.irrigation"] = {"rule": "schedule", "amount_mm": 9, "season_cap_mm": 100}
     changes["farmers.2.sowing"] = {"rule": "imitate"}
+    changes |= {"salt": {"enabled": True, "groundwater_ds_m": 9}, "structure.compaction": 0.1}
+    changes |= {"farmers.0.tillage": "at_sowing", "farmers.0.cover_crop": "when_bare"}
+    outlets = [{"date": "06-01", "depth_m": 0.5}, {"date": "09-01", "depth_m": 2}]
+    changes["farmers.0.drainage"] = {"rule": "dated", "events": outlets}
+    changes["farmers.1.tillage"] = {"rule": "dated", "dates": ["09-10"], "intensity": 0.5}
+    changes["farmers.1.irrigation"] |= {"leaching_fraction": 0.2, "leach_above_ds_m": 1}
+    changes |= {"farmers.1.residue": "keep", "farmers.1.drainage": "controlled"}
+    changes["farmers.2.soil_test"] = {"rule": "yearly", "max_ece_ds_m": 1}
     return open_scenario("irrigation", changes)
 
 

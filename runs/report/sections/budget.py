@@ -6,7 +6,7 @@ from ..subject import Subject
 
 WAYS_IN = ("rain", "irrigation")
 WAYS_OUT = ("evaporation", "transpiration", "surface_outflow", "drainage")
-WAYS_OUT += ("well_pumping", "pond_pumping")
+WAYS_OUT += ("drain_outflow", "well_pumping", "pond_pumping")
 # These bring water in where they are negative.
 EITHER_WAY = ("boundary_outflow", "ditch_outflow", "seepage_outflow", "storage_change")
 

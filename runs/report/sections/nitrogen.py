@@ -12,8 +12,8 @@ from .farmers import each_farmer
 # The World Health Organization's 50 mg/L of nitrate, as nitrogen.
 DRINKING_LIMIT_MG_L = 11.3
 NITRATE = Scale((2, 5, DRINKING_LIMIT_MG_L, 25, 50), colours.REDS)
-WAYS_IN = ("fertiliser", "mineralisation", "deposition", "rain", "irrigation")
-WAYS_OUT = ("uptake", "pumped", "surface_outflow")
+WAYS_IN = ("fertiliser", "mineralisation", "from_residue", "deposition", "rain", "irrigation")
+WAYS_OUT = ("uptake", "pumped", "surface_outflow", "drain_outflow")
 EITHER_WAY = ("groundwater_outflow", "storage_change")
 
 

@@ -17,6 +17,7 @@ MOST_FARMERS, MOST_TIMES = 20, 400
 _FLUXES = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
 # Turner and Kodali follow stores as they stand, and fluxes as running totals.
 _STORES = ("water_table_depth_m", "root_saturation", "flooded_fraction", "nitrogen_root_zone_kg_ha")
+_STORES += ("soil_ece_ds_m",)
 _TOTALS = ("transpiration_mm", "irrigation_mm", "nitrogen_leaching_kg_ha")
 
 # What each metric sums above and below the line, in each season.
@@ -55,6 +56,7 @@ def _measure(model: LandscapeModel, wanted: Wanted) -> Outcome:
     depth = daily["water_table_depth_m"].to_numpy()
     metrics = _over(ratios, counted) | {
         "last_depth_m": depth[-1],
+        "last_ece_ds_m": daily["soil_ece_ds_m"].iloc[-1] if "soil_ece_ds_m" in daily else np.nan,
         "max_flooded_fraction": daily["flooded_fraction"].to_numpy().max(),
         "max_balance_error_mm": np.abs(results.daily["balance_error_mm"].to_numpy()).max(),
     }
@@ -99,8 +101,11 @@ def _of_days(daily: pd.DataFrame, first_days: np.ndarray) -> Ratios:
     is_best = (depth >= BEST_DEPTHS_M[0]) & (depth <= BEST_DEPTHS_M[1])
     series: dict[str, Any] = {"mean_depth_m": depth, "best_depth_fraction": is_best + 0 * depth}
     means = ("flooded_fraction", "root_saturation", "groundwater_nitrogen_mg_l")
+    means += ("root_zone_water_mm", "soil_ece_ds_m", "saline_fraction")
     series |= {name: daily[name] for name in means if name in daily}
     series |= {f"{name}_mm_year": daily[f"{name}_mm"] for name in _FLUXES}
+    drained = ("drain_outflow_mm", "nitrogen_drain_outflow_kg_ha")
+    series |= {f"{name}_year": daily[name] for name in drained if name in daily}
     days = np.diff(first_days, append=depth.size)
     return {name: (np.add.reduceat(np.asarray(v), first_days), days) for name, v in series.items()}
 

@@ -27,6 +27,8 @@ SMALL = {
     | {"terrain.rows": 3, "terrain.columns": 3, "skip_years": 0, "replicates": 1}
     | {"time.start": "1990-05-01", "time.end": "1992-04-30"},
     "docking": {"factors.groundwater.initial_depth_m": [2]},
+    "turner-management": {"replicates": 1},
+    "turner-screening": {"sensitivity.samples": 4},
     "outlook": {"outlook.years": 2, "outlook.options": {"maize": ["maize"]}},
 }
 DOCS = Path(__file__).parents[3] / "docs" / "studies.md"
