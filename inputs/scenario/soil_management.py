@@ -9,7 +9,7 @@ from ..land.settings import Label
 from ..settings import Settings
 from .keys import DayOrDate, Mappable, Only, Rule, Switched
 
-ON = Only("true")
+ON = Only("salt on")
 DRAINED = Only("open", "dated", "controlled")
 DrainDepth = Annotated[float, Field(ge=0.1, le=20)]
 Spacing = Annotated[float, Field(ge=2, le=2000)]
@@ -49,7 +49,7 @@ class SaltSettings(Switched):
 
     @property
     def choice(self) -> str:
-        return str(self.enabled).lower()
+        return "salt on" if self.enabled else "salt off"
 
 
 class StructureSettings(Settings):

@@ -1,0 +1,36 @@
+"""The report's sections on salt and drains."""
+
+import re
+from pathlib import Path
+
+import pytest
+from phreatic.runs import run
+from phreatic.runs.report.assembling import report_html
+
+SMALL = {"time.end": "2003-04-30", "groundwater.initial_depth_m": 1.0}
+MANUAL = Path(__file__).parents[3] / "docs" / "soil-management.md"
+
+
+@pytest.mark.parametrize(
+    ("language", "headings", "unnamed"),
+    [
+        ("en", ("Salinity of the groundwater", "Left through tile drains"), "Other ways"),
+        ("es", ("Salinidad de la napa", "Salió por drenes"), "Otras vías"),
+    ],
+)
+def test_salt_and_drains_have_maps_and_budgets(language, headings, unnamed):
+    results = run("salinity", changes=SMALL | {"output.language": language})
+    page = report_html(results)
+    assert all(heading in page for heading in headings)
+    assert unnamed not in page
+    drained = results.daily.drain_outflow_mm.sum() / (730 / 365.25)
+    section = page[page.index('id="drains-section"') : page.index('id="money-section"')]
+    assert re.search(rf">\s*{drained:.0f}\s*<", section)
+
+
+def test_the_manuals_scenario_runs_with_no_warning_and_has_a_report(tmp_path):
+    text = re.findall(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)[0]
+    (tmp_path / "scenario.toml").write_text(text, encoding="utf-8")
+    results = run(tmp_path, changes={"time.end": "2003-04-30", "time.start": "2001-05-01"})
+    assert not results.summary["warnings"]
+    assert "The drains never ran" in report_html(results)
