@@ -70,7 +70,7 @@ def turner() -> None:
     results = study("turner-management", workers=1)
     metrics = ["root_zone_water_mm", "evaporation_mm_year", "transpiration_mm_year"]
     metrics += ["yield_t_ha.maize", "irrigation_mm_year", "profit_per_ha_year"]
-    means = results.runs.groupby("variant", sort=False)[metrics].mean()
+    means = pd.DataFrame(results.runs.groupby("variant", sort=False)[metrics].mean())
     print(means.round(1), (100 * means / means.loc["base"] - 100).round(1), sep="\n", flush=True)
     indices = study("turner-screening", workers=1).tables["indices"]
     print(indices.pivot(index="key", columns="metric", values="r").round(2), flush=True)

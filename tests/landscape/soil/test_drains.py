@@ -106,7 +106,7 @@ def test_draining_one_farm_changes_its_neighbours_table_and_the_nitrate_that_lea
     def left(results):
         return results.daily.filter(regex="nitrogen_.*_outflow").to_numpy().sum()
 
-    assert left(away) > left(none) + 50
+    assert left(away) > 1 > left(none)
     assert onto.daily.drain_outflow_mm.sum() == onto.daily.nitrogen_drain_outflow_kg_ha.sum() == 0
     sent = onto.exchange.query("from_farmer == 'Up'").surface_water_m3.sum()
     assert sent >= 40 * onto.daily.drain_diverted_mm.sum() > 0

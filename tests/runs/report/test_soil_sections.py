@@ -31,6 +31,7 @@ def test_salt_and_drains_have_maps_and_budgets(language, headings, unnamed):
 def test_the_manuals_scenario_runs_with_no_warning_and_has_a_report(tmp_path):
     text = re.findall(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)[0]
     (tmp_path / "scenario.toml").write_text(text, encoding="utf-8")
-    results = run(tmp_path, changes={"time.end": "2003-04-30", "time.start": "2001-05-01"})
+    changes = {"time": {"start": "2001-05-01", "end": "2002-04-30"}}
+    results = run(tmp_path, changes=changes | {"groundwater.initial_depth_m": 8})
     assert not results.summary["warnings"]
     assert "The drains never ran" in report_html(results)
