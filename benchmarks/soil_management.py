@@ -32,9 +32,9 @@ SPEED_CASES = [
 SPEED_YEARS, REPEATS = 3, 3
 
 
-def _seconds(column: str, side: int, is_farmed: bool, is_on: bool) -> tuple[float, float]:
+def _seconds(column: str, side: int, is_farmed: bool, soil: dict) -> tuple[float, float]:
     """The CPU and wall time of the quickest of several runs, set-up included."""
-    farmer = (FARMING if is_farmed else {}) | (PRACTICES if is_on else {})
+    farmer = (FARMING if is_farmed else {}) | (PRACTICES if soil else {})
     changes = {
         "time.end": f"{2001 + SPEED_YEARS}-04-30",
         "terrain.rows": side,
@@ -47,7 +47,7 @@ def _seconds(column: str, side: int, is_farmed: bool, is_on: bool) -> tuple[floa
         "wells": [],
         "output.maps": "none",
     }
-    scenario = open_scenario("salinity", changes).changed(SOIL if is_on else {})
+    scenario = open_scenario("salinity", changes).changed(soil)
     times = []
     for _ in range(REPEATS):
         start = np.array([time.process_time(), time.perf_counter()])
@@ -59,11 +59,13 @@ def _seconds(column: str, side: int, is_farmed: bool, is_on: bool) -> tuple[floa
 
 
 def speed() -> None:
-    print("column, cells, with nitrogen and irrigation: CPU s (wall s) off, on; CPU ratio")
+    print("column, cells, with nitrogen and irrigation: CPU s (wall s) off, no salt, all on")
     for column, side, is_farmed in SPEED_CASES:
-        off, on = (_seconds(column, side, is_farmed, is_on) for is_on in (False, True))
-        times = ", ".join(f"{cpu:.3f} ({wall:.3f})" for cpu, wall in (off, on))
-        print(f"{column}, {side**2}, {is_farmed}: {times}; {on[0] / off[0]:.2f}", flush=True)
+        soils = ({}, SOIL | {"salt": {}}, SOIL)
+        seconds = [_seconds(column, side, is_farmed, soil) for soil in soils]
+        times = ", ".join(f"{cpu:.3f} ({wall:.3f})" for cpu, wall in seconds)
+        ratio = seconds[-1][0] / seconds[0][0]
+        print(f"{column}, {side**2}, {is_farmed}: {times}; ratio {ratio:.2f}", flush=True)
 
 
 def turner() -> None:
