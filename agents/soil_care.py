@@ -121,6 +121,6 @@ class SoilCare:
         crops, days = self._site.crops, [date.max]
         for name in {name for year in rule.sequence for name in year} - {FALLOW}:
             sowing = on_or_after(crops[name].sowing, today)
-            if name in rule.plan(crops.years.season_of(crops[name].season(sowing).harvest))[0]:
+            if name in rule.plan(crops.planned_in(name, crops[name].season(sowing)))[0]:
                 days.append(sowing)
         return min(days)
