@@ -37,7 +37,7 @@ def options_of(site: Site) -> dict[str, list[str]]:
     if left_out := [name for name in OPTIONS | own if name not in options]:
         site.warnings.append(
             f"Players are not offered {', '.join(left_out)}: the dates do not fit in a crop year "
-            f"from {site.crops.years.start}."
+            f"from {site.crops.years.start}. Change them, or crops.year_start."
         )
     return options
 

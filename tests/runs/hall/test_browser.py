@@ -85,6 +85,14 @@ def send(page):
     expect(page.locator(".saved")).to_be_visible()
 
 
+def with_two_more_crops(route):
+    board = route.fetch().json()
+    for name in ("vetch", "lucerne"):
+        board["options"][name] = [name]
+        board["crops"].append(board["crops"][1] | {"name": name})
+    route.fulfill(json=board)
+
+
 def fits(page):
     return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
@@ -179,6 +187,10 @@ def test_three_players_play_three_rounds_undo_one_and_see_the_debrief(room, serv
     else:
         desk.goto(f"{server.address}sheets")
         expect(desk.locator(".paper")).to_have_count(20)
+        desk.route("**/api/board", with_two_more_crops)
+        desk.reload()
+        expect(desk.locator(".key").first.locator("span")).to_have_count(8)
+        assert len(re.findall(rb"/Type\s*/Page\b", desk.pdf(format="A4"))) == 20
     assert room.errors == []
     assert [url for url in room.requests if not url.startswith(server.address)] == []
 

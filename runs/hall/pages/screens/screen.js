@@ -102,7 +102,7 @@ function players(board, view) {
     s("svg.icon", { viewBox: "-30 -38 60 40" }, plants(board, cropsOf(board, option), 0, 0)));
   if (view.over) return h("h2", null, t("round.ended"));
   return [
-    h("h2", null, seats.length ? t("screen.decided", { n: decided, of: seats.length }) : t("screen.nobody")),
+    h("h2", null, seats.length ? t("screen.decided", { n: decided, of: seats.length }) : t(view.display.open_to_join ? "screen.nobody" : "screen.closed")),
     h("div.chips", { style: { fontSize: `${seats.length > 20 || (view.choices && seats.length > 10) ? 0.75 : 1}rem` } },
       seats.map((seat) => h(seat.decided ? "span.chip.done" : "span.chip", null, seat.decided && "✓ ", seat.name, picks(seat.farm)))),
   ];
@@ -140,7 +140,7 @@ async function main() {
       h("div.grow", null, depthChart([{ values: view.depths, colour: "#0b5394", width: 4 }], Math.max(year, 4), 480, 170)),
     ]);
     side.update([view.results, year, address, view.display.open_to_join], () => (year ? results(board, view) : invitation(view, qr)));
-    foot.update([view.seats, view.unnamed, view.choices, view.over], () => players(board, view));
+    foot.update([view.display.open_to_join, view.seats, view.unnamed, view.choices, view.over], () => players(board, view));
   });
   return show(h("p.alone", null, t("link.screen")));
 }

@@ -11,7 +11,8 @@ const FIELDS_A_PAGE = 4, YEARS = 10;
 
 function sheet(board, view, n, fields) {
   const farm = board.farms[n], options = Object.keys(board.options);
-  const cell = () => h("td", null, h("div.picks", null, options.map((option) => optionIcon(board, option))),
+  const cell = () => h("td", null, h("div.picks", { style: { gridTemplateColumns: `repeat(${Math.ceil(options.length / 2)}, minmax(0, 1fr))` } },
+    options.map((option) => optionIcon(board, option))),
     h("small", null, t("sheet.well"), view.rules.irrigation && ` ☐ ${t("choose.irrigate")}`, view.fertiliser && " N: 0 ½ 1 1½"));
   return h("main.paper", null,
     h("div.top", null,
