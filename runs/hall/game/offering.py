@@ -32,6 +32,8 @@ def options_of(site: Site) -> dict[str, list[str]]:
     """A choice that the model would refuse would hold up the whole room, so none is offered."""
     usual = {crop for crops in OPTIONS.values() for crop in crops}
     named = {*site.scenario.crops.changes, *_words(plain(site.scenario.farmers))}
+    if site.scenario.salt.enabled:
+        named.add(site.farmers[0].soil_test.crop)
     own = {crop.name: [crop.name] for crop in site.crops.sown if crop.name in named - usual}
     options = {name: crops for name, crops in (OPTIONS | own).items() if _fit_a_year(site, crops)}
     if left_out := [name for name in OPTIONS | own if name not in options]:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ....hydrology.columns.contract import FLOOD_DEPTH
 from ....landscape.landscape import Landscape
+from ....landscape.soil.salinity import HARMLESS_SODIUM, MOST_SODIUM_LOSS
 from .board import Board
 
 WATERLOGGED_M = 0.3  # a crop that dies over a table this shallow has drowned
+SALTED_SHARE = 0.5  # one that dies on drier land, and has lost this share to salt, died of that
 PRUNED_SHARE = 0.75  # roots this short of their reach were cut back by the table
 
 
@@ -56,8 +58,8 @@ def look(board: Board, landscape: Landscape) -> Moment:
 class Troubles:
     """What went wrong with each crop in each field. It explains yields, and never changes them."""
 
-    DEATHS = ("drowned", "withered")
-    SETBACKS = ("roots_cut", "thirsty", "hungry")
+    DEATHS = ("drowned", "withered", "salted")
+    SETBACKS = ("roots_cut", "thirsty", "hungry", "salty")
 
     def __init__(self, board: Board, landscape: Landscape) -> None:
         self._landscape = landscape
@@ -71,14 +73,27 @@ class Troubles:
         stand = self._landscape.cropping.stand
         return (stand.crop > 0) & (stand.first_row == 0)
 
+    def _lost_to_salt(self) -> np.ndarray:
+        """The share of each cell's growth, as `salinity.lessen_demand` takes it."""
+        site, crop = self._landscape.site, self._landscape.cropping.stand.crop
+        if not (salt := self._landscape.soil_management.salt):
+            return np.zeros(crop.size)
+        tolerance = [(c.salt_threshold_ds_m, c.salt_loss_percent) for c in site.crops.sown]
+        threshold, per_cent = np.array([(0.0, 0.0), *tolerance])[crop].T
+        osmotic = 0.01 * site.scenario.salt.osmotic_stress * per_cent * (salt.state.ece - threshold)
+        sodic = np.maximum(0.01 * salt.esp - HARMLESS_SODIUM, 0) / (1 - HARMLESS_SODIUM)
+        return 1 - (1 - osmotic.clip(0, 1)) * (1 - MOST_SODIUM_LOSS * sodic)
+
     def note(self) -> None:
         landscape = self._landscape
         stand, water, field = landscape.cropping.stand, landscape.water, landscape.field
         is_dead = self._dead()
         died = np.flatnonzero(is_dead & ~self._was_dead)
         is_dry = (np.minimum(self._depth, water.depth) > WATERLOGGED_M) & (water.pond <= 0)
+        to_salt = self._lost_to_salt()
+        cause = np.where(is_dry, 1 + (to_salt > SALTED_SHARE), 0)
         this_month = self._deaths[..., landscape.yesterday.month - 1]
-        np.add.at(this_month, (field[died], stand.crop[died], is_dry[died].astype(int)), 1)
+        np.add.at(this_month, (field[died], stand.crop[died], cause[died]), 1)
         self._was_dead, self._depth = is_dead, water.depth.copy()
 
         cells = np.flatnonzero(stand.first_row > 0)
@@ -87,10 +102,11 @@ class Troubles:
             stand.nitrogen_gained[cells], needed, out=np.ones(cells.size), where=needed > 0
         )
         weight = landscape.cropping.curves.critical[stand.row[cells]]
-        lack = weight * (1 - water.met_share[cells])
+        lack = weight * np.maximum(1 - water.met_share - to_salt, 0)[cells]
         is_cut = (stand.roots < PRUNED_SHARE * stand.reach)[cells]
         slot, size = field[cells] * self._setbacks.shape[1] + stand.crop[cells], self._setbacks.size
-        for kind, amount in enumerate((lack * is_cut, lack * ~is_cut, weight * (1 - fed))):
+        amounts = (lack * is_cut, lack * ~is_cut, weight * (1 - fed), weight * to_salt[cells])
+        for kind, amount in enumerate(amounts):
             sums = np.bincount(slot, amount, size // len(self.SETBACKS))
             self._setbacks[..., kind] += sums.reshape(self._setbacks.shape[:2])
 

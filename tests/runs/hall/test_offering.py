@@ -89,3 +89,14 @@ def test_a_patch_finer_than_a_field_is_the_same_as_its_cells_in_pasture(
     expected = run(small.changed(by_farm)).accounts.profit.to_numpy().reshape(4, 3, 2).sum(axis=2)
     profit = explored(board, Trial(painted=painted.ravel().tolist()), years=4).profit
     assert profit == pytest.approx(expected, rel=1e-9)
+
+
+def test_on_salty_land_the_story_blames_salt_and_a_tolerant_crop_is_offered(set_table, small):
+    assert "tall_wheatgrass" not in Board(small).options
+    salt = {"enabled": True, "initial_ece_ds_m": 9, "groundwater_ds_m": 12}
+    table = set_table(small.changed({"salt": salt, "groundwater.initial_depth_m": 2.0}))
+    table.choose(table.secret, 0, "maize", "tall_wheatgrass")
+    table.lead("advance")
+    (maize,), (grass,) = table.hall.now.years[0].harvests[:2]
+    assert maize["death"] == "salted" or maize["setback"] == "salty"
+    assert grass["relative"] > maize["relative"]
