@@ -46,4 +46,4 @@ def _dunes(east: Floats, north: Floats, cell_size_m: float, seed: int) -> Floats
         distance = along * np.cos(bearing) + across * np.sin(bearing)
         waves += min(length, spacing) * np.cos(2 * np.pi * distance / length + phase)
     # Wind leaves broad, flat floors between narrower crests.
-    return np.exp(0.2 * waves / (waves.std() or 1.0))
+    return np.exp(0.2 * (waves - waves.mean()) / (waves.std() or 1.0))

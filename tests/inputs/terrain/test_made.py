@@ -83,3 +83,9 @@ def test_storage_matches_draining_a_flooded_grid(seed, rows, columns):
         around = np.min([water[:-2, 1:-1], water[2:, 1:-1], water[1:-1, :-2], water[1:-1, 2:]], 0)
         water[1:-1, 1:-1] = np.maximum(heights, np.minimum(water[1:-1, 1:-1], around))
     assert storage_mm(heights) == pytest.approx(1000 * (water[1:-1, 1:-1] - heights).mean())
+
+
+def test_dunes_on_a_grid_far_smaller_than_a_dune_keep_their_relief():
+    for seed in range(200):
+        settings = TerrainSettings(shape="dunes", rows=1, columns=2, cell_size_m=0.01, seed=seed)
+        assert np.ptp(load_terrain(settings).elevation_m) == pytest.approx(4)

@@ -130,7 +130,7 @@ def test_a_case_is_unbeaten_unless_another_is_as_good_in_every_aim():
         ("[factors]\ntitle = ['a']\n[outlook]\ndate = 2020-05-01\n", {}, "two questions"),
         ("[sensitivity]\nranges.weather.rain_scale = [2, 1]\n", {}, "lower end first"),
         ("[sensitivity]\nranges.weather.rain_scale = [1, 12]\n", {}, "out of range"),
-        ("[sensitivity]\nranges.soil.large_pores = '10%'\n", {}, "give that key a number"),
+        ("[sensitivity]\nranges.groundwater.ditch_depth_m = '10%'\n", {}, "a single number"),
         ("[optimise]\npasture_share = 0.3\n", {}, "nothing to place"),
         ("[outlook]\ndate = 2020-03-01\n", {}, "too late to sow"),
         ("[outlook]\ndate = 2020-05-01\nreadings_m.A = 1\n", {}, "no well 'A'"),
