@@ -107,10 +107,12 @@ def main() -> None:
         rates[side] = landlab(side, days)
         found = ours(square(side), years, 1 if side == 1000 else 3)
         show(f"{side} x {side}, {years} years, Landlab", found, rates[side], target)
-    if sys.argv[1:]:
-        real = {"terrain": {"dem": Path(sys.argv[1]).resolve(), "cell_size_m": 20}}
+    for size in (50, 20) if sys.argv[1:] else ():
+        real = {"terrain": {"dem": Path(sys.argv[1]).resolve(), "cell_size_m": size}}
         real |= {"surface": {}, "groundwater": {}, "crops.calendar": "south"}
-        show("`spill` on the DEM at 20 m, 10 years, Landlab", ours(real, 10, 2), rates[151], 2.5)
+        show(
+            f"`spill` on the DEM at {size} m, 10 years, Landlab", ours(real, 10, 2), rates[151], 2.5
+        )
     theirs = aquacrop()
     for column in ("zones", "bucket"):
         found = ours(square(151) | EVERYTHING | {"soil.column": column}, 3, 2)

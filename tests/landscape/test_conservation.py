@@ -26,7 +26,7 @@ MANAGING |= {"drainage": {"rule": "controlled", "depth_m": 1.5}, "soil_test": "y
 WAYS_OUT = ("_outflow_mm", "_pumping_mm", "drainage_mm")
 
 
-def assert_closed(daily):
+def assert_closed(daily, salt_passing_mmol_m2=0.0):
     gained = daily.rain_mm + daily.irrigation_mm - daily.storage_change_mm
     lost = daily.evaporation_mm + daily.transpiration_mm + daily.outflow_mm
     assert np.abs(gained - lost).max() < 1e-6
@@ -43,7 +43,8 @@ def assert_closed(daily):
     for name in ("salt", "sodium") if "soil_ece_ds_m" in daily else ():
         gained = daily[f"{name}_rain_mmol_m2"] + daily[f"{name}_irrigation_mmol_m2"]
         lost = sum(daily.get(f"{name}_{way}_mmol_m2", 0) for way in SOLUTES_OUT.split())
-        assert np.abs(gained - lost).max() < 1e-6
+        # A sum cannot be truer than the last digits of what goes into it.
+        assert np.abs(gained - lost).max() < max(1e-6, 1e-14 * salt_passing_mmol_m2)
 
 
 def assert_no_negative_pool(model):
@@ -168,7 +169,12 @@ def test_random_landscapes(scenario, changes):
     while model.running:
         model.advance(np.datetime64(model.date) + 20)
         assert_no_negative_pool(model)
-    assert_closed(model.results().daily)
+    # Steep 1 m cells between open edges pass hundreds of metres of brine a day, in and out again.
+    terrain, aquifer = changes["terrain"], changes["groundwater"]
+    transmissivity = aquifer["conductivity_m_day"] * aquifer["thickness_m"]
+    passing_m = transmissivity * terrain["relief_m"] / terrain["cell_size_m"] ** 2
+    salt = 1e4 * changes["salt"].get("groundwater_ds_m", 0) * (terrain["boundary"] == "open")
+    assert_closed(model.results().daily, passing_m * salt)
 
 
 @pytest.mark.parametrize("switches", list(itertools.product([False, True], repeat=4)))
