@@ -95,11 +95,17 @@ def cached_beside(*files: Path) -> Iterator[Path]:
         config.CACHE_DIR = users_own
 
 
+@cache
+def _install() -> str:
+    """numba compiles anew for another copy of the same source, and that wait needs its notice."""
+    return hashlib.sha256(f"{__file__} {Path(__file__).stat().st_mtime}".encode()).hexdigest()[:8]
+
+
 @contextmanager
 def first_use(folder: Path, name: str) -> Iterator[None]:
     """Guard the compiling or loading of one function against workers that start together."""
     folder.mkdir(parents=True, exist_ok=True)
-    done = folder / f"{name}.done"
+    done = folder / f"{name}.{_install()}.done"
     with FileLock(folder / f"{name}.lock"):
         if not done.exists():
             for announce in on_compile:
