@@ -54,3 +54,8 @@ def weather_file(tmp_path):
         return {"weather": {"file": path}, "time": {"start": start, "end": str(days[-1])}}
 
     return write
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time they were made, and workers must agree on each test's name."""
+    return argname if isinstance(val, bytes) else None
