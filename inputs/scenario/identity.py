@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from .idealised import idealised_defaults
 from .keys import Rule, applying
 
 # The values of each rule that has been seen, as thousands of farmers may share one.
@@ -22,8 +23,9 @@ def _first_keys() -> dict[str, set[str]]:
 
 @cache
 def _later_defaults(kind: type[BaseModel], table: str) -> dict[str, Any]:
+    idealised = idealised_defaults(table.partition(".")[2]) | {"defaults": "idealised"}
     return {
-        name: field.get_default(call_default_factory=True)
+        name: idealised.get(name, field.get_default(call_default_factory=True))
         for name, field in kind.model_fields.items()
         if name not in _first_keys().get(table, ())
     }
@@ -32,8 +34,8 @@ def _later_defaults(kind: type[BaseModel], table: str) -> dict[str, Any]:
 def defining(settings: BaseModel) -> Iterator[tuple[str, Any]]:
     """Each value that applies, with its dotted key. Files are left out, as they may move.
 
-    A key that came after the first release counts only away from its default. So adding a key
-    does not make a stranger of what was stored before it.
+    A key that came after the first release counts only away from its idealised default. So adding
+    a key does not change the hash of a stored run.
     """
     return ((key.lstrip("."), value) for key, value in _values(settings, "", "scenario", {}))
 

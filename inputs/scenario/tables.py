@@ -10,6 +10,7 @@ from ..land import FieldsSettings, WellSettings
 from ..settings import InputPath, Settings, only_version
 from ..terrain import TerrainSettings
 from ..weather import WeatherSettings
+from .idealised import idealise, is_whole_from_0_1
 from .keys import Date
 from .sections.crops import CropsSettings, PriceSettings
 from .sections.farmers import FarmerSettings
@@ -67,6 +68,8 @@ class Scenario(Settings):
     """The heading of the report."""
     seed: int = Field(default=1, ge=0, le=10**18)
     """Sets generated weather, random pasture and farmers' errors."""
+    defaults: Literal["realistic", "idealised"] = "realistic"
+    """What keys that are left out describe: real farms, or the papers' idealised ones."""
     time: TimeSettings = Field(default_factory=TimeSettings)
     weather: WeatherSettings
     snow: SnowSettings = Field(default_factory=SnowSettings)
@@ -90,6 +93,18 @@ class Scenario(Settings):
 
     _name: str = PrivateAttr("scenario")
     _folder: Path | None = PrivateAttr(None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_stored(cls, given: Any) -> Any:
+        is_old = isinstance(given, dict) and is_whole_from_0_1(given)
+        return given | {"defaults": "idealised"} if is_old else given
+
+    @model_validator(mode="after")
+    def _with_its_defaults(self) -> Self:
+        if self.defaults == "idealised":
+            idealise(self)
+        return self
 
     @field_validator("seasons")
     @classmethod

@@ -33,3 +33,10 @@ def test_a_later_key_counts_only_away_from_its_default():
         ("farmers.0.age", 20),
         ("hail.days.0", 3),
     ]
+
+
+def test_idealised_defaults_fill_only_what_was_left_out(scenario):
+    farmers = [{"name": "A"}, {"name": "B", "sowing": {"well": "highest"}}]
+    made = scenario({"defaults": "idealised", "farmers": farmers})
+    assert [farmer.sowing.well for farmer in made.farmers] == ["lowest", "highest"]
+    assert made.changed({"defaults": None}) == scenario({"farmers": farmers})
