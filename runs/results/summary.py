@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from functools import lru_cache
@@ -17,13 +16,11 @@ import pandas as pd
 from ...inputs.calendar import DAY
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
-from ...landscape.units import DAYS_PER_YEAR
-from . import budgets, csv_files, layers
+from . import budgets, csv_files, figures, layers
 from .gauges import summarise_gauges
 from .reading import FORMAT, VERSION, Results
 from .soil import growing_seasons
 
-BEST_DEPTHS_M = (1.5, 2.5)
 # Land that is flooded on more than this share of days is a permanent lake.
 LAKE_FREQUENCY = 0.9
 # Files are read back in pieces, so that a longer run needs no more memory.
@@ -95,8 +92,9 @@ class _Days:
         self.largest: dict[str, float] = {}  # whatever its sign
         for daily in _pieces(results, "daily", _spans(site)):
             self.count += len(daily)
-            depth = daily["water_table_depth_m"].to_numpy()
-            self.at_best_depth += np.sum((depth >= BEST_DEPTHS_M[0]) & (depth <= BEST_DEPTHS_M[1]))
+            self.at_best_depth += figures.at_best_depth(
+                daily["water_table_depth_m"].to_numpy()
+            ).sum()
             for name, total in budgets.add_up(daily).items():
                 self.sums[name] = self.sums.get(name, 0.0) + total
                 if name == "flooded_fraction" or "balance_error" in name or "residual" in name:
@@ -155,7 +153,7 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         summary["gauges"] = summarise_gauges(_pieces(results, "gauges", rows), facts.gauged_km2)
     summary |= {
         "whole_budgets": _whole_budgets(sums, site.scenario.nitrogen.model != "off"),
-        "farmers": _farmers(site, results, days.count / DAYS_PER_YEAR),
+        "farmers": _farmers(site, results, figures.years_in(days.count)),
         "fields": [
             {"name": name, "farmer": tenure.farm_names[farm]}
             for name, farm in zip(tenure.field_names, tenure.field_farm, strict=True)
@@ -204,31 +202,28 @@ def _farmers(site: Site, results: Results, years: float) -> list[dict[str, Any]]
         for farmer, area in zip(site.farmers, areas, strict=True)
     ]
     place = {name: number for number, name in enumerate(tenure.farm_names)}
-    sums: dict[str, Any] = defaultdict(lambda: np.zeros(len(farmers)))
+    sums: dict[str, figures.Ratio] = {}
 
-    def add(table: pd.DataFrame, **columns: Any) -> None:
-        farm = np.array([place[name] for name in table["farmer"].tolist()], int)
-        for name, values in columns.items():
-            sums[name] += np.bincount(farm, np.asarray(values, float), len(farmers))
+    def add(table: pd.DataFrame, **ratios: figures.Ratio) -> None:
+        farm = [place[name] for name in table["farmer"].tolist()]
+        for name, ratio in ratios.items():
+            own = ratio.summed(farm, len(farmers))
+            sums[name] = sums[name] + own if name in sums else own
 
-    for rows in _pieces(results, "accounts", repeat(ROWS_AT_ONCE)):
-        add(rows, unsown=rows["unsown_ha"], farmed=rows["area_ha"], profit=rows["profit"])
-    if not sums:
-        return farmers
-    perennials = [crop.name for crop in site.crops.sown if crop.perennial]
+    seasons: set[int] = set()
+    perennials = figures.perennials_of(site.crops)
     for rows in _pieces(results, "harvests", repeat(ROWS_AT_ONCE)):
-        area = rows["area_ha"] * ~rows["crop"].isin(perennials)
-        add(
-            rows, annual=area, lost=area * rows["lost_fraction"], kept=area * rows["relative_yield"]
-        )
-    with np.errstate(invalid="ignore"):
-        figures = {
-            "lost_fraction": sums["lost"] / sums["annual"],
-            "unsown_fraction": sums["unsown"] / sums["farmed"],
-            "mean_relative_yield": sums["kept"] / sums["annual"],
-            "profit_per_ha_year": sums["profit"] / areas / max(years, 1),
-        }
-    return [farmer | {k: v[n] for k, v in figures.items()} for n, farmer in enumerate(farmers)]
+        lost, kept = figures.crops_lost(rows, perennials), figures.relative_yield(rows, perennials)
+        add(rows, lost_fraction=lost, mean_relative_yield=kept)
+    for rows in _pieces(results, "accounts", repeat(ROWS_AT_ONCE)):
+        seasons.update(rows["season"].tolist())
+        add(rows, unsown_fraction=figures.unsown(rows), profit_per_ha_year=figures.margin(rows))
+    if not seasons:
+        return farmers
+    names = ("lost_fraction", "unsown_fraction", "mean_relative_yield", "profit_per_ha_year")
+    values = {name: sums[name].each() if name in sums else np.nan * areas for name in names}
+    values["profit_per_ha_year"] *= len(seasons) / years
+    return [farmer | {k: v[n] for k, v in values.items()} for n, farmer in enumerate(farmers)]
 
 
 def _as_json(value: Any) -> Any:

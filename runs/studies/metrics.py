@@ -9,7 +9,7 @@ from ...inputs.errors import InputError, suggest
 from ..report.kit.words import Words
 
 PROFIT, FLOODING, NITRATE = "profit_per_ha_year", "flooded_fraction", "nitrogen_leached_kg_ha_year"
-DEPTH = "mean_depth_m"
+DEPTH, UNMET = "mean_depth_m", "irrigation_unmet_fraction"
 USUAL = (PROFIT, FLOODING, DEPTH, "lost_fraction", "unsown_fraction", NITRATE)
 
 # Each one's unit, and 1 if more is better, -1 if less is, or else 0.
@@ -26,6 +26,8 @@ OF_LANDSCAPE = {
     "unsown_fraction": ("%", -1),
     "rain_mm_year": ("water", 0),
     "irrigation_mm_year": ("water", -1),
+    "irrigation_unmet_mm_year": ("water", -1),
+    UNMET: ("%", -1),
     "evaporation_mm_year": ("water", 0),
     "transpiration_mm_year": ("water", 0),
     "outflow_mm_year": ("water", 0),

@@ -1,53 +1,53 @@
 """A page's sentences, numbers and dates, in the reader's language."""
 
 import math
-import tomllib
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from babel import Locale, UnknownLocaleError, dates, lists, numbers
+
+from ...language.texts import Texts, fill, texts_in
 
 TEXT = Path(__file__).parent.parent / "text"
 NO_VALUE = "–"
 
 
-@cache
-def _sentences(file: Path) -> dict[str, Any]:
-    if not file.is_file():
-        return {}
-    tables = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    return {f"{name}.{key}": text for name, table in tables.items() for key, text in table.items()}
+def _locale(language: str) -> Locale:
+    """World English puts the day before the month."""
+    try:
+        return Locale.parse("en-001" if language == "en" else language, sep="-")
+    except (UnknownLocaleError, ValueError):
+        return Locale("en", "001")
 
 
 class Words:
-    """Reads `LANGUAGE.toml` in text/ and in any further folders. What it lacks is in English."""
+    """Reads `LANGUAGE.toml` in text/ and in any further folders. `texts` are laid over those."""
 
-    def __init__(self, language: str = "en", *folders: Path) -> None:
-        self.language = language
-        self._text: dict[str, Any] = {}
-        for code in ("en", language):
-            for folder in (TEXT, *folders):
-                self._text |= _sentences(folder / f"{code}.toml")
+    def __init__(self, language: str = "en", *folders: Path, texts: Texts | None = None) -> None:
+        self.language, self._locale = language, _locale(language)
+        self._text = texts_in(language, TEXT, *folders) | (texts or {})
+        thousands, decimal = numbers.get_group_symbol, numbers.get_decimal_symbol
+        marks = {",": thousands(self._locale), ".": decimal(self._locale), "-": "−"}
+        self._marks = str.maketrans(marks)
 
     def __call__(self, key: str, /, **values: object) -> str:
         """The sentence `table.key`, with its {gaps} filled."""
-        return self._text[key].format(**values)
+        return fill(self._text[key], values)
 
     def named(self, table: str, name: str) -> str:
         """A built-in crop, rule or budget term in plain words. Any other keeps its name."""
         return self._text.get(f"{table}.{name}", name)
 
-    def count(self, key: str, how_many: float) -> str:
+    def count(self, key: str, how_many: float, /, **values: object) -> str:
         """As in "1 day" and "2 days"."""
-        return self._text[key][int(how_many != 1)].format(n=self.number(how_many))
+        return fill(self._text[key][int(how_many != 1)], {"n": self.number(how_many)} | values)
 
     def number(self, value: float | None, decimals: int = 0) -> str:
         if value is None or not math.isfinite(value):
             return NO_VALUE
-        marks = {",": self._text["format.thousands"], ".": self._text["format.decimal"], "-": "−"}
-        return f"{value:z,.{decimals}f}".translate(str.maketrans(marks))
+        return f"{value:z,.{decimals}f}".translate(self._marks)
 
     def amount(self, value: float | None) -> str:
         """A number of unknown size, with at least two digits that count."""
@@ -74,13 +74,10 @@ class Words:
         return f"{self.number(100 * share, int(is_near_an_end))}\u00a0%"
 
     def date(self, day: Any) -> str:
-        day = np.datetime64(day, "D").item()
-        month = self._text["format.months"][day.month - 1]
-        return self("format.date", day=day.day, month=month, year=day.year)
+        return dates.format_date(np.datetime64(day, "D").item(), "long", self._locale)
 
     def short_month(self, month: int) -> str:
-        return self._text["format.months"][month - 1][:3]
+        return dates.get_month_names("wide", locale=self._locale)[month][:3]
 
     def listed(self, items: Iterable[str]) -> str:
-        *others, last = items
-        return self("format.and", others=", ".join(others), last=last) if others else last
+        return lists.format_list(list(items), locale=self._locale)

@@ -8,8 +8,8 @@ import pandas as pd
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....landscape.site import Site
+from ...results import figures
 from ...results.reading import Results
-from ...results.summary import BEST_DEPTHS_M
 from ...simulation import Simulation
 from ...states import site_of, started
 from . import nitrogen
@@ -63,7 +63,7 @@ def _measure(simulation: Simulation, wanted: Wanted) -> Outcome:
     metrics = _over(ratios, counted) | {
         "last_depth_m": depth[-1],
         "last_ece_ds_m": daily["soil_ece_ds_m"].iloc[-1] if "soil_ece_ds_m" in daily else np.nan,
-        "max_flooded_fraction": daily["flooded_fraction"].to_numpy().max(),
+        "max_flooded_fraction": figures.flood_peak(daily).share,
         "max_balance_error_mm": np.abs(results.daily["balance_error_mm"].to_numpy()).max(),
     }
     outcome: Outcome = {
@@ -108,14 +108,14 @@ def _over(ratios: Ratios, seasons: np.ndarray) -> dict[str, float]:
 
 def _of_days(daily: pd.DataFrame, first_days: np.ndarray) -> Ratios:
     depth = daily["water_table_depth_m"].to_numpy()
-    is_best = (depth >= BEST_DEPTHS_M[0]) & (depth <= BEST_DEPTHS_M[1])
+    is_best = figures.at_best_depth(depth)
     series: dict[str, Any] = {"mean_depth_m": depth, "best_depth_fraction": is_best + 0 * depth}
     means = ("flooded_fraction", "root_saturation", "groundwater_nitrogen_mg_l")
     means += ("root_zone_water_mm", "soil_ece_ds_m", "saline_fraction")
     series |= {name: daily[name] for name in means if name in daily}
     series |= {f"{name}_mm_year": daily[f"{name}_mm"] for name in _FLUXES}
-    drained = ("drain_outflow_mm", "nitrogen_drain_outflow_kg_ha")
-    series |= {f"{name}_year": daily[name] for name in drained if name in daily}
+    of_some_runs = ("drain_outflow_mm", "nitrogen_drain_outflow_kg_ha", "irrigation_unmet_mm")
+    series |= {f"{name}_year": daily[name] for name in of_some_runs if name in daily}
     series |= nitrogen.budget(daily)
     days = np.diff(first_days, append=depth.size)
     ratios = {
@@ -133,32 +133,33 @@ def _of_farms(results: Results, site: Site, seasons: range) -> Ratios:
         for table in (results.accounts, results.harvests)
     )
 
-    def total(table: dict[str, np.ndarray], values: np.ndarray) -> np.ndarray:
-        return np.bincount(table["season"] - seasons.start, values, len(seasons))
+    def yearly(table: dict[str, np.ndarray], ratio: figures.Ratio) -> tuple[Any, Any]:
+        summed = ratio.summed(table["season"] - seasons.start, len(seasons))
+        return summed.top, summed.bottom
 
-    area = total(books, books["area_ha"])
-    ratios: Ratios = {
-        "profit_per_ha_year": (total(books, books["profit"]) / area, area),
-        "unsown_fraction": (total(books, books["unsown_ha"]), area),
-    }
+    unsown, area = yearly(books, figures.unsown(books))
+
+    def per_ha(name: str, rows: Any = slice(None)) -> tuple[Any, Any]:
+        own = {key: books[key][rows] for key in ("season", "area_ha", name)}
+        return np.divide(*yearly(own, figures.per_ha(own, name))), area
+
+    ratios: Ratios = {"profit_per_ha_year": per_ha("profit"), "unsown_fraction": (unsown, area)}
     if site.scenario.nitrogen.model != "off":
         for name in ("fertiliser_kg_ha", "nitrogen_leached_kg_ha"):
-            ratios[f"{name}_year"] = (total(books, books[name] * books["area_ha"]) / area, area)
-    perennials = [crop.name for crop in site.crops.sown if crop.perennial]
-    annual = crops["area_ha"] * ~np.isin(crops["crop"], perennials)
-    for name in ("relative_yield", "lost_fraction"):
-        ratios[name] = (total(crops, annual * crops[name]), total(crops, annual))
+            ratios[f"{name}_year"] = per_ha(name)
+    perennials = figures.perennials_of(site.crops)
+    ratios["relative_yield"] = yearly(crops, figures.relative_yield(crops, perennials))
+    ratios["lost_fraction"] = yearly(crops, figures.crops_lost(crops, perennials))
     for crop in sorted(set(crops["crop"])):
-        own = crops["area_ha"] * (crops["crop"] == crop)
-        ratios[f"area_fraction.{crop}"] = (total(crops, own), area)
-        ratios[f"production_t_year.{crop}"] = (total(crops, own * crops["yield_t_ha"]), area)
+        tonnes, sown = yearly(crops, figures.of_crop(crops, crop))
+        ratios[f"area_fraction.{crop}"] = (sown, area)
+        ratios[f"production_t_year.{crop}"] = (tonnes, area)
         for name in ("yield_t_ha", "relative_yield", "lost_fraction"):
-            ratios[f"{name}.{crop}"] = (total(crops, own * crops[name]), total(crops, own))
+            ratios[f"{name}.{crop}"] = yearly(crops, figures.of_crop(crops, crop, name))
     if 1 < len(farms := site.tenure.farm_names) <= MOST_FARMERS:
         for farm in farms:
-            own = books["farmer"] == farm
-            per_ha = total(books, own * books["profit"]) / total(books, own * books["area_ha"])
-            ratios[f"profit_per_ha_year.{farm}"] = (per_ha, area)
+            ratios[f"profit_per_ha_year.{farm}"] = per_ha("profit", books["farmer"] == farm)
+    ratios["irrigation_unmet_fraction"] = yearly(books, figures.irrigation_unmet(books))
     return ratios
 
 
@@ -183,6 +184,6 @@ def _fields(results: Results, site: Site, depth: np.ndarray) -> dict[str, Any]:
     for name, profit in zip(accounts["field"], accounts["profit_per_ha"], strict=True):
         fields[name]["profit_per_ha"] = float(profit)
     columns = (harvests[name].tolist() for name in ("field", "crop", "yield_t_ha", "lost_fraction"))
-    for name, crop, *figures in zip(*columns, strict=True):
-        fields[name]["crops"][crop] = figures
+    for name, crop, *harvest in zip(*columns, strict=True):
+        fields[name]["crops"][crop] = harvest
     return fields

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....results.summary import BEST_DEPTHS_M
+from ....results.figures import BEST_DEPTHS_M
 from ... import plots
 from ...kit import figures
 from ...kit.blocks import Block, Key, Table

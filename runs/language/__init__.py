@@ -1,0 +1,1 @@
+"""Which language the reader has, and the texts in it."""
