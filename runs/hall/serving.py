@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...inputs.errors import InputError
 from ...inputs.wording import counted
-from ..ready_made import ScenarioLike, open_scenario
+from ..ready_made import ScenarioLike, open_scenario, ready_made
 
 if TYPE_CHECKING:
     from .web.live import Live
@@ -43,11 +43,19 @@ def workshop(
             f"The workshop needs {', '.join(missing)}. In the folder from which you installed "
             'Phreatic, run: python -m pip install ".[workshop]"'
         )
-    settings = open_scenario(scenario, changes)
+    if is_saved := _is_saved_workshop(scenario):
+        if changes or farms or names or crops or save:
+            raise InputError(
+                f"{scenario} is a saved workshop, which keeps its settings. Leave out --set, "
+                "--farms, --names, --crops and --save, or give a scenario."
+            )
+        save = str(scenario)
+    settings = None if is_saved else open_scenario(scenario, changes)
     from .briefing import advice, forgotten_prices, resumed
     from .game.board import Board
     from .game.hall import Hall
     from .game.saving import Save
+    from .game.setup import Source
     from .game.what_if import Trial, explored
     from .web.app import build_app
     from .web.live import Live
@@ -57,13 +65,14 @@ def workshop(
     words = read_texts(Path(texts) if texts else None)
     with _listening(host, port) as listener:
         say("Getting the model ready. The first time, this takes a few minutes.")
-        board = Board(settings, farms, _listed(names), _listed(crops))
-        for warning in dict.fromkeys(
-            [*board.site.warnings, *advice(board), *forgotten_prices(board)]
-        ):
-            say(f"Warning: {warning}")
+        asked = settings and Board(settings, farms, _listed(names), _listed(crops))
         with closing(Save(Path(save or _usual_folder(scenario)))) as kept:
-            hall = Hall(board, kept)
+            hall = Hall(asked, kept, Source(scenario, changes))
+            board = hall.board
+            # A kept scenario spells out every key, and cannot tell which ones the user set.
+            warnings = [*asked.site.warnings, *forgotten_prices(asked)] if asked else []
+            for warning in dict.fromkeys([*warnings, *advice(board)]):
+                say(f"Warning: {warning}")
             hall.warm_up()
             for ditch_depth_m in (0.0, 1.0):
                 explored(board, Trial(ditch_depth_m=ditch_depth_m), years=1)
@@ -74,6 +83,7 @@ def workshop(
                 f"{counted(len(board.seasons), 'year')}. The game is saved in {kept.folder}. "
                 "Ctrl+C stops it.",
                 *resumed(room),
+                *hall.notes,
                 f"  Facilitator (keep it secret): {own}facilitator#{room.secret}",
                 f"  Projector: {own}screen#{room.code}",
                 *(f"  Phones: {address}  room code {room.code}" for address in for_phones),
@@ -82,6 +92,14 @@ def workshop(
                 lines.append(f"  Players on this computer: {own}  room code {room.code}")
                 lines.append("For phones, join the hall's Wi-Fi and start with --host 0.0.0.0")
             _serve(build_app(live, words), live, listener, lambda: say("\n".join(lines)))
+
+
+def _is_saved_workshop(source: ScenarioLike) -> bool:
+    from .game.saving import FILE
+
+    if not isinstance(source, Path | str) or ready_made(source):
+        return False
+    return Path(source, FILE).is_file() and not Path(source, "scenario.toml").exists()
 
 
 def _listed(words: Sequence[str] | str | None) -> list[str] | None:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +15,10 @@ from ....inputs.scenario.writing import plain
 from ....landscape.imposed_rain import days_of, mean_rain_m
 from ....landscape.site import Site
 from ... import states
-from ...results.state_file import write_state
 from ...results.summary import checksums
 from ...simulation import Simulation
 from .dividing import LEAST_CELLS, USUAL_FARMS, divided
-from .offering import options_of, strategies_of
+from .offering import means_of, options_of, strategies_of
 from .room import digest, first_changed
 
 MOST_CELLS_ACROSS = 120  # of the maps that are sent
@@ -32,7 +31,10 @@ class Board:
         farms: int | None = None,
         names: Sequence[str] | None = None,
         crops: Sequence[str] | None = None,
+        means: dict[str, dict[str, Any]] | None = None,
     ) -> None:
+        self.given, self.division = scenario, (farms, names)
+        self.asked_crops = None if crops is None else list(crops)
         if farms is None and names is not None:
             farms = len(names)
         site = states.site_of(scenario)
@@ -74,6 +76,7 @@ class Board:
             if name in site.crops.names and self.options[name] and site.crops[name].perennial
         ]
         self.strategies = strategies_of(site)
+        self.means = means or means_of(self.scenario)
         years = site.crops.years
         self.rain_mm = {
             season: 1e3 * mean_rain_m(site.weather, days_of(site.weather, years, season))
@@ -119,17 +122,6 @@ class Board:
         self.section_place = int(spreads[0 if self.section_runs_south else 1].argmax())
         line = (self.shown.T if self.section_runs_south else self.shown)[self.section_place]
         self.section = line[line >= 0]
-
-    def settle_first_state(self, file: Path) -> None:
-        """A spin-up would depend on the players' choices, so it is done once and kept."""
-        if not self.scenario.time.spin_up:
-            return
-        simulation = Simulation(states.site_of(self.scenario))
-        states.set_first_state(simulation)
-        write_state(file, states.take(simulation))
-        self.scenario = self.scenario.changed(
-            {"time.spin_up": False, "time.start_from": file.resolve()}
-        )
 
 
 def _whole_seasons(site: Site) -> list[int]:

@@ -5,31 +5,69 @@ from collections.abc import Callable
 from threading import Lock
 from typing import NamedTuple
 
+import numpy as np
+
 from ....inputs.errors import InputError
+from ... import states
+from ...results.state_file import write_state
+from ...simulation import Simulation
 from .board import Board
 from .moves import Refused
 from .room import Choice, Game, Room, Round, Rules
-from .saving import Save
+from .saving import AFRESH, Save
+from .setup import Source, board_of, settle
 from .what_if import Outcome, compared
-from .years import Year, Years
+from .years import Year, Years, keys_of
 
 
 class Now(NamedTuple):
     """Never changed once it is made, so it can be read while the next is being worked out."""
 
     room: Room
-    years: list[Year]
+    games: list[list[Year]]
+
+    @property
+    def years(self) -> list[Year]:
+        return self.games[-1]
 
 
 class Hall:
-    def __init__(self, board: Board, save: Save) -> None:
-        self.board, self._save, self._lock = board, save, Lock()
-        room = save.read(board.fingerprint, board.files)
+    """With no board, it goes on with the settings that were saved, whatever they are."""
+
+    def __init__(self, board: Board | None, save: Save, source: Source | None = None) -> None:
+        self._save, self._lock, room = save, Lock(), save.read()
+        self.notes = settle(room, board, source, save.folder)
+        self.board = board = board_of(room, board, save.folder)
         _check_choices(board, room, save)
-        board.settle_first_state(save.folder / "first-state.npz")
+        _settle_first_state(board, save, is_kept=room.is_begun)
         self.years = Years(board)
         self._compared: dict[str, Outcome] = {}
-        self.now = Now(room, self.years.of(room.game))
+        self._played = save.years(board.site.crops.names)
+        if not all(map(self._is_as_kept, self.years.play(room.game))):
+            self.notes.append(
+                "The model now gives other results for the years already played. They keep their "
+                "saved figures, which a game saved as a scenario will not repeat."
+            )
+        try:
+            self._keep(room)
+        except sqlite3.Error as error:
+            raise InputError(f"{save.folder} cannot be written: {error}. {AFRESH}") from None
+
+    def _is_as_kept(self, year: Year) -> bool:
+        kept = self._played.setdefault(year.key, year)
+        return np.allclose(kept.accounts["profit"], year.accounts["profit"], rtol=1e-6, atol=1e-3)
+
+    def _keep(self, room: Room) -> None:
+        """A year that has been shown never changes, even if the model must run it again."""
+        played, games = dict(self._played), []
+        for game in room.games:
+            keys = keys_of(game)
+            if not played.keys() >= set(keys):
+                played = {year.key: year for year in self.years.play(game)} | played
+            games.append([played[key] for key in keys])
+        played = {year.key: year for years in games for year in years}
+        self._save.write(room, played, self.board.site.crops.names)
+        self._played, self.now = played, Now(room, games)
 
     def warm_up(self) -> None:
         """Compile all that any rule of the game can call for."""
@@ -37,11 +75,7 @@ class Hall:
         for irrigation in (False, True):
             for fertiliser in (False, True):
                 played = [Round(rules=Rules(irrigation=irrigation), choices=choices)]
-                self.years_of(Game(fertiliser=fertiliser, played=played))
-
-    def years_of(self, game: Game) -> list[Year]:
-        with self._lock:
-            return self.years.of(game)
+                Years(self.board).play(Game(fertiliser=fertiliser, played=played))
 
     def compared(self, game: Game, strategy: str) -> Outcome:
         """Kept, since it does not depend on choices and the debrief is opened again and again."""
@@ -54,15 +88,26 @@ class Hall:
     def change(self, move: Callable[[Room], None]) -> None:
         """Nobody sees a move until it is on the disk, and one that fails leaves no trace."""
         with self._lock:
-            before = self.now
-            room = Room.model_validate_json(before.room.model_dump_json())
+            room = Room.model_validate_json(self.now.room.model_dump_json())
             move(room)
-            years = before.years if room.turn == before.room.turn else self.years.of(room.game)
             try:
-                self._save.write(room)
+                self._keep(room)
             except sqlite3.Error as error:
                 raise Refused("not_saved") from error
-            self.now = Now(room, years)
+
+
+def _settle_first_state(board: Board, save: Save, *, is_kept: bool) -> None:
+    """A spin-up would depend on the players' choices, so it is done once and kept."""
+    if not board.scenario.time.spin_up:
+        return
+    file = save.folder / "first-state.npz"
+    if not (is_kept and file.is_file()):
+        simulation = Simulation(states.site_of(board.scenario))
+        states.set_first_state(simulation)
+        write_state(file, states.take(simulation))
+    board.scenario = board.scenario.changed(
+        {"time.spin_up": False, "time.start_from": file.resolve()}
+    )
 
 
 def _check_choices(board: Board, room: Room, save: Save) -> None:

@@ -1,4 +1,4 @@
-"""The crops and strategies that a scenario's calendar allows."""
+"""The crops, strategies and means that a scenario allows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ from ....agents.rules import build_rule
 from ....agents.rules.rotation import ByCalendar
 from ....inputs.calendar import on_or_after
 from ....inputs.errors import InputError, suggest
+from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.sowing import SowingSettings
 from ....inputs.scenario.writing import plain
 from ....landscape.site import Site
@@ -27,6 +28,20 @@ STRATEGIES: dict[str, dict[str, Any]] = {
     "adaptive": {"rule": "adaptive", "precision": "field", "well": "middle"},
     "coordinated": {"rule": "coordinated", "trigger_depth_m": 2.0},
 }
+# For farms whose scenario gives them no rule of their own.
+IRRIGATION = {"rule": "threshold", "trigger": 0.5, "max_mm": 30, "min_interval_days": 4}
+FERTILISER = {"rule": "split", "amount_kg_ha": {"maize": 200, "wheat": 100}}
+NITROGEN = {"model": "mineral", "mineralisation_kg_ha_year": 100}
+
+
+def means_of(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """The tables that irrigation and fertiliser need, with every key spelled out."""
+    changes = {"farmers.0.irrigation": IRRIGATION, "farmers.0.fertiliser": FERTILISER}
+    if scenario.nitrogen.model == "off":
+        changes["nitrogen"] = NITROGEN
+    one = scenario.changed(changes)
+    means = {name: plain(getattr(one.farmers[0], name)) for name in ("irrigation", "fertiliser")}
+    return means | ({"nitrogen": plain(one.nitrogen)} if "nitrogen" in changes else {})
 
 
 def options_of(site: Site, asked: Sequence[str] | None) -> tuple[dict[str, list[str]], list[str]]:

@@ -1,8 +1,8 @@
-"""All that a workshop must remember. Results are not here: the model gives them again."""
+"""All that a workshop must remember, but for the results of its years."""
 
 import hashlib
 import secrets
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -61,8 +61,19 @@ def _code() -> str:
     return "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
 
 
+class Setup(Record):
+    """All that the games' results depend on, by name and with no default left to a later day."""
+
+    asked: str  # a hash of the scenario and options as the facilitator gave them
+    scenario: str  # as TOML, with paths from the workshop's folder
+    crops: dict[str, dict[str, Any]]  # every value of those in play
+    means: dict[str, dict[str, Any]]  # of irrigating and fertilising, for farms that have none
+    offered: list[str] | None = None
+
+
 class Room(Record):
-    fingerprint: str
+    setup: Setup | None = None
+    fingerprint: str = ""  # of the settings last asked for, however they were spelled
     files: list[tuple[str, str]] = []  # each input's name and checksum
     secret: str = Field(default_factory=lambda: secrets.token_urlsafe(18))
     code: str = Field(default_factory=_code)
@@ -75,6 +86,10 @@ class Room(Record):
     @property
     def game(self) -> Game:
         return self.games[-1]
+
+    @property
+    def is_begun(self) -> bool:
+        return bool(self.seats) or any(game.played or game.open.choices for game in self.games)
 
     def farm_of(self, token: str) -> int | None:
         wanted = digest(token)

@@ -11,11 +11,6 @@ IMPOSED_SHARE = {"dry": 0.6, "wet": 1.45}  # of the mean year's rain
 # Fields are never quite equal, so a farm may fall this far short of a pasture minimum.
 PASTURE_LEEWAY = 0.02
 
-# For farms whose scenario gives them no rule of their own.
-IRRIGATION = {"rule": "threshold", "trigger": 0.5, "max_mm": 30, "min_interval_days": 4}
-FERTILISER = {"rule": "split", "amount_kg_ha": {"maize": 200, "wheat": 100}}
-NITROGEN = {"model": "mineral", "mineralisation_kg_ha_year": 100}
-
 
 def has_irrigation(game: Game) -> bool:
     return any(played.rules.irrigation for played in game.played)
@@ -24,13 +19,13 @@ def has_irrigation(game: Game) -> bool:
 def equipped(board: Board, irrigation: bool, fertiliser: bool) -> Scenario:
     """The board's scenario, with the means for what players are allowed to choose."""
     changes: dict[str, Any] = {}
-    if fertiliser and board.scenario.nitrogen.model == "off":
-        changes["nitrogen"] = NITROGEN
+    if fertiliser and "nitrogen" in board.means:
+        changes["nitrogen"] = board.means["nitrogen"]
     for number, farmer in enumerate(board.scenario.farmers):
         if irrigation and farmer.irrigation.rule == "none":
-            changes[f"farmers.{number}.irrigation"] = IRRIGATION
+            changes[f"farmers.{number}.irrigation"] = board.means["irrigation"]
         if fertiliser and farmer.fertiliser.rule == "none":
-            changes[f"farmers.{number}.fertiliser"] = FERTILISER
+            changes[f"farmers.{number}.fertiliser"] = board.means["fertiliser"]
     return board.scenario.changed(changes)
 
 

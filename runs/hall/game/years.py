@@ -1,5 +1,6 @@
 """Playing a game's years on the model, each from the state that the last one left."""
 
+import json
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date
@@ -24,7 +25,8 @@ from .scripting import equipped, has_irrigation, season_of
 from .watching import Moment, Troubles, look
 
 LOOKS_A_MONTH = 3
-STATES_KEPT, YEARS_KEPT = 4, 200
+STATES_KEPT = 4
+DAILY = ("water_table_depth_m", "flooded_fraction")
 GOOD_YIELD = 0.9  # of the potential: above this, nothing is explained
 
 
@@ -35,18 +37,29 @@ class Year:
     moments: list[Moment]
     rain_mm: np.ndarray  # since the moment before
     accounts: Columns  # by field
+    daily: Columns
     harvests: list[list[dict[str, Any]]]  # by field
     sent_m3: np.ndarray  # [from, to], net; unfarmed land is the last farm
 
 
+def keys_of(game: Game) -> list[str]:
+    """One for each year played. Saved results go by these, so they must never change."""
+    keys = [str(game.fertiliser)]
+    for number, played in enumerate(game.played):
+        decided = played.model_dump(include={"rules", "choices"}, exclude_defaults=True)
+        keys.append(
+            digest(json.dumps([keys[-1], game.imposed.get(number), decided], sort_keys=True))
+        )
+    return keys[1:]
+
+
 class Years:
-    """Remembers what it has played, so a round costs one year of the model."""
+    """Remembers its last few states, so a round costs one year of the model."""
 
     def __init__(self, board: Board) -> None:
         self._board = board
         self._sites: dict[tuple[bool, bool], Site] = {}
-        self._years: dict[str, Year] = {}
-        self._states: dict[str, State] = {}
+        self._states: dict[tuple[str, bool], State] = {}
         self.start = look(board, started(self.site(False, False)).landscape)
 
     def site(self, irrigation: bool, fertiliser: bool) -> Site:
@@ -57,22 +70,24 @@ class Years:
             )
         return self._sites[irrigation, fertiliser]
 
-    def of(self, game: Game) -> list[Year]:
-        means = (has_irrigation(game), game.fertiliser)
-        seasons = [season_of(self._board, game, n) for n in range(len(game.played))]
-        keys = [str(means)]
-        for season in seasons:
-            keys.append(digest(keys[-1] + season.model_dump_json()))
-        years = [self._years.get(key) for key in keys[1:]]
-        if None in years:
-            unknown = years.index(None)
-            first = max((n for n in range(unknown + 1) if keys[n] in self._states), default=0)
-            for n in range(first, len(seasons)):
-                site = with_seasons(self.site(*means), [seasons[n]])
-                years[n] = self._play(site, self._states[keys[n]] if n else None, keys[n + 1])
-        return [year for year in years if year]
+    def play(self, game: Game) -> list[Year]:
+        """The game's last year, after any earlier ones whose state is no longer at hand."""
+        keys, irrigation = keys_of(game), has_irrigation(game)
+        at_hand = [n for n, key in enumerate(keys[:-1], 1) if (key, irrigation) in self._states]
+        first, years = max(at_hand, default=0), []
+        state = self._states[keys[first - 1], irrigation] if first else None
+        for n in range(first, len(keys)):
+            season = season_of(self._board, game, n)
+            site = with_seasons(self.site(irrigation, game.fertiliser), [season])
+            year, state = self._play(site, state, keys[n])
+            years.append(year)
+            self._states.pop((keys[n], irrigation), None)
+            self._states[keys[n], irrigation] = state
+            if len(self._states) > STATES_KEPT:
+                del self._states[next(iter(self._states))]
+        return years
 
-    def _play(self, site: Site, before: State | None, key: str) -> Year:
+    def _play(self, site: Site, before: State | None, key: str) -> tuple[Year, State]:
         simulation = started(site, before)
         landscape, season = simulation.landscape, site.scenario.seasons[0].year
         troubles, moments = Troubles(self._board, landscape), []
@@ -80,21 +95,22 @@ class Years:
             simulation.advance(day)
             troubles.note()
             moments.append(look(self._board, landscape))
+        daily, accounts = table(simulation, "daily"), table(simulation, "accounts")
         first_day = site.crops.years.first_day(season)
         starts = [0, *((moment.day - first_day).days + 1 for moment in moments[:-1])]
         year = Year(
             key,
             season,
             moments,
-            np.add.reduceat(table(simulation, "daily")["rain_mm"], starts),
-            table(simulation, "accounts"),
+            np.add.reduceat(daily["rain_mm"], starts),
+            {name: values for name, values in accounts.items() if values.dtype.kind == "f"},
+            {name: daily[name] for name in DAILY},
             self._harvests(table(simulation, "harvests"), troubles),
             self._sent(table(simulation, "exchange")),
         )
-        _keep(self._states, key, deepcopy(states.take(simulation)), STATES_KEPT)
-        _keep(self._years, key, year, YEARS_KEPT)
+        state = deepcopy(states.take(simulation))
         simulation.release()
-        return year
+        return year, state
 
     def _harvests(self, rows: Columns, troubles: Troubles) -> list[list[dict[str, Any]]]:
         crops, fields = self._board.site.crops, self._board.fields
@@ -168,10 +184,3 @@ def look_days(first: date, in_a_month: int) -> list[date]:
         for start, after in pairwise(starts)
         for part in range(1, in_a_month + 1)
     ]
-
-
-def _keep(kept: dict[str, Any], key: str, value: Any, most: int) -> None:
-    kept.pop(key, None)
-    kept[key] = value
-    if len(kept) > most:
-        del kept[next(iter(kept))]

@@ -23,16 +23,16 @@ def played_game(room: Room, number: int | None) -> int:
 
 
 def debrief(hall: Hall, number: int | None) -> View:
-    board, room = hall.board, hall.now.room
+    board, (room, games) = hall.board, hall.now
     number = played_game(room, number)
     game = room.games[number]
-    years = hall.years_of(game)
+    years = games[number]
     own = _outcome(board, years)
     others = {name: hall.compared(game, name) for name in board.strategies or ["scenario"]}
     runs = [{"game": number} | figures(board, own)]
     for n, other in enumerate(room.games):
         if n != number and _has_same_years(game, other):
-            outcome = _outcome(board, hall.years_of(other)[: len(years)])
+            outcome = _outcome(board, games[n][: len(years)])
             runs.append({"game": n} | figures(board, outcome))
     runs += [{"strategy": name} | figures(board, outcome) for name, outcome in others.items()]
     sent = np.maximum(np.mean([year.sent_m3 for year in years], axis=0), 0)[:-1, :-1]

@@ -22,7 +22,7 @@ NARROWEST, WIDEST = 14, 34
 
 
 def workbook(hall: Hall, words: dict[str, str]) -> bytes:
-    board, room = hall.board, hall.now.room
+    board, (room, games) = hall.board, hall.now
     played_game(room, None)
     sheets: dict[str, list[Row]] = {"farms": [], "harvests": []}
     for place, game in enumerate(room.games):
@@ -30,7 +30,7 @@ def workbook(hall: Hall, words: dict[str, str]) -> bytes:
         name = words["round.game"].replace("{n}", str(number))
         if game.practice:
             name = f"{words['round.practice']} {number}"
-        for n, (year, played) in enumerate(zip(hall.years_of(game), game.played, strict=True), 1):
+        for n, (year, played) in enumerate(zip(games[place], game.played, strict=True), 1):
             when = {"game": name, "year": n}
             sheets["farms"] += [when | row for row in _farms(board, room, year, played, words)]
             sheets["harvests"] += [when | row for row in _harvests(board, year, words)]

@@ -150,7 +150,7 @@ def test_a_restart_gives_the_same_views_under_the_same_keys(set_table, small):
 def test_a_choice_that_cannot_be_saved_is_not_acknowledged(table, monkeypatch):
     token = table.join(0)
 
-    def full_disk(_):
+    def full_disk(*_):
         raise sqlite3.OperationalError("database or disk is full")
 
     monkeypatch.setattr(table.save, "write", full_disk)
@@ -164,6 +164,6 @@ def test_a_save_in_use_or_damaged_is_left_alone(table, tmp_path):
     (tmp_path / "game.sqlite").write_text("notes " * 50)
     save = Save(tmp_path)
     with pytest.raises(InputError, match="not a usable saved workshop"):
-        save.read("", [])
+        save.read()
     save.close()
     assert (tmp_path / "game.sqlite").read_text() == "notes " * 50

@@ -31,9 +31,11 @@ def play_and_replay(table, folder, fertiliser=False):
     replay, years = run(file), table.hall.now.years
     for name in ("profit", "irrigation_mm", "fertiliser_kg_ha", "subsidy"):
         played = np.concatenate([year.accounts[name] for year in years])
-        assert replay.accounts[name].tolist() == played.tolist()
-    # Allowing irrigation adds a step to every day, which may change only the rounding of the past.
-    assert years[0].accounts["profit"] == pytest.approx(first_seen, rel=1e-10)
+        again, first = replay.accounts[name].tolist(), len(board.fields)
+        assert again[first:] == played[first:].tolist()
+        # Allowing irrigation adds a step to every day, which may round the first year otherwise.
+        assert again[:first] == pytest.approx(played[:first], rel=1e-10)
+    assert years[0].accounts["profit"].tolist() == first_seen.tolist()
     if board.has_table:
         depth = replay.daily.water_table_depth_m.iloc[-1]
         assert depth == pytest.approx(years[-1].moments[-1].mean_depth_m, abs=1e-12)
