@@ -18,8 +18,9 @@ from ..landscape.site import Site
 from . import states
 from .ready_made import ScenarioLike, open_scenario
 from .results import layers
-from .results.folder import CHECKPOINT, RAW_MAPS, REPORT, RESULT_FILES, SUMMARY, Folder, FolderStore
+from .results.folder import CHECKPOINT, RAW_MAPS, REPORT, SCENARIO, SUMMARY, Folder, FolderStore
 from .results.maps import as_dataset, write_netcdf
+from .results.ownership import files_under, move
 from .results.reading import FolderResults, Results, load_results
 from .results.recorder import map_days
 from .results.state_file import State, check_storable, read_state, write_state
@@ -60,24 +61,18 @@ def run(
         return results
     if resume and overwrite:
         raise InputError("--resume goes on with a run and --overwrite starts anew. Give one.")
-    folder = Folder(Path(out))
-    try:
-        return _run_into(folder, settings, report, resume, overwrite, tell)
-    except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None))
-        if not (is_full or str(error.filename or "").startswith(str(folder.path))):
-            raise
-        cure = "Make room" if is_full else "Close any program that has the results open"
-        raise InputError(
-            f"{error.filename or folder.path} could not be written: {error.strerror}. {cure}, and "
-            "run again with --resume."
-        ) from None
+    return run_into(Folder(Path(out)), settings, report, resume, overwrite, tell)
 
 
-def _run_into(
+def inputs_of(site: Site) -> list[Path]:
+    """All that was read, with the scenario's own file."""
+    return [*site.files, Path(site.scenario._name)]
+
+
+def run_into(
     folder: Folder, scenario: Scenario, report: bool, resume: bool, overwrite: bool, tell: Progress
 ) -> Results:
-    goes_on = resume and (folder.has_checkpoint or folder.awaits_publishing or folder.is_finished)
+    goes_on = resume and (folder.is_unfinished or folder.is_finished)
     if not goes_on:
         folder.check_free(overwrite=overwrite)
     tell("Reading the inputs", 0, 0)
@@ -86,13 +81,18 @@ def _run_into(
     simulation = Simulation(site)
     resolved = site.resolved()
     identity = _identity(resolved, site)
-    with folder.locked():
+    folder.owned.spare(inputs_of(site))
+    with folder.held():
+        if not goes_on:
+            folder.check_free(overwrite=overwrite)  # another may have ended in the meantime
+        if not goes_on or folder.is_unfinished:
+            folder.check_names(report=report)
         if goes_on and (folder.awaits_publishing or not folder.has_checkpoint):
             where = folder.work if folder.awaits_publishing else folder.path
             _check_same(load_results(where).summary.get("run_id"), identity, folder)
         else:
             store = _start(simulation, folder, identity, tell, goes_on=goes_on)
-            (folder.work / "scenario.toml").write_text(as_toml(resolved, folder.path), "utf-8")
+            (folder.work / SCENARIO).write_bytes(as_toml(resolved, folder.path).encode())
             del resolved  # a second copy of every farmer's settings
             _advance_with_checkpoints(simulation, folder, store, identity, tell)
             tell("Writing the results", 0, 0)
@@ -105,11 +105,16 @@ def _run_into(
         simulation.release()
         if report and not (folder.path / REPORT).exists():
             tell("Drawing the report", 0, 0)
-            from .report import write_report
-
-            write_report(results, folder.work / REPORT)
-            (folder.work / REPORT).replace(folder.path / REPORT)
+            with folder.owned.drafts() as drafts:
+                _draw(results, drafts)
+                folder.owned.put(files_under(drafts))
     return results
+
+
+def _draw(results: Results, drafts: Path) -> None:
+    from .report import write_report
+
+    write_report(results, drafts / REPORT)
 
 
 def _identity(resolved: Scenario, site: Site) -> str:
@@ -160,7 +165,8 @@ def _start(
         _check_same(state.facts["run_id"], identity, folder)
         states.put_back(simulation, state, path)
         _check_same_maps(simulation, state.facts["lengths"].get(RAW_MAPS, 0), folder)
-        store.cut_back(state.facts["lengths"])
+        folder.go_on()
+        store.cut_back(state.facts["lengths"], state.facts.get("checksums", {}))
         site.warnings[:], site.notes[:] = state.facts["warnings"], state.facts["notes"]
         if (then := state.facts["program_version"]) != program_version():
             site.warnings.append(f"This run was begun with Phreatic {then}.")
@@ -171,7 +177,7 @@ def _start(
         if scenario.time.spin_up:
             tell("Spinning up", 0, 0)
         states.set_first_state(simulation)
-        folder.clear_work()
+        folder.begin()
     simulation.record(store)
     simulation.recorder.budgets.go_on_from(totals)
     return store
@@ -180,7 +186,7 @@ def _start(
 def _check_room(simulation: Simulation, folder: Folder) -> None:
     site, maps = simulation.site, layers.changing(simulation.landscape)
     needed = 4 * len(maps) * site.terrain.cells * map_days(site).size
-    if needed > 1e8 and needed > (free := shutil.disk_usage(folder.work).free):
+    if needed > 1e8 and needed > (free := shutil.disk_usage(folder.path).free):
         raise InputError(
             f'output.maps = "{site.scenario.output.maps}" needs {needed / 1e9:,.1f} GB of disk, '
             f'and {folder.path} has {free / 1e9:,.1f} GB. Set it to "yearly" or "none".'
@@ -208,7 +214,7 @@ def _advance_with_checkpoints(
         simulation.recorder.flush()
         state = _state_of(simulation)
         facts = {"run_id": identity, "lengths": store.sync(), "program_version": program_version()}
-        facts |= {"warnings": site.warnings, "notes": site.notes}
+        facts |= {"warnings": site.warnings, "notes": site.notes, "checksums": store.checksums}
         facts["totals"] = simulation.recorder.budgets.last_totals
         write_state(folder.work / CHECKPOINT, State(state.facts | facts, state.arrays))
         took = time.monotonic() - began
@@ -234,8 +240,8 @@ def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity
             write_netcdf(work / "maps.nc", facts, read)
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise OSError(errno.ENOSPC, str(error), str(work / "maps.nc")) from error
-    files = [name for name in RESULT_FILES if (work / name).exists() or name in (REPORT, SUMMARY)]
+    files = [*folder.finished_files(), REPORT, SUMMARY]
     summary = summarise(facts, FolderResults(work)) | {"run_id": identity, "files": files}
     draft = work / "summary.part"
-    draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-    draft.replace(work / SUMMARY)
+    draft.write_bytes(json.dumps(summary, indent=2).encode() + b"\n")
+    move(draft, work / SUMMARY)

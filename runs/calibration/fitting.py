@@ -9,11 +9,10 @@ import numpy as np
 
 from ...inputs.errors import InputError
 from ...landscape.landscape import Landscape
-from ..results.locking import locked
-from ..running import Progress, run
+from ..running import Progress, inputs_of, run, run_into
 from ..states import site_of
-from . import folder as files
 from . import outcome
+from .folder import CalibrationFolder
 from .intervals import estimate
 from .outcome import Calibration
 from .parameters import values_at
@@ -39,19 +38,27 @@ def calibrate(
     `changes` are dotted keys to set, as `--set` does. Without `out` no file is written and no
     report drawn. Bad input raises `InputError` before the search starts.
     """
-    tell, folder = progress or (lambda *_: None), None if out is None else Path(out)
+    tell, folder = (
+        progress or (lambda *_: None),
+        None if out is None else CalibrationFolder(Path(out)),
+    )
     settings, scenario = load_calibration(Path(file), changes or {})
     if folder:
-        files.check_free(folder, overwrite=overwrite)
+        folder.check_free([Path(file)], report=report, overwrite=overwrite)
     tell("Reading the inputs", 0, 0)
     problem = Problem(settings, scenario)
-    with locked(folder, folder / files.LOCK, "calibration") if folder else nullcontext():
+    with folder.owned.held() if folder else nullcontext():
+        if folder:
+            inputs = [*inputs_of(problem.site), *(entry.file for entry in settings.observations)]
+            folder.check_free(inputs, report=report, overwrite=overwrite)
         search = _search(problem, tell)
         intervals = estimate(search.jacobian(), search.best_residuals, problem.sizes)
         values = values_at(problem.parameters, search.best)
         fitted = problem.scenario.changed(values)
-        place = folder and folder / files.BEST
-        best = run(fitted, place, report=report, overwrite=overwrite, progress=progress)
+        if folder:
+            best = run_into(folder.best, fitted, report, False, overwrite, tell)
+        else:
+            best = run(fitted, progress=progress)
 
         landscape = Landscape(site_of(fitted))
         simulated = [
@@ -70,7 +77,7 @@ def calibrate(
             + problem.warnings
             + best.summary["warnings"],
             best=best,
-            folder=folder,
+            folder=folder.path if folder else None,
         )
         if folder:
             html = None
@@ -82,7 +89,7 @@ def calibrate(
             facts = {"title": settings.title or scenario.title, "seed": settings.seed}
             facts |= {"runs": len(problem.trials), "misfit": search.cost}
             facts |= {"independent_readings": intervals.independent_readings}
-            files.write(folder, result, facts, html)
+            folder.write(result, facts, html)
     return result
 
 

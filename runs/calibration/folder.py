@@ -10,60 +10,56 @@ import pandas as pd
 from ...inputs.errors import InputError
 from ..results import csv_files
 from ..results.folder import REPORT, Folder
+from ..results.ownership import OwnedFolder
 from ..results.summary import program_version
+from ..results.unlisted import unedited
 from .outcome import Calibration
 
 FORMAT, VERSION = "phreatic-calibration", 1
-BEST, SUMMARY, LOCK = "best", "calibration.json", "calibration.lock"
+BEST, SUMMARY = "best", "calibration.json"
 TABLES = ("parameters", "scores", "comparison", "trials")
-FILES = (*(f"{table}.csv" for table in TABLES), REPORT, SUMMARY)
+DATA_FILES = (SUMMARY, *(f"{table}.csv" for table in TABLES))
 
 
-def _is_ours(folder: Path) -> bool:
-    try:
-        return json.loads((folder / SUMMARY).read_text(encoding="utf-8-sig"))["format"] == FORMAT
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
+class CalibrationFolder:
+    def __init__(self, path: Path) -> None:
+        again = "give the same command with --overwrite"
+        self.path, self.best = path, Folder(path / BEST)
+        self.owned = OwnedFolder(path, "calibration", again, unlisted=self._unlisted)
 
+    def _has_summary(self) -> bool:
+        try:
+            return json.loads((self.path / SUMMARY).read_bytes())["format"] == FORMAT
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
 
-def check_free(folder: Path, *, overwrite: bool) -> None:
-    """Refuse a calibration that would replace anything it should not."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give a folder for the results with --out.")
-    there = [name for name in FILES if (folder / name).exists()]
-    if there and not _is_ours(folder):
-        raise InputError(
-            f"{folder / there[0]} is not from an earlier calibration, and the results would "
-            "replace it. Choose another folder with --out."
-        )
-    best = Folder(folder / BEST)
-    if not overwrite and (there or best.has_checkpoint or best.awaits_publishing):
-        raise InputError(
-            f"{folder} already holds a calibration. Replace it with --overwrite, or choose "
-            "another folder with --out."
-        )
-    best.check_free(overwrite=overwrite)
+    def _unlisted(self) -> list[str]:
+        names = (*DATA_FILES, REPORT) if self._has_summary() else ()
+        return unedited(self.path, names, self.path / SUMMARY)
 
+    def check_free(self, inputs: list[Path], *, report: bool, overwrite: bool) -> None:
+        """Refuse a calibration that would replace anything it should not."""
+        self.owned.spare(inputs)
+        self.best.owned.spare(inputs)
+        self.owned.place(BEST)
+        is_used = self._has_summary() or self.best.is_unfinished or self.best.is_finished
+        if is_used and not overwrite:
+            raise InputError(
+                f"{self.path} already holds a calibration. Replace it with --overwrite, or "
+                f"{self.owned.elsewhere}."
+            )
+        self.owned.check([*DATA_FILES, *[REPORT] * report])
+        self.best.check_names(report=report)
 
-def write(folder: Path, result: Calibration, facts: dict[str, Any], html: str | None) -> None:
-    summary = {"format": FORMAT, "format_version": VERSION, "program_version": program_version()}
-    summary |= facts | {"warnings": result.warnings}
-    summary |= {name: _records(getattr(result, name)) for name in ("parameters", "scores")}
-    # The summary comes first: it marks the other files as ours, should writing be cut short.
-    texts = {SUMMARY: json.dumps(summary, indent=2) + "\n"}
-    texts |= {f"{name}.csv": _as_csv(getattr(result, name)) for name in TABLES}
-    texts |= {} if html is None else {REPORT: html}
-    try:
-        for name, text in texts.items():
-            (folder / name).write_text(text, encoding="utf-8", newline="\n")
-        if html is None:
-            (folder / REPORT).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or folder} could not be written: {error.strerror}. The fitted "
-            f"scenario is in {folder / BEST}. Close any program that has the results open, and "
-            "run again with --overwrite."
-        ) from None
+    def write(self, result: Calibration, facts: dict[str, Any], html: str | None) -> None:
+        summary = {"format": FORMAT, "format_version": VERSION}
+        summary |= {"program_version": program_version()} | facts | {"warnings": result.warnings}
+        summary |= {name: _records(getattr(result, name)) for name in ("parameters", "scores")}
+        texts = {f"{name}.csv": _as_csv(getattr(result, name)) for name in TABLES}
+        texts |= {} if html is None else {REPORT: html}
+        texts[SUMMARY] = json.dumps(summary, indent=2) + "\n"
+        self.owned.put({name: text.encode() for name, text in texts.items()})
+        self.owned.remove(self.owned.listed().keys() - texts.keys())
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:

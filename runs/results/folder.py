@@ -5,30 +5,45 @@ earlier results outlive a run that fails, and a folder with summary.json is alwa
 """
 
 import os
-from contextlib import AbstractContextManager
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 
 from ...inputs.errors import InputError
 from . import csv_files
-from .locking import locked
+from .ownership import OwnedFolder, files_under, unlinked
 from .reading import read_summary
 from .recorder import Columns
+from .unlisted import unedited
 
 TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
 TABLES += ("gauges",)
 SUMMARY, REPORT, RAW_MAPS, CHECKPOINT = "summary.json", "report.html", "maps.bin", "checkpoint.npz"
-RESULT_FILES = (
-    *(f"{table}.csv" for table in TABLES),
-    *("maps.nc", "scenario.toml", "state.npz", REPORT, SUMMARY),
-)
-WORK_FILES = (*RESULT_FILES, RAW_MAPS, "state.part", "checkpoint.part", "summary.part", CHECKPOINT)
+SCENARIO, WORK = "scenario.toml", "unfinished-run"
+DATA_FILES = (*(f"{table}.csv" for table in TABLES), "maps.nc", SCENARIO, "state.npz", SUMMARY)
+# In the work folder: what marks it as ours before its first checkpoint, and results of other names.
+_BEGUN, _FURTHER = ".begun", ".further"
+_WORK_FILES = (CHECKPOINT, SUMMARY, *DATA_FILES, REPORT, RAW_MAPS, "lock")
+_WORK_FILES += ("state.part", "checkpoint.part", "summary.part", _BEGUN)
 
 
 class Folder:
+    """What is written under `further` is published under the same name."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self.work = path, path / "unfinished-run"
+        self.path, self.work, self.further = path, path / WORK, path / WORK / _FURTHER
+        self.owned = OwnedFolder(path, "run", "run again with --resume", unlisted=self._unlisted)
+
+    def _unlisted(self) -> list[str]:
+        for place in (self.path, self.work):  # the second if publishing was cut short
+            if summary := read_summary(place):
+                names = [n for n in (*DATA_FILES, REPORT) if n in summary.get("files", [])]
+                return unedited(self.path, names, place / SUMMARY)
+        return []
 
     @property
     def has_checkpoint(self) -> bool:
@@ -39,55 +54,83 @@ class Folder:
         return read_summary(self.work) is not None
 
     @property
+    def is_unfinished(self) -> bool:
+        return self.has_checkpoint or self.awaits_publishing
+
+    @property
     def is_finished(self) -> bool:
         return read_summary(self.path) is not None
 
-    def _published(self) -> list[str]:
-        listed = (read_summary(self.path) or {}).get("files", [])
-        return [name for name in RESULT_FILES if name in listed]
-
     def check_free(self, *, overwrite: bool) -> None:
-        """Refuse a new run that would replace anything it should not."""
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"{self.path} is a file. Give a folder for the results with --out.")
-        ours = self._published() + (read_summary(self.work) or {}).get("files", [])
-        if others := [n for n in RESULT_FILES if (self.path / n).exists() and n not in ours]:
-            raise InputError(
-                f"{self.path / others[0]} is not from an earlier run, and the results would "
-                "replace it. Choose another folder with --out."
-            )
-        if not overwrite and (self.has_checkpoint or self.awaits_publishing):
+        """Refuse a new run where there is an earlier one."""
+        self.owned.place(WORK)
+        if not overwrite and self.is_unfinished:
             raise InputError(
                 f"{self.path} holds an unfinished run. Go on with --resume, start again with "
-                "--overwrite, or choose another folder with --out."
+                f"--overwrite, or {self.owned.elsewhere}."
             )
         if not overwrite and self.is_finished:
             raise InputError(
-                f"{self.path} already holds results. Replace them with --overwrite, or choose "
-                "another folder with --out."
+                f"{self.path} already holds results. Replace them with --overwrite, or "
+                f"{self.owned.elsewhere}."
             )
 
-    def locked(self) -> AbstractContextManager[None]:
-        return locked(self.path, self.work / "lock", "run")
+    def check_names(self, *, report: bool) -> None:
+        """Refuse a run that would replace what is not ours.
 
-    def clear_work(self) -> None:
-        for name in (CHECKPOINT, SUMMARY, *WORK_FILES):
+        A table that this run will not write counts too, as it would be read as one of the results.
+        """
+        for path in self._in_work(_FURTHER).rglob("*"):
+            unlinked(path)
+        there = [path for name in _WORK_FILES if (path := self._in_work(name)).exists()]
+        is_begun = self.is_unfinished or any(path.name in (_BEGUN, "lock") for path in there)
+        self.owned.check([] if is_begun else [f"{WORK}/{path.name}" for path in there])
+        self.owned.check([*DATA_FILES, *[REPORT] * report])
+
+    def _in_work(self, name: str) -> Path:
+        return self.owned.place(f"{WORK}/{name}")
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        with self.owned.held():
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    self.work.rmdir()
+
+    def begin(self) -> None:
+        self._clear_work()
+        self.further.mkdir(parents=True)
+        (self.work / _BEGUN).touch()
+
+    def go_on(self) -> None:
+        for name in _WORK_FILES:
+            self.owned.in_place(f"{WORK}/{name}")
+        shutil.rmtree(self.further, ignore_errors=True)
+        self.further.mkdir()
+
+    def _clear_work(self) -> None:
+        for name in _WORK_FILES:
             (self.work / name).unlink(missing_ok=True)
+        shutil.rmtree(self.further, ignore_errors=True)
+
+    def finished_files(self) -> dict[str, Path]:
+        """The summary comes last, as it says that the rest are there."""
+        usual = {name: self.work / name for name in DATA_FILES if (self.work / name).exists()}
+        return files_under(self.further) | usual
 
     def publish(self) -> None:
         """Move the finished files into place. It can be repeated if it is cut short."""
-        summary = read_summary(self.work)
+        summary, files = read_summary(self.work), self.finished_files()
         assert summary is not None
-        if self.is_finished:
-            for name in self._published():
-                if name != SUMMARY and (name not in summary["files"] or name == REPORT):
-                    (self.path / name).unlink(missing_ok=True)
-            (self.path / SUMMARY).unlink()
+        self.owned.check(files)
+        stale = [n for n in self.owned.listed() if n == REPORT or n not in summary["files"]]
+        self.owned.remove([SUMMARY, *stale])
         (self.work / CHECKPOINT).unlink(missing_ok=True)
         (self.work / RAW_MAPS).unlink(missing_ok=True)
-        for name in RESULT_FILES:
-            if (self.work / name).exists():
-                (self.work / name).replace(self.path / name)
+        self.owned.put(files)
+        self._clear_work()
 
 
 class FolderStore:
@@ -96,12 +139,14 @@ class FolderStore:
     def __init__(self, work: Path, *, has_accents: bool) -> None:
         self._work, self._has_accents = work, has_accents
         self._lengths: dict[str, int] = {}
+        self.checksums: dict[str, int] = {}
         self._begun_with: dict[str, list[str]] = {}
 
     def _append(self, name: str, data: bytes | memoryview) -> None:
         with (self._work / name).open("ab") as file:
             file.write(data)
             self._lengths[name] = file.tell()
+        self.checksums[name] = zlib.crc32(data, self.checksums.get(name, 0))
 
     def add_rows(self, table: str, columns: Columns) -> None:
         name = f"{table}.csv"
@@ -123,7 +168,8 @@ class FolderStore:
                 os.fsync(file.fileno())
         return dict(self._lengths)
 
-    def cut_back(self, lengths: dict[str, int]) -> None:
+    def cut_back(self, lengths: dict[str, int], checksums: dict[str, int]) -> None:
+        """Release 0.1 noted no checksums."""
         streams = (*(f"{table}.csv" for table in TABLES), RAW_MAPS)
         kept = {name: lengths[name] for name in streams if name in lengths}
         for name, length in kept.items():
@@ -131,6 +177,12 @@ class FolderStore:
                 raise InputError(
                     f"{self._work / name} has lost rows since the checkpoint. Start again with "
                     "--overwrite."
+                )
+            self.checksums[name] = found = _checksum_of_start(self._work / name, length)
+            if found != checksums.get(name, found):
+                raise InputError(
+                    f"{self._work / name} has been edited since the run stopped. Move it elsewhere "
+                    "if you want it, and start again with --overwrite."
                 )
         for name in streams:
             if name in kept:
@@ -148,3 +200,11 @@ class FolderStore:
                 file.seek(row.nbytes * (time * layers + layer))
                 row[:] = np.frombuffer(file.read(row.nbytes), np.float32)
         return values
+
+
+def _checksum_of_start(path: Path, length: int) -> int:
+    found = 0
+    with path.open("rb") as file:
+        while piece := file.read(min(length - file.tell(), 1 << 20)):
+            found = zlib.crc32(piece, found)
+    return found

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...inputs.errors import InputError
+from .ownership import move
 
 # Version 1 gave each array among the facts a file of its own, which is slow for many farmers.
 VERSION = 2
@@ -64,7 +65,7 @@ def write_state(path: Path, state: State) -> None:
                     np.lib.format.write_array(entry, np.asarray(array), allow_pickle=False)
         file.flush()
         os.fsync(file.fileno())
-    partial.replace(path)
+    move(partial, path)
 
 
 def read_state(path: Path) -> State:

@@ -23,7 +23,7 @@ from .execution import journal
 from .execution.files import input_files
 from .execution.runner import Progress, Runner
 from .execution.tasks import Outcome, Task, ThisProcess, Workers
-from .folder import BEST, DRAWN, REPEAT, REPORT, StudyFolder
+from .folder import BEST, DRAWN, REPEAT, REPORT, SUMMARY, StudyFolder, expected_names
 from .loading import Study, open_study
 from .metrics import check_kinds
 from .questions.question import Answer, Question, require
@@ -80,30 +80,25 @@ def study(
         identity = _identity(opened, inputs, modules)
         # Read now, as the user's rules may be edited or moved while the study runs.
         again = repeat_files(opened, files, folder.path / REPEAT, version("phreatic"))
-        try:
-            kept = stack.enter_context(folder.opened(identity, overwrite=overwrite))
-            with closing(_Hired(workers, scheduler, files)) as hired:
-                runner = Runner(question.scenario, kept, hired, files, tell)
-                answer = question.answer(runner)
-            runs = runner.table()
-            summary = _summarise(opened, answer, runner, runs)
-            summary |= {"study_id": identity, "inputs": inputs}
-            if out is not None:
-                _write(folder, runs, answer, summary)
-                folder.write_files({f"{REPEAT}/{name}": again[name] for name in again})
-                if report:
-                    tell("Drawing the report", 0, 0)
-                    from .pages.page import study_html
-                    from .pages.printing import differences_files
-
-                    folder.write_files(drawn := differences_files(answer, opened.words))
-                    folder.write_text(REPORT, study_html(opened, answer, summary, list(drawn)))
-        except OSError as error:
-            raise InputError(
-                f"{error.filename2 or error.filename or folder.path} could not be written: "
-                f"{error.strerror}. Close any program that has it open, or make room, and give the "
-                "same command again."
-            ) from None
+        again = {f"{REPEAT}/{name}": content for name, content in again.items()}
+        folder.owned.spare([*files, Path(opened.name), Path(opened.scenario._name)])
+        names = expected_names(opened.settings, report=report)
+        heading = {"study_id": identity}
+        kept = stack.enter_context(folder.opened(heading, names, again, overwrite=overwrite))
+        with closing(_Hired(workers, scheduler, files)) as hired:
+            runner = Runner(question.scenario, kept, hired, files, tell)
+            answer = question.answer(runner)
+        runs = runner.table()
+        summary = _summarise(opened, answer, runner, runs)
+        summary |= {"study_id": identity, "inputs": inputs}
+        if out is not None:
+            if kept.has_grown:  # so what was drawn before is out of date
+                folder.owned.remove(DRAWN)
+            _write(folder, runs, answer, summary)
+            if report:
+                tell("Drawing the report", 0, 0)
+                folder.put(_drawn(opened, answer, summary))
+            summary["warnings"] += folder.warnings
     return StudyResults(
         runs, answer.tables, summary, answer.best, None if out is None else Path(out)
     )
@@ -262,10 +257,14 @@ def _in_common(descriptions: list[str]) -> str:
 def _write(
     folder: StudyFolder, runs: pd.DataFrame, answer: Answer, summary: dict[str, Any]
 ) -> None:
-    for name in DRAWN:
-        (folder.path / name).unlink(missing_ok=True)
-    for name, table in ({"runs": runs} | answer.tables).items():
-        folder.write_table(name, table)
-    if answer.best:
-        folder.write_text(BEST, as_toml(answer.best, folder.path))
-    folder.write_summary(summary)
+    texts = {BEST: as_toml(answer.best, folder.path)} if answer.best else {}
+    texts[SUMMARY] = json.dumps(summary, indent=2) + "\n"
+    folder.write({"runs": runs} | answer.tables, texts)
+
+
+def _drawn(opened: Study, answer: Answer, summary: dict[str, Any]) -> dict[str, bytes]:
+    from .pages.page import study_html
+    from .pages.printing import differences_files
+
+    drawn = differences_files(answer, opened.words)
+    return drawn | {REPORT: study_html(opened, answer, summary, list(drawn)).encode()}

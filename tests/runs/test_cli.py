@@ -59,6 +59,7 @@ def test_a_run_writes_every_file_of_the_design(phreatic, tmp_path):
         for name in ["daily", "harvests", "decisions", "wells", "accounts", "exchange"]
     }
     others = {"maps.nc", "summary.json", "scenario.toml", "report.html", "state.npz"}
+    others.add(".phreatic-run.json")
     assert {path.name for path in (tmp_path / "pampas-results").iterdir()} == tables | others
 
 

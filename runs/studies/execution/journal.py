@@ -16,26 +16,32 @@ def read_heading(path: Path) -> dict[str, Any] | None:
     """None unless the file is a journal."""
     try:
         with path.open("rb") as file:
-            heading = json.loads(file.readline(10_000))
+            start = file.readline(100)
+            if FORMAT.encode() in start:
+                heading = json.loads(start if start.endswith(b"\n") else start + file.readline())
+                return heading if isinstance(heading, dict) else None
     except (OSError, ValueError):
-        return None
-    return heading if isinstance(heading, dict) and heading.get("format") == FORMAT else None
+        pass
+    return None
 
 
 class Journal:
     """Only each line's place is held in memory. Runs that failed in an earlier go are left out.
 
-    Given a `new_identity` it starts empty, and only when a run succeeds does it call `clear` and
-    replace the file. So earlier results outlive a study that cannot run.
+    Given a new `heading` it starts empty, and only when a run succeeds does it call `begin` to
+    have the file replaced. So earlier results outlive a study that cannot run.
     """
 
-    def __init__(self, path: Path, new_identity: str | None, clear: Callable[[], None]) -> None:
-        self._path, self._clear = path, clear
+    def __init__(
+        self, path: Path, heading: dict[str, Any] | None, begin: Callable[[bytes], None]
+    ) -> None:
+        self._path, self._begin = path, begin
         self._places: dict[str, int] = {}
         self._file: BinaryIO
-        if new_identity:
-            heading = {"format": FORMAT, "format_version": VERSION, "study_id": new_identity}
-            self._file = BytesIO(json.dumps(heading).encode() + b"\n")
+        self.has_grown = False
+        if heading:
+            heading = {"format": FORMAT, "format_version": VERSION} | heading
+            self._file = BytesIO(json.dumps(heading, default=str).encode() + b"\n")
         else:
             self._file = path.open("r+b")
             self._read_places()
@@ -61,10 +67,9 @@ class Journal:
 
     def add(self, key: str, outcome: Outcome) -> None:
         if isinstance(self._file, BytesIO) and "metrics" in outcome:
-            partial = self._path.with_suffix(".part")
-            partial.write_bytes(self._file.getvalue())
-            self._clear()
-            self._file = partial.replace(self._path).open("r+b")
+            self._begin(self._file.getvalue())
+            self._file = self._path.open("r+b")
+        self.has_grown |= "metrics" in outcome
         self._places[key] = self._file.seek(0, 2)
         self._file.write(json.dumps([key, outcome], separators=(",", ":")).encode() + b"\n")
         self._file.flush()

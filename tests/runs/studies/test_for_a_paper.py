@@ -80,6 +80,7 @@ def test_other_studies_repeat_too(write, tmp_path, text):
 
 def test_a_users_folder_named_repeat_is_not_written_to(write, tmp_path):
     (tmp_path / "repeat").mkdir()
+    (tmp_path / "repeat/study.toml").write_text("mine")
     with pytest.raises(InputError, match="not from an earlier study"):
         study(write(TWO), tmp_path)
 
@@ -102,7 +103,7 @@ def test_two_cases_get_every_difference_a_figure_and_a_citation(write, tmp_path)
     assert "farmers.0.sowing.sequence" in page
     assert "other factors" not in page
 
-    study(write(TWO), out, report=False)
+    study(write(TWO), out, report=False, overwrite=True)
     assert not list(out.glob("differences.[ps]*"))
 
 
