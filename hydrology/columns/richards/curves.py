@@ -53,6 +53,23 @@ class Material(NamedTuple):
             powered = np.clip(share, 0.0, 1.0) ** (self.n / (1.0 - self.n)) - 1.0
         return powered ** (1.0 / self.n) / self.alpha
 
+    def draining_alike(self, suction: Floats, half: Floats) -> Floats:
+        """The suction in the middle of a hydrostatic slice, `half` thick on either side, whose
+        mean conductivity is that at `suction`. It is never the wetter of the two.
+        """
+        knots = np.geomspace(1e-4, -OVEN_DRY, 2000)
+        parts = self.conductivity_at(np.sqrt(knots[1:] * knots[:-1])) * np.diff(knots)
+        potential = np.append(np.cumsum(parts[::-1])[::-1], 0.0)
+        wanted = 2 * half * self.conductivity_at(suction)
+        wet, dry = suction, suction + half
+        for _ in range(20):
+            middle = 0.5 * (wet + dry)
+            drop = np.interp(middle - half, knots, potential)
+            drop -= np.interp(middle + half, knots, potential)
+            too_wet = drop + self.conductivity * np.maximum(half - middle, 0.0) > wanted
+            wet, dry = np.where(too_wet, middle, wet), np.where(too_wet, dry, middle)
+        return wet
+
 
 @lru_cache(maxsize=64)
 def tabulate(material: Material) -> Floats:

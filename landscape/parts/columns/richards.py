@@ -29,6 +29,8 @@ FIELD_SUCTION, FIELD_DRAINAGE = 3.3, 1e-4
 # Wells, ditches and seepage reckon with what a fall from the surface to this depth yields, m.
 USUAL_FALL = 1.0
 LEAST_STRESS_POINT = 0.5
+# In a slice thicker than this, in metres, the middle no longer stands for the whole.
+THICK_SLICE = 1.0
 
 _DEPTHS = np.linspace(0.0, 1.0, 201)
 ROOT_DENSITY = {
@@ -99,13 +101,20 @@ class Richards:
         site, faces, count = self._site, self.profiles.faces, self._site.terrain.cells
         rooted = np.minimum(soil.roots.min_zone, soil.base)
         head, stored = np.zeros((count, self.slices)), np.zeros((count, self.slices))
-        driest = -site.values("soil.initial_suction_m")
-        for place, middle in enumerate(0.5 * (faces[1:] + faces[:-1])):
-            middles = np.where(place + 1 == soil.slices, 0.5 * (faces[place] + soil.base), middle)
-            at_rest = -np.inf if self.drains_freely else middles - self._table.depth
-            head[:, place] = np.maximum(at_rest, driest)
-        for place, suction in first_suctions(site, self.profiles).items():
-            np.copyto(head[:, place], -suction, where=faces[place + 1] <= water.depth)
+        driest, by_layer = (
+            site.values("soil.initial_suction_m"),
+            first_suctions(site, self.profiles),
+        )
+        for place in range(self.slices):
+            bottom = np.where(place + 1 == soil.slices, soil.base, faces[place + 1])
+            head[:, place] = -self._in_middle(place, driest)
+            if not self.drains_freely:
+                at_rest = 0.5 * (faces[place] + bottom) - self._table.depth
+                is_wet = (at_rest > head[:, place]) | (bottom > self._table.depth)
+                np.copyto(head[:, place], at_rest, where=is_wet)
+            if place in by_layer:
+                suction = self._in_middle(place, by_layer[place])
+                np.copyto(head[:, place], -suction, where=faces[place + 1] <= water.depth)
         if site.scenario.soil.initial_saturation is not None:
             saturation = np.broadcast_to(site.values("soil.initial_saturation"), count)
             for place in range(self.slices):
@@ -118,6 +127,22 @@ class Richards:
         state = profile.RichardsState(stored, head, np.zeros(count), np.zeros(count), free, rooted)
         Program([whole_grid(column.start, soil, state)], count, np.zeros(0)).run(0, 1)
         return state
+
+    def _in_middle(self, place: int, suction: float | Floats) -> Floats:
+        """The suction in the middle of a slice that starts to drain as soil at `suction` does.
+
+        Heads within a slice are hydrostatic, so one that is metres thick and had that suction in
+        its middle would be saturated at its foot, with water that nobody gave it.
+        """
+        profiles, top = self.profiles, self.profiles.faces[place]
+        bottom = np.where(place + 1 == profiles.slices, profiles.base, profiles.faces[place + 1])
+        half, middle = 0.5 * (bottom - top), np.broadcast_to(suction, bottom.shape).astype(float)
+        numbers = profiles.material[profiles.profile, place]
+        is_thick = (half > 0.5 * THICK_SLICE) & (place < profiles.slices)
+        for number in np.unique(numbers[is_thick]):
+            here = is_thick & (numbers == number)
+            middle[here] = profiles.materials[number].draining_alike(middle[here], half[here])
+        return middle
 
     def lateral_flow(self, usual: Stage) -> Stage:
         """In place of the flow between columns whose specific yield is fixed."""

@@ -23,6 +23,10 @@ USUAL_TEXTURE = "sandy_loam"
 # The depth of a freely draining column whose layers give none, unless roots go deeper, m.
 USUAL_DEPTH = 3.0
 MOST_SLICES = MOST_PROFILES = 2000
+# Of van Genuchten's (1980) soils, Beit Netofa clay has the least alpha, 0.152 per m. A sand's 0.145
+# per cm is just below it.
+LEAST_ALPHA = 0.15
+MOST_IN_FINE_SOIL_M_DAY, LEAST_N_OF_SAND = 10.0, 1.6
 _KEYS = ("residual_water", "saturated_water", "alpha_per_m", "n", "conductivity_m_day")
 
 
@@ -185,6 +189,17 @@ def _material(number: int, layer: LayerSettings, texture: str) -> Material:
         raise InputError(
             f"soil.layers.{number}: saturated_water ({material.saturated:g}) must be at least 0.02 "
             f"above residual_water ({material.residual:g})."
+        )
+    if material.alpha < LEAST_ALPHA:
+        raise InputError(
+            f"soil.layers.{number}.alpha_per_m is {material.alpha:g}, and no real soil has less "
+            f"than {LEAST_ALPHA:g}. If it is in 1/cm, multiply it by 100."
+        )
+    if material.conductivity > MOST_IN_FINE_SOIL_M_DAY and material.n < LEAST_N_OF_SAND:
+        raise InputError(
+            f"soil.layers.{number}.conductivity_m_day is {material.conductivity:g}, as in a coarse "
+            f"sand, but n is {material.n:g}, as in a fine soil. If it is in cm/day, divide it by "
+            "100. For a sand, give its texture or its n."
         )
     if material.tortuosity <= (least := -2 * material.n / (material.n - 1)):
         raise InputError(

@@ -215,3 +215,23 @@ def test_roots_that_dry_a_sand_to_wilting_cost_no_retried_steps(column):
     rows = landscape.advance(showers.size)
     assert landscape.column.state.head[0, 4] == pytest.approx(-80.0, abs=1.0)
     assert rows[:, landscape.ledger.lines["soil.steps"]].max() == 1
+
+
+@pytest.mark.parametrize("texture", ["sand", "sandy_loam", "silt_loam"])
+@pytest.mark.parametrize(("depth", "thickness"), [(30, 60), (100, 101), (100, 120), (400, 900)])
+def test_a_deep_table_with_no_rain_stays_where_it_is(column, texture, depth, thickness):
+    aquifer = {"initial_depth_m": depth, "thickness_m": thickness}
+    changes = {"groundwater": aquifer, "soil.layers": [{"texture": texture}]}
+    results = run(column(np.zeros(31), 0, changes=changes))
+    assert_allclose(results.daily.water_table_depth_m, depth, atol=0.005)
+
+
+@pytest.mark.parametrize("start", ["suction", "water"])
+def test_thick_slices_start_to_drain_at_the_conductivity_of_their_soil(column, start):
+    own = soil("silt_loam")
+    layer = {"bottom_m": 80, "texture": "silt_loam"}
+    if start == "water":
+        layer["initial_water"] = float(own.water_content(2.0))
+    changes = FREE | {"soil.layers": [layer], "soil.initial_suction_m": 2.0 + (start == "water")}
+    drained_mm = run(column(np.zeros(2), 0, changes=changes)).daily.drainage_mm.iloc[0]
+    assert drained_mm == pytest.approx(1000 * own.conductivity_at(2.0), rel=0.03)

@@ -18,6 +18,8 @@ DAYS = (date(2001, 5, 1), date(2001, 5, 2))
         ({"soil.layers": [{"residual_water": 0.5}]}, "above residual_water"),
         ({"soil.layers": [{"tortuosity": -5}]}, r"above -4\.25"),
         ({"soil.layers": [{"alpha_per_m": 0.0129}]}, "alpha_per_m"),
+        ({"soil.layers": [{"alpha_per_m": 0.145}]}, "If it is in 1/cm"),
+        ({"soil.layers": [{"texture": "loam", "conductivity_m_day": 24.96}]}, "in cm/day"),
         ({"soil.grid": "coarse"}, '"landscape", "fine"'),
         ({"soil.grid": [[1, 0.1], [0.5, 0.1]]}, "Depths must rise"),
         ({"soil.grid": [[10, 0.001]]}, "Make them thicker"),
