@@ -5,12 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .errors import InputError, suggest
-from .tables.text import bare_words, ungarbled, with_lost_letters
-
-
-def plain(text: str) -> str:
-    """Lower-case words without accents or punctuation: 'Dueño_2' becomes 'dueno 2'."""
-    return " ".join(bare_words(with_lost_letters(text)))
+from .tables.names import plain
+from .tables.text import ungarbled
 
 
 def label(value: object) -> str:

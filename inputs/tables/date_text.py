@@ -1,7 +1,9 @@
 """Dates written in one cell."""
 
 import re
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +13,9 @@ from .names import plain_name
 from .table import Column, Table
 
 Stamps = NDArray[np.datetime64]
-Integers = NDArray[np.int64]
 
-NO_STAMP = np.datetime64("NaT", "s")
-
+CENTURY_TOLD = "Its years have two digits, and were given the latest century that ends by 2040."
+_LAST_TWO_DIGIT_YEAR = 2040
 _MONTHS = (
     *("jan ene", "feb fev", "mar mrt", "apr abr avr", "may mai mei", "jun", "jul", "aug ago"),
     *("sep set", "oct out okt", "nov", "dec dic dez"),
@@ -25,9 +26,21 @@ _CLOCK = re.compile(
     r"\s*(?:z|utc|gmt|hs?\.?)?\s*(?:[-+]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
-_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
-_LAST_TWO_DIGIT_YEAR = 2040
-_EXCEL_DAY_ZERO = np.datetime64("1899-12-30", "s")
+# The formats that a date of each shape may have. An m marks a month that was given by its name.
+_FORMATS = {
+    r"\d{4}-\d\d?-\d\d?": ["%Y-%m-%d"],
+    r"\d\d?-\d\d?-\d{4}": ["%d-%m-%Y", "%m-%d-%Y"],
+    r"\d\d?-\d\d?-\d\d": ["%d-%m-%y", "%m-%d-%y", "%y-%m-%d"],
+    r"\d\d?-\d\d-m\d+": ["%d-%y-m%m"],
+    r"\d\d?-\d{4}-m\d+": ["%d-%Y-m%m"],
+    r"\d{4}-\d\d?-m\d+": ["%Y-%d-m%m"],
+    r"\d{4}-\d{3}": ["%Y-%j"],
+    r"\d{4}(0\d|1[0-2])\d\d": ["%Y%m%d"],
+    r"\d{8}": ["%d%m%Y", "%m%d%Y"],
+    r"\d{7}": ["%Y%j"],
+    r"\d{5}": ["%y%j"],
+}
+_SHAPE = re.compile("|".join(f"(?P<n{n}>{shape})" for n, shape in enumerate(_FORMATS)))
 
 
 def month_number(word: str) -> int | None:
@@ -50,105 +63,98 @@ def parse_clock(text: str, *, hundreds: bool = False) -> int | None:
     return min(seconds, 86399) if minute < 60 and seconds <= 86400 else None
 
 
-def full_years(years: Integers) -> Integers:
-    """Two-digit years, put in the centuries that make the shortest record ending by 2040."""
-    short = (years >= 0) & (years < 100)
-    if not short.any():
-        return years
-    present = np.unique(years[short])
+def parse_as(texts: Sequence[str], form: str) -> Stamps:
+    """NaT where a text is no date in this format."""
+    import pandas as pd
+
+    parsed = pd.to_datetime(list(texts), format=form, errors="coerce")
+    stamps = np.array(parsed.tz_localize(None), "M8[s]")
+    if form.endswith("%j"):  # day 366 of a common year would pass for 1 January
+        stamps[np.char.endswith(texts, "366") & (parsed.month == 1)] = "NaT"
+    return in_one_century(stamps) if "%y" in form else stamps
+
+
+def in_one_century(stamps: Stamps) -> Stamps:
+    """Dates of two-digit years, moved to make the shortest record that ends by 2040."""
+    months, known = stamps.astype("M8[M]"), ~np.isnat(stamps)
+    years = np.where(known, months.astype(np.int64) // 12 + 1970, 0)
+    if not (present := np.unique(years[known] % 100)).size:
+        return stamps
     last = int(present[np.diff(present, append=present[0] + 100).argmax()])
-    last_year = _LAST_TWO_DIGIT_YEAR - (_LAST_TWO_DIGIT_YEAR - last) % 100
-    return np.where(short, last_year - (last - years) % 100, years)
-
-
-def assemble(year: Integers, month: Integers | None, day: Integers) -> Stamps:
-    """Stamps from their parts, NaT where there is no such day. With no month, days of the year."""
-    valid = (year >= 1) & (year <= 9998) & (day >= 1) & (day <= 366)
-    period = (np.where(valid, year, 1970) - 1970).astype("datetime64[Y]")
-    if month is not None:
-        valid &= (month >= 1) & (month <= 12)
-        period = period.astype("datetime64[M]") + np.where(valid, month - 1, 0)
-    days = period.astype("datetime64[D]") + np.where(valid, day - 1, 0)
-    valid &= days.astype(period.dtype) == period
-    return np.where(valid, days.astype("datetime64[s]"), NO_STAMP)
+    full = _LAST_TWO_DIGIT_YEAR - (_LAST_TWO_DIGIT_YEAR - last) % 100 - (last - years) % 100
+    return months + (12 * (full - years)).astype("m8[M]") + (stamps - months)
 
 
 def parse_column(table: Table, column: Column, date_format: str | None, setting: str) -> Stamps:
     """A column's stamps, NaT where a cell is not a date."""
-    cells = [cell.strip("'") for cell in table.text(column)]
-    order = _order_in(date_format) if date_format else _order_in(f"{column.name} {column.unit}")
+    cells = [re.sub(r"^'|(?<=^\d{5})[.,]0+$", "", cell) for cell in table.text(column)]
+    order = _order_in(date_format or f"{column.name} {column.unit}")
+    texts, seconds = zip(*map(_day_and_clock, cells), strict=True)
+    clocks = np.array(seconds, "m8[s]")
     if date_format and not (order and re.search(r"[-/. ]", date_format)):
-        return _by_pattern(cells, date_format, setting)
-    parts = np.array([_parts(cell) for cell in cells], dtype=np.int64).reshape(-1, 5)
-    first, second, third, seconds, shape = parts.T
-    stamps = np.full(len(cells), NO_STAMP)
-    known = shape == _YEAR_FIRST
-    stamps[known] = assemble(full_years(first[known]), second[known], third[known])
-    ordinal = shape == _ORDINAL
-    stamps[ordinal] = assemble(first[ordinal], None, second[ordinal])
-    numbered = np.flatnonzero(shape == _NUMBER)
-    if numbered.size:
-        stamps[numbered] = _from_numbers([cells[row] for row in numbered])
-    open_ = shape == _ORDER_UNKNOWN
-    if open_.any():
-        readings = _readings(first[open_], second[open_], third[open_])
-        example = int(open_.argmax())
-        if order is None and len(_likeliest(readings, cells[example])) > 1:
-            cure = (
-                f'Set {setting} = "%d/%m/%Y" if the day comes first, or "%m/%d/%Y" if the '
-                "month does."
-                if setting
-                else f"Head the column '{column.name} (dd/mm/yyyy)' or '... (mm/dd/yyyy)'."
-            )
-            raise InputError(
-                f"{table.where(example)}: in dates such as '{cells[example]}' the day cannot be "
-                f"told from the month. {cure}"
-            )
-        order = order or _likeliest(readings, cells[example])[0]
-        stamps[open_] = readings[order]
-        day = (first if order == "dmy" else second)[open_]
-        if table.sheet and known.sum() >= 12 and third[known].max() <= 12 < day.min():
-            # A spreadsheet set to the other order converts the dates it can, wrongly.
-            stamps[known] = assemble(first[known], third[known], second[known])
-            table.notes.append(
-                f"{table.path.name}: the spreadsheet had swapped day and month in the first 12 "
-                "days of each month and left the other dates as text. They were swapped back."
-            )
+        stamps = _by_pattern(table, cells, date_format, setting)
+        return np.where(np.isnat(stamps), parse_as(texts, "%Y-%m-%d") + clocks, stamps)
+    if (counted := _counted(cells)) is not None:
+        return counted
+    if any(len(text) == 8 and text.isdigit() for text in texts):  # spreadsheets drop a leading 0
+        texts = [text.zfill(8) if text.isdigit() else text for text in texts]
+    by_shape = defaultdict(list)
+    for row, text in enumerate(texts):
+        if shape := _SHAPE.fullmatch(text):
+            by_shape[int(str(shape.lastgroup)[1:])].append(row)
+    stamps = np.full(len(cells), "NaT", "M8[s]")
+    for shape, rows in sorted(by_shape.items()):
+        # pandas alone would guess the order of day and month from the first row, or row by row.
+        forms = list(_FORMATS.values())[shape]
+        forms = [form for form in forms if _order_in(form) == order] or forms
+        ways = {form: parse_as([texts[row] for row in rows], form) for form in forms}
+        form, *rivals = _likeliest(ways, cells[rows[0]])
+        if rivals:
+            raise _order_unknown(table.where(rows[0]), cells[rows[0]], column, setting)
+        stamps[rows] = ways[form]
+        if len(forms) > 1:
+            told = re.sub(r"%(.)-?", r"\1\1/", form.lower()).rstrip("/")
+            table.assumed.append(f"Dates such as '{cells[rows[0]]}' were read as {told}.")
+        table.assumed += [CENTURY_TOLD] * ("%y" in form)
+    if table.sheet and 0 in by_shape and 1 in by_shape:
+        _swap_back(table, stamps, texts, by_shape[0], by_shape[1])
     if date_format and np.isnat(stamps).all():
-        return _by_pattern(cells, date_format, setting)
-    return stamps + seconds.astype("timedelta64[s]")
+        return _by_pattern(table, cells, date_format, setting)
+    return stamps + clocks
 
 
-_NONE, _YEAR_FIRST, _ORDER_UNKNOWN, _ORDINAL, _NUMBER = range(5)
+def _day_and_clock(cell: str) -> tuple[str, int | None]:
+    """The numbers of a cell's date, joined by dashes, and the seconds into that day."""
+    if compact := re.fullmatch(r"(\d{8})[T :]?(\d\d)(\d\d)?(\d\d)?Z?(?:[.,]0+)?", cell):
+        return compact[1], parse_clock(":".join(compact.groups("00")[1:]))
+    clock = _CLOCK.search(cell) if ":" in cell else None
+    day = cell[: clock.start()] if clock else re.sub(r"(?<=^\d{8})[.,]0+$", "", cell)
+    numbers = re.findall("[0-9]+", day)
+    months = [f"m{n}" for word in re.findall(r"[^\W\d]{3,}", day) if (n := month_number(word))]
+    hour = numbers.pop() if len(numbers) == 4 and not clock else "0"
+    return "-".join(numbers + months[-1:]), parse_clock(clock[0] if clock else hour)
 
 
-def _parts(cell: str) -> tuple[int, int, int, int, int]:
-    """Three numbers, the seconds into the day, and what the cell's shape says of their order."""
-    if _ISO_DAY.fullmatch(cell):
-        return int(cell[:4]), int(cell[5:7]), int(cell[8:]), 0, _YEAR_FIRST
-    seconds = 0
-    if clock := _CLOCK.search(cell):
-        seconds, cell = parse_clock(clock[0]), cell[: clock.start()].rstrip("T ,_:")
-    if seconds is None:
-        return 0, 0, 0, 0, _NONE
-    if re.fullmatch(r"\d{4,14}([.,]\d+)?|\d{8}[T :]\d{2,6}Z?", cell):
-        return 0, 0, 0, seconds, _NUMBER
-    digits = re.findall(r"[0-9]+", cell)
-    if any(len(part) > 4 for part in digits):
-        return 0, 0, 0, 0, _NONE
-    numbers = [int(part) for part in digits]
-    months = [month for word in re.findall(r"[^\W\d]{3,}", cell) if (month := month_number(word))]
-    if months and len(numbers) == 2:
-        day, year = numbers[::-1] if len(digits[0]) == 4 else numbers
-        return year, months[-1], day, seconds, _YEAR_FIRST
-    if len(numbers) == 4 and numbers[3] <= 24 and not clock:
-        seconds = min(3600 * numbers.pop(), 86399)
-    if len(numbers) == 3:
-        shape = _YEAR_FIRST if len(digits[0]) == 4 else _ORDER_UNKNOWN
-        return numbers[0], numbers[1], numbers[2], seconds, shape
-    if [len(part) for part in digits] == [4, 3]:
-        return numbers[0], numbers[1], 0, seconds, _ORDINAL
-    return 0, 0, 0, 0, _NONE
+def _counted(cells: list[str]) -> Stamps | None:
+    """Excel's count of days, or Unix times that fall on whole minutes."""
+    numbers = [cell.replace(",", ".") for cell in cells]
+    counts = np.array([float(n) if re.fullmatch(r"\d+(\.\d+)?", n) else np.nan for n in numbers])
+    known = counts[~np.isnan(counts)]
+    if 2 * known.size <= sum(map(bool, cells)):
+        return None
+    if np.median(known) < 100_000:
+        year, day = np.divmod(known, 1000)
+        yearlong = (day.min() == 1 and day.max() >= 365) or year.max() > 73 or year.min() < 10
+        if yearlong and day.min() >= 1 and day.max() <= 366 and len(max(cells, key=len)) == 5:
+            return None  # a year and its day, as in 86001
+        days = np.where((counts > 3000) & (counts <= 73050), counts, np.nan)  # not plain years
+        return np.datetime64("1899-12-30") + (np.round(days * 1440) * 60).astype("m8[s]")
+    dated = sum(bool(re.match(r"(1[89]|2[0-3])\d\d[01]\d[0-3]", cell)) for cell in cells)
+    if 1e8 <= known.max() < 1e13 and not (known % 60).any() and 2 * dated < known.size:
+        return (counts / (1000 if known.max() > 1e11 else 1)).astype("m8[s]") + np.datetime64(
+            0, "s"
+        )
+    return None
 
 
 def _order_in(pattern: str) -> str | None:
@@ -160,114 +166,61 @@ def _order_in(pattern: str) -> str | None:
     return order if order in ("dmy", "mdy", "ymd") else None
 
 
-def _readings(first: Integers, second: Integers, third: Integers) -> dict[str, Stamps]:
-    return {
-        "dmy": assemble(full_years(third), second, first),
-        "mdy": assemble(full_years(third), first, second),
-        "ymd": assemble(full_years(first), second, third),
-    }
-
-
-def _likeliest(readings: dict[str, Stamps], example: str) -> list[str]:
-    """The orders that the dates themselves cannot choose between."""
-    faults = {order: int(np.isnat(stamps).sum()) for order, stamps in readings.items()}
-    best = [order for order in readings if faults[order] == min(faults.values())]
-    if min(faults.values()):
+def _likeliest(ways: dict[str, Stamps], example: str) -> list[str]:
+    """The formats that the dates themselves cannot choose between."""
+    faults = {form: int(np.isnat(stamps).sum()) for form, stamps in ways.items()}
+    best = [form for form in ways if faults[form] == min(faults.values())]
+    if len(best) == 1 or min(faults.values()):
         return best[:1]
-    if "ymd" in best and len(best) > 1:
-        # Years read as days scatter a record over decades.
-        span = {order: readings[order].max() - readings[order].min() for order in best}
-        if 2 * span["ymd"] < span[best[0]]:
-            return ["ymd"]
-        best.remove("ymd")
-    if len(best) > 1 and ("." in example[:3] or (readings["dmy"] == readings["mdy"]).all()):
-        return ["dmy"]  # no country writes month.day.year
-    return [order for order in best if _is_monthly(readings[order])] or best
+    if "%y-%m-%d" in best:  # years read as days scatter a record over decades
+        if 2 * np.ptp(ways["%y-%m-%d"]) < np.ptp(ways[best[0]]):
+            return ["%y-%m-%d"]
+        best.pop()
+    if "." in example[:3] or (ways[best[0]] == ways[best[-1]]).all():
+        return best[:1]  # no country writes month.day.year
+    return [form for form in best if _is_monthly(ways[form])] or best
 
 
 def _is_monthly(stamps: Stamps) -> bool:
-    """Whether all fall on one day of the month, in every month, for over a year.
-
-    Read the other way, they would be the same twelve days of each year and no others.
-    """
+    """Read the other way, one day of every month would be the same twelve days of each year."""
     months = stamps.astype("datetime64[M]")
     days = (stamps.astype("datetime64[D]") - months).astype(int)
     distinct = np.unique(months).astype(int)
     return not np.ptp(days) and distinct.size > 12 and np.unique(distinct % 12).size == 12
 
 
-def _from_numbers(cells: list[str]) -> Stamps:
-    """Dates with no separators: 20010131, with an hour or not; 31012001; 2001031; Excel's days."""
-    digits = [re.sub(r"[.,]0*$|[T :Z]", "", cell) for cell in cells]
-    if all(re.fullmatch(r"\d{5}", cell) for cell in digits):
-        year, day = np.divmod(np.array([int(cell) for cell in digits]), 1000)
-        if _count_days_of_years(year, day):
-            return assemble(full_years(year), None, day)
-    if all(re.fullmatch(r"\d{4,5}([.,]\d+)?", cell) for cell in digits):
-        days = np.array([float(cell.replace(",", ".")) for cell in digits])
-        stamps = _EXCEL_DAY_ZERO + (np.round(days * 1440) * 60).astype("timedelta64[s]")
-        # Below 3000 lie plain years; above 73,050 (2099), two-digit years with days of the year.
-        return np.where((days > 3000) & (days <= 73050), stamps, NO_STAMP)
-    width = max(map(len, digits))
-    digits = [cell.zfill(width) if cell.isdigit() else "0" * width for cell in digits]
-
-    def part(start: int, stop: int) -> Integers:
-        return np.array([int(cell[start:stop].ljust(1, "0")) for cell in digits], dtype=np.int64)
-
-    calendar_like = sum(bool(re.match(r"(1[89]|2[0-3])\d\d[01]\d[0-3]", c)) for c in digits)
-    if width in (9, 10, 13) and 2 * calendar_like < len(digits) and _are_unix_times(digits):
-        return part(0, min(width, 10)).astype("datetime64[s]")
-    if width == 7:
-        return assemble(part(0, 4), None, part(4, 7))
-    if width < 8:
-        return np.full(len(cells), NO_STAMP)
-    stamps = assemble(part(0, 4), part(4, 6), part(6, 8))
-    if width == 8 and np.isnat(stamps).mean() > 0.5:
-        ways = [assemble(part(4, 8), part(2, 4), part(0, 2))]
-        ways.append(assemble(part(4, 8), part(0, 2), part(2, 4)))
-        valid = [way for way in ways if not np.isnat(way).any()]
-        return valid[0] if len(valid) == 1 else stamps
-    seconds = np.minimum(3600 * part(8, 10) + 60 * part(10, 12) + part(12, 14), 86399)
-    return stamps + seconds.astype("timedelta64[s]")
+def _order_unknown(where: str, example: str, column: Column, setting: str) -> InputError:
+    cure = f"Head the column '{column.name} (dd/mm/yyyy)' or '... (mm/dd/yyyy)'."
+    if setting:
+        cure = (
+            f'Set {setting} = "%d/%m/%Y" if the day comes first, or "%m/%d/%Y" if the month does.'
+        )
+    return InputError(
+        f"{where}: in dates such as '{example}' the day cannot be told from the month. {cure}"
+    )
 
 
-def _are_unix_times(digits: list[str]) -> bool:
-    """Seconds or milliseconds since 1970, if they fall on whole minutes."""
-    return all(int(cell) > 0 and int(cell) % 60 == 0 for cell in digits)
+def _swap_back(
+    table: Table, stamps: Stamps, texts: Sequence[str], converted: list[int], left: list[int]
+) -> None:
+    """A spreadsheet set to the other order converts the dates that it can, wrongly."""
+    swapped = parse_as([texts[row] for row in converted], "%Y-%d-%m")
+    days = (stamps[left].astype("M8[D]") - stamps[left].astype("M8[M]")).astype(int) + 1
+    if len(converted) >= 12 and not np.isnat(swapped).any() and days.min() > 12:
+        stamps[converted] = swapped
+        table.notes.append(
+            f"{table.path.name}: the spreadsheet had swapped day and month in the first 12 days "
+            "of each month and left the other dates as text. They were swapped back."
+        )
 
 
-def _count_days_of_years(year: Integers, day: Integers) -> bool:
-    """Whether five digits are a year and its day, as in 86001, and not Excel's count of days."""
-    if day.min() < 1 or day.max() > 366:
-        return False
-    whole_year = day.min() == 1 and day.max() >= 365
-    return bool(whole_year or year.max() > 73 or year.min() < 10)
-
-
-def _by_pattern(cells: list[str], pattern: str, setting: str) -> Stamps:
-    if "%" not in pattern:
-        pattern = pattern.lower().replace("a", "y")
-        for letters, code in (("yyyy", "%Y"), ("yy", "%y"), ("ddd", "%j"), ("dd", "%d")):
-            pattern = pattern.replace(letters, code)
-        pattern = pattern.replace("mm", "%m")
-    if "%y" not in pattern.lower():
-        raise InputError(f"{setting} = '{pattern}' has no year. Write it as in \"%d/%m/%Y\".")
-
-    def parse(cell: str) -> datetime | None:
-        try:
-            return datetime.strptime(cell, pattern).replace(tzinfo=None)
-        except (ValueError, re.error):
-            return datetime.fromisoformat(cell) if _is_iso_day(cell) else None
-
-    parsed = [parse(cell) for cell in cells]
-    if "%y" in pattern:
-        years = full_years(np.array([stamp.year % 100 if stamp else -1 for stamp in parsed]))
-        parsed = [s and s.replace(year=int(y)) for s, y in zip(parsed, years, strict=True)]
-    return np.array(parsed, dtype="datetime64[s]")
-
-
-def _is_iso_day(cell: str) -> bool:
-    try:
-        return bool(_ISO_DAY.fullmatch(cell) and datetime.fromisoformat(cell))
-    except ValueError:
-        return False
+def _by_pattern(table: Table, cells: list[str], pattern: str, setting: str) -> Stamps:
+    form = pattern
+    if "%" not in form:
+        codes = {"yyyy": "%Y", "yy": "%y", "ddd": "%j", "dd": "%d", "mm": "%m"}
+        form = re.sub("|".join(codes), lambda part: codes[part[0]], form.lower().replace("a", "y"))
+    table.assumed += [CENTURY_TOLD] * ("%y" in form)
+    with suppress(ValueError, re.error):
+        if "%y" in form.lower():
+            return parse_as(cells, form)
+    raise InputError(f"{setting} = '{pattern}' is no format with a year. Write \"%d/%m/%Y\".")

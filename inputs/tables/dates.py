@@ -1,41 +1,32 @@
 """The date of each row of a table, from one column or several."""
 
 import re
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .date_text import NO_STAMP, assemble, full_years, month_number, parse_clock, parse_column
+from .date_text import CENTURY_TOLD, Stamps, month_number, parse_as, parse_clock, parse_column
 from .numbers import is_missing, is_number, is_value
 from .table import Column, Table
 
 _DATE = (
     *("date", "fecha", "data", "datum", "yyyymmdd", "datetime", "timestamp", "fecha_hora"),
-    *("data_hora", "valid_time", "mess_datum", "dates", "time", "day", "dia", "tiempo"),
+    *("data_hora", "valid_time", "lev_dt", "peildatum", "dates", "time", "day", "dia", "tiempo"),
 )
 _DATE_WORD = re.compile(r"(^|_)(date|fecha|data|datum|datetime|timestamp)(_|$)")
-YEAR_NAMES = (
-    "year",
-    "ano",
-    "anio",
-    "anho",
-    "yyyy",
-    "aaaa",
-    "yr",
-    "yy",
-    "jahr",
-    "annee",
-    "jaar",
-    "years",
-)
-_MONTH = ("month", "mes", "mo", "mon", "mm", "monat", "mois", "maand")
-_DAY = ("day", "dia", "dy", "dd", "da", "tag", "jour", "dag", "day_of_month", "date")
+YEAR_NAMES = ("year", "ano", "anio", "anho", "yyyy", "aaaa", "yr", "yy", "jahr", "jaar", "years")
+_MONTH = ("month", "mes", "mo", "mon", "mm", "monat", "maand")
+_DAY = ("day", "dia", "dy", "dd", "da", "tag", "dag", "day_of_month", "date")
 _DAY_OF_YEAR = (
     *("doy", "yday", "day_of_year", "jday", "julian", "julian_day", "dia_juliano", "juliano"),
     *("dia_del_ano", "dia_do_ano", "dj", "jd", "ddd"),
 )
-_CLOCK = ("time", "hour", "hora", "hr", "hh", "hora_utc", "hora_medicao", "hhmm", "horario")
+_CLOCK = (
+    *("time", "hour", "hora", "hr", "hh", "hora_utc", "hora_medicao", "hhmm", "horario"),
+    "lev_tm",
+)
 
 
 def has_dates(table: Table) -> bool:
@@ -49,7 +40,7 @@ def read_dates(
     date_format: str | None = None,
     *,
     setting: str = "date_format",
-) -> NDArray[np.datetime64]:
+) -> Stamps:
     """Each row's day, as datetime64[D]. A time stamp belongs to the day written in it.
 
     The columns are found unless `column` is given. `date_format` is a pattern such as "%d/%m/%Y"
@@ -65,7 +56,7 @@ def read_stamps(
     *,
     setting: str = "date_format",
     needed: NDArray[np.bool_] | None = None,
-) -> NDArray[np.datetime64]:
+) -> Stamps:
     """As `read_dates`, with the time of day: datetime64[s]. Time zones are not applied.
 
     A row with no valid date is an error, or NaT where `needed` is false.
@@ -136,44 +127,33 @@ def _holds_dates(table: Table, column: Column, *, numbers_too: bool) -> bool:
     return 2 * sum(map(is_date, cells)) > len(cells)
 
 
-def _from_parts(table: Table, columns: dict[str, Column]) -> NDArray[np.datetime64]:
-    def whole(part: str) -> NDArray[np.int64]:
-        values = table.numbers(columns[part], strict=False)
+def _from_parts(table: Table, columns: dict[str, Column]) -> Stamps:
+    parts = []
+    for part, column in columns.items():
+        cells = [re.sub(r"[.,]0*$", "", cell) for cell in table.text(column)]
         if part == "month":
-            for row in np.flatnonzero(np.isnan(values)):
-                values[row] = month_number(table.rows[row][columns[part].index]) or np.nan
-        blank = np.array([not cell for cell in table.text(columns[part])])
-        if part in ("year", "month") and blank.mean() > 0.5:  # merged cells, or written once
-            values = values[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
-        return np.where((values == np.floor(values)) & (np.abs(values) < 1e4), values, -1).astype(
-            int
-        )
-
-    year = full_years(whole("year"))
-    if "doy" in columns:
-        return assemble(year, None, whole("doy"))
-    return assemble(year, whole("month"), whole("day"))
+            numbers = {cell: str(month_number(cell) or cell) for cell in set(cells)}
+            cells = [numbers[cell] for cell in cells]
+        if part in ("year", "month") and 2 * cells.count("") > len(cells):  # merged, or given once
+            cells = list(accumulate(cells, lambda above, cell: cell or above))
+        parts.append(cells)
+    short = max(map(len, parts[0])) <= 2
+    table.assumed += [CENTURY_TOLD] * short
+    parts[0] = [year and year.zfill(2 if short else 4) for year in parts[0]]
+    form = ("%y" if short else "%Y") + ("-%j" if "doy" in columns else "-%m-%d")
+    return parse_as(list(map("-".join, zip(*parts, strict=True))), form)
 
 
-def _with_clock(
-    table: Table, stamps: NDArray[np.datetime64], used: dict[str, Column]
-) -> NDArray[np.datetime64]:
+def _with_clock(table: Table, stamps: Stamps, used: dict[str, Column]) -> Stamps:
     """Add a column of times, where days have several rows that it tells apart."""
-    distinct = len(np.unique(stamps))
-    if distinct > 0.75 * len(stamps):
+    if len(np.unique(stamps)) > 0.75 * len(stamps):
         return stamps
     minutes = table.find("minute", "minuto", "minutes", "mi")
     for column in filter(None, map(table.find, _CLOCK)):
-        if column in used.values():
-            continue
         cells = table.text(column)
-        distinct_cells = set(cells)
-        hundreds = any(cell.isdigit() and len(cell) > 2 for cell in distinct_cells)
-        seconds = {cell: parse_clock(cell, hundreds=hundreds) for cell in distinct_cells}
-        if None in seconds.values():
-            continue
-        offset = np.array([seconds[cell] for cell in cells], dtype=np.int64)
-        if minutes:
-            offset += 60 * np.nan_to_num(table.numbers(minutes)).astype(np.int64)
-        return np.where(np.isnat(stamps), NO_STAMP, stamps + offset.astype("timedelta64[s]"))
+        hundreds = any(cell.isdigit() and len(cell) > 2 for cell in cells)
+        seconds = {cell: parse_clock(cell, hundreds=hundreds) for cell in set(cells)}
+        if column not in used.values() and None not in seconds.values():
+            late = 60 * np.nan_to_num(table.numbers(minutes)).astype(int) if minutes else 0
+            return stamps + (np.array([seconds[cell] for cell in cells]) + late).astype("m8[s]")
     return stamps

@@ -6,7 +6,8 @@ import io
 import re
 import zipfile
 import zlib
-from datetime import date, datetime, time
+from itertools import pairwise
+from math import inf
 from pathlib import Path
 
 from ..errors import InputError
@@ -14,6 +15,9 @@ from .text import decode, ungarbled
 
 MAX_BYTES = 200_000_000
 _MEMORY_A_BYTE = 20
+_MOST_STRAYS = 100
+_XLSX_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>.*?</c>', re.DOTALL)
+_ODS_GAP = re.compile(rb'(?<=-repeated=")\d{4,}')
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -97,13 +101,9 @@ def _unzip(file: Path, path: Path, size: int) -> bytes:
             return (gzip.GzipFile(fileobj=stream) if packed else stream).read(size)
 
 
-def is_workbook(data: bytes) -> bool:
-    return data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
 def to_lines(data: bytes, path: Path) -> list[str]:
     """The lines of a text file in any common encoding."""
-    text = ungarbled(decode(data)).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = decode(data).replace("\u00a0", " ").rstrip("\x00\x1a")
     if len(re.findall(r"[\x00-\x08]", text[:4096])) > min(len(text), 4096) // 200:
         raise InputError(f"{path}: this is not a text table or a workbook. Save it as CSV or xlsx.")
     if re.match(r"(?i)\s*<(!doctype html|html|table|meta)", text):
@@ -121,28 +121,58 @@ def _html_lines(text: str) -> list[str]:
     return [line.strip(" ").removesuffix("\t") for line in lines]
 
 
-def to_sheets(data: bytes, path: Path) -> dict[str, list[list[str]]]:
-    """Each sheet of a workbook as rows of text, with its dates in ISO form."""
-    from python_calamine import CalamineWorkbook
+def is_workbook(data: bytes) -> bool:
+    return data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
+
+def to_sheets(
+    data: bytes, path: Path, notes: list[str] | None = None
+) -> dict[str, list[list[str]]]:
+    """Each sheet of a workbook as rows of text, with its dates in ISO form."""
+    import pandas as pd
+
+    notes = [] if notes is None else notes
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except (KeyboardInterrupt, SystemExit):
+        book = io.BytesIO(data) if data[:2] != b"PK" else _without_strays(data, path, notes)
+        sheets = pd.read_excel(
+            book, None, header=None, dtype=str, na_filter=False, engine="calamine"
+        )
+    except (KeyboardInterrupt, SystemExit, InputError):
         raise
     except BaseException as error:  # a damaged workbook can make the Rust library panic
         raise InputError(
             f"{path}: cannot read this workbook ({error}). Save it again, without a password."
         ) from None
-    return {name: [[_as_text(c) for c in row] for row in rows] for name, rows in sheets.items()}
+    return {
+        str(name): [[ungarbled(cell).strip() for cell in row] for row in sheet.to_numpy().tolist()]
+        for name, sheet in sheets.items()
+    }
 
 
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    if isinstance(cell, date | datetime | time):
-        return cell.isoformat()
-    return ungarbled(str(cell)).strip()
+def _without_strays(data: bytes, path: Path, notes: list[str]) -> io.BytesIO:
+    """The library fills the whole box around a sheet's cells: 1 GB for one at Z1048576."""
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(book := io.BytesIO(), "w") as new,
+    ):
+        for member in old.infolist():
+            if new.start_dir + member.file_size > 5 * MAX_BYTES:
+                raise _too_large(path, member.file_size)
+            xml = _ODS_GAP.sub(b"2", old.read(member))
+            for place, cell in _far_cells(xml):
+                xml = xml.replace(cell, b"")
+                notes.append(f"{path.name}: cell {place}, far from any table, was left out.")
+            new.writestr(member.filename, xml)
+    return book
+
+
+def _far_cells(xml: bytes) -> list[tuple[str, bytes]]:
+    """The few that lie beyond thousands of empty rows, or hundreds of empty columns."""
+    cells = list(_XLSX_CELL.finditer(xml))
+    rows, columns = {int(cell[2]) for cell in cells}, {int(cell[1], 36) for cell in cells}
+    last_row, last_column = (
+        next((a for a, b in pairwise(sorted(used)) if b - a > gap), inf)
+        for used, gap in ((rows, 5000), (columns, 500))
+    )
+    far = [cell for cell in cells if int(cell[2]) > last_row or int(cell[1], 36) > last_column]
+    return [((c[1] + c[2]).decode(), c[0]) for c in far] if len(far) <= _MOST_STRAYS else []

@@ -1,6 +1,8 @@
 """Reading a file into a table."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, suggest
@@ -8,9 +10,19 @@ from .files import is_workbook, read_bytes, to_lines, to_sheets
 from .layout import Layout, Row, find_layout
 from .names import plain_name, split_unit
 from .numbers import is_value
-from .splitting import SPACES, cells_under, cut_by_ruler, find_delimiter, headings_of, split_lines
+from .splitting import (
+    SPACES,
+    cells_under,
+    cut_by_ruler,
+    find_delimiter,
+    headings_of,
+    is_remark,
+    split_lines,
+)
 from .table import Table, make_columns
 
+# A line of a CSV file that was opened as one column and saved again.
+_WRAPPED = re.compile(r'"(?![-+]?\d+,\d+"$).*[,;]')
 # Headings that need the one above them, which may span several.
 _PARTS = ("max", "min", "maxima", "minima", "maximum", "minimum", "media", "mean", "med", "avg")
 
@@ -24,8 +36,9 @@ def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
 def parse_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
     if not is_workbook(data):
         return table_of_lines(to_lines(data, path), path)
-    tables = [_sheet_table(rows, path, name) for name, rows in to_sheets(data, path).items()]
-    tables = [table for table in tables if table.rows]
+    strays: list[str] = []
+    sheets = to_sheets(data, path, strays).items()
+    tables = [table for name, rows in sheets if (table := _sheet_table(rows, path, name))]
     if not tables:
         raise _no_data(path)
     named = [table for table in tables if sheet in (None, table.sheet)]
@@ -33,6 +46,7 @@ def parse_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
         known = suggest(str(sheet), (str(table.sheet) for table in tables))
         raise InputError(f"{path}: no sheet named '{sheet}' holds a table. {known}")
     chosen = max(named, key=len)
+    chosen.notes += strays
     chosen.other_sheets = [table for table in tables if table is not chosen]
     return chosen
 
@@ -41,7 +55,7 @@ def table_of_lines(lines: list[str], path: Path) -> Table:
     lines = cut_by_ruler(lines)
     delimiter = find_delimiter(lines)
     rows = split_lines(lines, delimiter)
-    if _wrapped_in_quotes(rows, lines):
+    if all(len(row) <= 1 for row in rows) and any(map(_WRAPPED.match, lines[1:20])):
         unquoted = [line.strip().removeprefix('"').removesuffix('"') for line in lines]
         return table_of_lines([line.replace('""', '"') for line in unquoted], path)
     layout = find_layout(rows)
@@ -52,21 +66,11 @@ def table_of_lines(lines: list[str], path: Path) -> Table:
     return _table(rows, lines, layout, path, delimiter, None)
 
 
-def _wrapped_in_quotes(rows: list[Row], lines: list[str]) -> bool:
-    """Whether a CSV file was opened as one column and saved again."""
-    return all(len(row) <= 1 for row in rows) and any(
-        line.startswith('"') and not is_value(line.strip('"')) and ("," in line or ";" in line)
-        for line in lines[1:20]
-    )
-
-
 def _sheet_table(rows: list[Row], path: Path, sheet: str) -> Table:
     lines = ["\t".join(row).strip() for row in rows]
     pasted = sum(any(mark in line for mark in ",;") for line in lines) > len(lines) / 2
     if pasted and all(len(row) == 1 for row in rows):
-        table = table_of_lines(lines, path)
-        table.sheet = sheet
-        return table
+        return replace(table_of_lines(lines, path), sheet=sheet)
     return _table(rows, lines, find_layout(rows), path, None, sheet)
 
 
@@ -90,19 +94,21 @@ def _align(lines: list[str], rows: list[Row], layout: Layout, path: Path) -> Non
     if len(names) == width + 1 and " " in rows[layout.data[0]][0]:
         del names[1]  # the heading of the time, which stayed with its date
     for index in list(layout.data):
-        if len(rows[index]) < len(names):
-            cells = cells_under(heading_line, lines[index])
-            if cells is None and not all(map(is_value, rows[index][:1])):
-                layout.data.remove(index)
-                layout.left_out.append(index)
-            elif (cells is None or len(cells) != len(names)) and len(rows[index]) > 1:
-                raise InputError(
-                    f"{path}, line {index + 1}: {len(rows[index])} values stand under "
-                    f"{len(names)} headings, so their columns cannot be told. Write NA for a "
-                    "missing value, or separate the columns with commas or tabs."
-                )
-            else:
-                rows[index] = cells or rows[index]
+        row = rows[index]
+        if len(row) == len(names) and is_value(row[-1]):
+            continue
+        cells = cells_under(heading_line, lines[index])
+        if cells and len(cells) == len(names):
+            rows[index] = cells
+        elif len(row) < len(names) and not is_value(row[0]):
+            layout.data.remove(index)
+            layout.left_out.append(index)
+        elif 1 < len(row) < len(names):
+            raise InputError(
+                f"{path}, line {index + 1}: {len(row)} values stand under {len(names)} headings, "
+                "so their columns cannot be told. Write NA for a missing value, or separate the "
+                "columns with commas or tabs."
+            )
 
 
 def _table(
@@ -127,7 +133,7 @@ def _table(
         if len(row) == width:
             continue
         extra = [cell for cell in row[width:] if cell]
-        if extra and not extra[0].startswith(("#", "!")):
+        if extra and not is_remark(extra[0], row[:width] if delimiter == SPACES else ()):
             raise InputError(
                 f"{path}, line {layout.data[position] + 1}: {len(row)} values stand under {width} "
                 "headings. Give each column a heading, and if commas also mark decimals, "
@@ -143,17 +149,10 @@ def _table(
             f"{path.name}: left out {len(layout.left_out)} line(s) that are not rows of the table, "
             f"the first being line {first + 1} ('{text[:60]}{'...' if text[60:] else ''}')."
         )
-    return Table(
-        path=path,
-        columns=make_columns(names, units),
-        rows=data,
-        lines=[index + 1 for index in layout.data],
-        has_header=layout.header is not None,
-        preamble=[line for line in lines[:top] if line.strip()],
-        delimiter=delimiter,
-        sheet=sheet,
-        notes=notes,
-    )
+    columns, numbers = make_columns(names, units, data), [index + 1 for index in layout.data]
+    preamble = [line for line in lines[:top] if line.strip()]
+    has_header = layout.header is not None
+    return Table(path, columns, data, numbers, has_header, preamble, delimiter, sheet, notes=notes)
 
 
 def _numbered(data: list[Row]) -> bool:

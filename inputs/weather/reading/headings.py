@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ...tables import plain_name
-from ...tables.names import split_unit
-from ...tables.text import with_lost_letters
+from ...tables.names import split_unit, with_lost_letters
 from .units import QUANTITY, Unit, is_other_unit, parse_unit
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ....errors import InputError
 from ....tables import Column, Table, read_stamps
 from ....tables.dates import date_columns
-from ....tables.numbers import could_be_thousands
+from ....tables.numbers import by_decimal_mark
 from ...days import Floats
 from ...record import LABELS
 from ..headings import wind_height_m
@@ -151,7 +151,7 @@ def _noted(
     numbers = {
         cell.lower(): float(found[1].replace(",", "."))
         for cell in set(cells)
-        if (found := _NOTED.fullmatch(cell)) and not could_be_thousands(found[1])
+        if (found := _NOTED.fullmatch(cell)) and len(set(by_decimal_mark(found[1]).values())) == 1
     }
     if numbers:
         places = table.listed(
