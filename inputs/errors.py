@@ -21,3 +21,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+
+
+def install_advice(extra: str) -> str:
+    """By the project's path, since its name on PyPI would be someone else's package."""
+    return (
+        "In the folder from which you installed Phreatic, run: "
+        f'python -m pip install --prefer-binary ".[{extra}]"'
+    )

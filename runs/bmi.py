@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..inputs.calendar import DAY
-from ..inputs.errors import InputError, suggest
+from ..inputs.errors import InputError, install_advice, suggest
 from ..landscape.site import Site
 from ..landscape.units import MM_PER_M
 from . import states
@@ -17,10 +17,7 @@ from .results import layers
 try:
     from bmipy import Bmi
 except ImportError:
-    raise ImportError(
-        "Coupling needs bmipy. In the folder from which you installed Phreatic, run: "
-        'python -m pip install ".[bmi]"'
-    ) from None
+    raise ImportError(f"Coupling needs bmipy. {install_advice('bmi')}") from None
 
 __all__ = ["LandscapeBmi"]
 

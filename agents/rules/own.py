@@ -5,6 +5,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
 
@@ -13,6 +14,19 @@ from ...inputs.scenario.sections.sowing import SowingSettings
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import SowingRule
+from .sources import Source, announce, beside_scenario, is_in_a_library, not_a_rule, vetted_source
+
+_may_run = ContextVar("may_run", default=True)
+
+
+@contextmanager
+def own_rules_unrun() -> Iterator[None]:
+    """Within this, a user's rule is only read, and its farmer is given one that does nothing."""
+    token = _may_run.set(False)
+    try:
+        yield
+    finally:
+        _may_run.reset(token)
 
 
 @contextmanager
@@ -47,23 +61,15 @@ def _told(error: Exception) -> str:
 
 
 def load_rule(site: Site, settings: SowingSettings, key: str) -> SowingRule:
-    module_name, _, class_name = settings.rule.partition(":")
-    file = settings.folder.joinpath(*module_name.split(".")).with_suffix(".py")
+    try:
+        source = site.once((settings.rule, settings.folder), lambda: _source(site, settings))
+    except InputError as error:
+        raise InputError(f"{key}.sowing.rule: {error}") from None
+    if not _may_run.get():
+        return SowingRule()
     with blamed_on(settings, key):
-        if file.is_file():
-            module = _run_file(file, module_name, settings.folder)
-            site.files += [] if file in site.files else [file]
-        else:
-            module = _import(module_name, file, key)
-        kind = getattr(module, class_name, None)
-        if not isinstance(kind, type):
-            classes = [name for name, item in vars(module).items() if isinstance(item, type)]
-            raise InputError(
-                f"{key}.sowing.rule: {module_name} has no class '{class_name}'. "
-                f"{suggest(class_name, classes) if classes else 'Add it.'}"
-            )
-        rule = kind(**settings.options)
-    if not callable(getattr(rule, "decide", None)) or not getattr(rule, "dates", None):
+        rule = _rule_class(_module(source, settings), settings, key)(**settings.options)
+    if not getattr(rule, "dates", None):
         raise InputError(
             f'{key}.sowing.rule: {settings.rule} needs dates, as in dates = ["10-24"], and a '
             "method decide(self, observation)."
@@ -71,6 +77,51 @@ def load_rule(site: Site, settings: SowingSettings, key: str) -> SowingRule:
     if isinstance(rule.dates, str):
         rule.dates = [rule.dates]
     return rule
+
+
+def _source(site: Site, settings: SowingSettings) -> Source | None:
+    """None for a class of the running script or notebook, or one that it has imported."""
+    module, _, name = settings.rule.partition(":")
+    if not beside_scenario(settings) and module in sys.modules:
+        if _is_rule(vars(sys.modules[module]).get(name), settings):
+            return None
+        if module == "__main__":
+            raise InputError(f"the running script or notebook has no sowing rule '{name}'. Add it.")
+    source = vetted_source(settings)
+    if source.is_beside and source.file not in site.files:
+        site.files.append(source.file)
+    if _may_run.get():
+        announce(source.file)
+    else:
+        site.notes.append(
+            f"{settings.rule} is Python code in {source.file}. It was not run now, but a run will "
+            "run it: read it first if it is not yours."
+        )
+    return source
+
+
+def _module(source: Source | None, settings: SowingSettings) -> ModuleType:
+    name = settings.rule.partition(":")[0]
+    if source and source.is_beside:
+        return _run_file(source.file, name, source.root)
+    return importlib.import_module(name)
+
+
+def _is_rule(kind: object, settings: SowingSettings) -> bool:
+    """A class that is not derived from ours must be the user's own, and not just imported."""
+    if not (isinstance(kind, type) and callable(getattr(kind, "decide", None))):
+        return False
+    if issubclass(kind, SowingRule) or kind.__module__ == "__main__":
+        return True
+    file = Path(getattr(sys.modules.get(kind.__module__), "__file__", None) or "")
+    return file.is_relative_to(settings.folder) and not is_in_a_library(file)
+
+
+def _rule_class(module: ModuleType, settings: SowingSettings, key: str) -> type:
+    kind = vars(module).get(settings.rule.partition(":")[2])
+    if kind is None or not _is_rule(kind, settings):
+        raise InputError(f"{key}.sowing.rule: {not_a_rule(settings)}")
+    return kind
 
 
 def _run_file(file: Path, name: str, folder: Path) -> ModuleType:
@@ -84,19 +135,3 @@ def _run_file(file: Path, name: str, folder: Path) -> ModuleType:
     finally:
         sys.path.remove(str(folder))
     return module
-
-
-def _import(name: str, file: Path, key: str) -> ModuleType:
-    try:
-        return importlib.import_module(name)
-    except ModuleNotFoundError as error:
-        if not name.startswith(error.name or "\0"):
-            raise
-        if name.endswith(".py"):
-            raise InputError(
-                f'{key}.sowing.rule: leave .py out of the name, as in "{name[:-3]}:Class".'
-            ) from None
-        raise InputError(
-            f"{key}.sowing.rule: there is no file {file}, and no installed module '{name}'. "
-            "Put the rule's file beside the scenario."
-        ) from None

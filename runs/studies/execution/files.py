@@ -1,10 +1,10 @@
 """Every file that a study's scenarios read."""
 
-import ast
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ....agents.rules.sources import modules_under
 from ....inputs.caching import files_of
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
@@ -29,10 +29,7 @@ def input_files(scenarios: Iterable[Scenario], others: Iterable[Path] = ()) -> l
     for key, path in named:
         with suppress(InputError, OSError):
             files.update(_read_with(key, path))
-    modules: set[Path] = set()
-    for folder, module in rules:
-        _add_module(folder, module, modules)
-    return sorted(files | modules)
+    return sorted(files.union(*(modules_under(folder, module) for folder, module in rules)))
 
 
 def _read_with(key: str, path: Path) -> Iterator[Path]:
@@ -46,25 +43,3 @@ def _read_with(key: str, path: Path) -> Iterator[Path]:
     yield from files_of(path)
     for suffix in (*_SIDECARS, *map(str.upper, _SIDECARS)):
         yield from filter(Path.is_file, (path.with_suffix(suffix), Path(f"{path}{suffix}")))
-
-
-def _add_module(folder: Path, name: str, found: set[Path]) -> None:
-    """A user's module, and those in the same folder that it imports."""
-    parts = name.split(".")
-    for stem in (folder.joinpath(*parts[: count + 1]) for count in range(len(parts))):
-        for file in (Path(f"{stem}.py"), stem / "__init__.py"):
-            if file.is_file() and file not in found:
-                found.add(file)
-                for imported in _imports(file, file.relative_to(folder).parts[:-1]):
-                    _add_module(folder, imported, found)
-
-
-def _imports(file: Path, package: tuple[str, ...]) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError, OSError):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                home = package[: len(package) - node.level + 1] if node.level else ()
-                home += (node.module,) if node.module else ()
-                yield from (".".join([*home, alias.name]) for alias in node.names)
