@@ -1,9 +1,32 @@
 """What every table of a scenario shares."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+)
+
+from .errors import InputError
+from .messages import explain
+
+
+@contextmanager
+def _explained(kind: type[BaseModel], context: Any = None) -> Iterator[None]:
+    """With a context, these settings are part of a file, whose reader explains the fault."""
+    try:
+        yield
+    except ValidationError as error:
+        if context is not None:
+            raise
+        raise InputError(explain(error, kind)) from None
 
 
 class Settings(BaseModel):
@@ -16,6 +39,30 @@ class Settings(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    # However settings are made, a fault in them is an InputError.
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **keys: Any) -> None:
+            with _explained(type(self)):
+                super().__init__(**keys)
+
+        # Or else pydantic would call it for each inner table, and lose the file's folder.
+        __init__.__pydantic_base_init__ = True
+
+        @classmethod
+        def model_validate(cls, obj: Any, **options: Any) -> "Settings":
+            with _explained(cls, options.get("context")):
+                return super().model_validate(obj, **options)
+
+        @classmethod
+        def model_validate_json(cls, json_data: Any, **options: Any) -> "Settings":
+            with _explained(cls, options.get("context")):
+                return super().model_validate_json(json_data, **options)
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            with _explained(type(self)):
+                super().__setattr__(name, value)
 
 
 def only_version(known: int) -> AfterValidator:

@@ -19,6 +19,7 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 from pydantic_core import core_schema
 
 from ..settings import InputPath, Settings
+from ..soil_units import likely_unit
 
 _PATH = TypeAdapter(InputPath)
 
@@ -44,7 +45,10 @@ class Mappable:
                 "point and no quotes"
             )
         if not self.low <= value <= self.high:
-            raise ValueError(f"{value:g} is out of range. Give {self.low:g} to {self.high:g}")
+            hint = likely_unit(info.field_name or "", value, self.low, self.high)
+            raise ValueError(
+                f"{value:g} is out of range. Give {self.low:g} to {self.high:g}.{hint}"
+            )
         return float(value)
 
 

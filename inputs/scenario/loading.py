@@ -10,14 +10,16 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
+from ..messages import explain
 from ..tables.text import decode
-from .messages import explain
 from .sections.farmers import FarmerSettings
 from .tables import Scenario
 
 Table = TypeVar("Table", bound=BaseModel)
 
-MOST_BYTES = 20_000_000
+MOST_BYTES, MOST_LEVELS = 20_000_000, 50
+# Looked for before parsing, which would take minutes over a name of a million parts.
+_ENDLESS_NAME = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){200}""")
 _RULES = ("sowing", "irrigation", "fertiliser", "tillage", "residue", "cover_crop")
 _RULES += ("drainage", "soil_test")
 # A quoted Windows path, in which TOML would take each backslash for an escape.
@@ -36,15 +38,38 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
     text = decode(raw).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
     text = _WINDOWS_PATH.sub(_forward_slashes, text)
+    if _ENDLESS_NAME.search(text):
+        raise _too_deep(str(path))
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return _parsed(text, str(path))
+    except tomllib.TOMLDecodeError as error:
         found = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1].strip()[:120] if found else ""
         shown = f" The line is: {line}" if line and line.isprintable() else ""
         raise InputError(
             f"{path} is not valid TOML: {error}. {_cure(line, str(error))}{shown}"
         ) from None
+
+
+def _parsed(text: str, where: str) -> dict[str, Any]:
+    try:
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(where) from None
+    level: list[Any] = [tables]
+    for _ in range(MOST_LEVELS):
+        inner = (x for node in level for x in (node.values() if isinstance(node, dict) else node))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise _too_deep(where)
+    return tables
+
+
+def _too_deep(where: str) -> InputError:
+    return InputError(
+        f"{where} has tables or lists nested over {MOST_LEVELS} deep, which no setting is. Look "
+        "for a name with too many dots, or for too many brackets."
+    )
 
 
 def _forward_slashes(found: re.Match[str]) -> str:
@@ -81,8 +106,9 @@ def parse_changes(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
             raise InputError(f"--set {assignment}: write KEY=VALUE, as in seed=2.")
+        check_key(key)
         try:
-            value = tomllib.loads(f"value = {text}")["value"] if text else None
+            value = _parsed(f"value = {text}", f"--set {key[:60]}")["value"] if text else None
         except tomllib.TOMLDecodeError:
             value = text.strip("\"'")
         is_text = re.search(r"(^|\.)(title|name)$", key) and not isinstance(value, str | None)
@@ -99,8 +125,16 @@ def _exists(name: str) -> bool:
         return False
 
 
+def check_key(key: object) -> None:
+    if not isinstance(key, str):
+        raise InputError(f'{key!r} is not a key. Give dotted text, as in "soil.column".')
+    if key.count(".") + key.count("[") >= MOST_LEVELS:
+        raise _too_deep(f"{key[:60]}...")
+
+
 def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key in nested tables, in place. None removes it."""
+    check_key(key)
     parts = _BRACKETS.sub(r".\1", key).split(".")
     if parts[0] == "farmers" and len(parts) > 1 and not tables.get("farmers"):
         tables["farmers"] = [{}]

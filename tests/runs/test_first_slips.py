@@ -1,8 +1,11 @@
 """The slips of someone who writes a first change or rule, and what they are told."""
 
+import json
+
 import pytest
 from phreatic.inputs.errors import suggest
-from phreatic.runs import InputError, open_scenario, run
+from phreatic.inputs.scenario import parse_changes
+from phreatic.runs import InputError, Scenario, calibrate, open_scenario, run, study
 
 RULE = """
 from phreatic.agents import Order, SowingRule
@@ -60,3 +63,48 @@ def test_in_a_file(tmp_path, text, message):
 def test_a_name_without_its_unit_is_recognised():
     names = ["mean_depth_m", "profit_per_ha_year"]
     assert suggest("profit", names) == "Did you mean 'profit_per_ha_year'?"
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda keys: Scenario(**keys),
+        Scenario.model_validate,
+        lambda keys: Scenario.model_validate_json(json.dumps(keys)),
+        lambda keys: Scenario(weather=keys["weather"]).changed(keys),
+    ],
+)
+def test_in_python_however_the_scenario_is_made(make):
+    with pytest.raises(InputError, match=r"'farmers.0.irigation' .* Did you mean 'irrigation'"):
+        make({"weather": {"generator": "pehuajo"}, "farmers": [{"irigation": "schedule"}]})
+
+
+def test_in_altering_a_scenario(scenario):
+    with pytest.raises(InputError, match=r'changed\(\{"seed": '):
+        scenario().seed = 2
+
+
+@pytest.mark.parametrize("command", [run, study, calibrate])
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"[{'.'.join('a' * 3000)}]",
+        f"{' . '.join('a' * 300_000)} = 1",
+        f"set.{'.'.join('a' * 150)} = 1",
+        f"a = {'[' * 3000}{']' * 3000}",
+        f"a = {'{ b = ' * 200}1{' }' * 200}",
+    ],
+    ids=range(5),
+)
+def test_a_file_nested_without_end(tmp_path, command, text):
+    (tmp_path / "deep.toml").write_text(text)
+    with pytest.raises(InputError, match="nested over 50 deep"):
+        command(tmp_path / "deep.toml")
+
+
+def test_a_change_nested_without_end():
+    for command, name in ((run, "pampas"), (study, "outlook")):
+        with pytest.raises(InputError, match="nested over 50 deep"):
+            command(name, changes={"soil." * 3000 + "a": 1})
+    with pytest.raises(InputError, match="nested over 50 deep"):
+        parse_changes([f"seed={'[' * 3000}{']' * 3000}"])

@@ -6,10 +6,13 @@ from difflib import get_close_matches
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
-from ..errors import suggest
+from .errors import suggest
+from .soil_units import likely_unit
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_OF_GROUND = ("soil.", "groundwater.", "nitrogen.", "salt.", "structure.")
 _WANTED = {
     "float": "a number, with a decimal point and no quotes",
     "finite": "a finite number",
@@ -40,9 +43,11 @@ def extra_table(kind: type[BaseModel]) -> type[BaseModel] | None:
     return next(tables_in(kind.__annotations__.get("__pydantic_extra__")), None)
 
 
-def _follow(kind: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str, list[str]]:
-    """The dotted key, without pydantic's names of types, and the keys beside its last part."""
-    parts, beside = [], []
+def _follow(
+    kind: type[BaseModel], location: tuple[int | str, ...]
+) -> tuple[str, list[str], FieldInfo | None]:
+    """The dotted key without pydantic's names of types, the keys beside it, and its field."""
+    parts, beside, field = [], [], None
     table: type[BaseModel] | None = kind
     for part in map(str, location):
         is_type = re.search(r"\[|^(str|int|float|date|constrained-.*)$", part)
@@ -53,7 +58,7 @@ def _follow(kind: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str
             beside = list(table.model_fields)
             field = table.model_fields.get(part)
             table = next(tables_in(field.annotation), None) if field else extra_table(table)
-    return ".".join(parts), beside
+    return ".".join(parts), beside, field
 
 
 def _all_keys(kind: type[BaseModel], prefix: str = "") -> Iterator[str]:
@@ -70,7 +75,7 @@ def explain(error: ValidationError, kind: type[BaseModel]) -> str:
     if fault["type"].endswith("_type") and isinstance(fault["input"], dict | list):
         # Of the forms that a key may take, speak of the one that the user meant.
         fault = next((f for f in faults if not f["type"].endswith("_type")), fault)
-    key, beside = _follow(kind, fault["loc"])
+    key, beside, field = _follow(kind, fault["loc"])
     cause, value, context = fault["type"], fault["input"], fault.get("ctx", {})
     if cause == "extra_forbidden":
         word = str(fault["loc"][-1])
@@ -82,6 +87,8 @@ def explain(error: ValidationError, kind: type[BaseModel]) -> str:
         if homes and not is_misspelt:
             advice = f"Did you mean '{homes[0]}'? A key belongs to the last [heading] above it."
         return f"'{key}' is not a setting. {advice}"
+    if cause == "frozen_instance":
+        return f'Settings cannot be altered. Make a copy, as in changed({{"{key}": ...}}).'
     if cause == "missing":
         return f"'{key}' is missing. Add it."
     if cause == "value_error":
@@ -93,6 +100,11 @@ def explain(error: ValidationError, kind: type[BaseModel]) -> str:
         text = f"{value!r} is out of range. It must be {_BOUNDS[bound]} {context[bound]:g}"
         if context.get("le") == 1 and isinstance(value, int | float) and 2 <= value <= 100:
             text += f". For {value:g} %, write {value / 100:g}"
+        elif field and isinstance(value, int | float):
+            limits = {k: getattr(m, k) for m in field.metadata for k in _BOUNDS if hasattr(m, k)}
+            low, high = limits.get("ge", limits.get("gt")), limits.get("le", limits.get("lt"))
+            if low is not None and high is not None and key.startswith(_OF_GROUND):
+                text = f"{text}.{likely_unit(key.rpartition('.')[2], value, low, high)}".rstrip(".")
     elif wanted := _WANTED.get(cause.split("_")[0]):
         text = f"{str(value)[:60]!r} cannot be used. Give {wanted}"
     else:
