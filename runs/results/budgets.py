@@ -76,6 +76,7 @@ def water(totals: Totals) -> Budget:
     outputs |= _pick(mm, "sublimation", "transpiration") | _over_ground(mm)
     outputs |= _pick(mm, "drainage", "drain_outflow", "ditch_outflow", "boundary_outflow")
     outputs |= _pick(mm, "seepage_outflow", "well_pumping", "pond_pumping")
+    outputs |= _pick(mm, "coupled_outflow") if "coupled_outflow_mm" in totals else {}
     apart = {"snow": mm("snowfall") - mm("snowmelt") - mm("sublimation")}
     apart |= streams(totals).storage_change
     return Budget(inputs, outputs, {"ground": mm("storage_change") - sum(apart.values())} | apart)

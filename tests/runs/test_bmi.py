@@ -201,3 +201,13 @@ def test_bad_input_is_refused_and_changes_nothing(slope, call, message):
 
 def test_only_an_aquifer_takes_recharge(scenario):
     assert started(scenario({"groundwater.mode": "free"})).get_input_var_names() == (RAIN, ET0)
+
+
+def test_the_whole_runs_budgets_count_what_was_set(slope):
+    bmi = started(slope.changed({"nitrogen.model": "mineral"}))
+    for rate, until in ((5.0, 30), (-2.5, 50), (0.0, 425)):
+        bmi.set_value(RECHARGE, rate)
+        bmi.update_until(until)
+    whole = bmi.model.results().summary["whole_budgets"]
+    assert whole["water_mm"]["outputs"]["coupled_outflow"] == pytest.approx(-100)
+    assert [budget["balance_error"] for budget in whole.values()] == pytest.approx([0, 0], abs=1e-6)
