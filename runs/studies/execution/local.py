@@ -1,7 +1,7 @@
 """Worker processes on this computer.
 
-The standard library's pools break or hang when a worker dies, cannot say which task killed it,
-and leave their workers behind when the study is killed.
+Each is a pool of its own, as a pool breaks whole when one of its workers dies, and cannot say
+which task killed it.
 """
 
 import multiprocessing
@@ -9,124 +9,78 @@ import os
 import signal
 import sys
 import threading
-from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
-from multiprocessing.connection import wait
+from itertools import islice
 from types import ModuleType
 from typing import Any
 
+from ....agents.rules.sources import announcements
+from ....hydrology.caching import on_compile
 from ....inputs.errors import InputError
 from .tasks import Outcome, Task, perform
 
-READY, COMPILING = "ready", "compiling"
 DIED = "Its worker died twice while running it. It may need more memory than there is."
-# Windows waits on no more than 63 pipes at once.
-MOST_ON_WINDOWS = 60
+POLL_SECONDS = 0.5
 
 
-def _end_with_study() -> None:
-    if study := multiprocessing.parent_process():
-        study.join()
-        os._exit(1)
+def _set_up(line: Any) -> None:
+    def end_with_study() -> None:
+        with suppress(EOFError, OSError):
+            line.recv()  # nothing is ever sent: it returns when the study ends, or is killed
+        os._exit(0)
 
-
-def _serve(pipe: Any) -> None:
+    threading.Thread(target=end_with_study, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study itself answers Ctrl-C
-    threading.Thread(target=_end_with_study, daemon=True).start()
-    from ....hydrology.caching import on_compile
-
-    on_compile.append(lambda: pipe.send(COMPILING))
-    with suppress(EOFError, OSError):  # the study has ended, or was killed
-        pipe.send(READY)
-        while True:
-            pipe.send(perform(pipe.recv()))
-
-
-@dataclass
-class _Worker:
-    process: Any
-    is_ready: bool = False
-    task: Task | None = None
+    announcements.disabled = True  # the study has made them
+    on_compile.append(lambda: line.send("compiling"))
 
 
 class LocalWorkers:
     def __init__(self, count: int) -> None:
-        self._count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
-        self._workers: dict[Any, _Worker] = {}
-        self._false_starts = 0
+        self._count, self._context = count, multiprocessing.get_context("spawn")
+        self._ours, self._theirs = self._context.Pipe()
+        self._idle: list[ProcessPoolExecutor] = []
+        self._busy: dict[Future[Outcome], tuple[ProcessPoolExecutor, Task, bool]] = {}
 
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+    def _submit(self, task: Task, *, is_retry: bool = False) -> None:
         # A spawned process runs the user's script again, unless it is shown none.
         script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
-            process.start()
+            pool = self._idle.pop() if self._idle else self._new_pool()
+            self._busy[pool.submit(perform, task)] = pool, task, is_retry
+        except BrokenExecutor:  # it died while it was idle
+            self._submit(task, is_retry=is_retry)
+        except (OSError, NotImplementedError) as error:
+            raise InputError(f"Workers cannot be started: {error}. Run with one.") from None
         finally:
             sys.modules["__main__"] = script
-        theirs.close()
-        self._workers[ours] = _Worker(process)
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, self._context, _set_up, (self._theirs,))
 
     def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[str, Outcome]]:
-        waiting: deque[Task] = deque()
-        retried: set[str] = set()
         while True:
-            for pipe, worker in self._workers.items():
-                if waiting and worker.is_ready and worker.task is None:
-                    worker.task = waiting.popleft()
-                    with suppress(OSError):  # a dead worker is found when it is read
-                        pipe.send(worker.task)
-            while len(waiting) < self._count and (task := next(tasks, None)):
-                waiting.append(task)
-            busy = sum(worker.task is not None for worker in self._workers.values())
-            if not (waiting or busy):
+            for task in islice(tasks, self._count - len(self._busy)):
+                self._submit(task)
+            if not self._busy:
                 return
-            while len(self._workers) < min(self._count, busy + len(waiting)):
-                self._start()
-            if waiting and any(w.is_ready and w.task is None for w in self._workers.values()):
-                continue
-            for pipe in wait(list(self._workers)):
-                worker = self._workers[pipe]
-                task, message = worker.task, self._hear(pipe)
-                if task and isinstance(message, dict):
-                    worker.task = None
-                    yield task.key, message
-                elif task and message is None and task.key in retried:
+            for future in wait(self._busy, POLL_SECONDS, FIRST_COMPLETED).done:
+                pool, task, was_retry = self._busy.pop(future)
+                if not isinstance(future.exception(), BrokenExecutor):
+                    self._idle.append(pool)
+                    yield task.key, future.result()
+                elif was_retry:
                     yield task.key, {"error": DIED}
-                elif task and message is None:
-                    retried.add(task.key)
-                    waiting.appendleft(task)
-
-    def _hear(self, pipe: Any) -> Outcome | str | None:
-        """None from a worker that has died."""
-        worker = self._workers[pipe]
-        try:
-            message = pipe.recv()
-        except (EOFError, OSError):
-            self._stop(pipe)
-            self._false_starts += not worker.is_ready
-            if self._false_starts > self._count:
-                raise InputError(
-                    "Worker processes cannot be started here. Run with one worker."
-                ) from None
-            return None
-        worker.is_ready = True
-        if message == COMPILING:
-            from ....hydrology.caching import on_compile
-
-            for announce in on_compile:
-                announce()
-        return message
-
-    def _stop(self, pipe: Any) -> None:
-        process = self._workers.pop(pipe).process
-        process.kill()
-        process.join()
-        pipe.close()
+                else:
+                    self._submit(task, is_retry=True)
+            while self._ours.poll() and self._ours.recv():
+                for announce in on_compile:
+                    announce()
 
     def close(self) -> None:
-        for pipe in list(self._workers):
-            self._stop(pipe)
+        self._ours.close()
+        self._theirs.close()
+        for pool in (*self._idle, *(pool for pool, *_ in self._busy.values())):
+            pool.shutdown(cancel_futures=True)
