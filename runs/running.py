@@ -1,30 +1,28 @@
 """One run, from a scenario to its results."""
 
 import errno
-import hashlib
 import json
 import shutil
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..inputs.errors import InputError
-from ..inputs.scenario import Scenario, as_toml
-from ..inputs.scenario.identity import defining
+from ..inputs.scenario import Scenario
 from ..landscape.site import Site
 from . import states
 from .ready_made import ScenarioLike, open_scenario
 from .results import layers
-from .results.folder import CHECKPOINT, RAW_MAPS, REPORT, SCENARIO, SUMMARY, Folder, FolderStore
+from .results.folder import CHECKPOINT, REPORT, SUMMARY, Folder, FolderStore
 from .results.maps import as_dataset, write_netcdf
 from .results.ownership import files_under, move
 from .results.reading import FolderResults, Results, load_results
 from .results.recorder import map_days
-from .results.state_file import State, check_storable, read_state, write_state
-from .results.summary import Facts, checksums, program_version, summarise
+from .results.state_file import State, check_storable, write_state
+from .results.summary import Facts, program_version, summarise
+from .resuming import Built, build, go_on, taken_up
 from .simulation import Simulation
 
 # Told what is being done, how many of its steps are done, and how many there are.
@@ -50,18 +48,22 @@ def run(
     report drawn. With `changes={"output.language": "es"}` the report is in Spanish. Bad input
     raises `InputError`.
     """
-    settings, tell = open_scenario(scenario, changes), progress or (lambda *_: None)
+    tell = progress or (lambda *_: None)
     if out is None:
         if resume:
             raise InputError("resume needs `out`: the folder of the unfinished run.")
-        simulation = states.started(states.site_of(settings))
+        simulation = states.started(states.site_of(open_scenario(scenario, changes)))
         _advance(simulation, tell, lambda: None)
         results = simulation.results()
         simulation.release()
         return results
     if resume and overwrite:
         raise InputError("--resume goes on with a run and --overwrite starts anew. Give one.")
-    return run_into(Folder(Path(out)), settings, report, resume, overwrite, tell)
+    folder = Folder(Path(out))
+    if resume and (folder.is_unfinished or folder.is_finished):
+        tell("Reading the inputs", 0, 0)
+        return _run(folder, taken_up(folder, scenario, changes), report, None, tell)
+    return run_anew(folder, open_scenario(scenario, changes), report, overwrite, tell)
 
 
 def inputs_of(site: Site) -> list[Path]:
@@ -69,34 +71,31 @@ def inputs_of(site: Site) -> list[Path]:
     return [*site.files, Path(site.scenario._name)]
 
 
-def run_into(
-    folder: Folder, scenario: Scenario, report: bool, resume: bool, overwrite: bool, tell: Progress
+def run_anew(
+    folder: Folder, scenario: Scenario, report: bool, overwrite: bool, tell: Progress
 ) -> Results:
-    goes_on = resume and (folder.is_unfinished or folder.is_finished)
-    if not goes_on:
-        folder.check_free(overwrite=overwrite)
+    folder.check_free(overwrite=overwrite)
     tell("Reading the inputs", 0, 0)
-    site = states.site_of(scenario)
-    # Even a finished run is built, as that fills in the defaults by which it is known again.
-    simulation = Simulation(site)
-    resolved = site.resolved()
-    identity = _identity(resolved, site)
-    folder.owned.spare(inputs_of(site))
+    return _run(folder, build(scenario, scenario), report, overwrite, tell)
+
+
+def _run(
+    folder: Folder, built: Built, report: bool, overwrite: bool | None, tell: Progress
+) -> Results:
+    """With None for `overwrite`, it goes on with what is in the folder."""
+    simulation, goes_on = built.simulation, overwrite is None
+    scenario = simulation.site.scenario
+    folder.owned.spare(inputs_of(simulation.site))
     with folder.held():
-        if not goes_on:
+        if overwrite is not None:
             folder.check_free(overwrite=overwrite)  # another may have ended in the meantime
         if not goes_on or folder.is_unfinished:
             folder.check_names(report=report)
-        if goes_on and (folder.awaits_publishing or not folder.has_checkpoint):
-            where = folder.work if folder.awaits_publishing else folder.path
-            _check_same(load_results(where).summary.get("run_id"), identity, folder)
-        else:
-            store = _start(simulation, folder, identity, tell, goes_on=goes_on)
-            (folder.work / SCENARIO).write_bytes(as_toml(resolved, folder.path).encode())
-            del resolved  # a second copy of every farmer's settings
-            _advance_with_checkpoints(simulation, folder, store, identity, tell)
+        if not goes_on or (folder.has_checkpoint and not folder.awaits_publishing):
+            store = _start(built, folder, tell, goes_on=goes_on)
+            _advance_with_checkpoints(built, folder, store, tell)
             tell("Writing the results", 0, 0)
-            _finish(simulation, folder, store, identity)
+            _finish(simulation, folder, store, built.identity)
         if folder.awaits_publishing:
             folder.publish()
         results = load_results(folder.path)
@@ -117,67 +116,22 @@ def _draw(results: Results, drafts: Path) -> None:
     write_report(results, drafts / REPORT)
 
 
-def _identity(resolved: Scenario, site: Site) -> str:
-    """Equal for runs that give the same results, wherever their files lie."""
-    settings = (
-        (key, repr(value))
-        for key, value in defining(resolved)
-        if key != "output.checkpoint_seconds"
-    )
-    # It digests the JSON of [settings, sums] in pieces, as many farmers make that long.
-    digest, joint = hashlib.sha256(), "[["
-    while piece := list(islice(settings, 256)):
-        digest.update((joint + json.dumps(piece)[1:-1]).encode())
-        joint = ", "
-    digest.update(f"], {json.dumps([file['sha256'] for file in checksums(site)])}]".encode())
-    return digest.hexdigest()[:32]
-
-
-def _check_same(then: str | None, now: str, folder: Folder) -> None:
-    if then != now:
-        raise InputError(
-            f"The run in {folder.path} had other settings or input files, so it cannot be resumed "
-            "with these. Give the same scenario and --set, or start again with --overwrite."
-        )
-
-
-def _check_same_maps(simulation: Simulation, stored_bytes: int, folder: Folder) -> None:
-    site, landscape = simulation.site, simulation.landscape
-    so_far = sum(day < landscape.today for day in map_days(site).tolist())
-    if stored_bytes != 4 * len(layers.changing(landscape)) * site.terrain.cells * so_far:
-        raise InputError(
-            f"The run in {folder.path} was begun by a version of Phreatic that kept other maps. "
-            "Finish it with that version, or start again with --overwrite."
-        )
-
-
-def _start(
-    simulation: Simulation, folder: Folder, identity: str, tell: Progress, *, goes_on: bool
-) -> FolderStore:
-    site, scenario = simulation.site, simulation.site.scenario
+def _start(built: Built, folder: Folder, tell: Progress, *, goes_on: bool) -> FolderStore:
+    simulation, site = built.simulation, built.simulation.site
+    scenario = site.scenario
     names = [*site.tenure.farm_names, *site.tenure.field_names, *site.crops.names]
     names += [well.name for well in (*scenario.wells, *scenario.gauges)]
     store = FolderStore(folder.work, has_accents=not "".join(names).isascii())
     totals: dict[str, float] = {}
     if goes_on:
-        path = folder.work / CHECKPOINT
-        state = read_state(path)
-        _check_same(state.facts["run_id"], identity, folder)
-        states.put_back(simulation, state, path)
-        _check_same_maps(simulation, state.facts["lengths"].get(RAW_MAPS, 0), folder)
-        folder.go_on()
-        store.cut_back(state.facts["lengths"], state.facts.get("checksums", {}))
-        site.warnings[:], site.notes[:] = state.facts["warnings"], state.facts["notes"]
-        if (then := state.facts["program_version"]) != program_version():
-            site.warnings.append(f"This run was begun with Phreatic {then}.")
-        else:
-            totals = state.facts.get("totals", {})
+        totals = go_on(built, folder, store)
     else:
         _check_room(simulation, folder)
         if scenario.time.spin_up:
             tell("Spinning up", 0, 0)
         states.set_first_state(simulation)
         folder.begin()
+    folder.keep_scenario(built.resolved.pop())
     simulation.record(store)
     simulation.recorder.budgets.go_on_from(totals)
     return store
@@ -202,9 +156,9 @@ def _advance(simulation: Simulation, tell: Progress, between: Callable[[], None]
 
 
 def _advance_with_checkpoints(
-    simulation: Simulation, folder: Folder, store: FolderStore, identity: str, tell: Progress
+    built: Built, folder: Folder, store: FolderStore, tell: Progress
 ) -> None:
-    site, due = simulation.site, 0.0
+    simulation, site, due = built.simulation, built.simulation.site, 0.0
     every = site.scenario.output.checkpoint_seconds
 
     def keep_if_due() -> None:
@@ -213,7 +167,8 @@ def _advance_with_checkpoints(
             return
         simulation.recorder.flush()
         state = _state_of(simulation)
-        facts = {"run_id": identity, "lengths": store.sync(), "program_version": program_version()}
+        facts = {"run_id": built.identity, "request_id": built.request_id}
+        facts |= {"lengths": store.sync(), "program_version": program_version()}
         facts |= {"warnings": site.warnings, "notes": site.notes, "checksums": store.checksums}
         facts["totals"] = simulation.recorder.budgets.last_totals
         write_state(folder.work / CHECKPOINT, State(state.facts | facts, state.arrays))

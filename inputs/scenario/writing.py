@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,11 @@ from pydantic import BaseModel
 from .keys import Rule, Switched, applying
 
 
-def plain(value: Any, folder: Path | None = None) -> Any:
+def plain(
+    value: Any, folder: Path | None = None, name_file: Callable[[Path], str] | None = None
+) -> Any:
     """Settings as tables, with every key that applies. Paths are made relative to `folder`."""
+    name_file = name_file or (lambda path: _relative(path, folder).as_posix())
     rules: dict[int, dict[str, Any]] = {}  # thousands of farmers may share one
 
     def table_of(settings: BaseModel) -> dict[str, Any]:
@@ -32,7 +35,7 @@ def plain(value: Any, folder: Path | None = None) -> Any:
             return {str(key): convert(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [convert(item) for item in value]
-        return _relative(value, folder).as_posix() if isinstance(value, Path) else value
+        return name_file(value) if isinstance(value, Path) else value
 
     return convert(value)
 
@@ -71,3 +74,19 @@ def idle_keys(settings: BaseModel) -> list[str]:
         for name in sorted(table.model_fields_set)
         if not table.applies(name)
     ]
+
+
+def changed_defaults(settings: BaseModel, then: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Each key that was left out and had another value `then`, in settings stored by `plain`."""
+    for name, value in applying(settings):
+        if not (isinstance(then, dict) and name in then) or isinstance(value, Path):
+            continue
+        entries = value if isinstance(value, list) and isinstance(then[name], list) else []
+        if isinstance(value, BaseModel):
+            yield from changed_defaults(value, then[name], f"{key}{name}.")
+        elif name not in settings.model_fields_set:
+            if len({json.dumps(one, default=str) for one in (plain(value), then[name])}) > 1:
+                yield key + name, then[name]
+        elif entries and isinstance(entries[0], BaseModel):
+            for place, pair in enumerate(zip(entries, then[name], strict=False)):
+                yield from changed_defaults(*pair, f"{key}{name}.{place}.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...inputs.errors import InputError
 from ...landscape.landscape import Landscape
-from ..running import Progress, inputs_of, run, run_into
+from ..running import Progress, inputs_of, run, run_anew
 from ..states import site_of
 from . import outcome
 from .folder import CalibrationFolder
@@ -56,7 +56,7 @@ def calibrate(
         values = values_at(problem.parameters, search.best)
         fitted = problem.scenario.changed(values)
         if folder:
-            best = run_into(folder.best, fitted, report, False, overwrite, tell)
+            best = run_anew(folder.best, fitted, report, overwrite, tell)
         else:
             best = run(fitted, progress=progress)
 

@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from ...inputs.errors import InputError
+from ...inputs.scenario import Scenario, as_toml
 from . import csv_files
-from .ownership import OwnedFolder, files_under, unlinked
+from .ownership import OwnedFolder, files_under, move, unlinked
 from .reading import read_summary
 from .recorder import Columns
 from .unlisted import unedited
@@ -28,7 +29,7 @@ DATA_FILES = (*(f"{table}.csv" for table in TABLES), "maps.nc", SCENARIO, "state
 # In the work folder: what marks it as ours before its first checkpoint, and results of other names.
 _BEGUN, _FURTHER = ".begun", ".further"
 _WORK_FILES = (CHECKPOINT, SUMMARY, *DATA_FILES, REPORT, RAW_MAPS, "lock")
-_WORK_FILES += ("state.part", "checkpoint.part", "summary.part", _BEGUN)
+_WORK_FILES += ("state.part", "checkpoint.part", "summary.part", "scenario.part", _BEGUN)
 
 
 class Folder:
@@ -75,16 +76,19 @@ class Folder:
                 f"{self.owned.elsewhere}."
             )
 
-    def check_names(self, *, report: bool) -> None:
-        """Refuse a run that would replace what is not ours.
-
-        A table that this run will not write counts too, as it would be read as one of the results.
-        """
+    def check_work(self) -> None:
         for path in self._in_work(_FURTHER).rglob("*"):
             unlinked(path)
         there = [path for name in _WORK_FILES if (path := self._in_work(name)).exists()]
         is_begun = self.is_unfinished or any(path.name in (_BEGUN, "lock") for path in there)
         self.owned.check([] if is_begun else [f"{WORK}/{path.name}" for path in there])
+
+    def check_names(self, *, report: bool) -> None:
+        """Refuse a run that would replace what is not ours.
+
+        A table that this run will not write counts too, as it would be read as one of the results.
+        """
+        self.check_work()
         self.owned.check([*DATA_FILES, *[REPORT] * report])
 
     def _in_work(self, name: str) -> Path:
@@ -109,6 +113,11 @@ class Folder:
             self.owned.in_place(f"{WORK}/{name}")
         shutil.rmtree(self.further, ignore_errors=True)
         self.further.mkdir()
+
+    def keep_scenario(self, scenario: Scenario) -> None:
+        """Its files are named as from the folder itself, where it will lie."""
+        (draft := self.work / "scenario.part").write_bytes(as_toml(scenario, self.path).encode())
+        move(draft, self.work / SCENARIO)
 
     def _clear_work(self) -> None:
         for name in _WORK_FILES:

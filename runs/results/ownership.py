@@ -65,6 +65,8 @@ def move(source: Path, target: Path) -> None:
 
 def checksum(path: Path) -> str:
     with path.open("rb") as content:
+        if path.suffix == ".gpkg":  # QGIS alters SQLite's header just by opening the file
+            content.seek(100)
         return hashlib.file_digest(content, "sha256").hexdigest()
 
 
@@ -236,7 +238,8 @@ class OwnedFolder:
         with self.drafts() as drafts:
             sources = {}
             for number, (name, content) in enumerate(files.items()):
-                sources[name] = content if isinstance(content, Path) else drafts / str(number)
+                draft = drafts / f"{number}{Path(name).suffix}"
+                sources[name] = content if isinstance(content, Path) else draft
                 if isinstance(content, bytes):
                     sources[name].write_bytes(content)
             listed, new = self.listed(), {name: [checksum(sources[name])] for name in files}

@@ -9,9 +9,10 @@ from typing import Any
 
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.loading import build_scenario, read_toml, validate
+from ...inputs.scenario.loading import build_scenario, check_key, read_toml, validate
 from ...inputs.weather import open_weather
 from ..ready_made import open_scenario, ready_made, study_files
+from ..ready_made.released import as_released, file_as_released
 from .folder import REPEAT
 from .metrics import StudyWords
 from .settings import Changes, StudySettings, Translation
@@ -20,6 +21,7 @@ from .settings import Changes, StudySettings, Translation
 _DEPTHS = {"set": 1, "with_record": 1, "factors": 1, "variants": 3}
 # The group of variants that were given none.
 ONLY_GROUP = "variant"
+_REPEATED_BY_0_1 = b"# The study as Phreatic 0.1."
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,11 @@ class Study:
     name: str
     folder: Path
     warnings: tuple[str, ...] = ()
+
+    @property
+    def released(self) -> bool:
+        """Whether it must give the numbers of release 0.1, and so try the same values."""
+        return self.scenario.defaults == "idealised"
 
     @cached_property
     def words(self) -> StudyWords:
@@ -62,8 +69,13 @@ def located(value: Any, folder: Path, kind: Callable[[Path], Any] = str) -> Any:
     return None if value == "" else value
 
 
-def open_study(source: Path | str, changes: Mapping[str, Any] | None = None) -> Study:
-    """A study from a file, a folder with a study.toml, or a ready-made one's name."""
+def open_study(
+    source: Path | str, changes: Mapping[str, Any] | None = None, *, released: bool = False
+) -> Study:
+    """A study from a file, a folder with a study.toml, or a ready-made one's name.
+
+    With `released` it is read as release 0.1 read it, as is a `repeat` folder of that release.
+    """
     path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
     name, folder = str(path), path.resolve().parent
     if not path.is_file():
@@ -83,20 +95,26 @@ def open_study(source: Path | str, changes: Mapping[str, Any] | None = None) -> 
                 f"{suggest(str(source), study_files())}"
             )
         path, name, folder = study_files()[str(source)], str(source), Path.cwd()
+        path = file_as_released(path) if released else path
     tables, changes = _tidied(read_toml(path)), dict(changes or {})
+    is_old_repeat = _REPEATED_BY_0_1 in path.read_bytes()[:100]
+    released = released or is_old_repeat
     if "weather" in tables and "scenario" not in tables:
         raise InputError(
             f"{name} is a scenario, not a study. Run it with `phreatic run`, or name it in a study "
             f'file, as in scenario = "{path.name}".'
         )
     _check_placed(tables, name)
-    study = _build(tables, changes, name, folder)
+    study = _build(tables, changes, name, folder, released)
     weather = study.scenario.weather
     if study.settings.with_record and (weather.file or weather.stations):
         extra = located(study.settings.with_record, folder)
         extra = {key: value for key, value in extra.items() if key not in changes}
-        study = _build(tables, extra | changes, name, folder)
+        study = _build(tables, extra | changes, name, folder, released)
     _check_not_varied(study.settings, changes)
+    if is_old_repeat and study.scenario.defaults == "idealised":
+        told = "Phreatic 0.1 wrote this study out, so it is run with the defaults of that release."
+        study = replace(study, warnings=(told,))
     return _with_latitude(study)
 
 
@@ -126,9 +144,8 @@ def _with_latitude(study: Study) -> Study:
         f"{scenario.weather.file.name} states no latitude, so {latitude:g} is taken. For any other "
         "place, set weather.latitude."
     )
-    return replace(
-        study, scenario=scenario.changed({"weather.latitude": latitude}), warnings=(warning,)
-    )
+    scenario = scenario.changed({"weather.latitude": latitude})
+    return replace(study, scenario=scenario, warnings=(*study.warnings, warning))
 
 
 def _flat(table: Any, prefix: str = "") -> Any:
@@ -185,9 +202,10 @@ def _set(tables: Changes, key: str, value: Any) -> None:
         tables[last] = deepcopy(value)
 
 
-def _build(tables: Changes, changes: Changes, name: str, folder: Path) -> Study:
+def _build(tables: Changes, changes: Changes, name: str, folder: Path, released: bool) -> Study:
     tables, of_scenario = deepcopy(tables), {}
     for key, value in changes.items():
+        check_key(key)
         first = key.split(".")[0]
         if first in StudySettings.model_fields:
             _set(tables, key, value)
@@ -204,9 +222,12 @@ def _build(tables: Changes, changes: Changes, name: str, folder: Path) -> Study:
     else:
         path = folder / source.replace("\\", "/")
         is_users = path.is_file() or (path / "scenario.toml").is_file()
-        scenario = open_scenario(
-            path if is_users or not ready_made(source) else source, of_scenario
-        )
+        if is_users or not ready_made(source):
+            scenario = open_scenario(path, of_scenario)
+        else:
+            scenario = (as_released if released else open_scenario)(source, of_scenario)
+    if released and "defaults" not in scenario.model_fields_set:
+        scenario = as_released(scenario)
     return Study(settings, scenario, name, folder)
 
 

@@ -31,6 +31,7 @@ def repeat_files(study: Study, inputs: list[Path], folder: Path, version: str) -
     if study.settings.files:
         tables["files"] = [copies.get(file, file) for file in study.settings.files]
     scenario = study.scenario.model_dump(exclude_unset=True, warnings=False)
+    scenario["defaults"] = study.scenario.defaults
     parts = [
         tomli_w.dumps(plain(_given(tables), folder)),
         *_varied(study, home, folder),

@@ -1,29 +1,29 @@
 """One study, from its file to its results."""
 
-import hashlib
 import json
 import re
 import sys
 import tempfile
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
-from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ...agents.rules.sources import announce, beside_scenario, vetted_source
 from ...inputs.errors import InputError
 from ...inputs.scenario import Scenario, as_toml
-from .execution import journal
+from ...inputs.scenario.sections.sowing import SowingSettings
+from ..results.ownership import WriteError
 from .execution.files import input_files
 from .execution.runner import Progress, Runner
 from .execution.tasks import Outcome, Task, ThisProcess, Workers
 from .folder import BEST, DRAWN, REPEAT, REPORT, SUMMARY, StudyFolder, expected_names
+from .identity import as_begun, heading_of, identity_of, input_checksums
 from .loading import Study, open_study
 from .metrics import check_kinds
 from .questions.question import Answer, Question, require
@@ -62,28 +62,32 @@ def study(
     `InputError`, but a run that fails is only listed in `runs` and `summary["failed"]`.
     """
     _check_workers(workers, scheduler)
-    opened, tell = open_study(file, changes), progress or (lambda *_: None)
-    check_kinds(opened.settings.metrics or [], f"{opened.name}: metrics")
+    tell = progress or (lambda *_: None)
     with ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="phreatic-")))
+        scratch = Path(stack.enter_context(_scratch())).resolve()
         folder = StudyFolder(scratch / "results" if out is None else Path(out))
+        then = (None if overwrite else folder.heading()) or {}
+        is_released = bool(then) and "program_version" not in then
+        opened = open_study(file, changes, released=is_released)
+        check_kinds(opened.settings.metrics or [], f"{opened.name}: metrics")
         tell("Reading the inputs", 0, 0)
-        question = _question(opened, scratch.resolve())
-        modules: set[str] = set()
-        files = input_files(_noting(question.scenarios(), modules), opened.settings.files)
-        if "__main__" in modules and (workers > 1 or scheduler):
-            raise InputError(
-                "A rule defined in the running script or notebook cannot reach other workers. Put "
-                'it in a file such as rules.py and name it "rules:Class", or use one worker.'
-            )
-        inputs = _checksums(files)
-        identity = _identity(opened, inputs, modules)
+        question = _question(opened, scratch)
+        rules: dict[tuple[str, Path], SowingSettings] = {}
+        files = input_files(_noting(question.scenarios(), rules), opened.settings.files)
+        sources = _announced(rules.values(), is_alone=workers == 1 and not scheduler)
+        inputs = input_checksums(files)
+        identity = identity_of(opened, inputs, sources, released=is_released)
+        if is_released and identity != then.get("study_id"):
+            littered = input_checksums(files, with_litter=True)
+            identity = identity_of(opened, littered, sources, released=True)
+        heading = heading_of(opened, identity)
+        if then.get("study_id") == identity and (as_then := as_begun(opened, then)) is not opened:
+            opened, question = as_then, _question(as_then, scratch)
         # Read now, as the user's rules may be edited or moved while the study runs.
         again = repeat_files(opened, files, folder.path / REPEAT, version("phreatic"))
         again = {f"{REPEAT}/{name}": content for name, content in again.items()}
         folder.owned.spare([*files, Path(opened.name), Path(opened.scenario._name)])
         names = expected_names(opened.settings, report=report)
-        heading = {"study_id": identity}
         kept = stack.enter_context(folder.opened(heading, names, again, overwrite=overwrite))
         with closing(_Hired(workers, scheduler, files)) as hired:
             runner = Runner(question.scenario, kept, hired, files, tell)
@@ -166,56 +170,42 @@ def _question(opened: Study, scratch: Path) -> Question:
     return Comparison(opened, opened.wording.names)
 
 
-def _noting(scenarios: Iterator[Scenario], modules: set[str]) -> Iterator[Scenario]:
-    """Pass scenarios on, and note the modules of rules that are not in a file beside them."""
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    try:
+        return tempfile.TemporaryDirectory(prefix="phreatic-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise WriteError(
+            f"No temporary folder could be made: {error.strerror}. Make room"
+        ) from None
+
+
+def _noting(
+    scenarios: Iterator[Scenario], rules: dict[tuple[str, Path], SowingSettings]
+) -> Iterator[Scenario]:
+    """Pass scenarios on, and note the users' own rules in them."""
     for scenario in scenarios:
         for sowing in (farmer.sowing for farmer in scenario.farmers):
-            name, is_own, _ = sowing.rule.partition(":")
-            if is_own and not sowing.folder.joinpath(*name.split(".")).with_suffix(".py").is_file():
-                modules.add(name)
+            if ":" in sowing.rule:
+                rules[sowing.rule, sowing.folder] = sowing
         yield scenario
 
 
-def _checksums(files: list[Path]) -> list[dict[str, str]]:
-    sums = []
-    for file in sorted(files, key=lambda file: (file.name, file)):
-        try:
-            with file.open("rb") as content:
-                digest = hashlib.file_digest(content, "sha256").hexdigest()
-        except OSError as error:
-            raise InputError(f"{file} cannot be read: {error.strerror}.") from None
-        sums.append({"file": file.name, "sha256": digest})
-    return sums
-
-
-def _identity(opened: Study, inputs: list[dict[str, str]], modules: set[str]) -> str:
-    """Equal for studies that make the same runs, wherever their folder lies."""
-
-    def named(value: Any) -> str:
-        if isinstance(value, Path) and value.is_file():
-            return _checksums([value])[0]["sha256"]
-        return value.name if isinstance(value, Path) else str(value)
-
-    wording = {"title", "description", "metrics", "scenario", "set", "with_record", "spanish"}
-    # A study that was begun before there were these keys can go on.
-    wording |= {key for key in ("map", "planting") if getattr(opened.settings, key) is None}
-    settings = opened.settings.model_dump(exclude=wording, warnings=False)
-    scenario = opened.scenario.model_dump(
-        exclude={"title", "output"}, exclude_unset=True, warnings=False
-    )
-    # A rule that has no file may have changed in any way.
-    sources = [_source(name) or uuid.uuid4().hex for name in sorted(modules)]
-    facts = [journal.VERSION, version("phreatic"), settings, scenario, inputs, sources]
-    return hashlib.sha256(json.dumps(facts, default=named).encode()).hexdigest()[:32]
-
-
-def _source(module: str) -> Path | None:
-    try:
-        file = getattr(sys.modules.get(module), "__file__", None)
-        file = file or getattr(find_spec(module), "origin", None)
-    except (ImportError, ValueError):
-        return None
-    return Path(file) if file and Path(file).is_file() else None
+def _announced(rules: Iterable[SowingSettings], *, is_alone: bool) -> dict[str, Path | None]:
+    """Name the files that workers will run. Returns those not beside the scenario, by module."""
+    elsewhere: dict[str, Path | None] = {}
+    for rule in rules:
+        module, file = rule.rule.partition(":")[0], None
+        with suppress(InputError):  # its own runs will report it
+            announce(file := vetted_source(rule).file)
+        if not beside_scenario(rule):
+            loaded = getattr(sys.modules.get(module), "__file__", None)
+            elsewhere[module] = Path(loaded) if loaded and Path(loaded).is_file() else file
+    if "__main__" in elsewhere and not is_alone:
+        raise InputError(
+            "A rule defined in the running script or notebook cannot reach other workers. Put "
+            'it in a file such as rules.py and name it "rules:Class", or use one worker.'
+        )
+    return elsewhere
 
 
 def _summarise(opened: Study, answer: Answer, runner: Runner, runs: pd.DataFrame) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....inputs.checksums import checksums
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ..metrics import USUAL
@@ -51,6 +52,7 @@ class Runner:
     ) -> None:
         self._scenario, self._journal, self._workers, self._tell = scenario, journal, workers, tell
         self._files, self._stamps = files, _stamps(files)
+        self._checksums = checksums(files)
         self._runs: dict[str, tuple[Case, int]] = {}
         self.expected = self._succeeded = 0
         # The first warning of each kind, and whether others differ from it only in their figures.
@@ -71,11 +73,7 @@ class Runner:
         total = max(self.expected, len(self._runs))
         self._tell("Running", len(self._runs) - len(due), total)
         for key, outcome in self._workers.perform(self._tasks(batch, due)):
-            if _stamps(self._files) != self._stamps:
-                raise InputError(
-                    "An input file was changed while the study ran. Put it back and give the same "
-                    "command to go on, or start again with --overwrite."
-                )
+            self._check_files()
             self._journal.add(key, outcome)
             del due[key]
             self._succeeded += "metrics" in outcome
@@ -83,6 +81,14 @@ class Runner:
         if not self._succeeded:
             error = self._journal[next(iter(self._runs))]["error"]
             raise InputError(f"Every run failed. The first: {error}")
+
+    def _check_files(self) -> None:
+        stamps, self._stamps = self._stamps, _stamps(self._files)
+        if stamps != self._stamps and checksums(self._files) != self._checksums:
+            raise InputError(
+                "An input file was changed while the study ran. Put it back and give the same "
+                "command to go on, or start again with --overwrite."
+            )
 
     def _tasks(self, batch: Batch, due: dict[str, None]) -> Iterator[Task]:
         unsent = set(due)

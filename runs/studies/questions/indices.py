@@ -21,7 +21,9 @@ def group_size(method: str, factors: int) -> int:
     return {"morris": factors + 1, "sobol": factors + 2, "screening": 1}[method]
 
 
-def design(method: str, factors: int, samples: int, seed: int) -> np.ndarray:
+def design(
+    method: str, factors: int, samples: int, seed: int, *, as_released: bool = False
+) -> np.ndarray:
     """As [point, factor]."""
     seed = _small(seed)
     if method == "morris":
@@ -32,12 +34,18 @@ def design(method: str, factors: int, samples: int, seed: int) -> np.ndarray:
         from SALib.sample import sobol
 
         return sobol.sample(_problem(factors), samples, calc_second_order=False, seed=seed)
-    return latin_hypercube(factors, samples, np.random.default_rng(seed))
+    return latin_hypercube(factors, samples, np.random.default_rng(seed), as_released)
 
 
-def latin_hypercube(factors: int, samples: int, random: np.random.Generator) -> np.ndarray:
-    strata = random.permuted(np.tile(np.arange(samples), (factors, 1)), axis=1).T
-    return (strata + random.random((samples, factors))) / samples
+def latin_hypercube(
+    factors: int, samples: int, random: np.random.Generator, as_released: bool
+) -> np.ndarray:
+    if as_released:  # the journals of release 0.1 hold runs at just these points
+        strata = random.permuted(np.tile(np.arange(samples), (factors, 1)), axis=1).T
+        return (strata + random.random((samples, factors))) / samples
+    from scipy.stats import qmc
+
+    return qmc.LatinHypercube(factors, seed=random).random(samples)  # pyright: ignore
 
 
 def _small(seed: int) -> int:

@@ -116,7 +116,7 @@ class Optimisation:
             ]
             return self._costs(runner, cases, [None] * len(cases))
 
-        evolve(of_points, len(self._ranges), candidates, seed)
+        evolve(of_points, len(self._ranges), candidates, seed, as_released=self._study.released)
 
     def _search_batch(self, cases: list[Case]) -> Batch:
         split = self._split

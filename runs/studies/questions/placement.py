@@ -95,7 +95,14 @@ class Layouts:
 
         plain = np.full((3, len(traits)), 0.5)  # lowest first, highest first, evenly spread
         plain[0, 0], plain[1, 0], plain[2, 1] = 1.0, 0.0, 1.0
-        evolve(by_weights, len(traits), candidates // 2, seed, plain)
+        evolve(
+            by_weights,
+            len(traits),
+            candidates // 2,
+            seed,
+            plain,
+            as_released=self.scenario.defaults == "idealised",
+        )
         random, first = np.random.default_rng([seed, 1]), tried
         while tried < candidates:
             share = 0.15 * (candidates - tried) / (candidates - first)

@@ -18,7 +18,13 @@ def population(dimensions: int, candidates: int) -> int:
 
 
 def evolve(
-    costs: Costs, dimensions: int, candidates: int, seed: int, first: np.ndarray | None = None
+    costs: Costs,
+    dimensions: int,
+    candidates: int,
+    seed: int,
+    first: np.ndarray | None = None,
+    *,
+    as_released: bool = False,
 ) -> None:
     """Differential evolution (Storn and Price 1997), a generation to a batch.
 
@@ -27,7 +33,7 @@ def evolve(
     from scipy.optimize import differential_evolution
 
     size, random = population(dimensions, candidates), np.random.default_rng(seed)
-    start = latin_hypercube(dimensions, size, random)
+    start = latin_hypercube(dimensions, size, random, as_released)
     if first is not None:
         start[: len(first)] = first
     options: Any = {"init": start, "seed": random, "updating": "deferred", "vectorized": True}

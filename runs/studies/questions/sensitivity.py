@@ -38,7 +38,13 @@ class Sensitivity:
 
     def answer(self, runner: Runner) -> Answer:
         settings, words, method = self._study.settings, self._study.words, self._method
-        points = indices.design(method, len(self._ranges), self._samples, self.scenario.seed)
+        points = indices.design(
+            method,
+            len(self._ranges),
+            self._samples,
+            self.scenario.seed,
+            as_released=self._study.released,
+        )
         cases = [Case(values, values) for values in (values_at(self._ranges, p) for p in points)]
         wanted = Wanted(settings.skip_years, series=method == "screening")
         batch = Batch(cases, range(settings.replicates), wanted)

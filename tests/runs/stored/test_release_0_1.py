@@ -18,7 +18,6 @@ from phreatic.runs.hall.game.hall import Hall
 from phreatic.runs.hall.game.moves import advance
 from phreatic.runs.hall.game.saving import Save
 from phreatic.runs.report import write_report
-from phreatic.runs.studies import studying
 
 each_run = pytest.mark.parametrize("name", ["plain", "irrigated", "soil_care", "layered"])
 
@@ -103,18 +102,13 @@ def test_a_workshop_goes_on_where_it_was_left(stored):
     )
 
 
-def test_a_study_is_read_from_its_journal_by_its_own_release_only(stored, monkeypatch):
-    """Runs of two releases are never mixed, but the folder must still be known as a study's."""
+def test_a_study_is_read_from_its_journal(stored):
     file, folder = stored / "study/study.toml", stored / "study/finished"
     tables = {path.name: pd.read_csv(path) for path in folder.glob("*.csv")}
     journal = (folder / "journal.jsonl").read_bytes()
-    monkeypatch.setattr(studying, "version", lambda _: "0.1.0")
     study(file, folder, report=False)
     assert (folder / "journal.jsonl").read_bytes() == journal
-    monkeypatch.setattr(studying, "version", lambda _: "9.0")
-    with pytest.raises(InputError, match="another version"):
-        study(file, folder, report=False)
-    study(file, folder, report=False, overwrite=True)
+    study(file, folder, changes={"defaults": "idealised"}, report=False, overwrite=True)
     for name, table in tables.items():
         assert_holds(pd.read_csv(folder / name), table)
 

@@ -113,7 +113,8 @@ def test_an_unguarded_script_on_two_workers_of_which_one_dies(site, serial, tmp_
     fuse.touch()
     command = [sys.executable, script, site, tmp_path / "out"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "begun\n", "")
+    told = f"Running the Python code in {site / 'rules.py'}, which the scenario names.\n"
+    assert (done.returncode, done.stdout, done.stderr) == (0, "begun\n", told)
     assert not fuse.exists()
     assert outputs(tmp_path / "out") == serial
 
