@@ -79,11 +79,13 @@ def is_scenario(path: Path) -> bool:
 
 def checked_site(scenario: Scenario) -> "Site":
     """A scenario's site, once a model has been built on it, which reads every map and rule."""
+    from ...agents.rules.own import own_rules_unrun
     from ..simulation import Simulation
     from ..states import site_of
 
     site = site_of(scenario)
-    Simulation(site)
+    with own_rules_unrun():
+        Simulation(site)
     return site
 
 
