@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from .splitting import (
     cut_by_ruler,
     find_delimiter,
     headings_of,
+    is_comment,
     is_remark,
     split_lines,
 )
@@ -27,10 +29,29 @@ _WRAPPED = re.compile(r'"(?![-+]?\d+,\d+"$).*[,;]')
 _PARTS = ("max", "min", "maxima", "minima", "maximum", "minimum", "media", "mean", "med", "avg")
 
 
-def read_table(path: Path | str, *, sheet: str | None = None) -> Table:
-    """Read a table as people save them. Of a workbook: the named sheet, or else the longest."""
-    path = Path(path)
-    return parse_table(read_bytes(path), path, sheet)
+def read_table(
+    path: Path | str, *, sheet: str | None = None, is_header: Callable[[Row], bool] | None = None
+) -> Table:
+    """Read a table as people save them. Of a workbook: the named sheet, or else the longest.
+
+    `is_header` finds headings that are years, or that stand over text, and so look like data.
+    """
+    data = read_bytes(path := Path(path))
+    return (is_header and _under_header(data, path, is_header)) or parse_table(data, path, sheet)
+
+
+def _under_header(data: bytes, path: Path, is_header: Callable[[Row], bool]) -> Table | None:
+    if is_workbook(data):
+        ways = [(None, name, rows) for name, rows in to_sheets(data, path).items()]
+    else:
+        ways = [(mark, None, split_lines(to_lines(data, path), mark)) for mark in "\t;|, "]
+    for delimiter, sheet, rows in ways:
+        filled = [n for n, row in enumerate(rows) if any(row) and not is_comment(row[0])]
+        for top in (n for n in filled[:30] if is_header(rows[n])):
+            below = [n for n in filled if n > top and rows[n] != rows[top]]
+            rows[:top] = [[]] * top
+            return _table(rows, [], Layout(below, top), path, delimiter, sheet)
+    return None
 
 
 def parse_table(data: bytes, path: Path, sheet: str | None = None) -> Table:

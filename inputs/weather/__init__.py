@@ -8,7 +8,7 @@ from .settings import WeatherSettings
 
 if TYPE_CHECKING:
     from .describing import describe_weather
-    from .reading.sniffing import looks_like_weather
+    from .reading.opening import looks_like_weather
     from .source import WeatherSource, open_weather
 
 __all__ = [
@@ -25,7 +25,7 @@ _NEED_NUMPY = {
     "WeatherSource": "source",
     "open_weather": "source",
     "describe_weather": "describing",
-    "looks_like_weather": "reading.sniffing",
+    "looks_like_weather": "reading.opening",
 }
 
 

@@ -14,8 +14,7 @@ from .completing import complete, for_days
 from .days import MAX_STATION_DAYS, Flags, Floats, YearStart, name_days
 from .gaps import longest_period
 from .nearest import Places, choose, undecided
-from .reading.tabular import NO_RAIN_CURE
-from .record import LABELS, Archive, Record
+from .record import LABELS, NO_RAIN_CURE, Archive, Record
 from .recorded import RecordedWeather
 from .settings import WeatherSettings
 from .source import open_weather
@@ -60,7 +59,11 @@ def describe_weather(
     if settings.stations or len(each) == 1:
         lines += [line for own in each for line in own.lines]
     else:
-        lines += [*_reading_lines(fullest), "Over all those points:", *_total_lines(facts)]
+        lines += [
+            *_reading_lines(fullest, settings),
+            "Over all those points:",
+            *_total_lines(facts),
+        ]
     return WeatherDescription(facts, lines, merged_warnings([own.warnings for own in each]))
 
 
@@ -119,8 +122,11 @@ def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> Weat
         "columns": {n: {"column": o.column, "unit": o.unit} for n, o in record.origins.items()},
         "missing_by_variable": {n: int(np.isnan(v).sum()) for n, v in record.values.items()},
         "usable_period": None,
+        "wind_height_m": recipe.wind_height_m if "wind" in record.values else None,
     }
-    lines = _reading_lines(record) + _total_lines(facts)
+    lines = _reading_lines(record, source.settings) + _total_lines(facts)
+    if done and done.et0_method == "penman_monteith":
+        lines.append(f"It takes the height as {recipe.elevation_m:g} m (weather.elevation_m).")
     if done and "rain" in record.values:
         warnings += done.warnings + done.fills(np.ones(record.days, dtype=bool))[1]
         faults = filter(None, (rule.fault(0, record.days) for rule in done.rules))
@@ -154,7 +160,7 @@ def _over_known(statistic: Any, values: Floats) -> float | None:
     return float(statistic(known)) if known.size else None
 
 
-def _reading_lines(record: Record) -> list[str]:
+def _reading_lines(record: Record, settings: WeatherSettings) -> list[str]:
     site = record.site
     lines = [
         f"{Path(record.label).name} is read as {record.format}: {counted(record.days, 'day')} from "
@@ -175,6 +181,11 @@ def _reading_lines(record: Record) -> list[str]:
             f"Column '{origin.column}' gives {LABELS[name]}, in {origin.unit} ({origin.basis})."
             + gaps
         )
+    if "wind" in record.values:
+        height = settings.wind_height_m or site.wind_height_m
+        basis = "set" if settings.wind_height_m else "by the file or its format"
+        assumed = "10 m (assumed; weather.wind_height_m gives another height)"
+        lines.append(f"Wind is measured at {f'{height:g} m ({basis})' if height else assumed}.")
     return lines
 
 

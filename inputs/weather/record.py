@@ -10,9 +10,12 @@ import numpy as np
 
 from .days import Floats, after
 
+NO_RAIN_CURE = 'Head its column rain_mm, or name it, as in weather.columns = { rain = "PP" }.'
 LABELS = {
     "rain": "rain",
     "et0": "ET0",
+    "etr": "alfalfa's reference ET",
+    "model_evaporation": "potential evaporation",
     "tmin": "minimum temperature",
     "tmax": "maximum temperature",
     "tmean": "mean temperature",

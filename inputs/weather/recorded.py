@@ -25,8 +25,7 @@ from .gaps import GapRule, allowed_by_all, common_period, longest_period
 from .generator import stream
 from .nearest import Choice, Places, choose, undecided
 from .reading import open_archive
-from .reading.tabular import NO_RAIN_CURE
-from .record import Record
+from .record import NO_RAIN_CURE, Record
 from .series import Fill, Weather
 from .settings import WeatherSettings
 

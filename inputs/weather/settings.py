@@ -79,6 +79,8 @@ class WeatherSettings(Settings):
     """Where ET0 comes from. "auto" takes the first of the other three that the data allow."""
     et0_mm: float | None = Field(default=None, ge=0, le=25)
     """A constant daily ET0, for Poisson rain or a record of rain alone."""
+    et0_per_etr: float | None = Field(default=None, ge=0.5, le=1)
+    """ET0 is this share of the file's alfalfa reference ET (ETr). Default: ETr is not used."""
     max_missing_rain_share: float = Field(default=0.03, ge=0, le=1)
     """Rain is filled while less than this share of the run's days lack it."""
     max_rain_gap_days: int = Field(default=31, ge=0)

@@ -1,9 +1,9 @@
 """From readings, in any order and at any step, to one value a day.
 
-A reading belongs to the day written in its time stamp.
+A reading belongs to the day written in its time stamp, unless it is one of ERA5's amounts.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,36 +11,61 @@ import numpy as np
 from ...errors import InputError
 from ...wording import counted
 from ..days import Floats, Integers, months_from, name_days
-from ..record import LABELS
 from .readings import Readings
 from .units import AMOUNTS
 
-_DAY_S = 86_400
-_LEAST_SHARE = 0.75
-_LEAST_SHARE_OF_RAIN = 0.5
+_DAY_S, _HOUR_S = 86_400, 3600
 
 
-@dataclass
-class Daily:
-    values: Floats
-    lowest: Floats | None = None
-    """Where days have several readings, the least of each day's."""
-    highest: Floats | None = None
-    remarks: list[str] = field(default_factory=list)
-
-
-def to_daily(variable: str, readings: Readings, start: date, count: int) -> Daily:
+def era5_amounts(where: str, variable: str, readings: Readings) -> tuple[Readings, str]:
+    """Each ends at its stamp. ERA5's covers an hour, and ERA5-Land's all since 00 UTC."""
     rows = np.flatnonzero(~np.isnan(readings.values) & ~np.isnat(readings.stamps))
+    rows = rows[np.argsort(readings.stamps[rows], kind="stable")]
+    seconds, sizes = readings.stamps[rows].astype(np.int64), np.abs(readings.values[rows])
+    if np.ptp(seconds if rows.size else 0) == 0:
+        return readings, ""
+    step, at_midnight = np.diff(np.unique(seconds)).min(), seconds % _DAY_S == 0
+    changes = np.diff(sizes)[np.diff((seconds - 1) // _DAY_S) == 0]
+    runs_on = changes.any() and changes.sum() > 0.95 * np.abs(changes).sum()
+    # Once a day, only its size tells a whole day's rain from one hour's.
+    mm = sizes.mean() * (readings.unit.scale if readings.unit else 1000)
+    slight = variable == "rain" and rows.size >= 30 and mm < 0.5 and readings.basis != "set"
+    daily = step >= _DAY_S and not slight
+    if at_midnight.any() and (runs_on or daily or (step > _HOUR_S and not sizes.any())):
+        keep, note = rows[at_midnight], "at 00 UTC is the total of the day before, as in ERA5-Land"
+    elif step == _HOUR_S and not runs_on:
+        keep, note = rows[int(at_midnight[0]) :], "is that of the hour that ends at each stamp"
+    elif readings.basis == "set" and not runs_on:
+        return readings, ""
+    else:
+        unit = readings.unit.name if readings.unit else "m"
+        raise InputError(
+            f"{where} has a value every {step / _HOUR_S:g} hours, and these do not add up to whole "
+            "days: in ERA5 each is one hour's amount, and in ERA5-Land the amount since 00 UTC. "
+            "Download all 24 hours, or the daily sums. If each value is the whole amount of its "
+            f'step, set weather.units.{variable} = "{unit}".'
+        )
+    stamps, values = readings.stamps[keep] - np.timedelta64(1, "s"), readings.values[keep]
+    found = replace(readings, stamps=stamps, values=values, where=lambda n: readings.where(keep[n]))
+    return found, f"The value of '{readings.column}' {note}."
+
+
+def to_daily(
+    variable: str, readings: Readings, start: date, count: int, remarks: list[str]
+) -> tuple[Floats, tuple[Floats, Floats] | None]:
+    """Each day's value and, where days have several readings, the least and greatest of them."""
+    rows = np.flatnonzero(~np.isnan(readings.values) & ~np.isnat(readings.stamps))
+    rows = rows[np.argsort(readings.stamps[rows], kind="stable")]
     seconds = (readings.stamps[rows] - np.datetime64(start, "s")).astype("m8[s]").astype(np.int64)
-    order = np.argsort(seconds, kind="stable")
-    rows, seconds = rows[order], seconds[order]
     values, day = readings.values[rows], seconds // _DAY_S
-    new_stamp = np.diff(seconds, prepend=-1) > 0
-    per_day = np.bincount(day[new_stamp], minlength=count)
+    per_day = np.bincount(day[np.diff(seconds, prepend=-1) > 0])
     several = bool(rows.size) and np.median(per_day[per_day > 0]) > 1
-    repeat = ~new_stamp if several else np.diff(day, prepend=-1) == 0
+    repeat = np.diff(seconds if several else day, prepend=-1) == 0
     differs = repeat & ~np.isclose(values, np.roll(values, 1), rtol=1e-9, atol=0)
-    if differs.any() and not (several and _clocks_went_back(seconds[differs], count)):
+    # Summer time repeats a night's hour once a year.
+    hours = np.unique(seconds[differs] // _HOUR_S)
+    clocks_went_back = ((hours + 1) % 24 <= 4).all() and (np.diff(hours) > 24 * 300).all()
+    if differs.any() and not (several and count > 1 and clocks_went_back):
         second = int(differs.argmax())
         flags = np.bincount(day[differs], minlength=count) > 0
         raise InputError(
@@ -49,52 +74,30 @@ def to_daily(variable: str, readings: Readings, start: date, count: int) -> Dail
             f"Repeated dates disagree on {name_days(start, flags)}. Keep one row for each date "
             "and station (or set weather.sheet), or give each row its time of day."
         )
-    keep = ~repeat | differs
+    values, seconds, day = (array[~repeat | differs] for array in (values, seconds, day))
     if not several:
         daily = np.full(count, np.nan)
-        daily[day[keep]] = values[keep]
-        return Daily(daily)
-    return _gather(variable, readings, values[keep], seconds[keep], start, count)
-
-
-def _clocks_went_back(seconds: Integers, count: int) -> bool:
-    """Whether repeated stamps are only the night hour that summer time repeats once a year."""
-    hours = np.unique(seconds // 3600)
-    at_night = (hours % 24 <= 3) | (hours % 24 == 23)
-    return bool(at_night.all() and (np.diff(hours) > 24 * 300).all() and count > 1)
-
-
-def _gather(
-    variable: str, readings: Readings, values: Floats, seconds: Integers, start: date, count: int
-) -> Daily:
-    day, name = seconds // _DAY_S, f"{LABELS[variable]} (column '{readings.column}')"
+        daily[day] = values
+        return daily, None
     adds = variable in AMOUNTS and not (readings.unit and readings.unit.rate)
-    remarks = []
-    if adds and _runs_through_the_day(values, seconds):
-        steps = np.diff(values, prepend=0)
-        restarts = seconds % _DAY_S == _commonest(seconds[steps < -_noise(values)] % _DAY_S)
-        values = np.where(restarts, values, np.maximum(steps, 0))
-        remarks.append(f"{name} is a running total that restarts each day, and was read as such.")
+    if adds and (restart := _restart(values, seconds)) is not None:
+        steps = np.maximum(np.diff(values, prepend=values[0]), 0)
+        values = np.where(seconds % _DAY_S == restart, values, steps)
+        remarks.append("is a running total that restarts each day, and was read as such")
     present = np.bincount(day, minlength=count)
     usual = _usual_counts(present, start)
-    enough = present >= usual * (_LEAST_SHARE_OF_RAIN if variable == "rain" else _LEAST_SHARE)
+    enough = present >= usual * (0.5 if variable == "rain" else 0.75)
     firsts = np.flatnonzero(np.diff(day, prepend=-1))
-
-    def by_day(how: np.ufunc) -> Floats:
-        result = np.full(count, np.nan)
-        result[day[firsts]] = how.reduceat(values, firsts)
-        return np.where(enough, result, np.nan)
-
-    total, lowest, highest = by_day(np.add), by_day(np.minimum), by_day(np.maximum)
-    short = enough & (present > 0) & (present < usual)
-    if adds and short.any() and variable in ("rain", "et0"):
+    total, lowest, highest = by_day = np.full((3, count), np.nan)
+    by_day[:, day[firsts]] = [f.reduceat(values, firsts) for f in (np.add, np.minimum, np.maximum)]
+    by_day[:, ~enough] = np.nan
+    if adds and variable in ("rain", "et0") and (short := enough & (present < usual)).any():
         remarks.append(
-            f"{name} lacks some of its readings on {counted(short.sum(), 'day')} "
-            f"({name_days(start, short, 3)}), which have the sum of the rest."
+            f"lacks some of its readings on {counted(short.sum(), 'day')} "
+            f"({name_days(start, short, 3)}), which have the sum of the rest"
         )
-    if variable.endswith(("min", "max")):
-        return Daily(lowest if variable.endswith("min") else highest, lowest, highest, remarks)
-    return Daily(total if adds else total / np.maximum(present, 1), lowest, highest, remarks)
+    usually = total if adds else total / np.maximum(present, 1)
+    return {"min": lowest, "max": highest}.get(variable[-3:], usually), (lowest, highest)
 
 
 def _usual_counts(present: Integers, start: date) -> Floats:
@@ -108,21 +111,12 @@ def _usual_counts(present: Integers, start: date) -> Floats:
     return usual
 
 
-def _noise(values: Floats) -> float:
-    return 1e-4 * float(np.abs(values).max())
-
-
-def _commonest(times: Integers) -> int:
-    return int(np.bincount(times).argmax())
-
-
-def _runs_through_the_day(values: Floats, seconds: Integers) -> bool:
-    """Whether values fall only at one time of day and rise at others, as ERA5-Land's do."""
-    steps, time = np.diff(values), seconds[1:] % _DAY_S
-    falls, rises = time[steps < -_noise(values)], time[steps > _noise(values)]
-    if len(falls) < 4 or np.mean(falls == _commonest(falls)) < 0.95:
-        return False
-    restart = _commonest(falls)
+def _restart(values: Floats, seconds: Integers) -> int | None:
+    """The one time of day at which values fall, if they rise at others."""
+    steps, time, noise = np.diff(values), seconds[1:] % _DAY_S, 1e-4 * np.abs(values).max()
+    falls, rises = time[steps < -noise], time[steps > noise]
+    if len(falls) < 4 or np.mean(falls == (restart := int(np.bincount(falls).argmax()))) < 0.95:
+        return None
     # A shower at the same hour each day also ends at one time, but is then gone by the restart.
-    held = (values[1:] > 0) & (np.abs(steps) <= _noise(values)) & (time != restart)
-    return len(set(rises.tolist()) - {restart}) >= 3 and bool(held.any())
+    held = (values[1:] > 0) & (np.abs(steps) <= noise) & (time != restart)
+    return restart if len(set(rises.tolist()) - {restart}) >= 3 and held.any() else None

@@ -1,7 +1,7 @@
 """Which variable a heading names, in English, Spanish or Portuguese."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...tables import plain_name
 from ...tables.names import split_unit, with_lost_letters
@@ -23,7 +23,7 @@ _SUBJECTS = {
     "et0": (
         _words(
             "et0 eto etref refet etos etp etpot pet evapotranspiration evapotranspiracion "
-            "evapotranspiracao etpmon evspsblpot"
+            "evapotranspiracao etpmon evspsblpot referenceet etr etrs"
         ),
         _words("et pe pev evt"),
     ),
@@ -45,7 +45,7 @@ _SUBJECTS = {
     ),
     "humidity": (_words("humidity humedad umidade humidade rhum hurs"), _words("rh hr ur hum hu")),
     "wind": (
-        _words("wind viento vento velviento windspeed wspd wdsp"),
+        _words("wind viento vento velviento windspeed wspd wdsp wndsp"),
         _words("ws vmed fg ffm u2 wnd"),
     ),
     "temperature": (_words("temperature temperatura temp tas t2m"), _words("t ta tc tair tem")),
@@ -69,9 +69,9 @@ _SOMETHING_ELSE = _words(
     "days dias count normal anomaly anomalia net neta liquida uv par clear clrsky toa longwave "
     "extraterrestrial extraterrestre diffuse direct gust gusts racha rafaga rajada dir direction "
     "direccion direcao component eastward northward std sd dev range amplitud amplitude record "
-    "water agua sea skin canopy leaf hoja inside indoor interior actual real crop cultivo alfalfa "
+    "water agua sea skin canopy leaf hoja inside indoor interior actual real crop cultivo "
     "pan tanque deficit specific especifica saturation monthly mensual mensal annual anual yearly "
-    "ytd mtd weekly type tipo cover"
+    "ytd mtd weekly type tipo cover thermal termica long larga longa upwelling upward reflected"
 )
 _RUNNING = _words("cumulative cum accumulated acumulada acumulado acum")
 _SHORT = {
@@ -82,20 +82,15 @@ _SHORT = {
 _GLUED = "t|temp|tair|tas|t2m|rh|hr|ur|hum|hurs"
 _STATISTIC = "|".join(_STATISTICS)
 # ERA5's and climate models' potential evaporation is of their own surface, and far from ET0.
-MODEL_EVAPORATION = {
-    "pev",
-    "evspsblpot",
-    "potential_evaporation_sum",
-    "potential_evaporation_hourly",
-}
+_OF_MODELS = ("pev", "evspsblpot", "potential_evaporation_sum", "potential_evaporation_hourly")
+_TALL = {"etr", "etrs", "tall", "alfalfa"}
 _COMPONENT = re.compile(
     r"([uv])(10|10m|2m|as|_wind)|(?:10|wind_)([uv])|(?:10m_)?([uv])_component_of_wind(_10m)?"
 )
 _HEIGHT = re.compile(r"\d+(c?m)?")
 
 
-@dataclass(frozen=True)
-class Meaning:
+class Meaning(NamedTuple):
     variable: str
     rank: tuple[int, int]
     """The lower, the surer."""
@@ -150,8 +145,9 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
             known += sum(_SUBJECTS["temperature"], ())
         if subject == "sunshine":
             known += _words("duration duracion hours horas")
-        if subject == "et0" and {"short", "reference", "referencia"} & set(rest):
+        if subject == "et0" and {"short", "tall", "reference", "referencia"} & set(rest):
             known += _words("crop cultivo cultura")
+        known += (*_TALL, "asce") if subject == "et0" else ()
         known += {"radiation": ("sol",), "vapour_pressure": ("pres",)}.get(subject, ())
         unknown = [word for word in rest if word not in known and not _HEIGHT.fullmatch(word)]
         if found[0] in alone and unknown:
@@ -159,6 +155,10 @@ def meaning_of(heading: str, unit_text: str = "") -> Meaning | None:
         if _is_something_else(subject, rest, unknown) or is_other_unit(variable, unit_text):
             return None
         variable = _with_statistic(subject, statistics)
+        if variable == "et0" and _TALL & {*words, *words_of(unit_text)}:
+            variable = "etr"
+        elif variable == "et0" and plain_name(bare) in _OF_MODELS:
+            variable = "model_evaporation"
         doubt = len(unknown) + any(word in _RUNNING for word in rest)
         doubt += subject == "wind" and (wind_height_m(heading) or 0) > 10
         return Meaning(variable, (doubt, names.index(found[0]))) if variable else None
@@ -201,8 +201,8 @@ def _bare_extreme(words: list[str], unit_text: str) -> Meaning | None:
 
 def wind_height_m(heading: str) -> float | None:
     """The height in a heading such as "viento_2m", "U2" or "Wind at 10 m"."""
-    match = re.search(r"(?<![\d.])(\d+)_?(c?m)(?![a-z])|^u_?(2)(?!\d)", plain_name(heading))
-    if not match:
-        return None
-    height = float(match[1] or match[3]) / (100 if match[2] == "cm" else 1)
-    return height if 0.5 <= height <= 100 else None
+    pattern = r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _]?(c?m|met(?:er|re|ro)s?|ft|feet)(?![a-z/]|.s\b)"
+    if found := re.search(pattern, re.sub(r"^[uv]_?(2|10)(?![\dm])", r"\1 m ", heading.lower())):
+        height = float(found[1].replace(",", ".")) * {"c": 0.01, "f": 0.3048}.get(found[2][0], 1)
+        return height if 0.5 <= height <= 100 else None
+    return None

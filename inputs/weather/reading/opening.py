@@ -3,83 +3,104 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from ...caching import remembered
 from ...errors import InputError
-from ...tables.files import files_within, on_disk, read_bytes
+from ...tables import has_dates
+from ...tables.files import files_within, is_workbook, on_disk, read_bytes
+from ...wording import listed
 from ..record import Archive, Record, Site
 from ..settings import StationSettings, WeatherSettings
 from .assembling import assemble
-from .netcdf import is_netcdf, netcdf_archive
-from .readings import Batch, NotWeatherError, Options
-from .tabular import aquacrop_files, batches_of, grid_tables, weather_table
+from .columns import batches_of, choose_columns
+from .grids import grid_tables
+from .netcdf import fields_in, is_netcdf, netcdf_archive
+from .readings import Batch, NotWeatherError
+from .reshaping import aquacrop_files, weather_table
 
 MAX_FILES = 5000
+_START_BYTES = 64_000
+_READ_BY = {"file", "stations", "sheet", "date_format", "columns", "units", "et0_per_etr"}
 # Publishers pack these with their data.
 _ABOUT = re.compile(
     r"(?i)metada|read_?me|l[eé]eme|leame|leia|nota|licen|(stations|sources|elements)\."
 )
 
-_Version = tuple[tuple[Path, int, int], ...]
-
 
 def open_archive(settings: WeatherSettings) -> Archive:
-    options = Options.of(settings)
-    if settings.stations is None:
-        assert settings.file is not None
-        return _read(settings.file, _version(settings.file), options)
-    versions = tuple(_version(station.file) for station in settings.stations)
-    return _read_stations(tuple(settings.stations), versions, options)
+    paths = [settings.file] if settings.file else [s.file for s in settings.stations or ()]
+    named = [*paths, *(file for path in paths for file in aquacrop_files(path))]
+
+    def read() -> Archive:
+        stations = settings.stations
+        return _of_stations(stations, settings) if stations else _read(paths[0], settings)
+
+    return remembered(settings.model_dump_json(include=_READ_BY), named, read)
 
 
 def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return aquacrop_files(path) or [path]
-    files = [
-        f for f in sorted(path.iterdir()) if f.is_file() and not f.name.startswith((".", "~$"))
-    ]
+    return [f for f in sorted(path.iterdir()) if f.is_file() and not f.name.startswith((".", "~$"))]
+
+
+def _unpacked(path: Path) -> list[Path]:
+    files = [inner for file in files_in(path)[: MAX_FILES + 1] for inner in files_within(file)]
     if not 0 < len(files) <= MAX_FILES:
         raise InputError(
-            f"{path}: this folder holds {len(files):,} files. Name a weather file, or a folder of "
-            f"up to {MAX_FILES:,} of them."
+            f"{path}: it holds {len(files):,} files{' or more' * bool(files)}. Name a weather "
+            f"file, or a folder of up to {MAX_FILES:,} of them."
         )
     return files
 
 
-def _version(path: Path) -> _Version:
-    try:
-        stats = {file: file.stat() for file in files_in(path)}
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check the name and folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot read it ({error.strerror}). Name a readable file."
-        ) from None
-    return tuple((file, stat.st_size, stat.st_mtime_ns) for file, stat in stats.items())
+def looks_like_weather(path: Path | str) -> bool:
+    """Whether a file, or a file in a folder, starts with dated rain, ET0 or temperature."""
+    with suppress(InputError, OSError):
+        files = _unpacked(Path(path))
+        for file in files[:: 1 + len(files) // 20]:
+            with suppress(InputError):
+                if _holds_weather(file, WeatherSettings(file=file)):
+                    return True
+    return False
 
 
-@lru_cache(maxsize=16)
-def _read(path: Path, version: _Version, options: Options) -> Archive:
-    files = [inner for file, _, _ in version for inner in files_within(file)]
-    if len(files) > MAX_FILES:
-        raise InputError(f"{path}: it holds {len(files):,} files. Give up to {MAX_FILES:,}.")
-    archive = _read_files(path, files, options)
-    archive.files = list(dict.fromkeys(map(on_disk, archive.files)))
-    return archive
+def _holds_weather(path: Path, settings: WeatherSettings) -> bool:
+    if is_netcdf(path):
+        return bool(fields_in(path, settings))
+    data = read_bytes(path, _START_BYTES)
+    is_json = data.lstrip(b"\xef\xbb\xbf \r\n[").startswith(b"{")
+    if is_json and b'"Feature' in data and b'"parameter"' not in data:
+        return False
+    if is_json or is_workbook(data):
+        data = read_bytes(path)
+    elif len(data) == _START_BYTES:  # whole lines, also in UTF-16
+        end = max(data.rfind(b"\n"), data.rfind(b"\r"))
+        data = data[: end - end % 2 * (b"\0" in data)]
+    first = weather_table(data, path)
+    for table in (first, *first.other_sheets):
+        found = choose_columns(table, settings, [], [])
+        if {"tmin", "tmax"} <= set(found) or ("rain" in found and len(found["rain"].key) > 3):
+            return True
+        if {"rain", "et0"} & set(found) and has_dates(table):
+            return True
+    return False
 
 
-def _read_files(path: Path, files: list[Path], options: Options) -> Archive:
-    if grids := [file for file in files if _is_netcdf(file)]:
-        return netcdf_archive(path, grids, options)
+def _read(path: Path, settings: WeatherSettings) -> Archive:
+    files = _unpacked(path)
+    if grids := list(filter(is_netcdf, files)):
+        return netcdf_archive(path, grids, settings)
     found: dict[Path, list[Batch]] = {}
     faults: dict[Path, InputError] = {}
     for file in files:
         try:
-            found[file] = _batches(file, options)
+            found[file] = _batches(file, settings)
         except InputError as error:
             faults[file] = error
     suffixes = {file.suffix.lower() for file in found}
@@ -87,106 +108,75 @@ def _read_files(path: Path, files: list[Path], options: Options) -> Archive:
         alike = file.suffix.lower() in suffixes and not isinstance(error, NotWeatherError)
         if (alike and not _ABOUT.match(file.name)) or not found:
             raise error
-    batches = [batch for own in found.values() for batch in own]
-    if faults:
-        names = ", ".join(file.name for file in list(faults)[:5])
-        for batch in batches:
-            batch.notes.append(f"Left out {len(faults)} file(s) with no daily weather: {names}.")
-    return _by_station(path, list(found), batches)
-
-
-def _is_netcdf(file: Path) -> bool:
-    try:
-        return is_netcdf(read_bytes(file, 4))
-    except InputError:
-        return False  # reading it as a table gives the message
-
-
-def _batches(file: Path, options: Options) -> list[Batch]:
-    data = read_bytes(file)
-    try:
-        return _row_by_row(data, file, options)
-    except InputError:
-        if not (grids := grid_tables(data, file, options.sheet)):
-            raise
-    options = replace(options, columns=(), date_format=None)
-    return [batch for table in grids for batch in batches_of(table, options)]
-
-
-def _row_by_row(data: bytes, file: Path, options: Options) -> list[Batch]:
-    first = weather_table(data, file, options.sheet)
-    batches, faults = [], []
-    for table in [first] if options.sheet else [first, *first.other_sheets]:
-        try:
-            batches += batches_of(replace(table, other_sheets=first.other_sheets), options)
-        except InputError as error:
-            if table is first and not isinstance(error, NotWeatherError):
-                raise
-            faults.append(error)
-    if not batches:
-        raise faults[0]
-    batches[0].doubts += [
-        ("", f"{fault} That sheet was left out.")
-        for fault in faults
-        if not isinstance(fault, NotWeatherError)
-    ]
-    return batches
-
-
-def _by_station(path: Path, files: list[Path], batches: list[Batch]) -> Archive:
+    note = f"Left out, with no daily weather: {listed(file.name for file in faults)}."
     groups: dict[str, list[Batch]] = defaultdict(list)
-    for batch in batches:
+    for batch in (batches := [batch for own in found.values() for batch in own]):
+        batch.notes += [note] if faults else []
         groups[batch.site.name].append(batch)
     if len(groups) == 2 and "" in groups:
         groups = {max(groups): batches}
-    names, sites = list(groups), [own[0].site for own in groups.values()]
+    stations = list(groups)
 
     def load(places: Sequence[int]) -> list[Record]:
-        labels = [f"{path}, station {name}" if len(names) > 1 else str(path) for name in names]
-        return [assemble(labels[place], groups[names[place]]) for place in places]
+        labels = [f"{path}, station {name}" if len(groups) > 1 else str(path) for name in groups]
+        return [assemble(labels[at], groups[stations[at]], settings) for at in places]
 
-    return Archive(path, files, *_positions(sites), load, names)
+    sites = [own[0].site for own in groups.values()]
+    used = list(dict.fromkeys(map(on_disk, found)))
+    return Archive(path, used, *_positions(sites), load, stations)
+
+
+def _batches(file: Path, settings: WeatherSettings) -> list[Batch]:
+    data, batches, faults = read_bytes(file), [], []
+    try:
+        first = weather_table(data, file, settings.sheet)
+        for table in [first] if settings.sheet else [first, *first.other_sheets]:
+            try:
+                batches += batches_of(replace(table, other_sheets=first.other_sheets), settings)
+            except InputError as error:
+                if table is first and not isinstance(error, NotWeatherError):
+                    raise
+                faults.append(error)
+        if not batches:
+            raise faults[0]
+    except InputError:
+        if not (grids := grid_tables(data, file, settings.sheet)):
+            raise
+        unnamed = settings.model_copy(update={"columns": None, "date_format": None})
+        return [batch for table in grids for batch in batches_of(table, unnamed)]
+    left_out = [fault for fault in faults if not isinstance(fault, NotWeatherError)]
+    batches[0].doubts += [("", f"{fault} That sheet was left out.") for fault in left_out]
+    return batches
 
 
 def _positions(sites: Sequence[Site]) -> tuple[np.ndarray, np.ndarray]:
-    latitude = np.array([site.latitude for site in sites], dtype=np.float64)
-    return latitude, np.array([site.longitude for site in sites], dtype=np.float64)
+    latitude, longitude = np.array([(s.latitude, s.longitude) for s in sites], np.float64).T
+    return latitude, longitude
 
 
-@lru_cache(maxsize=8)
-def _read_stations(
-    stations: tuple[StationSettings, ...], versions: tuple[_Version, ...], options: Options
-) -> Archive:
-    records, files = [], []
-    for station, version in zip(stations, versions, strict=True):
-        archive = _read(station.file, version, options)
+def _of_stations(stations: list[StationSettings], settings: WeatherSettings) -> Archive:
+    records, files, on_map = [], [], all(station.x_m is not None for station in stations)
+    for station in stations:
+        archive = _read(station.file, settings)
         if len(archive) > 1:
             raise InputError(
                 f"{station.file}: it holds {len(archive)} places, and each of weather.stations "
                 "must hold one. Give it as weather.file instead."
             )
         record = archive.records([0])[0]
-        given = station.model_dump(
-            include={"latitude", "longitude", "elevation_m"}, exclude_none=True
-        )
-        records.append(replace(record, site=replace(record.site, name=station.file.stem, **given)))
-        files += archive.files
-    sites = [record.site for record in records]
-    on_map = all(station.x_m is not None for station in stations)
-    for station, site in zip(stations, sites, strict=True):
+        given = station.model_dump(exclude={"file", "x_m", "y_m"}, exclude_none=True)
+        site = record.site = replace(record.site, name=station.file.stem, **given)
         if len(stations) > 1 and not on_map and None in (site.latitude, site.longitude):
             raise InputError(
                 f"{station.file}: nothing says where this station is. Give every one of "
                 "weather.stations a latitude and longitude, or every one x_m and y_m."
             )
+        records.append(record)
+        files += archive.files
+    sites, names = [r.site for r in records], [r.site.name for r in records]
     archive = Archive(
-        files[0].parent,
-        files,
-        *_positions(sites),
-        lambda places: [records[place] for place in places],
-        [site.name for site in sites],
+        files[0].parent, files, *_positions(sites), lambda at: [records[n] for n in at], names
     )
     if on_map:
-        archive.x_m = np.array([station.x_m for station in stations], dtype=np.float64)
-        archive.y_m = np.array([station.y_m for station in stations], dtype=np.float64)
+        archive.x_m, archive.y_m = np.array([(s.x_m, s.y_m) for s in stations], np.float64).T
     return archive

@@ -1,7 +1,5 @@
 """Telling units from values where a file states none, and doubting those it states."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...errors import InputError
@@ -10,13 +8,8 @@ from .units import Unit, unit_named
 
 _LEAST_WET_DAYS = 15
 
-
-@dataclass(frozen=True)
-class Verdict:
-    unit: Unit | None
-    """None if it cannot be told, and the variable is left out."""
-    doubt: str = ""
-    """Why the user should look: a clause that follows the column's name."""
+# The unit, or None if it cannot be told and the variable is left out; and why the user should look.
+Verdict = tuple[Unit | None, str]
 
 
 def _known(values: Floats) -> Floats:
@@ -65,10 +58,10 @@ def judge_rain(where: str, rain: Floats, unit: Unit | None, temperatures: str | 
     if unit is not None:
         looks = rain_scale(rain * unit.scale)
         if looks == "mm":
-            return Verdict(unit)
+            return unit, ""
         size = "large" if looks == "0.1 mm" else "small"
         hint = f", like {_NAMES[looks]}" if unit.scale == 1 else ""
-        return Verdict(unit, f"was read in {unit.name}, but its values are very {size}{hint}")
+        return unit, f"was read in {unit.name}, but its values are very {size}{hint}"
     looks, wet = rain_scale(rain), rain[rain > 0]
     if temperatures == "tenths of °C" and _whole(wet):
         return _told("rain", "0.1 mm")
@@ -79,7 +72,7 @@ def judge_rain(where: str, rain: Floats, unit: Unit | None, temperatures: str | 
     if looks == "mm":
         slight = len(wet) >= 3 and wet.max() < 3
         doubt = "states no unit and was read in mm, though so little could be inches"
-        return Verdict(unit_named("rain", "mm"), doubt if slight else "")
+        return unit_named("rain", "mm"), doubt if slight else ""
     raise InputError(
         f"{where} states no unit, and its values (the largest is {wet.max():g}) look more like "
         f'{_NAMES[looks]} than mm. Set weather.units = {{ rain = "{looks}" }} or '
@@ -111,11 +104,11 @@ def judge_et0(where: str, et0: Floats, unit: Unit | None, rain_unit: Unit | None
                 'as in weather.units = { et0 = "0.1 mm" }.'
             )
         small = "" if fits(unit, least) else f"was read in {unit.name}, but its values are unusual"
-        return Verdict(unit, small)
+        return unit, small
     if rain_unit and rain_unit.scale != 1 and fits(rain_unit, 0.3):
-        return Verdict(rain_unit, f"states no unit, and was read in {rain_unit.name} like the rain")
+        return rain_unit, f"states no unit, and was read in {rain_unit.name} like the rain"
     if fits(millimetres := unit_named("et0", "mm"), max(least, 0.02)):
-        return Verdict(millimetres)
+        return millimetres, ""
     raise InputError(
         f"{where} states no unit, and its values (up to {known.max():g} a day) are not ET0 in mm. "
         'Set weather.units = { et0 = "inch" }, or "m", "0.1 mm" or "mm"; or leave it out with '
@@ -130,10 +123,10 @@ def judge_temperature(where: str, low: Floats, high: Floats, unit: Unit | None) 
             return _told("tmean", looks)
         hot = np.nanmean(high) > 38 or np.nanmean(low) > 28
         doubt = "states no unit and was read in °C, though such heat could be a winter in °F"
-        return Verdict(unit_named("tmean", "C"), doubt if hot else "")
+        return unit_named("tmean", "C"), doubt if hot else ""
     converted = [values * unit.scale + unit.offset for values in (low, high)]
     if temperature_scale(*converted) == "C":
-        return Verdict(unit)
+        return unit, ""
     looks = temperature_scale(low, high)
     raise InputError(
         f"{where} should be in {unit.name}, but its values ({np.nanmin(low):g} to "
@@ -158,39 +151,50 @@ _BY_HIGH_VALUE = {
 _STANDARD = ("%", "h", "kPa", "MJ/m2")
 
 
-def judge_other(quantity: str, values: Floats, wind_height_m: float | None) -> Verdict:
+def judge_other(quantity: str, values: Floats) -> Verdict:
     """The unit of a variable that only refines ET0, where the file states none."""
     known = _known(values)
-    if quantity == "wind":
-        return _unstated_wind(float(known.mean()), wind_height_m)
     high = float(np.percentile(known, 95))
     if quantity == "radiation" and high <= 10.5 and len(known) < 200:
         return _told(quantity, "MJ/m2")  # a winter's; checked later against the latitude
     for least, most, name in _BY_HIGH_VALUE[quantity]:
         if least <= high <= most:
-            standard = name in _STANDARD
-            return Verdict(unit_named(quantity, name)) if standard else _told(quantity, name)
-    return Verdict(None, "was left out, since it states no unit and its values do not tell it")
+            return (unit_named(quantity, name), "") if name in _STANDARD else _told(quantity, name)
+    return None, "was left out, since it states no unit and its values do not tell it"
 
 
-def judge_wind(wind: Floats, unit: Unit) -> Verdict:
-    """Some programs write m/s into DSSAT's column for km a day."""
-    mean = float(np.nanmean(wind))
-    if unit.name == "km/day" and 0.3 < mean < 10:
-        return Verdict(unit_named("wind", "m/s"), "is too low for km/day, and was read in m/s")
-    return Verdict(unit)
+def judge_wind(wind: Floats, unit: Unit | None, height_m: float | None) -> Verdict:
+    mean, standard = float(np.nanmean(wind)), unit_named("wind", "m/s")
+    if unit and unit.name == "km/day" and 0.3 < mean < 10:  # as some programs write for DSSAT
+        return standard, "is too low for km/day, and was read in m/s"
+    if unit or mean <= (4.5 if height_m == 2 else 6):
+        return unit or standard, ""
+    if 7 <= mean <= 30 or 70 <= mean <= 700:
+        return _told("wind", "km/h" if mean <= 30 else "km/day")
+    return None, f"was left out, since it states no unit and a mean of {mean:.1f} fits two"
 
 
-def _unstated_wind(mean: float, height_m: float | None) -> Verdict:
-    if mean <= (4.5 if height_m == 2 else 6):
-        return Verdict(unit_named("wind", "m/s"))
-    if 7 <= mean <= 30:
-        return _told("wind", "km/h")
-    if 70 <= mean <= 700:
-        return _told("wind", "km/day")
-    return Verdict(None, f"was left out, since it states no unit and a mean of {mean:.1f} fits two")
+def require_real_climate(where: str, variable: str, values: Floats) -> None:
+    """Refuse days that are each possible, but not one after another."""
+    known = _known(values)
+    steps, days = np.diff(known), len(known)
+    rising, level, falling = (np.count_nonzero(s) for s in (steps > 0, steps == 0, steps < 0))
+    held = np.count_nonzero((steps == 0) & (known[1:] > 0))
+    hardly_falls = rising >= 8 and falling <= days / 28 and rising > 2 * falling
+    if variable == "rain" and hardly_falls and held > level / 2:
+        raise InputError(
+            f"{where} hardly ever falls, like a running total. Give each day's own rain, and name "
+            "its column with weather.columns."
+        )
+    # Rain's limit lies above the heaviest falls on record, from a day's to many years'.
+    most = {"rain": max(36, 1900 / days**0.52), "et0": 15 if days > 300 else 30}
+    if known.mean() > most.get(variable, np.inf):
+        raise InputError(
+            f"{where} averages {known.mean():.0f} mm a day over {days:,} days, which no climate "
+            f"has. Check the column, or set its true unit as weather.units.{variable}."
+        )
 
 
 def _told(variable: str, name: str) -> Verdict:
     unit = unit_named(variable, name)
-    return Verdict(unit, f"states no unit, and was read in {unit.name} to judge by its values")
+    return unit, f"states no unit, and was read in {unit.name} to judge by its values"

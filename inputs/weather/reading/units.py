@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 from ...tables import plain_name
 
@@ -18,13 +19,13 @@ class Unit:
 
 
 QUANTITY = {
-    **dict.fromkeys(("rain", "et0"), "depth"),
+    **dict.fromkeys(("rain", "et0", "etr", "model_evaporation"), "depth"),
     **dict.fromkeys(("tmin", "tmax", "tmean", "dew_point"), "temperature"),
     **dict.fromkeys(("humidity", "humidity_min", "humidity_max"), "humidity"),
     **dict.fromkeys(("wind_east", "wind_north"), "wind"),
     **{name: name for name in ("radiation", "sunshine", "vapour_pressure", "wind")},
 }
-AMOUNTS = ("rain", "et0", "radiation", "sunshine")
+AMOUNTS = ("rain", "et0", "etr", "model_evaporation", "radiation", "sunshine")
 
 # A day's value outside these, in the standard unit, is a fault.
 LIMITS = {
@@ -84,32 +85,26 @@ _UNITS = {
         "kn|kts?|knots?|nudos?|nos": Unit("knots", 0.514444),
     },
 }
-_PER_TIME = {
-    "d|day|dia|24h": ("day", 1),
-    "h|hr|hour|hora": ("hour", 24),
-    "s|sec": ("s", 86400),
-}
+_PER_TIME = {"d|day|dia|24h": ("day", 1), "h|hr|hour|hora": ("hour", 24), "s|sec": ("s", 86400)}
 _PARTS = {
-    "(in)?(01|110|tenths?(of)?(an?)?|decimas?(de)?)(.+)": ("tenths of", 0.1),
-    "(.+?)(x?10|tenths?)": ("tenths of", 0.1),
-    "(in)?(001|hundredths?(of)?(an?)?)(.+)": ("hundredths of", 0.01),
+    "(in)?(01|110|tenths?(of)?(an?)?|decimas?(de)?)(?P<whole>.+)": ("tenths of", 0.1),
+    "(?P<whole>.+?)(x?10|tenths?)": ("tenths of", 0.1),
+    "(in)?(001|hundredths?(of)?(an?)?)(?P<whole>.+)": ("hundredths of", 0.01),
 }
 
 
+@cache
 def parse_unit(variable: str, text: str) -> Unit | None:
     """The unit that `text` names, if it is one of the variable's."""
     compact = plain_name(text.replace("%", "percent")).replace("_", "")
-    if compact in ("tenths", "decimas", "01") and variable in ("rain", "et0"):
-        compact = "01mm"
-    elif compact in ("tenths", "decimas", "01") and QUANTITY[variable] == "temperature":
-        compact = "01c"
+    if compact in ("tenths", "decimas", "01"):
+        compact = {"depth": "01mm", "temperature": "01c"}.get(QUANTITY[variable], compact)
     if unit := _whole_unit(variable, compact):
         return unit
     for pattern, (words, part) in _PARTS.items():
-        if match := re.fullmatch(pattern, compact):
-            whole = match[1] if pattern.startswith("(.+") else match.groups()[-1]
-            if unit := _whole_unit(variable, whole):
-                return replace(unit, name=f"{words} {unit.name}", scale=part * unit.scale)
+        match = re.fullmatch(pattern, compact)
+        if unit := match and _whole_unit(variable, match["whole"]):
+            return replace(unit, name=f"{words} {unit.name}", scale=part * unit.scale)
     return None
 
 

@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ....errors import InputError
-from ....tables import Table, plain_name
-from ....tables.date_text import month_number
-from ....tables.dates import YEAR_NAMES
-from ....tables.files import is_workbook, to_lines, to_sheets
-from ....tables.numbers import is_value
-from ....tables.splitting import SPACES, find_delimiter, split_lines
-from ....tables.table import make_columns
-from ..headings import meaning_of
-from ..readings import NotWeatherError
-from ..units import parse_unit
+from ...errors import InputError
+from ...tables import Table, plain_name
+from ...tables.date_text import month_number
+from ...tables.dates import YEAR_NAMES
+from ...tables.files import is_workbook, to_lines, to_sheets
+from ...tables.numbers import is_value
+from ...tables.splitting import SPACES, find_delimiter, split_lines
+from ...tables.table import make_columns
+from .headings import meaning_of
+from .readings import NotWeatherError
+from .units import parse_unit
 
 Row = list[str]
 # A line of the file; a year, month and day; and the cell.

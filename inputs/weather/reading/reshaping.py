@@ -8,24 +8,18 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from ....errors import InputError
-from ....tables import Table
-from ....tables.dates import date_columns
-from ....tables.files import is_workbook, to_lines
-from ....tables.reading import parse_table, table_of_lines
-from ....tables.table import make_columns
-from ..readings import NotWeatherError
+from ...errors import InputError
+from ...tables import Table
+from ...tables.dates import date_columns
+from ...tables.files import is_workbook, to_lines
+from ...tables.numbers import is_number
+from ...tables.reading import parse_table, table_of_lines
+from ...tables.table import make_columns
+from .readings import NotWeatherError
 
 _GHCN_MONTH = re.compile(r"([A-Z]{2}[\w-]{9})(\d{4})(0[1-9]|1[0-2])([A-Z]\w{3})[ \d-]{5}")
 _GHCN_VALUE = re.compile(r"([A-Z]{2}[\w-]{9}),(\d{8}),([A-Z]\w{3}),(-?\d+),[^,]*,([^,]*)")
-_GHCN_ELEMENTS = {
-    "PRCP": "PRCP (0.1 mm)",
-    "TMIN": "TMIN (0.1 C)",
-    "TMAX": "TMAX (0.1 C)",
-    "TAVG": "TAVG (0.1 C)",
-    "AWND": "AWND (0.1 m/s)",
-}
-AQUACROP_TITLE = "AquaCrop climate file"
+_GHCN_UNITS = {"PRCP": "mm", "TMIN": "C", "TMAX": "C", "TAVG": "C", "AWND": "m/s"}
 
 # A line of the file, what dates and places a value, the heading it goes under, and the value.
 _Entry = tuple[int, tuple[str, ...], str, str]
@@ -35,15 +29,27 @@ def weather_table(data: bytes, path: Path, sheet: str | None = None) -> Table:
     if is_workbook(data):
         return _widened(parse_table(data, path, sheet))
     lines = to_lines(data, path)
-    if _GHCN_MONTH.match(lines[0]) and len(lines[0]) > 200:
-        return _pivot(path, ("STATION", "DATE"), _ghcn_months(lines))
-    if any(map(_GHCN_VALUE.match, lines[:2])):
-        return _pivot(path, ("STATION", "DATE"), _ghcn_values(lines))
+    if _GHCN_MONTH.match(lines[0]) or any(map(_GHCN_VALUE.match, lines[:2])):
+        return _pivot(path, ("STATION", "DATE"), _ghcn(lines))
     if len(lines) > 8 and re.search(r"(?i):\s*first day of record", lines[2]):
         return _aquacrop(lines, path)
     if re.match(r'\s*(\[\s*)?\{\s*"', "".join(lines[:3])):
         return _json("\n".join(lines), path)
-    return _widened(table_of_lines(_one_step(lines), path))
+    return _cabo(lines, path) or _widened(table_of_lines(_one_step(lines), path))
+
+
+def _cabo(lines: list[str], path: Path) -> Table | None:
+    """Comments, a line of five numbers on the site, then nine numbers a day with no headings."""
+    rows = [(n, x.split()) for n, x in enumerate(lines[:500], 1) if x.strip()[:1] not in "*"]
+    if [len(row) for _, row in rows[:2]] != [5, 9] or not all(map(is_number, rows[0][1])):
+        return None
+    top, (longitude, latitude, elevation, *_) = rows[0]
+    # A line that starts with -999 gives the quality of the next one's values.
+    days = ["" if line.strip().startswith(("-999", "*")) else line for line in lines[top:]]
+    heading = "number year doy irrad tmin tmax vap wind rain"
+    table = table_of_lines([*[""] * (top - 1), heading, *days], path)
+    table.preamble = [f"CABO file: latitude {latitude} longitude {longitude} elevation {elevation}"]
+    return table
 
 
 def _one_step(lines: list[str]) -> list[str]:
@@ -61,26 +67,19 @@ def _one_step(lines: list[str]) -> list[str]:
     return [*lines[: heads[0]], *[""] * (best - heads[0]), *lines[best:stop]]
 
 
-def _ghcn_months(lines: Sequence[str]) -> Iterable[_Entry]:
-    """GHCN's .dly: a line for each month and element, with a value and three flags a day."""
+def _ghcn(lines: Sequence[str]) -> Iterable[_Entry]:
+    """A line for each value or, in .dly files, for each month. A quality flag voids a value."""
     for number, line in enumerate(lines, 1):
-        match = _GHCN_MONTH.match(line)
-        if match and match[4] in _GHCN_ELEMENTS and int(match[2]):
+        found = [match.groups()] if (match := _GHCN_VALUE.match(line)) else []
+        if (match := _GHCN_MONTH.match(line)) and int(match[2]):
             station, year, month, element = match.groups()
             for day in range(calendar.monthrange(int(year), int(month))[1]):
                 cell = line[21 + 8 * day :][:8]
-                value = "" if cell[6:7].strip() else cell[:5].strip()
-                when = f"{year}-{month}-{day + 1:02}"
-                yield number, (station, when), _GHCN_ELEMENTS[element], value
-
-
-def _ghcn_values(lines: Sequence[str]) -> Iterable[_Entry]:
-    """GHCN's files by station and by year: a line for each value."""
-    for number, line in enumerate(lines, 1):
-        match = _GHCN_VALUE.match(line)
-        if match and match[3] in _GHCN_ELEMENTS:
-            value = "" if match[5].strip() else match[4]
-            yield number, (match[1], match[2]), _GHCN_ELEMENTS[match[3]], value
+                found.append((station, f"{year}{month}{day + 1:02}", element, cell[:5], cell[6:7]))
+        for station, day, element, value, flag in found:
+            if element in _GHCN_UNITS:
+                heading = f"{element} (0.1 {_GHCN_UNITS[element]})"
+                yield number, (station, day), heading, "" if flag.strip() else value.strip()
 
 
 def _widened(table: Table) -> Table:
@@ -147,7 +146,9 @@ def _aquacrop(lines: Sequence[str], path: Path) -> Table:
         raise NotWeatherError(f"{path}: it holds no rows of data. Give a file with values.")
     rows = [[day, *lines[n].split()] for day, n in zip(days, numbers, strict=False)]
     columns = make_columns(["date", *names])
-    return Table(path, columns, rows, [n + 1 for n in numbers], True, [AQUACROP_TITLE], " ")
+    return Table(
+        path, columns, rows, [n + 1 for n in numbers], True, ["AquaCrop climate file"], " "
+    )
 
 
 def aquacrop_files(path: Path) -> list[Path]:

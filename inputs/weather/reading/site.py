@@ -2,21 +2,23 @@
 
 import re
 
-from ....tables import Table, plain_name
-from ...record import Site
+from ...tables import Table, plain_name
+from ...tables.splitting import cells_under
+from ..record import Site
+from .headings import wind_height_m
 
-_NAMES = {
-    "latitude": ("latitude", "latitud", "lat", "wthlat", "xlat"),
-    "longitude": ("longitude", "longitud", "lon", "long", "lng", "wthlong", "xlong"),
-    "elevation_m": ("elevation", "altitude", "altitud", "elevacion", "elev", "alt", "welev"),
-    "wind_height_m": ("screening_height", "wndht"),
+# The labels of each figure, and its least and greatest value.
+_FIGURES = {
+    "latitude": (("latitude", "latitud", "lat", "wthlat", "xlat"), -90, 90),
+    "longitude": (("longitude", "longitud", "lon", "long", "lng", "wthlong", "xlong"), -180, 360),
+    "elevation_m": (
+        ("elevation", "altitude", "altitud", "elevacion", "elev", "alt", "welev"),
+        -98,
+        6000,
+    ),
+    "wind_height_m": (("screening_height", "wndht", "(?:wind|anemometer)[a-z_ ]*height"), 0.5, 100),
 }
-_RANGES = {
-    "latitude": (-90, 90),
-    "longitude": (-180, 360),
-    "elevation_m": (-98, 6000),
-    "wind_height_m": (0.5, 100),
-}
+_ON_WIND = re.compile(r"(?i)(?:\bwind\b|\bvi?ento\b|anem[oóô]met)[^;\n\d]{0,40}[\d.,]+ ?\S+")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?:(?P<before>[NSEW])\s*)?(?P<sign>[-+−]?)\s*(?P<degrees>{_NUMBER})"
@@ -30,28 +32,26 @@ def site_of(table: Table, name: str = "") -> Site:
     """From the table's own columns, the lines above it, or a sheet about the station."""
     about = [other for other in table.other_sheets if len(other) == 1]
     found: dict[str, float | None] = {}
-    for key, names in _NAMES.items():
-        cells = (
-            *_in_columns(table, names),
-            *_under_labels(table.preamble, names, name),
-            *_after_labels(table.preamble, names),
-            *(cell for other in about for cell in _in_columns(other, names)),
-        )
+    for key, (names, low, high) in _FIGURES.items():
+        cells = [*_in_columns(table, names), *labelled(table.preamble, names, name)]
+        cells += [cell for other in about for cell in _in_columns(other, names)]
         if key == "elevation_m":  # no height is given to the millimetre with a comma
             cells = [re.sub(r"^(\d),(\d{3})(?!\d)", r"\1\2", cell.strip()) for cell in cells]
-        low, high = _RANGES[key]
         values = (value for value in map(_number, cells) if value is not None)
         found[key] = next((value for value in values if low <= value <= high), None)
-    return Site(name or station_above(table), **found)
+    legends = _ON_WIND.findall("\n".join(table.preamble))
+    heights = filter(None, (found["wind_height_m"], *map(wind_height_m, legends)))
+    found["wind_height_m"] = next(heights, None)
+    return Site(name or next(iter(_under_labels(table.preamble, ("insi",), "")), ""), **found)
 
 
-def labelled(lines: list[str], names: tuple[str, ...]) -> list[str]:
-    """What the lines above a table give under or after one of these labels."""
-    return [*_under_labels(lines, names, ""), *_after_labels(lines, names)]
-
-
-def station_above(table: Table) -> str:
-    return next(iter(_under_labels(table.preamble, ("insi",), "")), "")
+def labelled(lines: list[str], names: tuple[str, ...], station: str = "") -> list[str]:
+    """What the lines above a table give under, after or before one of these labels."""
+    label = rf"(?<![a-z/])(?:{'|'.join(names)})(?![a-z/])"
+    after = label + r"""\.?\s*(?:\([^)]*\)|from merra[^=]*)?[\s:=;,"]*(.+)"""
+    before = rf"^\s*(-?[\d.]+)\s[a-z ]*{label}"
+    found = (re.search(form, line, re.IGNORECASE) for form in (after, before) for line in lines)
+    return [*_under_labels(lines, names, station), *(match[1] for match in found if match)]
 
 
 def _in_columns(table: Table, names: tuple[str, ...]) -> list[str]:
@@ -75,16 +75,11 @@ def _under_labels(lines: list[str], names: tuple[str, ...], station: str) -> lis
         ]
         own = [row for row in rows if row and station and row[0].rstrip(":") == station]
         row = (own or rows)[0]
-        if position < len(row) and (mark or len(row) >= len(labels) - 2):
+        if not mark and len(row) < len(labels):
+            row = cells_under(line, lines[index + 1]) or row * (len(row) >= len(labels) - 2)
+        if position < len(row):
             return [row[position]]
     return []
-
-
-def _after_labels(lines: list[str], names: tuple[str, ...]) -> list[str]:
-    label = rf"(?<![a-z/])(?:{'|'.join(names)})(?![a-z/])"
-    between = r"""\.?\s*(?:\([^)]*\)|from merra[^=]*)?[\s:=;,"]*"""
-    found = (re.search(label + between + "(.+)", line, re.IGNORECASE) for line in lines)
-    return [match[1] for match in found if match]
 
 
 def _number(cell: str) -> float | None:

@@ -11,10 +11,12 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ...days import Floats
-from ..readings import Stamps
+from ...tables.date_text import Stamps
+from ..days import Floats
 
 MAX_POINTS = 20_000_000
+# Along this axis ERA5 has its final and its provisional values, each where the other is missing.
+VERSIONS = "expver"
 
 _NAMES = {
     "latitude": ("lat", "latitude", "nav_lat", "xlat"),
@@ -91,7 +93,7 @@ _SHARED: WeakValueDictionary[Any, Points] = WeakValueDictionary()
 
 def points_of(dataset: Any, variable: Any, time_dimension: str) -> Points:
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-    dimensions = tuple(name for name in sizes if name != time_dimension)
+    dimensions = tuple(name for name in sizes if name not in (time_dimension, VERSIONS))
     shape = tuple(sizes[name] for name in dimensions)
     count = math.prod(shape)
     if count > MAX_POINTS:
