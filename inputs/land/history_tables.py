@@ -12,10 +12,10 @@ from ..tables import Table, read_dates, read_table
 from ..tables.files import is_workbook, read_bytes, to_lines, to_sheets
 from ..tables.splitting import is_comment, split_lines
 from ..tables.table import make_columns
-from ..terrain.files.vectors import is_vector, read_shapes
+from ..terrain.files.vectors import in_metres, is_vector, read_shapes
 from ..wording import listed
+from .field_names import FIELD_NAMES, OWNER_NAMES, names_and_owners, told_apart
 from .history import HistoryRow
-from .maps import FIELD_NAMES, OWNER_NAMES, names_and_owners
 from .settings import FieldsSettings
 
 _FIELD_NAMES = f"{FIELD_NAMES}, campo"
@@ -102,8 +102,9 @@ def _from_sheet(path: Path) -> Table:
 def _from_map(path: Path, fields: FieldsSettings | None) -> Table:
     if not fields or fields.file != path.resolve():
         fields = FieldsSettings(file=path)
-    shapes = read_shapes(path, fields.layer).polygons()
+    shapes = read_shapes(path, fields.layer, fields.crs).polygons()
     names, owners = names_and_owners(shapes, fields.name_column, fields.owner_column, "fields")
+    names = told_apart(in_metres(shapes)[0], names, owners, [])
     columns = {"field": names, "owner": owners} if fields.owner_column else {"field": names}
     columns |= {key: values for key, values in shapes.attributes.items() if key not in columns}
     # A field of several polygons repeats its history on each.

@@ -34,7 +34,9 @@ def describe_fields(path: Path | FieldsSettings) -> dict[str, Any]:
 
 
 def looks_like_fields(path: Path) -> bool:
-    """Whether a file holds polygons."""
+    """Whether a file holds polygons, and not just the footprints that come with a DEM's tiles."""
+    from ..terrain.files.rasters import is_raster
     from ..terrain.files.vectors import has_polygons
 
-    return has_polygons(Path(path))
+    holds_files = (path := Path(path)).is_dir() or path.suffix.lower() == ".zip"
+    return has_polygons(path) and not (holds_files and is_raster(path))

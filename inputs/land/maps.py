@@ -1,31 +1,20 @@
 """Fields and masks from polygons or a raster of ids."""
 
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from ..errors import InputError, suggest
-from ..labels import find_column, label, matching, named_column, plain
+from ..labels import find_column, label, matching, named_column
 from ..terrain.files.layers import raster_on_cells
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
 from ..terrain.grid import Flags, Terrain
 from ..wording import listed
+from .field_names import OWNER_NAMES, name_column, names_and_owners, told_apart
 from .settings import FieldsSettings, Land
 from .tenure import Parcel, grouped
-
-FIELD_NAMES = (
-    "field, field name, fieldname, lote, nombre lote, nom lote, potrero, talhao, parcela, parcel, "
-    "plot, name, nombre, nome, field id, lote id, id lote, parcel id, plot id, id"
-)
-OWNER_NAMES = (
-    "owner, owner name, farmer, farmer name, propietario, propietari, proprietario, proprietar, "
-    "dueno, dono, productor, produtor, agricultor, titular, grower, operator, tenant, "
-    "arrendatario, arrendatar, farm, farm name, farm id, owner id, establecimiento, establecim, "
-    "estancia, finca, fazenda, client, client name, client nam, cliente"
-)
 
 
 def read_fields(
@@ -120,47 +109,6 @@ def _wanted(values: tuple[str, ...], labels: list[str], missing: str) -> set[str
     return chosen
 
 
-def name_column(shapes: Shapes) -> str | None:
-    """A column is passed over if it is mostly empty or repeats, as a default name or id does."""
-    telling = [
-        key
-        for key, values in shapes.attributes.items()
-        if len(set(filter(None, values))) > (len(values) > 1)
-        and sum(map(bool, values)) > len(values) / 2
-    ]
-    return find_column(telling, FIELD_NAMES)
-
-
-def names_and_owners(
-    shapes: Shapes, names_in: str | None, owners_in: str | None, key: str
-) -> tuple[list[str], list[str]]:
-    """Each polygon's field, by name or else by its number in the file, and its owner."""
-    columns, blank = list(shapes.attributes), [""] * len(shapes.numbers)
-    column = named_column(names_in, columns, shapes.path, key) if names_in else name_column(shapes)
-    given = shapes.attributes[column] if column else blank
-    names = [
-        name or (f"polygon {number}" if column else str(number))
-        for name, number in zip(given, shapes.numbers, strict=True)
-    ]
-    if not owners_in:
-        return names, blank
-    return names, _one_spelling(
-        shapes.attributes[named_column(owners_in, columns, shapes.path, key)]
-    )
-
-
-def _one_spelling(names: list[str]) -> list[str]:
-    """'Pérez', 'PEREZ' and 'perez' are one owner, spelt in the commonest way."""
-
-    def key(name: str) -> tuple[str, str]:
-        return plain(name), "".join(
-            sign for sign in name if not sign.isalnum() and sign not in " .,"
-        )
-
-    usual = {key(name): name for name, _ in reversed(Counter(names).most_common())}
-    return [usual[key(name)] for name in names]
-
-
 def _from_polygons(
     shapes: Shapes,
     names: list[str],
@@ -169,14 +117,15 @@ def _from_polygons(
     subject: str,
     warnings: list[str],
 ) -> list[Parcel]:
-    identity = dict(zip(shapes.numbers, zip(names, owners, strict=True), strict=True))
     placed, file = on_terrain(shapes, terrain, f"{subject}: {shapes.path}"), shapes.path.name
     warnings += placed.warnings
+    rows = np.searchsorted(shapes.numbers, placed.numbers)
+    names, owners = [names[row] for row in rows], [owners[row] for row in rows]
+    names = told_apart(placed, names, owners, warnings)
     holder = burn(placed.geometries, terrain.frame)[terrain.active]
     parcels: dict[tuple[str, str, int], Parcel] = {}
     for index, cells in enumerate(grouped(holder, len(placed.numbers))):
-        number = placed.numbers[index]
-        name, owner = identity[number]
+        name, owner, number = names[index], owners[index], placed.numbers[index]
         attributes = {key: values[index] for key, values in placed.attributes.items()}
         empty = Parcel(name or None, cells[:0], owner, attributes)
         parcel = parcels.setdefault((name, owner, 0 if name else number), empty)

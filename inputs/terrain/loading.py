@@ -87,6 +87,6 @@ def describe_terrain(
 
 def looks_like_terrain(path: Path) -> bool:
     """Whether a file is a raster with no time axis, or a table of x, y, z points."""
-    from .files.dem import is_dem
+    from .files.sources import is_dem
 
     return is_dem(Path(path))

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...inputs.wording import counted
 from ...landscape.site import Site
+from ..language.choice import language_of
 from .wording import hectares
 
 # Okabe and Ito's colours, which colour-blind people can tell apart.
@@ -42,7 +43,7 @@ _SPANISH = {
 
 
 def _say(site: Site, text: str) -> str:
-    if site.scenario.output.language == "en":
+    if language_of(site.scenario) == "en":
         return text
     return _SPANISH.get(text) or text.translate(str.maketrans(",.", ".,"))
 

@@ -1,87 +1,95 @@
-"""ESRI ASCII grids, which people open and save again in editors and spreadsheets.
+"""ASCII grids, which people open and save again in editors and spreadsheets, made fit for GDAL."""
 
-GDAL refuses many such files, and reads a stray word or a short row in others without complaint.
-"""
-
-import gzip
+import io
 import re
-import zlib
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
-
-import numpy as np
 
 from ...errors import InputError
 from ...tables.text import decode
-from ..grid import Floats
+from .packed import Member
 
-_MOST_BYTES = 200_000_000  # GDAL reads larger ones, by window
+_MOST_BYTES = 200_000_000  # a larger grid is checked, and then read as it is
 _HEADING = re.compile(
-    r"[\s\"]*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?)"
+    r"[\s\"]*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?"
+    r"|(?:north|south|east|west|rows|cols|null)(?=:))"
     r"[\s\",;:=]+([^\s;\"]+?)[ \t,;\"]*(?:[\r\n]|$)",
     re.IGNORECASE,
 )
-_NO_VALUE = re.compile(r"(?i)(?<!\S)(?:na|null|nodata|#n/a|\*|-?1\.#\w+|-?nan\S*)(?!\S)")
+_NO_VALUE = re.compile(r"(?i)(?<!\S)(?:na|null|nodata|#n/a|\*|-?1\.#\w+|-?(?:nan|inf)\S*)(?!\S)")
+_NO_NUMBER = re.compile(r"(?<!\S)(?![-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?!\S))\S+", re.ASCII)
+_ABSENT = "1e999"
 
 
-def is_ascii_grid(path: Path) -> bool:
-    if path.is_dir() or path.stat().st_size > _MOST_BYTES:
-        return False
-    return bool(_HEADING.match(_text(path, 400)))
+def is_ascii_grid(member: Member) -> bool:
+    return bool(_HEADING.match(decode(member.read(400))))
 
 
-def _text(path: Path, most: int) -> str:
-    with path.open("rb") as file:
-        if file.peek(2)[:2] != b"\x1f\x8b":
-            return decode(file.read(most))
-        try:
-            return decode(gzip.GzipFile(fileobj=file).read(most))
-        except (OSError, EOFError, zlib.error):
-            raise InputError(f"{path} is damaged or cut short. Get it again.") from None
-
-
-def read_ascii_grid(path: Path) -> tuple[Floats, tuple[float, ...]]:
-    """The values, with NaN for no data, and the six numbers of their affine transform."""
-    text, start, header = _text(path, 5 * _MOST_BYTES), 0, {}
+def tidied(member: Member, path: Path) -> bytes | None:
+    """The grid as GDAL expects it, or None if it is large and so already."""
+    data = member.read(_MOST_BYTES)
+    text, start, given = decode(data), 0, {}
     while line := _HEADING.match(text, start):
         key = line[1].lower().replace("centre", "center").removesuffix("_value")
-        number = _NO_VALUE.sub("nan", line[2]).replace(",", ".")
-        header[key], start = _numbers([number], path)[0], line.end()
-    dx, dy = (header.get(key, header.get("cellsize", np.nan)) for key in ("dx", "dy"))
-    west = header.get("xllcorner", header.get("xllcenter", np.nan) - dx / 2)
-    south = header.get("yllcorner", header.get("yllcenter", np.nan) - dy / 2)
-    sizes = np.array([header.get("nrows", 0), header.get("ncols", 0), dx, dy])
-    if not (np.isfinite([*sizes, west, south]).all() and (sizes > 0).all()):
-        raise InputError(
-            f"{path}: its header needs ncols, nrows, xllcorner, yllcorner and cellsize, each on a "
-            "line with its number. Correct it, or export the grid again."
-        )
-    rows, columns = int(sizes[0]), int(sizes[1])
+        key = key.replace("null", "nodata")
+        given[key], start = _NO_VALUE.sub(_ABSENT, line[2]).replace(",", "."), line.end()
+    header = _header(given, path)
+    if len(data) == _MOST_BYTES:
+        with io.TextIOWrapper(member.open(), "latin-1", newline="") as lines:
+            lines.read(start)
+            _check(lines, header, path)
+        return None
     body = text[start:].replace('"', " ").replace("\x1a", "").replace("\u2212", "-")
     commas_separate = ";" not in body and (
         "." in body or not re.search(r"\d[ \t]+-?\d", body[:100_000])
     )
-    body = body.replace(",", " " if commas_separate else ".").replace(";", " ")
+    body = body.replace(",", " " if commas_separate else ".").replace(";", " ").replace("\xa0", " ")
     if re.search(r"[^\s\d.eE+-]", body):
-        body = _NO_VALUE.sub("nan", body)
-    lines = [_numbers(words, path) for line in body.splitlines() if (words := line.split())]
-    values = np.concatenate([np.empty(0), *lines])
-    swapped = rows != columns > 1 and len(lines) == columns and {*map(len, lines)} == {rows}
-    if values.size != rows * columns or (swapped and rows > 1):
-        raise InputError(
-            f"{path} has {values.size:,} values on {len(lines):,} lines, but its header says "
-            f"{rows:,} rows of {columns:,}. Correct the header, or get the file again if it is cut "
-            "short."
-        )
-    values[np.isclose(values, header.get("nodata", np.nan), rtol=1e-6, atol=0)] = np.nan
-    return values.reshape(rows, columns), (dx, 0, west, 0, -dy, south + rows * dy)
+        body = _NO_VALUE.sub(_ABSENT, body)
+    _check(body.splitlines(), header, path)
+    return "".join([*(f"{key} {number:.17g}\n" for key, number in header.items()), body]).encode()
 
 
-def _numbers(words: list[str], path: Path) -> Floats:
+def _header(given: dict[str, str], path: Path) -> dict[str, float]:
     try:
-        return np.array(words, float)
-    except ValueError as error:
-        word = str(error).partition(": ")[2][:40]
+        numbers = {key: float(word) for key, word in given.items()}
+        if "north" in numbers:  # GRASS's form
+            west, south, columns, rows = (numbers[key] for key in ("west", "south", "cols", "rows"))
+            numbers |= {"ncols": columns, "nrows": rows, "xllcorner": west, "yllcorner": south}
+            numbers |= {"dx": (numbers["east"] - west) / columns}
+            numbers |= {"dy": (numbers["north"] - south) / rows}
+        header = {key: numbers[key] for key in ("ncols", "nrows")}
+        header |= {key: numbers.get(key) or numbers["cellsize"] for key in ("dx", "dy")}
+        if all(0 < number < 1e9 for number in header.values()):
+            for x in "xy":
+                centre = numbers.get(f"{x}llcenter")
+                corner = numbers[f"{x}llcorner"] if centre is None else centre - header[f"d{x}"] / 2
+                header[f"{x}llcorner"] = corner
+            return header | ({"nodata_value": numbers["nodata"]} if "nodata" in numbers else {})
+    except (KeyError, ValueError, ZeroDivisionError):
+        pass
+    raise InputError(
+        f"{path}: its header needs ncols, nrows, xllcorner, yllcorner and cellsize, each on a "
+        "line with its number. Correct it, or export the grid again."
+    )
+
+
+def _check(lines: Iterable[str], header: dict[str, float], path: Path) -> None:
+    """GDAL reads a word as 0, and shifts every value that follows a short or long row."""
+    rows, columns, lengths = int(header["nrows"]), int(header["ncols"]), Counter[int]()
+    for line in filter(str.strip, lines):
+        if word := _NO_NUMBER.search(line):
+            raise InputError(
+                f"{path} has '{word[0][:40]}' where a number belongs. Correct it, or write the "
+                "file's NODATA_value for a missing one."
+            )
+        lengths[len(line.split())] += 1
+    count, is_swapped = sum(lengths.elements()), lengths == {rows: columns} and rows != columns
+    is_ragged = lengths.total() == rows and lengths[columns] > rows / 2 and len(lengths) > 1
+    if count != rows * columns or is_ragged or (is_swapped and min(rows, columns) > 1):
         raise InputError(
-            f"{path} has {word} where a number belongs. Correct it, or write the file's "
-            "NODATA_value for a missing one."
-        ) from None
+            f"{path} has {count:,} values on {lengths.total():,} lines of {min(lengths or [0]):,} "
+            f"to {max(lengths or [0]):,}, but its header says {rows:,} rows of {columns:,}. "
+            "Correct it, or get the file again if it is cut short."
+        )

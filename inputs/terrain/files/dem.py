@@ -18,9 +18,7 @@ from . import coordinates
 from .coordinates import WGS84, Bounds, bounds_of, convert, crs_name
 from .rasters import MOST_PIXELS, Pixels
 from .resampling import resample
-from .sources import Source, is_dem, open_source
-
-__all__ = ["describe_dem", "is_dem", "own_cell_size", "read_dem"]
+from .sources import Source, open_source
 
 _MOST_CELLS_DESCRIBED = 4_000_000
 _MOST_CELLS_FOR_STORAGE = 500_000

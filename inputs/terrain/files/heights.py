@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ...labels import plain
 from ..grid import Flags, Floats
 from ..settings import METRES_PER_UNIT, length_unit
 from .coordinates import metres_per_unit, parsed
@@ -30,13 +31,23 @@ def is_nodata_code(stored: Floats) -> Flags:
         )
 
 
+def stated_unit(text: str, subject: str) -> str | None:
+    """The key of METRES_PER_UNIT in a text such as "feet NAVD88". Other lengths are refused."""
+    words = plain(text).split()
+    if unit := next(filter(None, map(length_unit, [text, *words])), None):
+        return unit
+    if words and words[0] in ("in", "inch", "inches", "pulgadas", "km", "yd", "yards", "fathoms"):
+        raise InputError(f"{subject} is in '{text}'. Convert it to metres, centimetres or feet.")
+    return None
+
+
 def height_unit(
     given: str | None, declared: str | None, crs: str | None, notes: list[str], warnings: list[str]
 ) -> str | None:
     """The unit of the heights, as set or as the band or the CRS shows. None: metres, assumed."""
     axes = parsed(crs).axis_info if crs else []
     vertical = [axis.unit_name for axis in axes if axis.direction == "up"]
-    stated = next(filter(None, map(length_unit, [declared or "", *vertical])), None)
+    stated = stated_unit(declared or "", "The DEM") or stated_unit("".join(vertical), "The DEM")
     grid_unit = metres_per_unit(crs) if crs else 1.0
     if unit := given or stated:
         source = "terrain.vertical_unit says" if given else "the file declares"

@@ -1,12 +1,15 @@
 """Rasters of amounts or ids, brought onto the terrain's cells."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
+from ...soil_units import factor_from, likely_unit
 from ..grid import Floats, Terrain
+from ..settings import length_unit
 from .coordinates import crs_on_terrain, declared_crs, given_crs, horizontal
 from .heights import is_nodata_code
 from .rasters import band_pixels, open_raster
@@ -22,7 +25,7 @@ def raster_on_cells(
     categorical: bool = False,
     crs: str | None = None,
 ) -> Floats:
-    """A raster's value in each cell, NaN where it has none.
+    """A raster's value in each cell, in the key's unit, and NaN where it has none.
 
     Limits are checked on the pixels, since a mean would hide a wrong value. A cell takes an id
     only if ids cover at least half of it.
@@ -32,44 +35,37 @@ def raster_on_cells(
         if sum(kind.name != "alpha" for kind in dataset.colorinterp) > 1:
             raise InputError(f"{key}: {path} has {dataset.count} bands. Save the one to use alone.")
         own = given_crs(crs, key) if crs else declared_crs(dataset.crs and dataset.crs.to_wkt())
-        pixels = band_pixels(dataset, 1, None)
+        pixels = band_pixels(dataset, 1)
         if dataset.transform.is_identity and dataset.shape == terrain.active.shape:
             west, north, size = terrain.frame.west, terrain.frame.north, terrain.cell_size_m
-            pixels.to_map, own = np.array([[size, 0, west], [0, -size, north], [0, 0, 1]]), None
+            pixels.to_map = np.array([[size, 0, west], [0, -size, north], [0, 0, 1]])
             pixels.crs = terrain.crs
         else:
             cure = "Check that it is the right file, and that its coordinate system is right."
             own = own and horizontal(own)
             pixels.crs = crs_on_terrain(pixels.bounds, own, terrain, f"{key}: {path}", cure)
-        wrong: list[float] = []
+        unit = dataset.units[0] or dataset.tags(1).get("units", "")
+        factor, wrong = factor_from(unit, key) or factor_from(length_unit(unit) or "", key) or 1, []
 
-        def values(rows: slice, columns: slice) -> Floats:
+        def read(rows: slice, columns: slice, *, faults: bool = False) -> Floats:
             stored = pixels.read(rows, columns)
-            block = stored * dataset.scales[0] + dataset.offsets[0]
+            block = (stored * dataset.scales[0] + dataset.offsets[0]) * factor
             # Single precision puts a stored 0.3 a little above a limit of 0.3.
             outside = (block < low - 1e-6 * abs(low)) | (block > high + 1e-6 * abs(high))
             block[is_nodata_code(stored) & (outside | (stored < 0))] = np.nan
-            return np.where(outside & ~np.isnan(block), block, block.clip(low, high))
+            wrong.append((outside & ~np.isnan(block)).any())
+            return np.where(outside, block, np.nan if faults else block.clip(low, high))
 
-        def faults(rows: slice, columns: slice) -> Floats:
-            block = values(rows, columns)
-            return np.where((block < low) | (block > high), block, np.nan)
-
-        def noting_faults(rows: slice, columns: slice) -> Floats:
-            block = values(rows, columns)
-            wrong.extend(block[(block < low) | (block > high)][:1])
-            return block
-
-        checked = replace(pixels, read=noting_faults)
-        found, cover = resample(checked, terrain.frame, categorical=categorical)
-        if wrong:  # Only a wrong value under the active cells matters.
-            bad = resample(replace(pixels, read=faults), terrain.frame)[0]
+        found, cover = resample(replace(pixels, read=read), terrain.frame, categorical=categorical)
+        if any(wrong):  # Only a wrong value under the active cells matters.
+            bad = resample(replace(pixels, read=partial(read, faults=True)), terrain.frame)[0]
             if (places := np.argwhere(terrain.active & ~np.isnan(bad))).size:
                 row, column = places[0]
                 raise InputError(
                     f"{key}: {path} has values outside {low:g} to {high:g} in {len(places):,} "
                     f"cells, such as {bad[row, column]:g} at row {row}, column {column}. Check its "
                     "unit, and that its nodata value is declared."
+                    + likely_unit(key, bad[row, column], low, high)
                 )
     if categorical:
         found[cover < 0.5] = np.nan

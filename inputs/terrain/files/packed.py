@@ -1,75 +1,80 @@
-"""Which files in a folder, zip or tar hold the raster, or its tiles."""
+"""The files that a folder, zip, tar or gzip holds."""
 
-import re
+import errno
+import gzip
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
+from ...caching import files_of
 from ...errors import InputError
 
-MOST_TILES = 200
-_SUFFIXES = (".tif", ".tiff", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".sdat", ".rst")
-_TARS = (".tar", ".tar.gz", ".tgz")
-_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-# ALOS, ASTER and Copernicus pack masks and counts beside the heights.
-_NOT_HEIGHTS = re.compile(r"(?i)_(msk|stk|num|edm|flm|hem|wbm|ql|hillshade)\.\w+$")
+_BAD_ARCHIVE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, OSError, UnicodeError)
+_BAD_ARCHIVE += (RuntimeError,)  # a zip's password
 
 
-def _names(path: Path) -> list[str] | None:
-    """None for a file that holds no others."""
-    if path.is_dir():
-        return [file.name for file in sorted(path.iterdir()) if file.is_file()]
-    if path.suffix.lower() == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            return archive.namelist()
-    if path.name.lower().endswith(_TARS):
-        with tarfile.open(path) as archive:
-            return [member.name.removeprefix("./") for member in archive if member.isfile()]
-    return None
+class Member(NamedTuple):
+    name: PurePosixPath
+    address: str
+    """The name under which GDAL opens it."""
+    size: int
+    open: Callable[[], Any]
+
+    def read(self, size: int = -1) -> bytes:
+        with self.open() as file:
+            return file.read(size)
 
 
-def _rasters(names: Iterable[str]) -> list[str]:
-    own = [name for name in names if not re.search(r"__MACOSX|(^|/)\._", name)]
-    rasters = [name for name in own if name.lower().endswith(_SUFFIXES)]
-    return [name for name in rasters if not _NOT_HEIGHTS.search(name)] or rasters
-
-
-def _held(path: Path, names: list[str]) -> list[str]:
-    """In a folder, tiles may still be packed one by one, as they were downloaded."""
-    if (rasters := _rasters(names)) or not path.is_dir():
-        return rasters
-    return [
-        name for name in names if _rasters([name.removesuffix(".gz")]) or holds_rasters(path / name)
-    ]
-
-
-def holds_rasters(path: Path) -> bool:
+@contextmanager
+def members_of(path: Path) -> Iterator[list[Member]]:
+    """A file and its sidecars, or those of a folder, with what is packed in any of them."""
+    at_fault, members = path, []
     try:
-        return bool(_held(path, _names(path) or []))
-    except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, OSError):
-        return False
-
-
-def addresses_of(path: Path) -> list[str]:
-    """The names under which GDAL opens the raster, or each of its tiles."""
-    whole = path.resolve()
-    # GDAL opens a mask beside a raster in any format, including those that name other files.
-    for mask in (Path(f"{whole}.msk"), Path(f"{whole}.MSK")):
-        if mask.is_file() and mask.read_bytes()[:4] not in _TIFF_STARTS:
-            raise InputError(f"{mask} is not a TIFF mask. Move it away from {path.name}.")
-    names = _names(path)
-    if names is None:
-        return [f"/vsigzip/{whole.as_posix()}" if path.suffix.lower() == ".gz" else str(whole)]
-    if len(rasters := _held(path, names)) > MOST_TILES:
+        with ExitStack() as stack:
+            for at_fault in files_of(path):
+                members += _within(at_fault.resolve(), at_fault.name, stack)
+            at_fault = path
+            yield [member for member in members if not member.name.name.startswith("._")]
+    except _BAD_ARCHIVE as error:
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            raise InputError(f"There is no room for a temporary copy of {path}.") from None
         raise InputError(
-            f"{path} holds {len(rasters):,} rasters, and the limit is {MOST_TILES}. Keep only the "
-            "tiles around the site."
-        )
-    if path.is_dir():
-        return [one for name in rasters for one in addresses_of(path / name)] or [str(whole)]
-    if any(name.lower().endswith(".msk") for name in names):
-        raise InputError(f"{path} holds a raster with a separate mask. Unpack it first.")
-    kind = "zip" if path.suffix.lower() == ".zip" else "tar"
-    return [f"/vsi{kind}/{whole.as_posix()}/{name}" for name in rasters or [""]]
+            f"{at_fault} is damaged, cut short or has a password. Unpack it, or get it again."
+        ) from None
+
+
+def _within(file: Path, name: str, stack: ExitStack) -> Iterator[Member]:
+    whole = Member(PurePosixPath(name), str(file), file.stat().st_size, partial(file.open, "rb"))
+    start, place = whole.read(4), file.as_posix()
+    if start == b"PK\3\4":
+        archive = stack.enter_context(zipfile.ZipFile(file))
+        for entry in archive.infolist():
+            inner = PurePosixPath(name, entry.filename.replace("\\", "/"))
+            address = f"/vsizip/{{{place}}}/{entry.filename}"
+            yield Member(inner, address, entry.file_size, partial(archive.open, entry))
+    elif name.lower().endswith((".tar", ".tar.gz", ".tgz")) and not name.startswith("._"):
+        tar = stack.enter_context(tarfile.open(file))  # noqa: SIM115
+        for part in filter(tarfile.TarInfo.isfile, tar):
+            inner = PurePosixPath(name, part.name)
+            address = f"/vsitar/{place}/{part.name.removeprefix('./')}"
+            yield Member(inner, address, part.size, partial(tar.extractfile, part))
+    elif start.startswith(b"\x1f\x8b"):
+        inner = PurePosixPath(name.removesuffix(".gz"))
+        yield Member(inner, f"/vsigzip/{place}", whole.size, partial(gzip.open, file))
+    else:
+        yield whole
+
+
+def loose_first(found: list[Member]) -> list[Member]:
+    """A download that lies beside its unpacked copy is not read twice."""
+    return [member for member in found if not member.address.startswith("/vsi")] or found
+
+
+def beside(main: Member, members: list[Member], suffix: str) -> Member | None:
+    names = (str(main.name.with_suffix(suffix)).lower(), f"{main.name}{suffix}".lower())
+    return next((member for member in members if str(member.name).lower() in names), None)

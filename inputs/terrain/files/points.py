@@ -1,26 +1,30 @@
 """Points with attributes, from a table of coordinates or a vector file."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import shapely
 
+from ...degrees import read_degrees
 from ...errors import InputError
 from ...labels import find_column, named_column, plain
 from ...tables import Table, read_table
 from ...tables.table import make_columns
 from ...wording import listed
 from ..grid import Floats
-from ..settings import length_unit
+from ..settings import METRES_PER_UNIT, length_unit
 from .coordinates import WGS84, bounds_of, could_be_degrees, parsed
-from .heights import HEIGHT_NAMES
+from .heights import HEIGHT_NAMES, stated_unit
 from .vectors import is_vector, read_shapes
 
 _EAST = "easting, east, este, leste, utm e, utm x, x utm, x, point x, coord x, x coord, xcoord, e"
 _NORTH = "northing, north, norte, utm n, utm y, y utm, y, point y, coord y, y coord, ycoord, n"
 _LONGITUDE, _LATITUDE = "longitude, longitud, lon, long, lng", "latitude, latitud, lat"
+
+
+class NoCoordinatesError(InputError):
+    """The table is sound, but does not say where its rows lie."""
 
 
 @dataclass
@@ -30,14 +34,16 @@ class Points:
     crs: str | None
     table: Table
     """A row for each point."""
+    metres_per_unit: float = 1.0
+    """Of x and y, by their headings."""
 
     def column(self, usual_names: str) -> str | None:
         return find_column(self.table.names, usual_names)
 
     def unit(self, column: str) -> str | None:
         """The unit of length in a column's heading, as 'depth (cm)' or 'depth_cm'."""
-        stated = self.table.require(column).unit
-        return length_unit(stated) or length_unit(plain(column).rpartition(" ")[2])
+        stated = stated_unit(self.table.require(column).unit, f"{self.table.path}: '{column}'")
+        return stated or length_unit(plain(column).rpartition(" ")[2])
 
 
 def read_points(path: Path) -> Points:
@@ -52,11 +58,11 @@ def read_points(path: Path) -> Points:
         if east and north:
             break
     else:
-        raise InputError(
+        raise NoCoordinatesError(
             f"{path} has no columns of coordinates. Head them 'x' and 'y', or 'longitude' and "
             f"'latitude'. Its columns are {listed(table.names, 12)}."
         )
-    x, y = _coordinates(table, east), _coordinates(table, north)
+    x, y = _coordinates(table, east, "longitude"), _coordinates(table, north, "latitude")
     # A GPS without a fix writes 0, 0.
     known = np.isfinite(x + y) & ~((x == 0) & (y == 0) & (names[0] == _LONGITUDE))
     if not known.any():
@@ -71,17 +77,17 @@ def read_points(path: Path) -> Points:
         )
     degrees = names[0] == _LONGITUDE and could_be_degrees(bounds_of(x, y))
     crs = parsed(WGS84).to_wkt() if degrees else None
-    return Points(x, y, crs, table.select(np.flatnonzero(known).tolist()))
+    points = Points(x, y, crs, table.select(np.flatnonzero(known).tolist()))
+    points.metres_per_unit = METRES_PER_UNIT[points.unit(east) or "m"]
+    return points
 
 
-def _coordinates(table: Table, column: str) -> Floats:
+def _coordinates(table: Table, column: str, axis: str) -> Floats:
     """Numbers, or degrees written as 35°52'10"S."""
-    words = {}
-    for cell in set(table.text(column)):
-        if re.fullmatch(r"-?\d[\d.,]*\s*[°º][\d.,\s'\"′″’”]*[NSEWO]?", cell):
-            parts = [float(n.replace(",", ".")) for n in re.findall(r"\d+(?:[.,]\d+)?", cell)]
-            sign = -1 if cell[0] == "-" or cell[-1] in "SWO" else 1
-            words[cell.lower()] = sign * sum(part / 60**n for n, part in enumerate(parts))
+    angles = {cell.lower(): read_degrees(cell, axis) for cell in set(table.text(column))}
+    words = {
+        cell: angle for cell, angle in angles.items() if angle is not None and abs(angle) <= 360
+    }
     return table.numbers(column, missing_codes=(), words=words)
 
 

@@ -1,39 +1,38 @@
 """Opening a raster file, and reading it a window at a time."""
 
-import tarfile
+import io
+import re
 import warnings
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from pathlib import Path, PurePosixPath
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import rasterio
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
-from rasterio.io import DatasetReader
-from rasterio.transform import Affine
+from rasterio.io import DatasetReader, MemoryFile
 
-from ...caching import files_of
 from ...errors import InputError
 from ...tables.text import decode
 from ..grid import Floats
-from .ascii_grid import is_ascii_grid, read_ascii_grid
+from .ascii_grid import is_ascii_grid, tidied
 from .coordinates import Bounds, bounds_of
-from .packed import addresses_of
+from .packed import Member, beside, loose_first, members_of
 from .tiles import Mosaic
 
 # Formats that hold their own data. GDAL has others that would fetch from any address in the file.
 _DRIVERS = (
-    "GTiff AAIGrid GRASSASCIIGrid AIG EHdr ENVI HFA SRTMHGT USGSDEM DTED GSAG GSBG GS7BG SAGA RST "
-    "PCRaster RRASTER BT netCDF GPKG JP2OpenJPEG PNG"
+    "GTiff AAIGrid AIG EHdr ENVI HFA SRTMHGT USGSDEM DTED GSAG GSBG GS7BG SAGA RST PCRaster "
+    "RRASTER BT netCDF GPKG JP2OpenJPEG PNG"
 )
-_BAD_ARCHIVE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError)
+_ONLY_RASTERS = (".tif", ".tiff", ".hgt", ".img", ".bil", ".flt", ".sdat", ".rst")
+# ALOS, ASTER and Copernicus pack masks and counts beside the heights.
+_NOT_HEIGHTS = re.compile(r"(?i)_(msk|stk|num|edm|flm|hem|wbm|ql|hillshade)$")
 _SURVEY_SIDE = 2000
-MOST_PIXELS = 10_000_000_000
+MOST_PIXELS, MOST_TILES = 10_000_000_000, 200
 
 
 @dataclass
@@ -59,30 +58,35 @@ class Pixels:
         return bounds_of(*self.outline())
 
 
+def is_raster(path: Path) -> bool:
+    """By its name or its first bytes, whether or not it is sound; or else if GDAL opens it."""
+    with members_of(path) as members:
+        tile = _tiles(path, members)[0]
+        if tile.name.suffix.lower() in (*_ONLY_RASTERS, ".vrt", ".nc") or is_ascii_grid(tile):
+            return True
+    with suppress(InputError), open_raster(path):
+        return True
+    return False
+
+
 @contextmanager
 def open_raster(path: Path) -> Iterator[Any]:
     """The raster in a file, which may be packed or in tiles. GDAL's errors become InputError."""
-    with ExitStack() as stack:
+    with members_of(path) as members, ExitStack() as stack:
         # Without AAIGRID_DATATYPE, text heights would be cut to single precision.
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=256 << 20, AAIGRID_DATATYPE="Float64"))
-        files_of(path)
-        at_fault = path
-        try:
-            if is_ascii_grid(path):
-                dataset = stack.enter_context(_ascii_in_memory(path))
-            else:
-                addresses, tiles = addresses_of(path), []
-                for address in addresses:
-                    at_fault = path / Path(address).name if addresses[1:] else path
-                    tiles.append(stack.enter_context(_opened(address)))
-                dataset = Mosaic(path, tiles) if tiles[1:] else tiles[0]
-        except (RasterioError, CRSError, UnicodeError, OSError, *_BAD_ARCHIVE):
-            raise NotRasterError(
-                f"{at_fault} is not a raster that can be read, or is damaged. Save it as a "
-                "GeoTIFF or an ESRI ASCII grid."
-            ) from None
+        if len(tiles := _tiles(path, members)) > MOST_TILES:
+            raise InputError(
+                f"{path} holds {len(tiles):,} rasters, and the limit is {MOST_TILES}. Keep only "
+                "the tiles around the site."
+            )
+        parts = [
+            _opened(tile, path / tile.name.name if tiles[1:] else path, members, stack)
+            for tile in tiles
+        ]
+        dataset = Mosaic(path, parts) if parts[1:] else parts[0]
         if not dataset.count:
-            raise NotRasterError(f"{path} holds several grids. Save the one to use as a GeoTIFF.")
+            raise InputError(f"{path} holds several grids. Save the one to use as a GeoTIFF.")
         try:
             yield dataset
         except RasterioError:
@@ -92,51 +96,42 @@ def open_raster(path: Path) -> Iterator[Any]:
             ) from None
 
 
-class NotRasterError(InputError):
-    """The file is something else, which another reader may know."""
+def _tiles(path: Path, members: list[Member]) -> list[Member]:
+    """Failing any, the path itself: ArcInfo's grids are folders."""
+    own = [member for member in members if member.name.parent == PurePosixPath()]
+    if path.is_file() and own and own[0].name.name in (path.name, path.stem):
+        return own[:1]
+    rasters = [m for m in members if m.name.suffix.lower() in (*_ONLY_RASTERS, ".asc", ".dem")]
+    heights = [member for member in rasters if not _NOT_HEIGHTS.search(member.name.stem)]
+    whole = f"/vsizip/{{{path.resolve().as_posix()}}}" if path.is_file() else str(path.resolve())
+    return loose_first(heights or rasters) or [Member(PurePosixPath("-"), whole, 0, io.BytesIO)]
 
 
-def is_raster(path: Path) -> bool:
-    files_of(path)
-    if is_ascii_grid(path):
-        return True
+def _opened(tile: Member, path: Path, members: list[Member], stack: ExitStack) -> Any:
+    address = tile.address
+    if is_ascii_grid(tile) and (text := tidied(tile, path)):
+        folder = uuid4().hex
+        address = stack.enter_context(MemoryFile(text, folder, tile.name.name)).name
+        if (prj := beside(tile, members, ".prj")) and (wkt := decode(prj.read()).encode()):
+            stack.enter_context(MemoryFile(wkt, folder, f"{tile.name.stem}.prj"))
+    # GDAL opens a mask beside a raster in any format, including those that name other files.
+    file = address.removeprefix("/vsigzip/")
+    masks = [m.read(4) for m in members if str(m.name).lower() == f"{tile.name}.msk".lower()]
+    masks += [m.read_bytes()[:4] for m in (Path(f"{file}.msk"), Path(f"{file}.MSK")) if m.is_file()]
+    if not {*masks} <= {b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"}:
+        raise InputError(f"{path} has a .msk file beside it that is not a TIFF. Move that away.")
     try:
-        with open_raster(path):
-            return True
-    except NotRasterError:
-        return False
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            return stack.enter_context(DatasetReader(address, driver=_DRIVERS.split()))
+    except (RasterioError, CRSError, UnicodeError):
+        raise InputError(
+            f"{path} is not a raster that can be read, or is damaged. Save it as a GeoTIFF or an "
+            "ESRI ASCII grid."
+        ) from None
 
 
-def _opened(address: str) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return DatasetReader(address, driver=_DRIVERS.split())
-
-
-@contextmanager
-def _ascii_in_memory(path: Path) -> Iterator[Any]:
-    values, transform = read_ascii_grid(path)
-    crs = None
-    for file in files_of(path):
-        if file.suffix.lower() == ".prj":  # only GDAL's own reader knows ArcInfo's old form
-            with TemporaryDirectory() as scratch:
-                cell = Path(scratch, "cell.asc")
-                cell.write_bytes(b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\n0\n")
-                cell.with_suffix(".prj").write_text(decode(file.read_bytes()), encoding="utf-8")
-                with _opened(str(cell)) as sample:
-                    crs = sample.crs
-    rows, columns = values.shape
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        dataset = rasterio.open(
-            "", "w+", "MEM", columns, rows, 1, crs, Affine(*transform), "float64"
-        )
-    with dataset:
-        dataset.write(values, 1)
-        yield dataset
-
-
-def band_pixels(dataset: Any, band: int, crs: str | None) -> Pixels:
+def band_pixels(dataset: Any, band: int) -> Pixels:
     """One band's stored values, before any scale and offset."""
     to_map = np.array(tuple(dataset.transform), float).reshape(3, 3)
     if not np.isfinite(to_map).all() or not np.linalg.det(to_map):
@@ -146,14 +141,16 @@ def band_pixels(dataset: Any, band: int, crs: str | None) -> Pixels:
 
     def read(rows: slice, columns: slice) -> Floats:
         window = ((rows.start, rows.stop), (columns.start, columns.stop))
-        return _with_gaps(dataset.read(band, window=window, masked=True))
+        with np.errstate(invalid="ignore"):
+            values = dataset.read(band, window=window, masked=True).astype(float).filled(np.nan)
+        values[np.isinf(values)] = np.nan
+        return values
 
-    return Pixels(dataset.height, dataset.width, to_map, crs, read)
+    return Pixels(dataset.height, dataset.width, to_map, None, read)
 
 
-def survey(dataset: Any, band: int) -> Floats:
-    """The values of a band that are not nodata: all, or patches spread over a large file."""
-    pixels = band_pixels(dataset, band, None)
+def survey(pixels: Pixels) -> Floats:
+    """The values that are not nodata: all, or patches spread over a large file."""
 
     def spans(length: int) -> list[slice]:
         if length <= _SURVEY_SIDE:
@@ -164,10 +161,3 @@ def survey(dataset: Any, band: int) -> Floats:
     patches = [pixels.read(r, c).ravel() for r in spans(pixels.rows) for c in spans(pixels.columns)]
     values = np.concatenate(patches)
     return values[~np.isnan(values)]
-
-
-def _with_gaps(masked: np.ma.MaskedArray) -> Floats:
-    with np.errstate(invalid="ignore"):
-        values = masked.data.astype(float)
-    values[np.ma.getmaskarray(masked) | ~np.isfinite(values)] = np.nan
-    return values

@@ -1,13 +1,15 @@
 """A DEM's file, raster or points, opened as pixels whose values are heights in metres."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...caching import files_of
 from ...errors import InputError
 from ...labels import find_column
 from ..grid import Floats
@@ -15,7 +17,6 @@ from ..settings import TerrainSettings
 from . import coordinates
 from .coordinates import WGS84, crs_name
 from .heights import HEIGHT_NAMES, Heights, height_unit
-from .packed import holds_rasters
 from .rasters import Pixels, band_pixels, is_raster, open_raster, survey
 from .tiles import Mosaic
 
@@ -33,22 +34,22 @@ class Source:
 
 
 def is_dem(path: Path) -> bool:
-    if holds_rasters(path):
-        return True
-    try:
+    """A damaged raster counts too, so that its own reader says what is wrong with it."""
+    found = False
+    with suppress(InputError):
         if not is_raster(path):
             from .points import has_heights
 
             return has_heights(path)
+        found = ".nc" not in path.suffixes
         with open_raster(path) as dataset:
             return dataset.driver != "netCDF" or dataset.count == 1
-    except InputError:
-        return False
+    return found
 
 
 @contextmanager
 def open_source(path: Path, settings: TerrainSettings) -> Iterator[Source]:
-    if not is_raster(path) and not _meant_as_raster(path):
+    if not is_raster(path) and not path.is_dir():
         yield _from_points(path, settings)
         return
     with open_raster(path) as dataset:
@@ -57,7 +58,7 @@ def open_source(path: Path, settings: TerrainSettings) -> Iterator[Source]:
         if isinstance(dataset, Mosaic):
             notes.append(f"The DEM is joined from {len(dataset.tiles)} tiles in {path.name}.")
         band = _band(path, dataset, settings.band, warnings)
-        stored = band_pixels(dataset, band, None)
+        stored = band_pixels(dataset, band)
         wkt = dataset.crs.to_wkt() if dataset.crs else None
         if dataset.transform.is_identity:
             stored.to_map = _unplaced(path, stored, settings, notes)
@@ -66,11 +67,11 @@ def open_source(path: Path, settings: TerrainSettings) -> Iterator[Source]:
         if crs is None and wkt and not settings.crs:  # a local grid may still be in feet
             factor = coordinates.metres_per_unit(wkt)
             stored.to_map = np.diag([factor, factor, 1]) @ stored.to_map
-        declared = dataset.units[band - 1] or dataset.tags(band).get("units")
+        declared = dataset.units[band - 1] or dataset.tags(band).get("units") or _z_units(path)
         unit = height_unit(settings.vertical_unit, declared, crs or wkt, notes, warnings)
         scale, offset = dataset.scales[band - 1] or 1.0, dataset.offsets[band - 1]
         heights = Heights(path, unit, settings.nodata, scale, offset)
-        heights.learn(survey(dataset, band))
+        heights.learn(survey(stored))
 
         def read(rows: slice, columns: slice) -> Floats:
             return heights(stored.read(rows, columns))
@@ -79,11 +80,11 @@ def open_source(path: Path, settings: TerrainSettings) -> Iterator[Source]:
         yield Source(pixels, heights, notes, warnings)
 
 
-def _meant_as_raster(path: Path) -> bool:
-    if path.is_dir() or path.suffix.lower() in (".tif", ".tiff", ".img", ".nc", ".hgt", ".vrt"):
-        return True
-    with path.open("rb") as file:
-        return b"ncols" in file.read(200).lower()
+def _z_units(path: Path) -> str | None:
+    """ArcInfo's old form of .prj states the unit of heights, which GDAL drops."""
+    texts = (file.read_bytes() for file in files_of(path) if file.suffix.lower() == ".prj")
+    found = re.search(rb"(?i)zunits\s+(\w+)", b" ".join(texts))
+    return found[1].decode() if found else None
 
 
 def _from_points(path: Path, settings: TerrainSettings) -> Source:
@@ -96,11 +97,17 @@ def _from_points(path: Path, settings: TerrainSettings) -> Source:
     bounds = coordinates.bounds_of(points.x, points.y)
     spacing = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / np.sqrt(stored.size)
     crs = _choose_crs(path, settings, points.crs, bounds, spacing, notes, warnings)
+    if not (crs or declared or settings.vertical_unit) and points.metres_per_unit != 1:
+        raise InputError(
+            f"{path} gives x and y in another unit than metres, and none for its heights. Set "
+            'terrain.vertical_unit, such as "ft" or "m".'
+        )
     unit = height_unit(settings.vertical_unit, declared, crs, notes, warnings)
     heights = Heights(path, unit, settings.nodata)
     heights.learn(stored[~np.isnan(stored)])
     crs = crs and coordinates.horizontal(crs)
-    pixels = grid_points(path, points.x, points.y, heights(stored), crs, notes)
+    x, y = np.array([points.x, points.y]) * (1.0 if crs else points.metres_per_unit)
+    pixels = grid_points(path, x, y, heights(stored), crs, notes)
     return Source(pixels, heights, notes, warnings)
 
 

@@ -1,5 +1,9 @@
 import json
+import re
 import zipfile
+from itertools import cycle
+from pathlib import Path
+from shutil import make_archive
 
 import geopandas
 import numpy as np
@@ -39,7 +43,7 @@ def shared_out(site, path, farmers=(), **keys):
 
 def zipped(folder, pattern, name):
     with zipfile.ZipFile(folder / name, "w") as archive:
-        for file in folder.glob(pattern):
+        for file in sorted(folder.glob(pattern)):
             archive.write(file, f"mapas/{file.name}")
             archive.writestr(f"__MACOSX/mapas/._{file.name}", "")
     return folder / name
@@ -79,6 +83,23 @@ def geojson_without_crs(site):
     return site.text(json.dumps({**content, "crs": None}), "f.json")
 
 
+def with_positions(site, *extras):
+    """GeoJSON in which the positions take turns at having each of these further numbers."""
+    turns = cycle(extras)
+    text = three_fields(site, "f.geojson", 4326).read_text(encoding="utf-8")
+    return site.text(re.sub(r"(?<=\d) \]", lambda _: next(turns) + "]", text), "g.geojson")
+
+
+def some_altitudes(site):
+    return site.text(as_kml(site).read_text(encoding="utf-8").replace(",0 ", " ", 2), "f.kml")
+
+
+def a_file_each(site):
+    for number, row in enumerate(geopandas.read_file(three_fields(site)).itertuples()):
+        site.shapes([row.geometry], f"part{number}.shp", Lote=[row.Lote], Dueño=[row.Dueño])
+    return zipped(site.folder, "part*", "each.zip")
+
+
 FORMS = {
     "geopackage": three_fields,
     "another projection": lambda site: three_fields(site, crs=5346),
@@ -92,6 +113,17 @@ FORMS = {
     "geojson in metres": geojson_without_crs,
     "geojson in cp1252": lambda site: recoded(three_fields(site, "f.geojson"), "cp1252"),
     "geojson in utf-16": lambda site: recoded(three_fields(site, "f.geojson"), "utf-16"),
+    "geojson with measures": lambda site: with_positions(site, ", 80, 1.5e9"),
+    "geojson with some heights": lambda site: with_positions(site, "", ", 80", ", 80, null"),
+    "geojson by lines": lambda site: three_fields(site, "f.geojsonl", 4326),
+    "gml": lambda site: three_fields(site, "f.gml", 4326),
+    "zipped gml": lambda site: zipped(three_fields(site, "f.gml").parent, "f.*", "all.zip"),
+    "geodatabase": lambda site: three_fields(site, "f.gdb"),
+    "zipped geodatabase": lambda site: Path(
+        make_archive(str(site.folder / "all"), "zip", site.folder, three_fields(site, "f.gdb").name)
+    ),
+    "a shapefile each": a_file_each,
+    "kml with some altitudes": some_altitudes,
     "kml": as_kml,
     "kmz": lambda site: zipped(as_kml(site).parent, "doc.kml", "f.kmz"),
 }
@@ -125,6 +157,40 @@ def test_overlaps_slivers_and_crossed_outlines(site):
     assert tenure.field_names == ["1", "2", "4"]
     said = " ".join(tenure.warnings)
     assert "overlap" in said and "left out: '3'" in said and "1 polygon(s) outside" in said
+
+
+def test_polygons_of_one_name_are_one_field_only_if_they_belong_together(site):
+    near = [site.block(0, 1, 0, 1), site.block(0, 1, 2, 3), site.block(1, 2, 0, 1)]
+    names = ["1", "1", "2"]
+    assert shared_out(site, site.shapes(near, lote=names)).field_names == ["1", "2"]
+    grouped = site.shapes(near, "groups.gpkg", lote=names, Grupo=["Sur", "Norte", "Sur"])
+    assert shared_out(site, grouped).field_names == ["1 (Sur)", "1 (Norte)", "2"]
+    assert describe_fields(grouped)["fields"] == 3
+    apart = [site.block(0, 1, 0.45, 0.55), site.block(3.4, 4, 5.45, 6), near[2]]
+    tenure = shared_out(site, site.shapes(apart, "apart.geojson", 4326, lote=names))
+    assert tenure.field_names == ["1 (1)", "1 (2)", "2"]
+    assert "separate fields" in tenure.warnings[0]
+
+
+def test_a_namesake_off_the_terrain_or_on_another_farm_leaves_a_name_alone(site):
+    halves, names = [site.block(0, 4, 0, 3), site.block(0, 4, 3, 6)], ["1", "2", "1"]
+    path = site.shapes([*halves, site.block(0, 1, 300, 301)], lote=names)
+    assert (shared_out(site, path).field_names, describe_fields(path)["fields"]) == (["1", "2"], 3)
+    path = site.shapes([*halves, site.block(0, 1, 0, 1)], "b.gpkg", lote=names, owner=[*"AAB"])
+    tenure = assign_land(site.terrain, [("A", Land(file=path, value="A"))], None)
+    assert tenure.field_names == ["1", "2"]
+
+
+def test_numbers_that_are_names_keep_their_zeros(site):
+    for name in ("f.gml", "f.geojson", "f.shp"):
+        path = site.shapes([site.block(0, 1, 0, 1)], name, 4326, lote=["007"])
+        assert shared_out(site, path).field_names == ["007"]
+
+
+def test_the_footprints_of_tiles_are_not_fields(site):
+    site.shapes([site.block(0, 4, 0, 6)], "dem.geojson")
+    assert not looks_like_fields(site.folder)
+    assert not looks_like_fields(zipped(site.folder, "dem.*", "download.zip"))
 
 
 def test_owners_spelt_in_several_ways_are_one_farmer(site):

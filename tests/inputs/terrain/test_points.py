@@ -35,6 +35,14 @@ def test_columns_are_found_by_name_with_their_unit(tmp_path):
     np.testing.assert_allclose(terrain.elevation_m, HEIGHTS * 0.3048)
 
 
+def test_x_and_y_in_feet(tmp_path):
+    terrain = read(tmp_path, "x (ft),y (ft),z (ft NAVD88)", GRID)
+    assert terrain.cell_size_m == pytest.approx(3.048)
+    np.testing.assert_allclose(terrain.elevation_m, HEIGHTS * 0.3048)
+    with pytest.raises(InputError, match="vertical_unit"):
+        read(tmp_path, "x (ft),y (ft),z", GRID)
+
+
 def test_an_unknown_height_column_must_be_named(tmp_path):
     with pytest.raises(InputError, match="height_column"):
         read(tmp_path, "x,y,nivel", GRID)

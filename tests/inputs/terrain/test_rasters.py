@@ -1,5 +1,6 @@
 import gzip
 import os
+import shutil
 import zipfile
 
 import numpy as np
@@ -14,6 +15,7 @@ from phreatic.inputs.terrain import (
     load_terrain,
     looks_like_terrain,
 )
+from phreatic.inputs.terrain.files import ascii_grid
 from rasterio.transform import Affine
 
 SURFACE = 100 + np.arange(15.0).reshape(3, 5) / 4
@@ -182,6 +184,7 @@ def test_a_huge_dem_is_refused_whole_and_read_in_part(tmp_path):
     assert area_m2(read(path, clip=clip)) == pytest.approx(80 * 50 / 2, rel=0.005)
 
 
+GRASS = b"north: 6030000\nsouth: 6029980\neast: 600030\nwest: 600000\nrows: 2\ncols: 3\n"
 SAVED_AS = {
     "plain": lambda text: text.encode(),
     "notepad": lambda text: text.upper().replace("\n", "\r\n").encode("utf-8-sig"),
@@ -192,6 +195,7 @@ SAVED_AS = {
     "centres": lambda t: t.replace("corner 600000", "center 600005").encode(),
     "NA": lambda text: text.replace("-9999", "NA").encode(),
     "wrapped": lambda text: text.replace("101.5 ", "101.5\n").encode(),
+    "grass": lambda text: GRASS + text.partition("-9999\n")[2].replace("-9999", "*").encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -221,6 +225,60 @@ def test_a_faulty_ascii_grid_is_refused(tmp_path, old, new, message):
     (path := tmp_path / "dem.asc").write_text(ASCII.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=message):
         read(path)
+
+
+@pytest.mark.parametrize("packing", ["zip", "gztar", "folder", "large"])
+def test_a_packed_or_large_ascii_grid_is_checked_too(tmp_path, monkeypatch, packing):
+    if packing == "large":
+        monkeypatch.setattr(ascii_grid, "_MOST_BYTES", 100)
+
+    def packed(name, text):
+        (folder := tmp_path / name).mkdir()
+        (folder / "dem.asc").write_text(text, encoding="utf-8")
+        if packing in ("folder", "large"):
+            return folder
+        return shutil.make_archive(str(folder), packing, folder)
+
+    assert read(packed("sound", ASCII)).elevation_m[1].tolist() == [102.125, 103, 104.75]
+    with pytest.raises(InputError, match="5 values"):
+        read(packed("short", ASCII.replace(" 103", "")))
+    with pytest.raises(InputError, match="'ten'"):
+        read(packed("word", ASCII.replace(" 103", " ten")))
+
+
+def test_a_short_row_is_not_made_good_by_a_long_one(tmp_path):
+    text = ASCII.replace("nrows 2", "nrows 5") + "1 2\n1 2 3 4\n1 2 3\n"
+    (path := tmp_path / "dem.asc").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="lines of 2 to 4"):
+        read(path)
+
+
+def with_unit(path, unit):
+    with rasterio.open(path, "r+") as file:
+        file.units = [unit]
+    return path
+
+
+def test_a_stated_unit_of_height_is_used_or_refused(geotiff, tmp_path):
+    feet = read(with_unit(geotiff(SURFACE), "feet NAVD88"))
+    assert feet.elevation_m == pytest.approx(SURFACE * 0.3048)
+    with pytest.raises(InputError, match="is in 'km'"):
+        read(with_unit(geotiff(SURFACE / 1000, "km.tif"), "km"))
+    (path := tmp_path / "dem.asc").write_text(ASCII, encoding="utf-8")
+    arc_info = "Projection UTM\nZone 15\nDatum NAD83\nZunits FEET\nUnits METERS\nParameters\n"
+    path.with_suffix(".prj").write_text(arc_info, encoding="utf-8")
+    assert read(path).elevation_m[1, 1] == pytest.approx(103 * 0.3048)
+    assert pyproj.CRS(read(path).crs).to_epsg() == 26915
+
+
+def test_a_raster_of_a_setting_is_read_in_the_unit_that_it_states(geotiff):
+    terrain, key = read(geotiff(np.full((1, 2), 100.0))), "nitrogen.bulk_density_kg_m3"
+    path = with_unit(geotiff([[130.0, 145.0]], "bdod.tif"), "cg/cm³")
+    assert cell_values(path, terrain, key, 50, 2500).tolist() == [1300, 1450]
+    depths = cell_values(with_unit(path, "Centimetres"), terrain, "initial_depth_m", 0, 500)
+    assert depths == pytest.approx([1.3, 1.45])
+    with pytest.raises(InputError, match=r"If 1\.3 is in g/cm3, it is 1300"):
+        cell_values(geotiff([[1.3, 1.4]], "bare.tif"), terrain, key, 50, 2500)
 
 
 def test_a_zipped_raster(geotiff, tmp_path):

@@ -1,7 +1,8 @@
 """Polygons, lines and points with their attributes, from the files that a GIS saves."""
 
-from .placing import burn, on_terrain, read_outline, share_inside
-from .reading import OTHER_FORMATS, SeveralLayersError, Shapes, has_polygons, is_vector, read_shapes
+from .formats import OTHER_FORMATS, is_vector
+from .placing import burn, in_metres, on_terrain, read_outline, share_inside
+from .shapes import SeveralLayersError, Shapes, has_polygons, read_shapes
 
 __all__ = [
     "OTHER_FORMATS",
@@ -9,6 +10,7 @@ __all__ = [
     "Shapes",
     "burn",
     "has_polygons",
+    "in_metres",
     "is_vector",
     "on_terrain",
     "read_outline",

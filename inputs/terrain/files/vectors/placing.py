@@ -11,9 +11,18 @@ from rasterio.transform import Affine
 
 from ....errors import InputError
 from ...grid import Floats, Frame, Numbers, Terrain
-from ..coordinates import convert, crs_name, crs_on_terrain, extent, terrain_bounds
+from ..coordinates import (
+    WGS84,
+    convert,
+    could_be_degrees,
+    crs_name,
+    crs_on_terrain,
+    extent,
+    terrain_bounds,
+)
 from ..resampling import by_cell
-from .reading import Shapes, is_vector, read_shapes
+from .formats import is_vector
+from .shapes import Shapes, read_shapes
 
 # Cells are tested a hair off their centres, so that rounding in a file cannot decide who has a
 # cell that a boundary halves.
@@ -35,17 +44,32 @@ def on_terrain(shapes: Shapes, terrain: Terrain, subject: str) -> Shapes:
     if crs and not shapes.crs:
         warnings.append(f"{shapes.path.name} has no coordinate system; {crs_name(crs)} is assumed.")
 
-    def moved(points: Floats) -> Floats:
-        return np.column_stack(convert(points[:, 0], points[:, 1], crs, terrain.crs))
-
     geometries = near.geometries
     if crs != terrain.crs:
         # Far from the site a projection may fail, and long straight sides bend.
         reach = max(there[2] - there[0], there[3] - there[1])
         around = shapely.box(*there).buffer(reach)
         geometries = shapely.intersection(shapely.make_valid(geometries), around)
-        geometries = shapely.transform(shapely.segmentize(geometries, reach / 20), moved)
+        geometries = _projected(shapely.segmentize(geometries, reach / 20), crs, terrain.crs)
     return replace(near, geometries=geometries, crs=terrain.crs, warnings=warnings)
+
+
+def in_metres(shapes: Shapes) -> tuple[Shapes, float | None]:
+    """The shapes on an equal-area map around them, and its latitude."""
+    if not (crs := shapes.crs or (could_be_degrees(shapes.bounds) and WGS84)):
+        return shapes, None
+    degrees = _projected(shapes.geometries, crs, WGS84)
+    if not (np.abs(shapely.get_coordinates(degrees)) <= (360, 90)).all():
+        raise InputError(f"{shapes.path} has coordinates that do not fit its coordinate system.")
+    west, south, _, north = shapely.total_bounds(degrees).tolist()
+    local = f"+proj=laea +datum=WGS84 +lon_0={west} +lat_0={south}"
+    return replace(shapes, geometries=_projected(degrees, WGS84, local)), (south + north) / 2
+
+
+def _projected(geometries: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
+    return shapely.transform(
+        geometries, lambda at: np.column_stack(convert(at[:, 0], at[:, 1], source, target))
+    )
 
 
 def burn(geometries: np.ndarray, frame: Frame, *, touched: bool = False) -> Numbers:

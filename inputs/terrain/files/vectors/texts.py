@@ -1,7 +1,7 @@
-"""GeoJSON and KML.
+"""GeoJSON and KML, as features for geopandas.
 
-GDAL would follow addresses written in them, refuse those saved in a Windows code page and, in
-some builds, drop KML's attributes. So they are read here.
+GDAL fetches a GeoJSON's linked CRS and drops a faulty geometry unannounced. In KML it reads a stray
+letter as 0, garbles accented names of attributes and drops those that have no schema.
 """
 
 import html
@@ -17,91 +17,84 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ....errors import InputError
+from ..coordinates import WGS84, declared_crs
 
-Feature = tuple[Any, dict[str, Any]]
-"""A geometry, or None, and its attributes."""
+# Rows of attributes and a "geometry", and their CRS.
+Features = tuple[list[dict[str, Any]], str | None]
 
-_BAD_GEOMETRY = (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+_BAD_GEOMETRY = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
 _TABLE_ROW = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.IGNORECASE)
 
 
-def read_geojson(text: str, path: Path) -> tuple[list[Feature], str | None]:
-    """The features, and the name of their CRS if the file has one."""
+def read_geojson(text: str, path: Path) -> Features:
+    if re.search(r"}\s*\n\x1e?{", text):  # a feature on each line
+        text = "[" + re.sub(r"}\s*\n{", "},{", text.replace("\x1e", "")) + "]"
+    rows = []
     try:
-        try:
-            root: Any = json.loads(text, strict=False)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            root = [json.loads(line) for line in text.split("\n") if line.strip()]
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid GeoJSON ({error}). Export it again.") from None
-    features: list[Feature] = []
-    try:
+        root: Any = json.loads(text, strict=False)
         root = {"features": root} if isinstance(root, list) else root
-        items: Any = root.get("features", [root])
-        for item in items:
-            geometry = item.get("geometry") if "geometry" in item else item
-            attributes = dict(item.get("properties") or {})
+        for item in root.get("features", [root]):
+            geometry, row = item.get("geometry", item), dict(item.get("properties") or {})
             if "id" in item:
-                attributes.setdefault("id", item["id"])
-            features.append((shape(geometry) if geometry else None, attributes))
-        system: Any = root.get("crs") or {}
-        stated = system.get("properties") or {}
+                row.setdefault("id", item["id"])
+            rows.append(row | {"geometry": shape(_in_3d(geometry)) if geometry else None})
+        stated: Any = (root.get("crs") or {}).get("properties") or {}
         name = stated.get("name") or ("code" in stated and f"EPSG:{stated['code']}")
-    except _BAD_GEOMETRY:
-        raise InputError(
-            f"{path}: feature {len(features) + 1} is not valid GeoJSON. Export the file again as "
-            "GeoJSON or a GeoPackage."
-        ) from None
-    return features, str(name) if name else None
+    except _BAD_GEOMETRY as error:
+        where = error if isinstance(error, json.JSONDecodeError) else f"feature {len(rows) + 1}"
+        raise InputError(f"{path} is not valid GeoJSON ({where}). Export it again.") from None
+    return rows, declared_crs(str(name or WGS84))
 
 
-def read_kml(text: str, path: Path) -> list[Feature]:
+def _in_3d(part: Any) -> Any:
+    """Some positions lack a height and some have a fourth number, and shapely takes neither."""
+    if isinstance(part, dict):
+        return {key: _in_3d(value) for key, value in part.items()}
+    if not (isinstance(part, list) and part):
+        return part
+    if isinstance(part[0], list | dict):
+        return [_in_3d(inner) for inner in part]
+    return [part[0], part[1], float([*part, None][2] or "nan")]
+
+
+def read_kml(text: str, path: Path) -> Features:
     """Every placemark, with the name of the folder it is in as the attribute 'folder'."""
     # Google Earth uses prefixes that it does not declare, and none of them matters here.
     text = re.sub(
         r"<\?xml[^>]*>|\sxmlns(:\w+)?=(\"[^\"]*\"|'[^']*')|\sxsi:\w+=\"[^\"]*\"", "", text
     )
-    text = re.sub(r"(</?)\w+:", r"\1", text).strip()
     try:
-        root = ElementTree.fromstring(text)
+        root = ElementTree.fromstring(re.sub(r"(</?)\w+:", r"\1", text).strip())
     except ElementTree.ParseError as error:
         raise InputError(f"{path} is not valid KML ({error}). Export it again.") from None
     folders = {mark: folder.findtext("name") for folder in root.iter("Folder") for mark in folder}
-    features: list[Feature] = []
+    rows = []
     for mark in root.iter("Placemark"):
         # ArcGIS keeps the attributes only as a table in the description.
-        rows = _TABLE_ROW.findall(mark.findtext("description") or "")
-        attributes: dict[str, Any] = {html.unescape(k).strip(): html.unescape(v) for k, v in rows}
-        attributes |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
-        attributes |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
+        cells = _TABLE_ROW.findall(mark.findtext("description") or "")
+        row: dict[str, Any] = {html.unescape(k).strip(): html.unescape(v) for k, v in cells}
+        row |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
+        row |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
         for key, value in (("name", mark.findtext("name")), ("folder", folders.get(mark))):
             if value:
-                attributes.setdefault(key, value)
+                row.setdefault(key, value)
         try:
-            features.append((shapely.GeometryCollection(list(_kml_parts(mark))), attributes))
+            rows.append(row | {"geometry": shapely.GeometryCollection(list(_kml_parts(mark)))})
         except _BAD_GEOMETRY:
             raise InputError(
-                f"{path}: the coordinates of placemark {len(features) + 1} cannot be read. Draw "
-                "it again, or remove it."
+                f"{path}: the coordinates of placemark {len(rows) + 1} cannot be read. Draw it "
+                "again, or remove it."
             ) from None
-    return features
+    return rows, WGS84
 
 
 def _kml_parts(mark: ElementTree.Element) -> Iterator[Any]:
+    def points(element: ElementTree.Element) -> Any:
+        tuples = re.sub(r"\s*,\s*", ",", element.text or "").split()
+        return _in_3d([[float(number) for number in point.split(",")] for point in tuples])
+
     for polygon in mark.iter("Polygon"):
-        outer, inner = (
-            [_kml_points(ring) for ring in polygon.iterfind(f"{side}BoundaryIs//coordinates")]
-            for side in ("outer", "inner")
-        )
-        yield shapely.Polygon(outer[0], inner)
-    for line in mark.iterfind(".//LineString/coordinates"):
-        yield shapely.LineString(_kml_points(line))
-    for point in mark.iterfind(".//Point/coordinates"):
-        yield shapely.Point(_kml_points(point)[0])
-
-
-def _kml_points(element: ElementTree.Element) -> list[list[float]]:
-    points = re.sub(r"\s*,\s*", ",", element.text or "").split()
-    return [[float(number) for number in point.split(",")[:3]] for point in points]
+        rings = [polygon.findall(f"{side}BoundaryIs//coordinates") for side in ("outer", "inner")]
+        yield shapely.Polygon(points(rings[0][0]), [points(ring) for ring in rings[1]])
+    for kind, make in (("LineString", shapely.linestrings), ("Point", shapely.multipoints)):
+        yield from (make(points(part)) for part in mark.iterfind(f".//{kind}/coordinates"))
