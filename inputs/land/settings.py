@@ -33,7 +33,7 @@ class Land(Settings):
     values: tuple[Label, ...] | None = Field(default=None, min_length=1)
     """The attribute values or raster ids that are this farmer's. One may be given as `value`."""
     field_column: str | None = None
-    """The attribute that names the fields. Polygons with one name are one field."""
+    """The attribute that names the fields. Neighbouring polygons with one name are one field."""
     field_grid: tuple[Count, Count] | None = None
     """Cuts the farm into fields: how many from north to south, and from west to east."""
     max_slope_percent: float | None = Field(default=None, ge=0, le=1000)
@@ -71,7 +71,7 @@ class FieldsSettings(Settings):
     """A map of the fields of the whole site."""
 
     file: InputPath
-    """Polygons (shapefile, GeoPackage, GeoJSON, KML or KMZ, zipped or not) or a raster of ids."""
+    """Polygons (shapefile, GeoPackage, GeoJSON, KML and others, or a zip) or a raster of ids."""
     owner_column: str | None = None
     """The attribute that names each field's farmer. Every owner becomes a farm."""
     name_column: str | None = None

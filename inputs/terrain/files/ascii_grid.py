@@ -17,19 +17,23 @@ _HEADING = re.compile(
     r"[\s\",;:=]+([^\s;\"]+?)[ \t,;\"]*(?:[\r\n]|$)",
     re.IGNORECASE,
 )
+_AFTER_A_TITLE = re.compile(r"(?i)[\r\n]\"?ncols\W+\d")
 _NO_VALUE = re.compile(r"(?i)(?<!\S)(?:na|null|nodata|#n/a|\*|-?1\.#\w+|-?(?:nan|inf)\S*)(?!\S)")
 _NO_NUMBER = re.compile(r"(?<!\S)(?![-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?!\S))\S+", re.ASCII)
 _ABSENT = "1e999"
 
 
 def is_ascii_grid(member: Member) -> bool:
-    return bool(_HEADING.match(decode(member.read(400))))
+    start = decode(member.read(400))
+    return bool(_HEADING.match(start) or _AFTER_A_TITLE.search(start))
 
 
 def tidied(member: Member, path: Path) -> bytes | None:
     """The grid as GDAL expects it, or None if it is large and so already."""
     data = member.read(_MOST_BYTES)
-    text, start, given = decode(data), 0, {}
+    text, given = decode(data), {}
+    title = None if _HEADING.match(text) else _AFTER_A_TITLE.search(text)
+    start = title.start() if title else 0
     while line := _HEADING.match(text, start):
         key = line[1].lower().replace("centre", "center").removesuffix("_value")
         key = key.replace("null", "nodata")

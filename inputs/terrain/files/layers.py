@@ -65,7 +65,7 @@ def raster_on_cells(
                     f"{key}: {path} has values outside {low:g} to {high:g} in {len(places):,} "
                     f"cells, such as {bad[row, column]:g} at row {row}, column {column}. Check its "
                     "unit, and that its nodata value is declared."
-                    + likely_unit(key, bad[row, column], low, high)
+                    + likely_unit(key, float(bad[row, column]), low, high)
                 )
     if categorical:
         found[cover < 0.5] = np.nan

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.terrain import TerrainSettings, load_terrain
 from phreatic.inputs.terrain.hollows import level_shallow_hollows, storage_mm
-from pydantic import ValidationError
 
 
 def made(**keys):
@@ -57,7 +56,7 @@ def test_too_many_cells_are_refused_with_the_memory_and_a_size_that_fits():
 
 @pytest.mark.parametrize("keys", [{"dem": "a.tif", "rows": 3}, {"crs": 4326}, {"relief_m": 2}])
 def test_keys_that_would_be_ignored_are_refused(keys):
-    with pytest.raises(ValidationError):
+    with pytest.raises(InputError):
         TerrainSettings(**keys)
 
 

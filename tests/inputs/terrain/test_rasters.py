@@ -182,6 +182,9 @@ def test_a_huge_dem_is_refused_whole_and_read_in_part(tmp_path):
     clip = tmp_path / "corners.csv"
     clip.write_text("x,y\n600000,6030000\n600080,6030000\n600000,6029950\n", encoding="utf-8")
     assert area_m2(read(path, clip=clip)) == pytest.approx(80 * 50 / 2, rel=0.005)
+    clip = clip.with_name("gap.csv")
+    clip.write_text("x,y\n600000,6030000\n600080,6030000\n600080,\n600000,6029950\n", "utf-8")
+    assert "no position" in read(path, clip=clip).warnings[0]
 
 
 GRASS = b"north: 6030000\nsouth: 6029980\neast: 600030\nwest: 600000\nrows: 2\ncols: 3\n"
@@ -195,6 +198,7 @@ SAVED_AS = {
     "centres": lambda t: t.replace("corner 600000", "center 600005").encode(),
     "NA": lambda text: text.replace("-9999", "NA").encode(),
     "wrapped": lambda text: text.replace("101.5 ", "101.5\n").encode(),
+    "a line for Excel": lambda text: b"sep=;\r\n" + text.replace(" ", ";").encode(),
     "grass": lambda text: GRASS + text.partition("-9999\n")[2].replace("-9999", "*").encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }

@@ -121,7 +121,7 @@ def test_slips_on_the_command_line(monkeypatch, capsys, command, cure):
     assert cure in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("name", "kind"), [("a.dxf", "a CAD drawing"), ("a.TAB", "a MapInfo file")])
+@pytest.mark.parametrize(("name", "kind"), [("a.gpx", "a GPS track"), ("a.TAB", "a MapInfo file")])
 def test_a_map_in_another_format_is_named(tmp_path, name, kind):
     (tmp_path / name).write_text("!table\n!version 300\n", encoding="utf-8")
     with pytest.raises(InputError, match=f"is {kind}, and not a shapefile.*QGIS"):

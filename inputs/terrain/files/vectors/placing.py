@@ -96,6 +96,7 @@ def read_outline(path: Path, terrain: Terrain, warnings: list[str]) -> Any:
         from ..points import read_points
 
         corners = read_points(path)
+        warnings += corners.table.notes
         outline = shapely.linearrings(corners.x, corners.y) if corners.x.size > 2 else None
         if outline is None or not shapely.is_simple(outline):
             raise InputError(
