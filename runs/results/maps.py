@@ -1,12 +1,15 @@
 """Maps as CF NetCDF, or as the same dataset in memory."""
 
+import math
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ...inputs.netcdf import new_netcdf
 from ...landscape.site import Site
 from .layers import NO_CLASS, Layer
 from .reading import VERSION
@@ -18,6 +21,9 @@ if TYPE_CHECKING:
 
 # Maps are written in chunks of about this many values, so that small grids compress well.
 CHUNK_VALUES = 65_536
+# The projections on whose attributes pyproj and the CF checker agree.
+_PLAIN_IN_CF = ("transverse_mercator", "lambert_conformal_conic", "albers_conical_equal_area")
+_PLAIN_IN_CF += ("lambert_azimuthal_equal_area", "azimuthal_equidistant")
 
 
 def _global_attributes(site: Site) -> dict[str, Any]:
@@ -39,47 +45,77 @@ def _axis_attributes(axis: str) -> dict[str, str]:
     }
 
 
-def _crs_attributes(site: Site) -> dict[str, Any] | None:
-    terrain = site.terrain
-    if terrain.crs is None:
-        return None
-    from pyproj import CRS
+class _Placing(NamedTuple):
+    """The attributes of the variable `crs`, and 2-D coordinates with theirs, if they are needed."""
 
-    described = CRS(terrain.crs).to_cf()
+    crs: dict[str, Any]
+    degrees: dict[str, tuple[np.ndarray, dict[str, str]]]
+
+
+def _placing(site: Site) -> _Placing:
+    """CF has no name for many national grids, and has each cell's latitude and longitude instead.
+
+    GDAL goes by `crs_wkt` either way.
+    """
+    from pyproj import CRS, Transformer
+
+    terrain = site.terrain
+    if terrain.crs is None or not (crs := CRS(terrain.crs)).geodetic_crs:
+        return _Placing({}, {})
+    with warnings.catch_warnings(action="ignore"):  # of parameters that CF lacks
+        described = crs.to_cf()
     frame, size = terrain.frame, terrain.cell_size_m
     # GDAL cannot work out the cell size of a single row or column without this.
-    return described | {"GeoTransform": f"{frame.west} {size} 0 {frame.north} 0 {-size}"}
+    for_gdal = {"GeoTransform": f"{frame.west} {size} 0 {frame.north} 0 {-size}"}
+    if described.get("grid_mapping_name") in _PLAIN_IN_CF:
+        stated = CRS.from_cf({key: described[key] for key in described.keys() - {"crs_wkt"}})
+        place = terrain.x_m[0], terrain.y_m[0]
+        if (
+            math.dist(place, Transformer.from_crs(crs, stated, always_xy=True).transform(*place))
+            < 1
+        ):
+            return _Placing(described | for_gdal, {})
+    to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    east, north = to_degrees.transform(*np.meshgrid(terrain.x_m, terrain.y_m))
+    degrees = {
+        name: (values, {"standard_name": name, "long_name": name, "units": f"degrees_{way}"})
+        for name, values, way in (("latitude", north, "north"), ("longitude", east, "east"))
+    }
+    named = {"grid_mapping_name": "latitude_longitude", "crs_wkt": described["crs_wkt"]}
+    return _Placing(named | for_gdal, degrees)
 
 
-def _attributes(site: Site, name: str, layer: Layer) -> dict[str, Any]:
+def _attributes(site: Site, name: str, layer: Layer, placing: _Placing) -> dict[str, Any]:
     attributes: dict[str, Any] = {"long_name": layer.long_name, "units": layer.units or "1"}
     if name == "cover":
         del attributes["units"]
         words = (re.sub(r"[^A-Za-z0-9_]", "_", crop) for crop in site.crops.names)
         attributes["flag_values"] = np.arange(len(site.crops.names), dtype=np.int32)
         attributes["flag_meanings"] = " ".join(words)
-    return attributes | ({"grid_mapping": "crs"} if site.terrain.crs else {})
+    return attributes | ({"grid_mapping": "crs"} if placing.crs else {})
 
 
 def as_dataset(facts: Facts, snapshots: Sequence[np.ndarray]) -> "xr.Dataset":
     """Classes are floats with NaN for none, as xarray reads them from the file."""
     import xarray as xr
 
-    site, variables = facts.site, {}
+    site, variables, placing = facts.site, {}, _placing(facts.site)
     for number, (name, layer) in enumerate(facts.changing.items()):
         values = np.array([snapshot[number] for snapshot in snapshots], np.float32)
         grid = site.on_grid(values.reshape(len(snapshots), site.terrain.cells))
-        variables[name] = (("time", "y", "x"), grid, _attributes(site, name, layer))
+        variables[name] = (("time", "y", "x"), grid, _attributes(site, name, layer, placing))
     for name, layer in facts.lasting.items():
         values = facts.whole_run[name]
         values = values if layer.units else np.where(values == NO_CLASS, np.nan, values)
-        variables[name] = (("y", "x"), site.on_grid(values), _attributes(site, name, layer))
-    if crs := _crs_attributes(site):
-        variables["crs"] = ((), np.int32(0), crs)
+        attributes = _attributes(site, name, layer, placing)
+        variables[name] = (("y", "x"), site.on_grid(values), attributes)
+    if placing.crs:
+        variables["crs"] = ((), np.int32(0), placing.crs)
     coordinates = {
         "time": map_days(site)[: len(snapshots)].astype("datetime64[s]"),
         "y": ("y", site.terrain.y_m, _axis_attributes("y")),
         "x": ("x", site.terrain.x_m, _axis_attributes("x")),
+        **{name: (("y", "x"), *held) for name, held in placing.degrees.items()},
     }
     return xr.Dataset(variables, coordinates, _global_attributes(site))
 
@@ -90,11 +126,9 @@ def _maps_in_a_chunk(site: Site) -> int:
 
 def write_netcdf(path: Path, facts: Facts, read: Callable[[int, range], np.ndarray]) -> None:
     """`read` gives one changing layer at some times, as [time, cell]."""
-    import netCDF4
-
-    site = facts.site
+    site, placing = facts.site, _placing(facts.site)
     days, shape = map_days(site), site.terrain.active.shape
-    with netCDF4.Dataset(path, "w") as file:
+    with new_netcdf(path) as file:
         file.setncatts(_global_attributes(site))
         since = {"units": f"days since {site.start}", "calendar": "proleptic_gregorian"}
         time = {"standard_name": "time", "long_name": "day at whose end", "axis": "T"} | since
@@ -107,8 +141,12 @@ def write_netcdf(path: Path, facts: Facts, read: Callable[[int, range], np.ndarr
             axis = file.createVariable(name, "f8", (name,))
             axis.setncatts(attributes)
             axis[:] = values
-        if crs := _crs_attributes(site):
-            file.createVariable("crs", "i4").setncatts(crs)
+        if placing.crs:
+            file.createVariable("crs", "i4").setncatts(placing.crs)
+        for name, (values, attributes) in placing.degrees.items():
+            axis = file.createVariable(name, "f8", ("y", "x"), compression="zlib", complevel=1)
+            axis.setncatts(attributes)
+            axis[:] = values
 
         def create(name: str, layer: Layer, times: tuple[int, ...]) -> Any:
             variable = file.createVariable(
@@ -120,7 +158,10 @@ def write_netcdf(path: Path, facts: Facts, read: Callable[[int, range], np.ndarr
                 chunksizes=(*times, *(min(side, 1024) for side in shape)),
                 fill_value=np.nan if layer.units else NO_CLASS,
             )
-            variable.setncatts(_attributes(site, name, layer))
+            variable.setncatts(_attributes(site, name, layer, placing))
+            variable.setncatts(
+                {"coordinates": " ".join(placing.degrees)} if placing.degrees else {}
+            )
             variable.set_var_chunk_cache(size=1)  # each chunk is written whole, and once
             return variable
 

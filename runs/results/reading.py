@@ -104,19 +104,29 @@ class FolderResults(Results):
     def __init__(self, folder: Path) -> None:
         self.folder = self._folder = folder
 
+    def _check_same_run(self) -> None:
+        """Files are read when first asked for, and by then another run's may be in their place."""
+        then = vars(self).get("summary")
+        if then and then.get("run_id") != (read_summary(self._folder) or {}).get("run_id"):
+            raise InputError(
+                f"The results in {self._folder} have been replaced or removed since they were "
+                "loaded. Give each run a folder of its own."
+            )
+
     def _table(self, name: str) -> pd.DataFrame | None:
+        self._check_same_run()
         path = self._folder / f"{name}.csv"
         return read_csv(path) if path.is_file() else None
 
     @cached_property
     def maps(self) -> "xr.Dataset":
-        import xarray as xr
+        from .maps_file import open_maps
 
+        self._check_same_run()
         path = self._folder / "maps.nc"
         if not path.is_file():
             raise InputError(f'{self._folder} has no maps.nc. Run with output.maps = "monthly".')
-        # Read on demand; `results.maps.close()` lets go of the file.
-        return xr.open_dataset(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+        return open_maps(path)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -132,6 +142,7 @@ class FolderResults(Results):
 
     @cached_property
     def scenario(self) -> Scenario:
+        self._check_same_run()
         return load_scenario(self._folder / "scenario.toml")
 
 
