@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from .errors import InputError
+from .in_memory import as_file
 from .messages import explain
 
 
@@ -79,8 +80,8 @@ def only_version(known: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _forward_slashes(value: Any) -> Any:
-    return value.replace("\\", "/") if isinstance(value, str) else value
+def _as_path(value: Any) -> Any:
+    return value.replace("\\", "/") if isinstance(value, str) else as_file(value)
 
 
 def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
@@ -93,4 +94,5 @@ def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
 
 
 # A file or folder named in a scenario: relative to that file, and absolute once read.
-InputPath = Annotated[Path, BeforeValidator(_forward_slashes), AfterValidator(_beside_scenario)]
+# From Python it may be given as a table or an array.
+InputPath = Annotated[Path, BeforeValidator(_as_path), AfterValidator(_beside_scenario)]

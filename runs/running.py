@@ -195,7 +195,7 @@ def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity
             write_netcdf(work / "maps.nc", facts, read)
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise OSError(errno.ENOSPC, str(error), str(work / "maps.nc")) from error
-    files = [*folder.finished_files(), REPORT, SUMMARY]
+    files = [*folder.copies, *folder.finished_files(), REPORT, SUMMARY]
     summary = summarise(facts, FolderResults(work)) | {"run_id": identity, "files": files}
     draft = work / "summary.part"
     draft.write_bytes(json.dumps(summary, indent=2).encode() + b"\n")

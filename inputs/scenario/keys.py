@@ -18,6 +18,7 @@ from pydantic import (
 from pydantic.functional_validators import ModelWrapValidatorHandler
 from pydantic_core import core_schema
 
+from ..in_memory import as_file, is_data
 from ..settings import InputPath, Settings
 from ..soil_units import likely_unit
 
@@ -35,7 +36,7 @@ class Mappable:
         return core_schema.with_info_plain_validator_function(self._validate)
 
     def _validate(self, value: Any, info: ValidationInfo) -> float | Path | None:
-        if value is None:
+        if (value := as_file(value)) is None:
             return None
         if isinstance(value, Path) or (isinstance(value, str) and re.search(r"\.[^\W\d]", value)):
             return _PATH.validate_python(value, context=info.context)
@@ -101,7 +102,8 @@ class Rule(Switched):
     ) -> Self:
         """Farmers who give the same table share one object, and what is worked out from it."""
         given = {"rule": given} if isinstance(given, str) else given
-        if info.context is None or not isinstance(given, dict):
+        # Two tables that differ may look alike in print.
+        if info.context is None or not isinstance(given, dict) or any(map(is_data, given.values())):
             return read(given)
         known, text = info.context.setdefault(cls, {}), repr(given)
         if text not in known:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
+from ..in_memory import is_data
 from ..messages import explain
 from ..tables.text import decode
 from .sections.farmers import FarmerSettings
@@ -157,8 +158,12 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
                 continue
             if isinstance(inner, str) and name in _RULES:
                 inner = {"rule": inner}
-            holder[place] = list(inner) if isinstance(inner, tuple) else inner or {}
+            holder[place] = list(inner) if isinstance(inner, tuple) else _table_at(inner)
             _set(holder[place], rest, value, key)
+
+
+def _table_at(inner: Any) -> Any:
+    return inner if is_data(inner) else inner or {}
 
 
 def _copied(value: Any) -> Any:
@@ -197,7 +202,7 @@ def build_scenario(
     tables: Mapping[str, Any], changes: Mapping[str, Any], name: str, folder: Path
 ) -> Scenario:
     given = _copied(dict(tables))
-    if changes.get("weather.file") and "weather.generator" not in changes:
+    if changes.get("weather.file") is not None and "weather.generator" not in changes:
         # A record takes the place of weather that was made up from no file.
         weather = given.get("weather")
         if isinstance(weather, dict) and weather.get("generator") not in (None, "fitted"):

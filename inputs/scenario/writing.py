@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel
 
+from ..in_memory import copy_name
 from .keys import Rule, Switched, applying
 
 
@@ -42,6 +43,8 @@ def plain(
 
 def _relative(path: Path, folder: Path | None) -> Path:
     """Files near the folder are likely to move with it, and others to stay where they are."""
+    if folder and (name := copy_name(path)):
+        return Path(name)
     near = folder and next((up for up in folder.parents[:3] if path.is_relative_to(up)), None)
     return Path(os.path.relpath(path, folder)) if near and near != near.parent else path
 
@@ -62,6 +65,10 @@ def walk(value: Any, key: str = "", *, defaults: bool = True) -> Iterator[tuple[
         for name, item in applying(value):
             if defaults or name in given:
                 yield from walk(item, f"{key}.{name}".lstrip("."), defaults=defaults)
+
+
+def files_named(settings: BaseModel) -> list[Path]:
+    return [value for _, value in walk(settings, defaults=False) if isinstance(value, Path)]
 
 
 def idle_keys(settings: BaseModel) -> list[str]:

@@ -14,7 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from ...inputs.errors import InputError
+from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml
+from ...inputs.scenario.writing import files_named
 from . import csv_files
 from .ownership import OwnedFolder, files_under, move, unlinked
 from .reading import read_summary
@@ -38,6 +40,7 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path, self.work, self.further = path, path / WORK, path / WORK / _FURTHER
         self.owned = OwnedFolder(path, "run", "run again with --resume", unlisted=self._unlisted)
+        self.copies: list[str] = []
 
     def _unlisted(self) -> list[str]:
         for place in (self.path, self.work):  # the second if publishing was cut short
@@ -116,6 +119,9 @@ class Folder:
 
     def keep_scenario(self, scenario: Scenario) -> None:
         """Its files are named as from the folder itself, where it will lie."""
+        if given := copies(files_named(scenario)):
+            self.owned.put(given)
+            self.copies = list(given)
         (draft := self.work / "scenario.part").write_bytes(as_toml(scenario, self.path).encode())
         move(draft, self.work / SCENARIO)
 

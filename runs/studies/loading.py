@@ -7,7 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...inputs.errors import InputError, suggest
+from ...inputs.in_memory import as_file, copy_name, file_of_copy, is_data
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.loading import build_scenario, check_key, read_toml, validate
 from ...inputs.weather import open_weather
@@ -61,12 +64,12 @@ def located(value: Any, folder: Path, kind: Callable[[Path], Any] = str) -> Any:
         return [located(item, folder, kind) for item in value]
     if isinstance(value, str) and set(value) & set("./\\"):
         try:
-            if (path := folder / value.replace("\\", "/")).exists():
+            if (path := file_of_copy(value) or folder / value.replace("\\", "/")).exists():
                 return kind(path.resolve())
         except (OSError, ValueError):
             pass
     # TOML has no null, so "" returns a key to its default, as `--set KEY=` does.
-    return None if value == "" else value
+    return None if isinstance(value, str) and not value else value
 
 
 def open_study(
@@ -202,13 +205,24 @@ def _set(tables: Changes, key: str, value: Any) -> None:
         tables[last] = deepcopy(value)
 
 
+def _by_name(value: Any) -> Any:
+    """Data from Python under the name of its copy, which can label a case."""
+    if isinstance(value, dict):
+        return {key: _by_name(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_by_name(item) for item in value]
+    if isinstance(value, np.ndarray) and value.ndim == 1:  # a factor's levels
+        return value.tolist()
+    return copy_name(as_file(value)) if is_data(value) else value
+
+
 def _build(tables: Changes, changes: Changes, name: str, folder: Path, released: bool) -> Study:
     tables, of_scenario = deepcopy(tables), {}
     for key, value in changes.items():
         check_key(key)
         first = key.split(".")[0]
         if first in StudySettings.model_fields:
-            _set(tables, key, value)
+            _set(tables, key, _by_name(value) if first in ("factors", "variants") else value)
         elif first.partition("[")[0] in Scenario.model_fields:
             of_scenario[key] = value
         else:

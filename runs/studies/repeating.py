@@ -8,6 +8,7 @@ from typing import Any
 
 import tomli_w
 
+from ...inputs import in_memory
 from ...inputs.scenario.writing import plain
 from .loading import ONLY_GROUP, Study, located
 
@@ -22,7 +23,7 @@ HEADING = """\
 
 
 def repeat_files(study: Study, inputs: list[Path], folder: Path, version: str) -> dict[str, bytes]:
-    """What `folder` should hold. Users' rules are copied, and other input files only named."""
+    """What `folder` should hold. Rules and data from Python are copied, and files only named."""
     home, folder = study.scenario._folder or study.folder, folder.resolve()
     own = [file for file in inputs if file.suffix == ".py" or file in study.settings.files]
     copies = {file: file.relative_to(home).as_posix() for file in own if file.is_relative_to(home)}
@@ -38,9 +39,8 @@ def repeat_files(study: Study, inputs: list[Path], folder: Path, version: str) -
         tomli_w.dumps({"scenario": plain(_given(scenario), folder)}),
     ]
     text = HEADING.format(version) + "\n".join(parts)
-    return {name: file.read_bytes() for file, name in copies.items()} | {
-        "study.toml": text.encode()
-    }
+    rules = {name: file.read_bytes() for file, name in copies.items()}
+    return rules | in_memory.copies(inputs) | {"study.toml": text.encode()}
 
 
 def _given(value: Any) -> Any:

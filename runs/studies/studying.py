@@ -16,8 +16,10 @@ import pandas as pd
 
 from ...agents.rules.sources import announce, beside_scenario, vetted_source
 from ...inputs.errors import InputError
+from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml
 from ...inputs.scenario.sections.sowing import SowingSettings
+from ...inputs.scenario.writing import files_named
 from ..results.ownership import WriteError
 from .execution.files import input_files
 from .execution.runner import Progress, Runner
@@ -247,7 +249,10 @@ def _in_common(descriptions: list[str]) -> str:
 def _write(
     folder: StudyFolder, runs: pd.DataFrame, answer: Answer, summary: dict[str, Any]
 ) -> None:
-    texts = {BEST: as_toml(answer.best, folder.path)} if answer.best else {}
+    texts = {}
+    if answer.best:
+        texts[BEST] = as_toml(answer.best, folder.path)
+        folder.put(copies(files_named(answer.best)))
     texts[SUMMARY] = json.dumps(summary, indent=2) + "\n"
     folder.write({"runs": runs} | answer.tables, texts)
 
