@@ -79,7 +79,7 @@ async def show_lesson(address: str, secret: str, _: str) -> None:
     names = ("profit", "upland", "lowland", "depth", "lost", "unsown")
     print(f"{'':12}" + "".join(f"{name:>9}" for name in names))
     for run in (await desk.ask("debrief"))["runs"][1:]:
-        print(f"{run['strategy']:12}" + "".join(f"{run[name]:>9}" for name in names))
+        print(f"{run['strategy']:12}" + "".join(f"{run[name]:>9.3f}" for name in names))
 
 
 def main() -> None:

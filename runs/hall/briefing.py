@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 from ...inputs.scenario.sections.crops import PriceSettings
 from ...inputs.wording import counted
-from .game.board import Board
+from .game.board import INPUT_PRICES, Board
 from .game.room import Room
 
 MANY_CELLS, MANY_RICHARDS_CELLS, FEW_YEARS = 20_000, 400, 5
 CROP_PRICES = ("price_per_t", "seed_cost_per_ha")
-RULE_PRICES = ("fertiliser_per_kg", "water_per_m3", "pumping_per_m3_m")
 
 
 def advice(board: Board) -> Iterator[str]:
@@ -49,7 +48,7 @@ def forgotten_prices(board: Board) -> Iterator[str]:
         and getattr(crop, key)
         and getattr(given.get(crop.name), key, None) is None
     ]
-    keys += [f"prices.{key}" for key in RULE_PRICES if key not in prices.model_fields_set]
+    keys += [f"prices.{key}" for key in INPUT_PRICES if key not in prices.model_fields_set]
     if keys:
         yield (
             f"Money is shown in {prices.currency}, but these are still the built-in figures in "

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....inputs.calendar import DAY
+from ....inputs.checksums import checksums
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.identity import defining
@@ -15,13 +16,13 @@ from ....inputs.scenario.writing import plain
 from ....landscape.imposed_rain import days_of, mean_rain_m
 from ....landscape.site import Site
 from ... import states
-from ...results.summary import checksums
 from ...simulation import Simulation
 from .dividing import LEAST_CELLS, USUAL_FARMS, divided
 from .offering import means_of, options_of, strategies_of
 from .room import digest, first_changed
 
 MOST_CELLS_ACROSS = 120  # of the maps that are sent
+INPUT_PRICES = ("fertiliser_per_kg", "water_per_m3", "pumping_per_m3_m")
 
 
 class Board:
@@ -51,7 +52,10 @@ class Board:
         # Its weather is the source's own: each year's imposed rain is added as it is played.
         self.site = site = states.site_of(self.scenario.changed({"seasons": []}))
         self.files = _files(site)
-        self.fingerprint = _fingerprint(self.scenario, site)
+        self._settings = [
+            (key, str(plain(value)))
+            for key, value in defining(self.scenario.changed({"title": None, "output": None}))
+        ]
         simulation = Simulation(replace(site, scenario=self.scenario))
         self.has_table = simulation.landscape.has_table
         self.field, self.owner = simulation.landscape.field, simulation.landscape.owner
@@ -83,6 +87,10 @@ class Board:
             for season in self.seasons
         }
         self.normal_rain_mm = float(np.mean(list(self.rain_mm.values())))
+
+    def fingerprint(self, files: list[tuple[str, str]]) -> str:
+        """Equal for the same settings and files, wherever these lie."""
+        return digest(json.dumps([self._settings, [checksum for _, checksum in files]]))
 
     def check_files(self) -> None:
         """For what reads them again, and would otherwise mix two landscapes or two weathers."""
@@ -149,13 +157,4 @@ def _for_play(scenario: Scenario, site: Site, seasons: list[int]) -> Scenario:
 
 
 def _files(site: Site) -> list[tuple[str, str]]:
-    return [(file["file"], file["sha256"]) for file in checksums(site)]
-
-
-def _fingerprint(scenario: Scenario, site: Site) -> str:
-    """Equal for the same settings and files, wherever these lie."""
-    settings = [
-        (key, str(plain(value)))
-        for key, value in defining(scenario.changed({"title": None, "output": None}))
-    ]
-    return digest(json.dumps([settings, [file["sha256"] for file in checksums(site)]]))
+    return [(file["file"], file["sha256"]) for file in checksums(site.files)]

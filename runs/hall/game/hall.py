@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable
+from itertools import chain
 from threading import Lock
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from ....inputs.errors import InputError
 from ... import states
-from ...results.state_file import write_state
+from ...results.state_file import State
 from ...simulation import Simulation
 from .board import Board
+from .effects import Effects
 from .moves import Refused
-from .room import Choice, Game, Room, Round, Rules
+from .room import Game, Room, Round, Rules
 from .saving import AFRESH, Save
 from .setup import Source, board_of, settle
 from .what_if import Outcome, compared
@@ -41,6 +43,7 @@ class Hall:
         _check_choices(board, room, save)
         _settle_first_state(board, save, is_kept=room.is_begun)
         self.years = Years(board)
+        self.effects = Effects(board, self.years)
         self._compared: dict[str, Outcome] = {}
         self._played = save.years(board.site.crops.names)
         if not all(map(self._is_as_kept, self.years.play(room.game))):
@@ -57,25 +60,27 @@ class Hall:
         kept = self._played.setdefault(year.key, year)
         return np.allclose(kept.accounts["profit"], year.accounts["profit"], rtol=1e-6, atol=1e-3)
 
-    def _keep(self, room: Room) -> None:
+    def _years_of(self, room: Room) -> list[list[Year]]:
         """A year that has been shown never changes, even if the model must run it again."""
-        played, games = dict(self._played), []
+        played, games = self._played, []
         for game in room.games:
             keys = keys_of(game)
             if not played.keys() >= set(keys):
                 played = {year.key: year for year in self.years.play(game)} | played
             games.append([played[key] for key in keys])
+        return games
+
+    def _keep(self, room: Room, games: list[list[Year]] | None = None) -> None:
+        games = games or self._years_of(room)
         played = {year.key: year for years in games for year in years}
         self._save.write(room, played, self.board.site.crops.names)
         self._played, self.now = played, Now(room, games)
 
     def warm_up(self) -> None:
-        """Compile all that any rule of the game can call for."""
-        choices = {0: [Choice(option=self.board.offered[0]) for _ in self.board.fields_of[0]]}
-        for irrigation in (False, True):
-            for fertiliser in (False, True):
-                played = [Round(rules=Rules(irrigation=irrigation), choices=choices)]
-                Years(self.board).play(Game(fertiliser=fertiliser, played=played))
+        """Compile all that any rule of the game can call for, and try out every choice."""
+        for fertiliser in (False, True):
+            self.effects.of(Game(fertiliser=fertiliser, open=Round(rules=Rules(irrigation=True))))
+        Years(self.board).play(Game(played=[Round()]))
 
     def compared(self, game: Game, strategy: str) -> Outcome:
         """Kept, since it does not depend on choices and the debrief is opened again and again."""
@@ -91,28 +96,32 @@ class Hall:
             room = Room.model_validate_json(self.now.room.model_dump_json())
             move(room)
             try:
-                self._keep(room)
+                self._keep(room, self.now.games if room.turn == self.now.room.turn else None)
             except sqlite3.Error as error:
                 raise Refused("not_saved") from error
 
 
 def _settle_first_state(board: Board, save: Save, *, is_kept: bool) -> None:
     """A spin-up would depend on the players' choices, so it is done once and kept."""
-    if not board.scenario.time.spin_up:
-        return
-    file = save.folder / "first-state.npz"
-    if not (is_kept and file.is_file()):
+
+    def spun_up() -> State:
         simulation = Simulation(states.site_of(board.scenario))
         states.set_first_state(simulation)
-        write_state(file, states.take(simulation))
-    board.scenario = board.scenario.changed(
-        {"time.spin_up": False, "time.start_from": file.resolve()}
-    )
+        return states.take(simulation)
+
+    if board.scenario.time.spin_up:
+        file = save.first_state(spun_up, is_kept=is_kept)
+        board.scenario = board.scenario.changed({"time.spin_up": False, "time.start_from": file})
 
 
 def _check_choices(board: Board, room: Room, save: Save) -> None:
-    rounds = [each for game in room.games for each in (*game.played, game.open)]
-    chosen = {choice.option for each in rounds for farm in each.choices.values() for choice in farm}
+    chosen = {
+        choice.option
+        for game in (*room.games, *room.undone)
+        for each in (*game.played, game.open, *(undone.round for undone in game.undone))
+        for farm in chain(each.choices.values(), each.drafts.values(), *each.beneath.values())
+        for choice in farm
+    }
     if gone := sorted(chosen - set(board.options)):
         raise InputError(
             f"Players chose {', '.join(gone)} in the workshop saved in {save.folder}. Add that to "

@@ -33,20 +33,39 @@ class Rules(Record):
 
 class Round(Record):
     rules: Rules = Field(default_factory=Rules)
-    choices: dict[int, list[Choice]] = {}  # by farm
+    # These are by farm. What a rule has switched off stays in a choice, in case it comes back on.
+    choices: dict[int, list[Choice]] = {}
+    drafts: dict[int, list[Choice]] = {}  # sent, but short of a pasture minimum that was set since
+    beneath: dict[int, list[list[Choice]]] = {}  # what each sheet that was entered replaced
+    withdrawn: dict[int, list[Choice]] = {}  # the last such sheet that was taken back
+
+
+class Undone(Record):
+    """A round that was open when the year before it was taken back."""
+
+    round: Round
+    own_rules: list[str]  # those that had been changed for it
 
 
 class Game(Record):
     practice: bool = False
+    replay: bool = False
+    first_turn: int = 0
     fertiliser: bool = False
     imposed: dict[int, Imposed] = {}  # by round
     played: list[Round] = []
     open: Round = Field(default_factory=Round)
+    undone: list[Undone] = []  # the next is last
 
 
 class Seat(Record):
-    name: str
+    name: str = ""
     token_digest: str | None = None  # None for someone who plays on paper
+
+
+class Freed(Record):
+    seat: Seat
+    is_open: bool  # to be taken again, though the room is closed
 
 
 class Display(Record):
@@ -80,8 +99,10 @@ class Room(Record):
     # Goes up whenever another round opens. A request names the turn for which it was meant.
     turn: int = 0
     seats: dict[int, Seat] = {}  # by farm
+    freed: dict[int, Freed] = {}  # likewise, until it is taken
     display: Display = Field(default_factory=Display)
     games: list[Game] = [Game(practice=True)]
+    undone: list[Game] = []
 
     @property
     def game(self) -> Game:
@@ -89,7 +110,13 @@ class Room(Record):
 
     @property
     def is_begun(self) -> bool:
-        return bool(self.seats) or any(game.played or game.open.choices for game in self.games)
+        rounds = any(game.played or game.undone or game.open.choices for game in self.games)
+        return bool(self.seats or self.freed or self.undone or rounds)
+
+    def titles(self) -> list[dict[str, Any]]:
+        """Practices and real games are counted apart."""
+        kinds = [game.practice for game in self.games]
+        return [{"practice": k, "game": kinds[: n + 1].count(k)} for n, k in enumerate(kinds)]
 
     def farm_of(self, token: str) -> int | None:
         wanted = digest(token)

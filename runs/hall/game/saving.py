@@ -2,22 +2,24 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import fields
 from io import BytesIO
 from pathlib import Path
 from zipfile import BadZipFile
 
 import numpy as np
-from filelock import FileLock, Timeout
 
 from ....inputs.errors import InputError
-from .room import Room
+from ...results.ownership import OwnedFolder
+from ...results.state_file import State, write_state
+from .room import Room, Seat
 from .watching import Moment
 from .years import Year
 
 VERSION = 2  # 1 had neither the room's setup nor the years
-FILE = "game.sqlite"
+FILE, FIRST_STATE = "game.sqlite", "first-state.npz"
 AFRESH = "Give another folder with --save to start afresh."
 _TABLES = ("accounts", "daily")
 _COVERS = ("section_cover", "well_cover")
@@ -27,18 +29,36 @@ class Save:
     """One server at a time may hold it."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._file = folder, folder / FILE
-        self._lock = FileLock(folder / "game.lock", thread_local=False)
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._lock.acquire(timeout=0)
-        except Timeout:
-            raise InputError(
-                f"Another workshop is running from {folder}. Stop it, or give another --save."
-            ) from None
-        except OSError as error:
-            raise InputError(f"{folder} cannot be written: {error.strerror}. {AFRESH}") from None
-        self._db = sqlite3.connect(self._file, check_same_thread=False)
+        self.folder, self._holds_room = folder, False
+        self._owned = owned = OwnedFolder(
+            folder, "game", "give the same command again", option="--save", unlisted=self._unlisted
+        )
+        with suppress(OSError):  # `held` says why not
+            folder.mkdir(mode=0o700, parents=True)  # it will hold the facilitator's key
+        with ExitStack() as stack:
+            stack.enter_context(owned.held())
+            self._file = owned.in_place(FILE)
+            for ending in ("journal", "wal", "shm"):
+                owned.place(f"{FILE}-{ending}")
+            try:
+                self._db = sqlite3.connect(self._file, check_same_thread=False)
+            except sqlite3.Error:
+                raise self._unusable() from None
+            stack.callback(self._db.close)
+            self.close = stack.pop_all().close
+
+    def _unlisted(self) -> list[str]:
+        is_there = self._holds_room and self._owned.place(FIRST_STATE).is_file()
+        return [FIRST_STATE] if is_there else []
+
+    def first_state(self, make: Callable[[], State], *, is_kept: bool) -> Path:
+        """The file of the state that every game starts from."""
+        self._owned.check([FIRST_STATE])
+        if not (is_kept and (self.folder / FIRST_STATE).is_file()):
+            with self._owned.drafts() as drafts:
+                write_state(drafts / FIRST_STATE, make())
+                self._owned.put({FIRST_STATE: drafts / FIRST_STATE})
+        return (self.folder / FIRST_STATE).resolve()
 
     def read(self) -> Room:
         """The room as it was left, or a new one."""
@@ -50,7 +70,10 @@ class Save:
             if (row := self._db.execute("SELECT version, document FROM room").fetchone()) is None:
                 return Room()
             if row[0] in (1, VERSION):
-                return Room.model_validate_json(row[1])
+                room, self._holds_room = Room.model_validate_json(row[1]), True
+                if row[0] == 1:  # in which a sheet did not take its farm
+                    room.seats = {farm: Seat() for farm in room.game.open.choices} | room.seats
+                return room
         except (sqlite3.Error, ValueError):
             raise self._unusable() from None
         raise InputError(f"{self._file} is from a newer Phreatic. Upgrade. {AFRESH}")
@@ -79,10 +102,6 @@ class Save:
             db.executemany("DELETE FROM years WHERE key = ?", [(k,) for k in kept - years.keys()])
             new = [(key, _packed(years[key], crops)) for key in years.keys() - kept]
             db.executemany("INSERT INTO years VALUES (?, ?)", new)
-
-    def close(self) -> None:
-        self._db.close()
-        self._lock.release()
 
 
 def _packed(year: Year, crops: list[str]) -> bytes:

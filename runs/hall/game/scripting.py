@@ -70,12 +70,12 @@ def season_of(board: Board, game: Game, number: int) -> SeasonSettings:
     if rules.pumping_cap_mm is not None:
         changes["irrigation_cap_mm"] = rules.pumping_cap_mm
     if rules.subsidy_per_ha:
-        paid = dict.fromkeys(_subsidised(board), rules.subsidy_per_ha)
+        paid = dict.fromkeys(subsidised(board), rules.subsidy_per_ha)
         changes["subsidy_per_ha"] = season.subsidy_per_ha | paid
     return season.model_copy(update=changes)
 
 
-def _subsidised(board: Board) -> list[str]:
+def subsidised(board: Board) -> list[str]:
     """Of the crops on offer, the perennials and those that are grown for no sale."""
     offered = {name for crops in board.options.values() for name in crops}
     return [

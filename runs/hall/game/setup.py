@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....inputs.checksums import checksums
 from ....inputs.crops import Crop
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario, as_toml
@@ -35,7 +36,7 @@ def settle(room: Room, board: Board | None, source: Source | None, folder: Path)
                 f"first started, with its scenario and --save {folder}."
             )
         return []
-    source, notes, fingerprint = source or Source(board.given), [], board.fingerprint
+    source, notes, fingerprint = source or Source(board.given), [], board.fingerprint(board.files)
     asked, is_known = _asked(board, source), room.fingerprint == fingerprint
     if room.is_begun and room.setup:
         if not (is_known or room.setup.asked == asked) or _sums(room.files) != _sums(board.files):
@@ -45,12 +46,21 @@ def settle(room: Room, board: Board | None, source: Source | None, folder: Path)
         if room.is_begun and not is_known:
             # Format 1 has only a hash of the settings, whose defaults were those of release 0.1.
             board = Board(as_released(*source), *board.division, board.asked_crops)
-            if room.fingerprint != board.fingerprint:
+            if not _is_as_released(room, board):
                 raise _other_settings(room, board, folder)
             notes.append("This workshop was saved by Phreatic 0.1, and keeps its settings.")
         room.setup = _setup_of(board, asked, folder)
     room.fingerprint, room.files = fingerprint, board.files
     return notes
+
+
+def _is_as_released(room: Room, board: Board) -> bool:
+    """The release also counted files that bear on nothing, such as thumbnails beside a map."""
+    bearing, then = dict(board.files), _sums(room.files)
+    whole = checksums(board.site.files, with_litter=True)
+    return room.fingerprint == board.fingerprint(room.files) and all(
+        file["sha256"] in then for file in whole if file["file"] in bearing
+    )
 
 
 def board_of(room: Room, today: Board | None, folder: Path) -> Board:

@@ -65,7 +65,9 @@ class Troubles:
         shape = (len(board.fields) + 1, len(board.site.crops.names))
         self._deaths = np.zeros((*shape, len(self.DEATHS), 12))
         self._setbacks = np.zeros((*shape, len(self.SETBACKS)))
-        self._was_dead = self._dead()
+        # For a loss that came too near the harvest to be seen: the month, if the land was wet.
+        self._ended_wet = np.zeros(shape, int)
+        self._was_dead, self._crop = self._dead(), landscape.cropping.stand.crop.copy()
         self._depth = landscape.water.depth.copy()
 
     def _dead(self) -> np.ndarray:
@@ -87,7 +89,9 @@ class Troubles:
         cause = np.where(is_dry, 1 + (to_salt > SALTED_SHARE), 0)
         this_month = self._deaths[..., landscape.yesterday.month - 1]
         np.add.at(this_month, (field[died], stand.crop[died], cause[died]), 1)
-        self._was_dead, self._depth = is_dead, water.depth.copy()
+        ended = (stand.crop != self._crop) & ~is_dry
+        self._ended_wet[field[ended], self._crop[ended]] = landscape.yesterday.month
+        self._was_dead, self._depth, self._crop = is_dead, water.depth.copy(), stand.crop.copy()
 
         cells = np.flatnonzero(stand.first_row > 0)
         needed = stand.nitrogen_needed[cells]
@@ -107,7 +111,9 @@ class Troubles:
         """The main cause, and the month from 1 in which most died of it."""
         deaths = self._deaths[field, crop]
         cause = int(deaths.sum(axis=1).argmax())
-        return (self.DEATHS[cause], int(deaths[cause].argmax()) + 1) if deaths.any() else None
+        if deaths.any():
+            return self.DEATHS[cause], int(deaths[cause].argmax()) + 1
+        return ("drowned", month) if (month := int(self._ended_wet[field, crop])) else None
 
     def setback(self, field: int, crop: int) -> str | None:
         setbacks = self._setbacks[field, crop]

@@ -16,13 +16,14 @@ from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.seasons import SeasonSettings
 from ....landscape.landscape import Landscape
 from ... import states
+from ...results.recorder import Columns
 from ...simulation import Simulation
 from .board import Board
 from .moves import Refused
 from .offering import STRATEGIES
 from .room import Game, Record
 from .scripting import equipped, weather_only
-from .years import look_days, started, table
+from .years import DAILY, look_days, started, table
 
 Strategy = Literal["scenario", "strict", "adaptive", "coordinated"]
 EXPLORED_YEARS = 40
@@ -45,11 +46,10 @@ class Trial(Record):
 @dataclass(frozen=True)
 class Outcome:
     depth_m: np.ndarray  # the landscape's mean at the end of each month
-    flooded_share: np.ndarray  # likewise
     rain_mm: np.ndarray  # by year
-    profit: np.ndarray  # [year, farm]
-    lost_share: float  # of the area harvested
-    unsown_share: float
+    accounts: list[Columns]  # by year
+    harvests: Columns
+    daily: Columns
     map_level_m: np.ndarray  # the mean
 
 
@@ -126,21 +126,18 @@ def _run(board: Board, scenario: Scenario, painted: list[int] | None = None) -> 
     while landscape.today <= site.end:
         for day in look_days(landscape.today, 1):
             simulation.advance(day)
-            months.append((simulation.mean_depth_m, simulation.flooded_fraction))
+            months.append(simulation.mean_depth_m)
             level += (landscape.water.depth - landscape.water.pond)[board.shown]
         ends.append((landscape.today - site.start).days)
-    accounts, harvests = table(simulation, "accounts"), table(simulation, "harvests")
-    by_field = accounts["profit"].reshape(-1, len(board.fields))
-    depth, flooded = np.array(months).T
-    rain_mm = np.add.reduceat(table(simulation, "daily")["rain_mm"], ends[:-1])
+    accounts, harvests, daily = (table(simulation, n) for n in ("accounts", "harvests", "daily"))
     simulation.release()
+    rows = np.arange(len(accounts["profit"])).reshape(-1, len(board.fields))
     return Outcome(
-        depth,
-        flooded,
-        rain_mm,
-        np.array([np.bincount(site.tenure.field_farm, row) for row in by_field]),
-        float(harvests["lost_fraction"] @ harvests["area_ha"] / (harvests["area_ha"].sum() or 1)),
-        float(accounts["unsown_ha"].sum() / accounts["area_ha"].sum()),
+        np.array(months),
+        np.add.reduceat(daily["rain_mm"], ends[:-1]),
+        [{name: values[year] for name, values in accounts.items()} for year in rows],
+        harvests,
+        {name: daily[name] for name in DAILY},
         level / len(months) * (1.0 if board.has_table else np.nan),
     )
 

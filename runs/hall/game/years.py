@@ -1,6 +1,7 @@
 """Playing a game's years on the model, each from the state that the last one left."""
 
 import json
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date
@@ -118,7 +119,7 @@ class Years:
         for row in range(len(rows["field"])):
             place = (fields.index(rows["field"][row]), crops.names.index(rows["crop"][row]))
             lost, relative = float(rows["lost_fraction"][row]), float(rows["relative_yield"][row])
-            death, month = troubles.death(*place) or (None, None)
+            death, month = (lost and troubles.death(*place)) or (None, None)
             by_field[rows["field"][row]].append(
                 {
                     "crop": rows["crop"][row],
@@ -128,7 +129,7 @@ class Years:
                     "lost": lost,
                     "death": death,
                     "month": month,
-                    "setback": troubles.setback(*place)
+                    "setback": troubles.setback(*place) or "weather"
                     if relative < GOOD_YIELD * (1 - lost)
                     else None,
                 }
@@ -170,8 +171,13 @@ def started(site: Site, state: State | None = None) -> Simulation:
 def table(simulation: Simulation, name: str) -> Columns:
     store = simulation.recorder.store
     assert isinstance(store, MemoryStore)
-    parts = store.tables[name]
-    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]} if parts else {}
+    return stacked(store.tables[name])
+
+
+def stacked(parts: Sequence[Columns]) -> Columns:
+    """The columns that all have: years that an earlier version saved may lack some."""
+    names = [name for name in parts[0] if all(name in part for part in parts)] if parts else []
+    return {name: np.concatenate([part[name] for part in parts]) for name in names}
 
 
 def look_days(first: date, in_a_month: int) -> list[date]:

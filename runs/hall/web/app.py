@@ -15,6 +15,7 @@ from .live import Live
 from .routes import for_everyone, for_facilitator
 
 PAGES = Path(__file__).parents[1] / "pages"
+TEXTS = PAGES.with_name("text")
 SCREENS = ("screen", "facilitator", "debrief", "explore", "sheets")
 # Windows can be set to call a script plain text, which browsers then refuse to run.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from ...results import figures
+from ..game.accounts import Pair, of_fields, other_rain, rival_of
 from ..game.board import Board
 from ..game.hall import Hall
 from ..game.moves import Refused
-from ..game.room import Game, Room
+from ..game.room import Room
 from ..game.what_if import Outcome
-from ..game.years import Year
+from ..game.years import Year, stacked
 from .drawing import rounded, water_map
-from .views import View, by_farm, month_ends
+from .views import View, change_view, month_ends, zone_of
 
 
 def played_game(room: Room, number: int | None) -> int:
@@ -22,30 +24,29 @@ def played_game(room: Room, number: int | None) -> int:
     return played[-1] if number is None else number
 
 
-def debrief(hall: Hall, number: int | None) -> View:
+def debrief(hall: Hall, number: int | None, against: int | None = None) -> View:
+    """Against its own number, a game is compared with no other."""
     board, (room, games) = hall.board, hall.now
     number = played_game(room, number)
-    game = room.games[number]
-    years = games[number]
-    own = _outcome(board, years)
+    game, years = room.games[number], games[number]
+    rival = rival_of(room, number) if against is None else played_game(room, against)
+    pair = None if rival is None or rival == number else Pair.of(games, number, rival)
+    own = _outcome(years)
     others = {name: hall.compared(game, name) for name in board.strategies or ["scenario"]}
-    runs = [{"game": number} | figures(board, own)]
-    for n, other in enumerate(room.games):
-        if n != number and _has_same_years(game, other):
-            outcome = _outcome(board, games[n][: len(years)])
-            runs.append({"game": n} | figures(board, outcome))
-    runs += [{"strategy": name} | figures(board, outcome) for name, outcome in others.items()]
+    runs = [{"game": number} | summed_up(board, own)]
+    if pair and rival is not None:
+        shared = len(pair.before)
+        for n in (rival,) if shared == len(years) else (number, rival):
+            runs.append({"game": n} | summed_up(board, _outcome(games[n][:shared])))
+    runs += [{"strategy": name} | summed_up(board, outcome) for name, outcome in others.items()]
     sent = np.maximum(np.mean([year.sent_m3 for year in years], axis=0), 0)[:-1, :-1]
     return {
         "number": number,
         "games": [
-            {
-                "practice": other.practice,
-                "game": sum(not g.practice for g in room.games[: n + 1]),
-                "rounds": len(other.played),
-            }
-            for n, other in enumerate(room.games)
+            title | {"rounds": len(played)}
+            for title, played in zip(room.titles(), games, strict=True)
         ],
+        "pair": pair and _pair(board, room, pair),
         "runs": runs,
         "rounds": [
             {
@@ -56,10 +57,7 @@ def debrief(hall: Hall, number: int | None) -> View:
             }
             for n, (year, played) in enumerate(zip(years, game.played, strict=True))
         ],
-        "subsidy": round(
-            np.mean([y.accounts["subsidy"].sum() for y in years]) / board.farm_ha.sum()
-        ),
-        "farms": _farms(board, room, years, own, others.get("coordinated"), sent),
+        "farms": _farms(board, room, years, pair, others.get("coordinated"), sent),
         "flows": [
             [int(giver), int(taker), round(sent[giver, taker])]
             for giver, taker in zip(*np.nonzero(sent >= 1), strict=True)
@@ -68,44 +66,55 @@ def debrief(hall: Hall, number: int | None) -> View:
     }
 
 
-def _has_same_years(game: Game, other: Game) -> bool:
-    rounds = range(len(game.played))
-    return (
-        not other.practice
-        and len(other.played) >= len(rounds)
-        and all(game.imposed.get(n) == other.imposed.get(n) for n in rounds)
-    )
+def _zones(board: Board) -> dict[str, np.ndarray]:
+    is_upland = board.is_upland[board.site.tenure.field_farm]
+    return {"all": is_upland | True, "upland": is_upland, "lowland": ~is_upland}
 
 
-def _outcome(board: Board, years: list[Year]) -> Outcome:
+def _pair(board: Board, room: Room, pair: Pair) -> View:
+    first, second = room.games[pair.earlier], room.games[pair.later]
+    return {
+        "earlier": pair.earlier,
+        "later": pair.later,
+        "years": len(pair.before),
+        "other_rain": other_rain(first, second),
+        "other_nitrogen": first.fertiliser != second.fertiliser,
+        "zones": {
+            zone: change_view(pair, fields)
+            for zone, fields in _zones(board).items()
+            if fields.any()
+        },
+    }
+
+
+def _outcome(years: list[Year]) -> Outcome:
     months = [moment for year in years for moment in month_ends(year)]
     harvests = [row for year in years for rows in year.harvests for row in rows]
+    columns = {"crop": "crop", "area_ha": "ha", "lost_fraction": "lost"}
     return Outcome(
         np.array([moment.mean_depth_m for moment in months]),
-        np.array([moment.flooded_share for moment in months]),
         np.array([year.rain_mm.sum() for year in years]),
-        np.array([by_farm(board, year.accounts["profit"]) for year in years]),
-        sum(row["lost"] * row["ha"] for row in harvests) / (sum(r["ha"] for r in harvests) or 1),
-        float(np.mean([y.accounts["unsown_ha"].sum() for y in years]) / board.farm_ha.sum()),
+        [year.accounts for year in years],
+        {name: np.array([row[key] for row in harvests]) for name, key in columns.items()},
+        stacked([year.daily for year in years]),
         np.mean([moment.map_level_m for moment in months], axis=0),
     )
 
 
-def figures(board: Board, outcome: Outcome) -> View:
-    def per_ha(farms: np.ndarray) -> int | None:
-        area = board.farm_ha[farms].sum()
-        return round(outcome.profit.mean(axis=0)[farms].sum() / area) if area else None
-
+def summed_up(board: Board, outcome: Outcome) -> View:
+    zones = {zone: of_fields(outcome.accounts, fields) for zone, fields in _zones(board).items()}
+    lost = figures.crops_lost(outcome.harvests, figures.perennials_of(board.site.crops))
     return {
-        "profit": per_ha(np.arange(len(board.farms))),
-        "upland": per_ha(board.is_upland),
-        "lowland": per_ha(~board.is_upland),
-        "lost": rounded(outcome.lost_share, 3),
-        "unsown": rounded(outcome.unsown_share, 3),
-        "depth": rounded(outcome.depth_m.mean()),
-        "flooded": rounded(outcome.flooded_share.max(), 3),
+        "profit": rounded(figures.margin(zones["all"]).overall()),
+        "subsidy": rounded(figures.outside_money(zones["all"]).overall()),
+        "upland": rounded(figures.margin(zones["upland"]).overall()),
+        "lowland": rounded(figures.margin(zones["lowland"]).overall()),
+        "lost": rounded(lost.overall(), 5),
+        "unsown": rounded(figures.unsown(zones["all"]).overall(), 5),
+        "depth": rounded(figures.daily_mean(outcome.daily, "water_table_depth_m").overall(), 4),
+        "flooded": rounded(figures.flood_peak(outcome.daily).share, 5),
         "depths": rounded(outcome.depth_m),
-        "profits": rounded(outcome.profit.sum(axis=1) / board.farm_ha.sum(), 0),
+        "profits": rounded([figures.margin(year).overall() for year in outcome.accounts], 0),
         "rains": rounded(outcome.rain_mm, 0),
     }
 
@@ -133,21 +142,25 @@ def _farms(
     board: Board,
     room: Room,
     years: list[Year],
-    own: Outcome,
+    pair: Pair | None,
     together: Outcome | None,
     sent: np.ndarray,
 ) -> list[View]:
     """Without names, a row has nothing by which its farm could be found on the map."""
-    profit, rows = own.profit.mean(axis=0) / board.farm_ha, []
-    for farm in np.argsort(-profit, kind="stable").tolist():
-        fields, to_mm = board.fields_of[farm], 0.1 / board.farm_ha[farm]
-        row = {
-            "zone": "upland" if board.is_upland[farm] else "lowland",
-            "profit": round(profit[farm]),
+    rows = []
+    for farm, fields in enumerate(board.fields_of):
+        accounts = of_fields([year.accounts for year in years], fields)
+        profit, to_mm = figures.margin(accounts).overall(), 0.1 / board.farm_ha[farm]
+        row: View = {
+            "zone": zone_of(board, farm),
+            "profit": rounded(profit),
+            "subsidy": rounded(figures.outside_money(accounts).overall()),
         }
-        if together:
-            otherwise = together.profit[:, farm].mean() / board.farm_ha[farm]
-            row["gain"] = round(profit[farm] - otherwise)
+        if pair:
+            row["pair"] = change_view(pair, fields)
+        elif together:
+            otherwise = figures.margin(of_fields(together.accounts, fields)).overall()
+            row["coordinated"] = rounded(otherwise)
         if room.display.named_results:
             row |= {
                 "farm": farm,
@@ -158,4 +171,4 @@ def _farms(
         if room.display.reveal_choices:
             row["grown"] = [[_option(board, year.harvests[f]) for f in fields] for year in years]
         rows.append(row)
-    return rows
+    return sorted(rows, key=lambda row: -(row["pair"]["change"] if pair else row["profit"]))

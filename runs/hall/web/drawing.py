@@ -8,7 +8,7 @@ from rasterio.features import shapes
 
 from ....inputs.crops import price_in
 from ...report.kit import colours
-from ..game.board import Board
+from ..game.board import INPUT_PRICES, Board
 from ..game.watching import Moment
 
 OUTSIDE = 255
@@ -72,11 +72,13 @@ def board_view(board: Board) -> dict[str, Any]:
         "pastures": board.pastures,
         "unfarmed": _outlines(board, (board.owner < farms).astype(int), 1)[0],
         "has_table": board.has_table,
+        "irrigates": any(farmer.irrigation.rule != "none" for farmer in site.farmers),
         "crops": [
             {
                 "name": name,
                 "colour": colour,
                 "perennial": bool(number) and site.crops[name].perennial,
+                "is_sold": bool(number and site.crops[name].price_per_t),
                 "roots": site.crops[name].root_depth_m if number else 0,
             }
             for number, (name, colour) in enumerate(
@@ -116,17 +118,21 @@ def board_view(board: Board) -> dict[str, Any]:
     }
 
 
-def price_list(board: Board, season: int) -> list[dict[str, Any]]:
-    """Of each crop that players are offered."""
+def price_lists(board: Board, season: int) -> dict[str, Any]:
+    """Of each crop that players are offered, and of what they may add to it."""
     names = dict.fromkeys(name for option in board.offered for name in board.options[option])
-    return [
-        {
-            "crop": board.site.crops.names.index(name),
-            "price": price_in(board.site.crops[name].price_per_t, season),
-            "cost": price_in(board.site.crops[name].seed_cost_per_ha, season),
-        }
-        for name in names
-    ]
+    crops, prices = board.site.crops, board.scenario.prices
+    return {
+        "prices": [
+            {
+                "crop": crops.names.index(name),
+                "price": price_in(crops[name].price_per_t, season),
+                "cost": price_in(crops[name].seed_cost_per_ha, season),
+            }
+            for name in names
+        ],
+        "input_prices": {key: price_in(getattr(prices, key), season) for key in INPUT_PRICES},
+    }
 
 
 def water_map(board: Board, level_m: np.ndarray) -> str:

@@ -22,7 +22,7 @@ class Live:
     """Holds each page's request until there is something new for it."""
 
     def __init__(self, hall: Hall, address: str) -> None:
-        self.hall, self.address, self.is_closing = hall, address, False
+        self.hall, self.address, self._is_closing = hall, address, False
         self._views, self._news = Views(hall, hall.now, address), asyncio.Event()
 
     @property
@@ -31,7 +31,11 @@ class Live:
             self._views = Views(self.hall, now, self.address)
         return self._views
 
-    def wake_all(self) -> None:
+    def close(self) -> None:
+        self._is_closing = True
+        self._wake_all()
+
+    def _wake_all(self) -> None:
         news, self._news = self._news, asyncio.Event()
         news.set()
 
@@ -42,7 +46,7 @@ class Live:
             move(room)
 
         await run_in_threadpool(self.hall.change, checked)
-        self.wake_all()
+        self._wake_all()
         return {"turn": self.hall.now.room.turn}
 
     async def state(self, key: str, seen: str) -> Response:
@@ -55,7 +59,7 @@ class Live:
             view = json.dumps(views.of(caller))
             if (stamp := digest(view)[:16]) != seen:
                 return json_answer(f'{{"stamp": "{stamp}", "view": {view}}}')
-            if clock() >= deadline or self.is_closing:
+            if clock() >= deadline or self._is_closing:
                 return json_answer(json.dumps({"stamp": stamp}))
             with suppress(TimeoutError):
                 await asyncio.wait_for(news.wait(), deadline - clock())

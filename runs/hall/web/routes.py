@@ -2,7 +2,7 @@
 
 import asyncio
 import json
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import segno
 from fastapi import APIRouter, Depends, Request, Response
@@ -10,12 +10,13 @@ from pydantic import AfterValidator, Field
 from starlette.concurrency import run_in_threadpool
 
 from ....inputs.scenario import as_toml
+from ....inputs.scenario.tables import OutputSettings
 from ..game import moves
 from ..game.moves import Refused
 from ..game.room import Choice, Display, Imposed, Record, Room, Rules
 from ..game.scripting import as_scenario
 from ..game.what_if import Trial, explored
-from .debrief import debrief, figures, played_game
+from .debrief import debrief, played_game, summed_up
 from .drawing import board_view, water_map
 from .guards import Caller, identify, key_of
 from .live import Live, json_answer
@@ -42,14 +43,22 @@ class Joining(Record):
 class Seating(Record):
     farm: int
     name: Name | None
+    reopen: bool = True
+
+
+class OfFarm(Record):
+    farm: int
 
 
 class ForTurn(Record):
     turn: int
 
 
-class Choosing(ForTurn):
+class Withdrawing(ForTurn):
     farm: int
+
+
+class Choosing(Withdrawing):
     choices: list[Choice]
 
 
@@ -88,6 +97,11 @@ def for_everyone(live: Live) -> APIRouter:
     async def get_film() -> Response:
         return json_answer(json.dumps(live.views.film()))
 
+    @routes.get("/effects")
+    def get_effects() -> dict[str, Any]:
+        effects = live.hall.effects
+        return {"groups": effects.of(live.hall.now.room.game), "farms": effects.group.tolist()}
+
     @routes.get("/qr")
     async def get_qr() -> list[list[int]]:
         code = segno.make(f"{live.address}#{live.hall.now.room.code}", micro=False)
@@ -105,7 +119,8 @@ def for_everyone(live: Live) -> APIRouter:
             caller = identify(room, key_of(request.headers))
             if caller not in (Caller("facilitator"), Caller("player", asked.farm)):
                 raise Refused("forbidden")
-            moves.choose(board, room, asked.farm, asked.choices)
+            is_sheet = caller.role == "facilitator"
+            moves.choose(board, room, asked.farm, asked.choices, is_sheet=is_sheet)
 
         return await live.change(move, asked.turn)
 
@@ -152,27 +167,46 @@ def for_facilitator(live: Live, texts: dict[str, dict[str, str]]) -> APIRouter:
     @routes.post("/display")
     async def display(asked: Display) -> dict[str, int]:
         def move(room: Room) -> None:
+            if room.display.open_to_join and not asked.open_to_join:
+                moves.close_room(room)
             room.display = _updated(room.display, asked)
 
         return await live.change(move)
 
     @routes.post("/seat")
     async def seat(asked: Seating) -> dict[str, int]:
-        return await live.change(lambda room: moves.seat(board, room, asked.farm, asked.name))
+        return await live.change(
+            lambda room: moves.seat(board, room, asked.farm, asked.name, reopen=asked.reopen)
+        )
+
+    @routes.post("/give_back")
+    async def give_back(asked: OfFarm) -> dict[str, int]:
+        return await live.change(lambda room: moves.give_back(room, asked.farm))
+
+    @routes.post("/withdraw")
+    async def withdraw(asked: Withdrawing) -> dict[str, int]:
+        return await live.change(lambda room: moves.withdraw(board, room, asked.farm), asked.turn)
 
     @routes.get("/farm")
     async def get_farm(farm: int) -> Response:
         moves.check_farm(board, farm)
-        return json_answer(json.dumps(live.views.of(Caller("player", farm))))
+        return json_answer(json.dumps(live.views.at_desk(farm)))
+
+    @routes.get("/farms")
+    async def get_farms() -> Response:
+        views = live.views
+        return json_answer(json.dumps([views.at_desk(farm) for farm in range(len(board.farms))]))
 
     @routes.get("/debrief")
-    async def get_debrief(game: int | None = None) -> Response:
-        return json_answer(json.dumps(await run_in_threadpool(debrief, hall, game)))
+    async def get_debrief(game: int | None = None, against: int | None = None) -> Response:
+        return json_answer(json.dumps(await run_in_threadpool(debrief, hall, game, against)))
 
     @routes.get("/export")
-    def export(game: int | None = None) -> Response:
+    def export(game: int | None = None, language: str = "") -> Response:
         room = hall.now.room
         scenario = as_scenario(board, room.games[played_game(room, game)])
+        if language[:2] in get_args(OutputSettings.model_fields["language"].annotation):
+            scenario = scenario.changed({"output.language": language[:2]})
         return Response(as_toml(scenario), media_type="application/toml")
 
     @routes.get("/workbook")
@@ -210,7 +244,7 @@ def for_facilitator(live: Live, texts: dict[str, dict[str, str]]) -> APIRouter:
         async with running:
             outcome = await run_in_threadpool(explored, board, trial)
         return json_answer(
-            json.dumps(figures(board, outcome) | {"water": water_map(board, outcome.map_level_m)})
+            json.dumps(summed_up(board, outcome) | {"water": water_map(board, outcome.map_level_m)})
         )
 
     return routes

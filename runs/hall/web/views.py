@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...results import figures
+from ..game.accounts import Pair, account, rival_of
 from ..game.board import Board
 from ..game.hall import Hall, Now
-from ..game.moves import is_over
-from ..game.room import Choice, Game
+from ..game.moves import has_sheet, is_over, reopened
+from ..game.room import Choice, Game, Round, digest
 from ..game.scripting import weather_only
 from ..game.watching import Moment
 from ..game.years import LOOKS_A_MONTH, Year
-from .drawing import centres, frame, price_list, rounded, water_map
+from .drawing import centres, frame, price_lists, rounded, water_map
 from .guards import Caller
 
 View = dict[str, Any]
@@ -43,12 +45,12 @@ def month_ends(year: Year) -> list[Moment]:
     return year.moments[LOOKS_A_MONTH - 1 :: LOOKS_A_MONTH]
 
 
-def by_farm(board: Board, by_field: np.ndarray) -> np.ndarray:
-    return np.bincount(board.site.tenure.field_farm, by_field)
+def zone_of(board: Board, farm: int) -> str:
+    return "upland" if board.is_upland[farm] else "lowland"
 
 
-def _listed(choices: Sequence[Choice] | None) -> list[View] | None:
-    return None if choices is None else [choice.model_dump() for choice in choices]
+def change_view(pair: Pair, fields: Sequence[int] | np.ndarray) -> View:
+    return {name: rounded(amount) for name, amount in pair.change(fields).items()}
 
 
 class Views:
@@ -61,17 +63,16 @@ class Views:
         board, display, game = hall.board, now.room.display, now.room.game
         self._centres = centres(board, board.owner, len(board.farms))
         self._shared: View = {
+            **now.room.titles()[-1],
+            "workshop": digest(now.room.secret)[:8],  # a phone may remember a rehearsal
             "turn": now.room.turn,
-            "game": sum(not game.practice for game in now.room.games),
-            "practice": game.practice,
+            "place": f"{game.first_turn}.{len(game.played)}",  # the same after an undo
             "round": len(game.played) + 1,
             "over": is_over(board, game),
             "rules": game.open.rules.model_dump(),
             "fertiliser": game.fertiliser,
             "outlook": None if is_over(board, game) else outlook(board, game),
-            "prices": price_list(
-                board, board.seasons[min(len(game.played), len(board.seasons) - 1)]
-            ),
+            **price_lists(board, board.seasons[min(len(game.played), len(board.seasons) - 1)]),
             "display": display.model_dump(),
             "water": water_map(board, self._moment.map_level_m),
             "choices": self._choices() if display.reveal_choices else None,
@@ -85,17 +86,25 @@ class Views:
         """The open round's, or the last year's once the game is over."""
         game = self._game
         latest = game.played[-1] if is_over(self._board, game) else game.open
-        return {str(farm): _listed(choices) for farm, choices in latest.choices.items()}
+        return {str(farm): self._listed(own, latest) for farm, own in latest.choices.items()}
+
+    def _listed(self, choices: Sequence[Choice] | None, when: Round) -> list[View] | None:
+        """Without what the rules have switched off."""
+        off: View = {} if when.rules.irrigation else {"irrigate": False}
+        off |= {} if self._game.fertiliser else {"fertiliser": 1.0}
+        return None if choices is None else [choice.model_dump() | off for choice in choices]
 
     def _guest(self) -> View:
         room, board, years = self._room, self._board, self._years
         results = []
         if years:
-            last = by_farm(board, years[-1].accounts["profit"]) / board.farm_ha
+            last = figures.margin(years[-1].accounts).by(
+                board.site.tenure.field_farm, len(board.farms)
+            )
             results = [
                 {
                     "farm": int(farm) if room.display.named_results else None,
-                    "zone": "upland" if board.is_upland[farm] else "lowland",
+                    "zone": zone_of(board, farm),
                     "last": round(float(last[farm])),
                 }
                 for farm in np.argsort(-last, kind="stable")
@@ -111,8 +120,7 @@ class Views:
                 }
                 for farm, seat in room.seats.items()
             },
-            # Sheets that the facilitator has entered for farms with no named player.
-            "unnamed": sorted(set(self._game.open.choices) - set(room.seats)),
+            "reopened": reopened(room),
             "film": f"{years[-1].key[:12] if years else ''}{room.display.reveal_choices}",
             "depths": rounded([m.mean_depth_m for year in years for m in month_ends(year)]),
             "rains": [round(year.rain_mm.sum()) for year in years],
@@ -123,21 +131,37 @@ class Views:
         game = self._game
         return self._guest() | {
             "choices": self._choices(),
+            "drafts": sorted(game.open.drafts),
+            "kept": [len(game.played) + 2 + n for n in range(len(game.undone))],
+            "titles": self._room.titles(),
+            "latest": max((n for n, g in enumerate(self._room.games) if g.played), default=None),
             "rounds": len(self._board.seasons),
             "imposed": game.imposed.get(len(game.played)),
             "can_undo": bool(game.played) or len(self._room.games) > 1,
-            "has_results": any(game.played for game in self._room.games),
+        }
+
+    def at_desk(self, farm: int) -> View:
+        """What its player sees, and what the facilitator can take back there."""
+        room, open_round = self._room, self._game.open
+        return self.of(Caller("player", farm)) | {
+            "is_taken": farm in room.seats,
+            "has_phone": bool((seat := room.seats.get(farm)) and seat.token_digest),
+            "former": freed.seat.name if (freed := room.freed.get(farm)) else None,
+            "has_sheet": has_sheet(room, farm),
+            "withdrawn": self._listed(open_round.withdrawn.get(farm), open_round),
         }
 
     def _player(self, farm: int) -> View:
         board, game, moment = self._board, self._game, self._moment
         fields, site = board.fields_of[farm], board.site
+        last = game.played[-1] if game.played else Round()
         named = zip(site.scenario.wells, site.well_cells, moment.named_wells_m, strict=True)
         return {
             "farm": farm,
             "name": seat.name if (seat := self._room.seats.get(farm)) else "",
-            "sent": _listed(game.open.choices.get(farm)),
-            "previous": _listed(game.played[-1].choices.get(farm)) if game.played else None,
+            "sent": self._listed(game.open.choices.get(farm), game.open),
+            "draft": self._listed(game.open.drafts.get(farm), game.open),
+            "previous": self._listed(last.choices.get(farm), last),
             "wells": rounded(moment.well_level_m[fields]),
             "flooded": rounded(moment.field_flooded[fields]),
             "named_wells": [
@@ -145,20 +169,19 @@ class Views:
                 for well, cell, depth in named
                 if board.owner[cell] == farm
             ],
-            "accounts": [self._account(year, fields) for year in self._years],
+            "accounts": [account(year, fields) for year in self._years],
+            "change": self._change(fields),
             "story": self._story(self._years[-1], farm) if self._years else None,
         }
 
-    def _account(self, year: Year, fields: list[int]) -> View:
-        revenue, subsidy, profit = (
-            float(year.accounts[name][fields].sum()) for name in ("revenue", "subsidy", "profit")
-        )
-        return {
-            "revenue": round(revenue),
-            "subsidy": round(subsidy),
-            "costs": round(revenue + subsidy - profit),
-            "profit": round(profit),
-        }
+    def _change(self, fields: list[int]) -> View | None:
+        """A farm's own line of the debrief, which its player then knows among nameless ones."""
+        latest = len(self._room.games) - 1
+        if (rival := rival_of(self._room, latest)) is None:
+            return None
+        pair = Pair.of(self.now.games, rival, latest)
+        facts = {"from": self._room.titles()[rival], "years": len(pair.before)}
+        return facts | change_view(pair, fields)
 
     def _story(self, year: Year, farm: int) -> View:
         board, months = self._board, month_ends(year)
@@ -168,7 +191,7 @@ class Views:
             "fields": [
                 {
                     "harvests": year.harvests[field],
-                    "profit": round(year.accounts["profit_per_ha"][field]),
+                    **account(year, [field], board.field_ha[field]),
                     "irrigation": round(year.accounts["irrigation_mm"][field]),
                     "fertiliser": round(year.accounts["fertiliser_kg_ha"][field]),
                     "levels": rounded([m.well_level_m[field] for m in months]),

@@ -8,16 +8,18 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 
+from ...language.texts import fill
+from ...results import figures
+from ..game.accounts import Pair, account, of_fields, rival_of
 from ..game.board import Board
 from ..game.hall import Hall
 from ..game.room import Room, Round
 from ..game.years import Year
 from .debrief import played_game
 from .drawing import rounded
-from .views import month_ends
+from .views import month_ends, zone_of
 
 Row = dict[str, Any]  # by the key of its heading, under [workbook] in the text files
-MONEY = ("revenue", "subsidy", "profit")
 NARROWEST, WIDEST = 14, 34
 
 
@@ -25,11 +27,17 @@ def workbook(hall: Hall, words: dict[str, str]) -> bytes:
     board, (room, games) = hall.board, hall.now
     played_game(room, None)
     sheets: dict[str, list[Row]] = {"farms": [], "harvests": []}
-    for place, game in enumerate(room.games):
-        number = sum(g.practice == game.practice for g in room.games[: place + 1])
-        name = words["round.game"].replace("{n}", str(number))
-        if game.practice:
-            name = f"{words['round.practice']} {number}"
+    names = [
+        f"{words['round.practice']} {title['game']}"
+        if title["practice"]
+        else fill(words["round.game"], {"n": title["game"]})
+        for title in room.titles()
+    ]
+    for place, (name, game) in enumerate(zip(names, room.games, strict=True)):
+        if (rival := rival_of(room, place)) is not None and rival < place:
+            pair = Pair.of(games, rival, place)
+            which = {"game": name, "against": names[rival], "years": len(pair.before)}
+            sheets.setdefault("changes", []).extend(which | r for r in _changes(board, pair, words))
         for n, (year, played) in enumerate(zip(games[place], game.played, strict=True), 1):
             when = {"game": name, "year": n}
             sheets["farms"] += [when | row for row in _farms(board, room, year, played, words)]
@@ -37,27 +45,29 @@ def workbook(hall: Hall, words: dict[str, str]) -> bytes:
     return _written(sheets, words, board.scenario.prices.currency)
 
 
+def _changes(board: Board, pair: Pair, words: dict[str, str]) -> Iterator[Row]:
+    for farm, fields in enumerate(board.fields_of):
+        whose = {"farm": board.farms[farm], "zone": words[f"zone.{zone_of(board, farm)}"]}
+        yield whose | {f"pair_{name}": rounded(n) for name, n in pair.change(fields).items()}
+
+
 def _farms(
     board: Board, room: Room, year: Year, played: Round, words: dict[str, str]
 ) -> Iterator[Row]:
     for farm, fields in enumerate(board.fields_of):
-        revenue, subsidy, profit = (year.accounts[name][fields].sum() for name in MONEY)
         depths = [moment.well_level_m[fields].mean() for moment in month_ends(year)]
         area_ha = board.farm_ha[farm]
         yield {
             "farm": board.farms[farm],
             "player": seat.name if (seat := room.seats.get(farm)) else None,
             "chose": words["yes" if farm in played.choices else "no"],
-            "zone": words["zone.upland" if board.is_upland[farm] else "zone.lowland"],
+            "zone": words[f"zone.{zone_of(board, farm)}"],
             "area": rounded(area_ha),
             "rain": round(year.rain_mm.sum()),
             "depth": rounded(sum(depths) / len(depths)),
             "water": round(0.1 * year.sent_m3[:, farm].sum() / area_ha),
-            "revenue": round(revenue),
-            "subsidy": round(subsidy),
-            "costs": round(revenue + subsidy - profit),
-            "profit": round(profit),
-            "profit_per_ha": round(profit / area_ha),
+            **account(year, fields),
+            "profit_per_ha": round(figures.margin(of_fields([year.accounts], fields)).overall()),
         }
 
 
@@ -81,7 +91,7 @@ def _written(sheets: dict[str, list[Row]], words: dict[str, str], currency: str)
     for name, rows in sheets.items():
         title = "".join(c for c in words[f"workbook.{name}"] if c.isalnum() or c == " ")
         sheet = book.create_sheet(title[:31] or name)
-        heads = [words[f"workbook.{key}"].replace("{currency}", currency) for key in rows[0]]
+        heads = [fill(words[f"workbook.{key}"], {"currency": currency}) for key in rows[0]]
         for r, values in enumerate([heads, *(row.values() for row in rows)], 1):
             for c, value in enumerate(values, 1):
                 if isinstance(value, str):

@@ -9,9 +9,9 @@ from phreatic.runs import open_scenario
 from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.hall import Hall
 from phreatic.runs.hall.game.saving import Save
-from phreatic.runs.hall.web.app import build_app
+from phreatic.runs.hall.web.app import TEXTS, build_app
 from phreatic.runs.hall.web.live import Live
-from phreatic.runs.hall.web.texts import read_texts
+from phreatic.runs.language.texts import every_language
 
 # Three farms of two fields, down a slope, for four years.
 SMALL = {
@@ -39,7 +39,7 @@ class Table:
             self.save.close()
             raise
         self.secret, self.code = self.hall.now.room.secret, self.hall.now.room.code
-        app = build_app(Live(self.hall, "http://127.0.0.1:8000/"), read_texts())
+        app = build_app(Live(self.hall, "http://127.0.0.1:8000/"), every_language(TEXTS))
         self.client = TestClient(app).__enter__()
 
     def ask(self, key, path, body=None):
@@ -55,7 +55,7 @@ class Table:
         return self.hall.now.room.turn
 
     def lead(self, path, **body):
-        turn = {} if path in ("display", "seat") else {"turn": self.turn}
+        turn = {} if path in ("display", "seat", "give_back") else {"turn": self.turn}
         answer = self.ask(self.secret, path, turn | body)
         assert answer.status_code == 200, answer.text
 

@@ -12,6 +12,9 @@ OF_THE_FACILITATOR = [
     ("rules", {"turn": 1, "imposed": "wet"}),
     ("display", {"reveal_choices": True}),
     ("seat", {"farm": 1, "name": None}),
+    ("give_back", {"farm": 1}),
+    ("withdraw", {"turn": 1, "farm": 1}),
+    ("farms", None),
     ("explore", {}),
     ("explore", None),
     ("farm?farm=1", None),
@@ -29,7 +32,7 @@ def test_only_the_facilitator_leads(table):
         for path, body in OF_THE_FACILITATOR:
             assert table.ask(key, path, body).status_code == status, path
     assert table.hall.now is before
-    for path in ("state", "board", "film", "qr"):
+    for path in ("state", "board", "film", "qr", "effects"):
         assert table.ask("", path).status_code == 401
 
 
@@ -51,7 +54,8 @@ def test_a_seat_is_taken_once_and_asking_twice_does_no_harm(table):
     ana = table.join(0)
     table.lead("seat", farm=1, name="On paper")
     assert join(0, ana) == {"turn": 0}
-    assert join(0, "e" * 32) == join(1, "e" * 32) == join(2, ana) == {"refused": "taken"}
+    assert join(0, "e" * 32) == join(1, "e" * 32) == {"refused": "taken"}
+    assert join(2, ana) == {"refused": "one_farm"}
     assert join(3, "e" * 32) == join(-1, "e" * 32) == join(2, "e") == {"refused": "bad_request"}
     table.lead("display", open_to_join=False)
     assert join(2, "e" * 32) == {"refused": "closed"}
@@ -71,7 +75,12 @@ def test_hidden_choices_change_nothing_that_others_are_sent(table):
     everything = "".join(seen("maize", "maize")[1:])
     assert not any(word in everything for word in ("cover", "roots", '"option"', table.secret, ana))
     assert {row["farm"] for row in table.view(table.code)["results"]} == {None}
-    assert set(table.ask(table.secret, "debrief").json()["farms"][0]) == {"zone", "profit", "gain"}
+    assert set(table.ask(table.secret, "debrief").json()["farms"][0]) == {
+        "zone",
+        "profit",
+        "subsidy",
+        "coordinated",
+    }
 
     table.lead("display", reveal_choices=True, named_results=True)
     assert table.view(ana)["choices"]["1"][0]["option"] == "maize"

@@ -125,7 +125,7 @@ def test_group_rules_bind_players_and_simulated_farmers(table):
 def test_the_game_ends_with_the_weather(table):
     for _ in range(4):
         table.choose(table.secret, 1, "maize", "fallow")
-        assert table.view(table.code)["unnamed"] == [1]
+        assert table.view(table.code)["seats"]["1"]["decided"]
         table.lead("advance")
     table.lead("display", reveal_choices=True)
     assert table.view(table.code)["choices"]["1"][1]["option"] == "fallow"
@@ -159,7 +159,7 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged(table, monkeypatch):
 
 
 def test_a_save_in_use_or_damaged_is_left_alone(table, tmp_path):
-    with pytest.raises(InputError, match="Another workshop is running"):
+    with pytest.raises(InputError, match="Another game is writing"):
         Save(table.save.folder)
     (tmp_path / "game.sqlite").write_text("notes " * 50)
     save = Save(tmp_path)

@@ -10,6 +10,7 @@ from phreatic.runs.hall.game import board as boards
 from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.scripting import as_scenario
 from phreatic.runs.hall.game.what_if import Trial, explored
+from phreatic.runs.hall.game.years import stacked
 
 
 def strategies(table):
@@ -101,8 +102,8 @@ def test_painting_a_whole_field_is_setting_its_crops(small):
     seasons = [{"year": y, "crops": crops | {"Foot 2": ["pasture"]}} for y in range(2001, 2005)]
     seasons[1]["rain_mm"] = 1300
     expected = run(small.changed({"seasons": seasons})).accounts.profit.to_numpy()
-    profit = explored(board, Trial(painted=painted), years=4).profit
-    assert profit == pytest.approx(expected.reshape(4, 3, 2).sum(axis=2), rel=1e-9)
+    profit = stacked(explored(board, Trial(painted=painted), years=4).accounts)["profit"]
+    assert profit == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -119,9 +120,9 @@ def test_a_patch_finer_than_a_field_is_the_same_as_its_cells_in_pasture(
     painted = np.zeros(board.shown.shape, int)
     painted[3 // board.stride, 1 // board.stride] = 5
     by_farm = {"farmers.0.pasture_cells": top, "farmers.1.pasture_cells": middle}
-    expected = run(small.changed(by_farm)).accounts.profit.to_numpy().reshape(4, 3, 2).sum(axis=2)
-    profit = explored(board, Trial(painted=painted.ravel().tolist()), years=4).profit
-    assert profit == pytest.approx(expected, rel=1e-9)
+    expected = run(small.changed(by_farm)).accounts.profit.to_numpy()
+    outcome = explored(board, Trial(painted=painted.ravel().tolist()), years=4)
+    assert stacked(outcome.accounts)["profit"] == pytest.approx(expected, rel=1e-9)
 
 
 def test_on_salty_land_the_story_blames_salt_and_a_tolerant_crop_is_offered(set_table, small):

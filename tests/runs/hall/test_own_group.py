@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from phreatic.runs import InputError, open_scenario, run, workshop
-from phreatic.runs.hall import briefing, serving
+from phreatic.runs.hall import briefing, listening
 from phreatic.runs.hall.game import hall as halls
 from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.scripting import as_scenario
@@ -39,7 +39,9 @@ def test_named_farms_share_the_land_from_north_to_south(small):
 def test_a_mistake_in_the_lists_is_named_and_nothing_is_saved(
     small, tmp_path, monkeypatch, given, message
 ):
-    monkeypatch.delattr(serving, "_serve")  # or a mistake that passed would be served for ever
+    monkeypatch.setattr(
+        listening, "serve", None
+    )  # or a mistake that passed would be served for ever
     with pytest.raises(InputError, match=message):
         workshop(small, port=0, save=tmp_path / "game", **given)
     assert not (tmp_path / "game").exists()

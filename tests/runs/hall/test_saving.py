@@ -12,7 +12,7 @@ import pytest
 import tomli_w
 from phreatic.inputs.crops import Crops
 from phreatic.runs import InputError, open_scenario, ready_made, workshop
-from phreatic.runs.hall import serving
+from phreatic.runs.hall import listening
 from phreatic.runs.hall.game import moves, offering
 from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.hall import Hall
@@ -128,7 +128,7 @@ def test_saved_years_are_found_by_the_same_keys_in_every_version():
 
 
 def test_the_command_opens_a_saved_workshop_by_its_folder(released, monkeypatch, capsys):
-    monkeypatch.setattr(serving, "_serve", lambda *given: given[-1]())
+    monkeypatch.setattr(listening, "serve", lambda *given: given[2]())
     monkeypatch.setattr(Hall, "warm_up", lambda _: None)
     monkeypatch.setattr("phreatic.runs.hall.game.what_if.explored", lambda *_, **__: None)
     workshop(released, port=0)
@@ -157,3 +157,23 @@ def test_a_save_that_is_not_understood_is_left_alone(small, tmp_path, change, me
     with pytest.raises(InputError, match=message):
         opened(tmp_path, small)
     assert (tmp_path / "game.sqlite").read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["game.sqlite", "game.sqlite-journal", "first-state.npz"])
+def test_nothing_is_written_through_a_link(small, tmp_path, name):
+    (tmp_path / "game").mkdir()
+    (thesis := tmp_path / "thesis").write_bytes(b"")
+    try:
+        (tmp_path / "game" / name).symlink_to(thesis)
+    except OSError:
+        pytest.skip("this user may not make links")
+    with pytest.raises(InputError, match="is a link"):
+        opened(tmp_path / "game", small.changed({"time.spin_up": True}))
+    assert thesis.read_bytes() == b""
+
+
+def test_a_users_own_file_is_not_replaced_by_the_first_state(small, tmp_path):
+    (tmp_path / "first-state.npz").write_bytes(b"mine")
+    with pytest.raises(InputError, match="not from an earlier game"):
+        opened(tmp_path, small.changed({"time.spin_up": True}))
+    assert (tmp_path / "first-state.npz").read_bytes() == b"mine"

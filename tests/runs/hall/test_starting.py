@@ -6,14 +6,17 @@ from types import SimpleNamespace
 
 import pytest
 from phreatic.runs import InputError, workshop
-from phreatic.runs.hall import serving
-from phreatic.runs.hall.web.app import PAGES
-from phreatic.runs.hall.web.texts import read_texts
+from phreatic.runs.hall import listening, serving
+from phreatic.runs.hall.web.app import PAGES, TEXTS
+from phreatic.runs.language.texts import every_language
 
 
 def test_both_languages_have_every_text_with_the_same_blanks():
     english, spanish = (
-        {key: set(re.findall(r"\{\w+\}", text)) for key, text in read_texts()[code].items()}
+        {
+            key: set(re.findall(r"\{\w+\}", text))
+            for key, text in every_language(TEXTS)[code].items()
+        }
         for code in ("en", "es")
     )
     assert english == spanish
@@ -26,11 +29,11 @@ def test_both_languages_have_every_text_with_the_same_blanks():
 
 
 def test_a_facilitator_can_edit_and_add_languages(tmp_path):
-    assert read_texts(tmp_path / "texts") == read_texts()
+    assert every_language(TEXTS, tmp_path / "texts") == every_language(TEXTS)
     assert (tmp_path / "texts" / "es.toml").is_file()
     (tmp_path / "es.toml").write_bytes('[crop]\r\nmaize = "choclo ñ"\r\n'.encode("cp1252"))
     (tmp_path / "pt.toml").write_text('yes = "Sim"', encoding="utf-16")
-    texts = read_texts(tmp_path)
+    texts = every_language(TEXTS, tmp_path)
     assert (texts["es"]["crop.maize"], texts["es"]["yes"]) == ("choclo ñ", "Sí")
     assert (texts["pt"]["yes"], texts["pt"]["cancel"]) == ("Sim", "Cancel")
 
@@ -47,7 +50,7 @@ def test_a_facilitator_can_edit_and_add_languages(tmp_path):
 def test_a_mistake_in_a_text_is_named(tmp_path, name, text, message):
     (tmp_path / name).write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=message):
-        read_texts(tmp_path)
+        every_language(TEXTS, tmp_path)
 
 
 def test_phones_are_given_the_likeliest_address(monkeypatch):
@@ -61,12 +64,12 @@ def test_phones_are_given_the_likeliest_address(monkeypatch):
     ]
     adapters = [SimpleNamespace(ips=[SimpleNamespace(ip=ip)]) for ip in found]
     monkeypatch.setattr("ifaddr.get_adapters", lambda: adapters)
-    assert serving.addresses("127.0.0.1", 80) == ("http://127.0.0.1:80/", [])
-    assert serving.addresses("0.0.0.0", 80) == (
+    assert listening.addresses("127.0.0.1", 80) == ("http://127.0.0.1:80/", [])
+    assert listening.addresses("0.0.0.0", 80) == (
         "http://127.0.0.1:80/",
         ["http://192.168.0.12:80/", "http://192.168.56.1:80/", "http://172.17.0.1:80/"],
     )
-    assert serving.addresses("10.0.0.5", 80)[1] == ["http://10.0.0.5:80/"]
+    assert listening.addresses("10.0.0.5", 80)[1] == ["http://10.0.0.5:80/"]
 
 
 def test_a_port_in_use_is_named(tmp_path):

@@ -2,10 +2,12 @@
 
 import { MARGIN, depthChart, lineSample } from "../shared/charts.js";
 import { h, oneOf, s, show } from "../shared/dom.js";
-import { asFacilitator, refusalText, request, saveScenario, workbookButton } from "../shared/link.js";
+import { answer, farmTable } from "../shared/gains.js";
+import { asFacilitator, refusalText, request, scenarioButton, workbookButton } from "../shared/link.js";
 import { depthLegend, farmLabels, landMap } from "../shared/map.js";
+import { fitPages, onePage } from "../shared/paper.js";
 import { optionColour, optionLegend } from "../shared/plants.js";
-import { gameName, languageSwitch, loadWords, metres, number, optionName, percent, ruleTexts, signed, t } from "../shared/words.js";
+import { gameName, languageSwitch, loadWords, metres, number, percent, ruleTexts, t } from "../shared/words.js";
 
 const WIDTH = 1000;
 const LINES = {
@@ -14,12 +16,27 @@ const LINES = {
   adaptive: { colour: "#d55e00", dash: "8 4" },
   coordinated: { colour: "#009e73" },
 };
-const EARLIER = ["#cc79a7", "#e69f00", "#332288"];
+const OWN = { colour: "#0b5394", width: 4.5 }, OTHER = { colour: "#cc79a7", width: 3, dash: "12 3 2 3" };
 
-const lineOf = (run, n) => ({
-  values: run.depths,
-  ...(LINES[run.strategy] || (n ? { colour: EARLIER[(n - 1) % 3], width: 3, dash: "12 3 2 3" } : { colour: "#0b5394", width: 4.5 })),
-});
+const lineOf = (facts, run) => ({ values: run.depths, ...(LINES[run.strategy] || (run.game === facts.number ? OWN : OTHER)) });
+
+function yearsText(spans) {
+  const years = spans.map(([first, last]) => (first < last ? `${first}–${last}` : first)).join(", ");
+  return /\D/.test(years) ? t("debrief.years", { years }) : t("round.year", { n: years });
+}
+
+/** Each set of rules once, with the years in which it held. */
+function rulesByYear(board, rounds) {
+  const spans = new Map();
+  rounds.forEach((round, n) => {
+    const text = ruleTexts(board, round.rules).join(" "), own = spans.get(text) || [], last = own[own.length - 1];
+    if (last && last[1] === n) last[1]++;
+    else own.push([n + 1, n + 1]);
+    spans.set(text, own);
+  });
+  spans.delete("");
+  return [...spans].map(([text, own]) => [h("b", null, yearsText(own), ": "), `${text} `]);
+}
 
 function timeline(board, facts) {
   const years = facts.rounds.length, step = (WIDTH - MARGIN) / years;
@@ -39,50 +56,27 @@ function timeline(board, facts) {
       return s("rect", { x: x - width, y: 2, width, height: 22, fill: optionColour(board, option) });
     });
   });
-  const rules = [];
-  facts.rounds.forEach((round, n) => {
-    const text = ruleTexts(round.rules, board.currency).join(" ");
-    const before = n ? ruleTexts(facts.rounds[n - 1].rules, board.currency).join(" ") : "";
-    if (text !== before) rules.push(`${t("debrief.from", { n: n + 1 })} ${text || t("debrief.no_rules")}`);
-  });
+  const rules = rulesByYear(board, facts.rounds);
   if (facts.rounds.some((round) => round.imposed)) rules.push(`* ${t("debrief.imposed")}`);
   return h("section", null, h("h2", null, t("debrief.timeline")),
     s("svg.chart", { viewBox: `0 0 ${WIDTH} 38` }, rain, s("text", { x: MARGIN - 6, y: 31, "text-anchor": "end" }, "mm")),
-    board.has_table && depthChart(facts.runs.map(lineOf).reverse(), years, WIDTH, 170),
+    board.has_table && depthChart(facts.runs.map((run) => lineOf(facts, run)).reverse(), years, WIDTH, 150),
     s("svg.chart", { viewBox: `0 0 ${WIDTH} 26` }, covers), optionLegend(board),
-    rules.length > 0 && h("p.note", null, rules.join(" ")));
+    rules.length > 0 && h("p.note", null, rules));
 }
 
 function comparison(board, facts) {
   const name = (run) => (run.strategy ? t(`strategy.${run.strategy}`) : `${t("debrief.you")} (${gameName(facts.games[run.game])})`);
-  const heads = ["profit", "upland", "lowland", "depth", "lost", "unsown"];
+  const note = (run) => (run.strategy ? t(`strategy.${run.strategy}_note`)
+    : run.rains.length < facts.rounds.length && yearsText([[1, run.rains.length]]));
+  const isPaid = facts.runs.some((run) => run.subsidy > 0);
+  const figures = { profit: number, ...(isPaid && { subsidy: number }), upland: number, lowland: number, depth: metres, lost: percent, unsown: percent };
   return h("section", null, h("h2", null, t("debrief.compare"), h("small", null, t("debrief.unit", board))),
-    h("table.figures", null,
-      h("tr", null, h("th"), heads.map((head) => h("th", null, t(`figure.${head}`)))),
+    h("table.figures.runs", null,
+      h("tr", null, h("th"), Object.keys(figures).map((figure) => h("th", null, t(`figure.${figure}`)))),
       facts.runs.map((run, n) => h(n ? "tr" : "tr.total", null,
-        h("td", null, lineSample(lineOf(run, n)), name(run), run.strategy && h("small", null, t(`strategy.${run.strategy}_note`))),
-        [number(run.profit), number(run.upland), number(run.lowland), metres(run.depth), percent(run.lost), percent(run.unsown)]
-          .map((text) => h("td", null, text))))),
-    facts.subsidy > 0 && h("p.note", null, t("debrief.subsidy", { amount: number(facts.subsidy), currency: board.currency })));
-}
-
-function farmTable(board, facts) {
-  const isNamed = "farm" in facts.farms[0], hasChoices = "grown" in facts.farms[0], hasGain = "gain" in facts.farms[0];
-  const most = Math.max(1, ...facts.farms.map((row) => row.profit));
-  const grown = (years) => s("svg.grown", { viewBox: `0 0 ${years.length} 1`, preserveAspectRatio: "none" },
-    years.map((options, year) => options.map((option, n) => s("rect", {
-      x: year, y: n / options.length, width: 0.88, height: 1 / options.length, fill: optionColour(board, option),
-    }, s("title", null, optionName(option))))));
-  const heads = [hasChoices && "grown", hasGain && "gain", isNamed && "sent", isNamed && "received"].filter(Boolean);
-  return h("section", null, h("h2", null, t("debrief.farms")),
-    h(`table.figures.farms${facts.farms.length > 24 ? ".many" : ""}`, null,
-      h("tr", null, h("th"), h("th", null, t("figure.profit")), heads.map((head) => h("th", null, t(`debrief.${head}`)))),
-      facts.farms.map((row) => h("tr", null,
-        h("td", null, isNamed ? board.farms[row.farm].name : t(`zone.${row.zone}`), row.name && h("span.who", null, ` · ${row.name}`)),
-        h("td.bar", null, h(`i.${row.zone}`, { style: { width: `${(100 * Math.max(row.profit, 0)) / most}%` } }), h("span", null, number(row.profit))),
-        hasChoices && h("td", null, grown(row.grown)),
-        hasGain && h(row.gain < 0 ? "td.loss" : "td", null, signed(row.gain)),
-        isNamed && [h("td", null, number(row.sent)), h("td", null, number(row.received))]))));
+        h("td", null, lineSample(lineOf(facts, run)), name(run), " ", h("small", null, note(run))),
+        Object.entries(figures).map(([figure, write]) => h("td", null, write(run[figure])))))));
 }
 
 function flowMap(board, facts) {
@@ -108,20 +102,27 @@ function flowMap(board, facts) {
 async function main() {
   await loadWords();
   const { key, board } = await asFacilitator();
-  async function open(game) {
+  async function open(asked = {}) {
     show(h("p.alone", null, t("debrief.working")));
-    const { data: facts, refused, cause } = await request(key, game === undefined ? "debrief" : `debrief?game=${game}`);
+    const { data: facts, refused, cause } = await request(key, `debrief?${new URLSearchParams(asked)}`);
     if (refused) return show(h("p.alone", null, refusalText({ refused, cause })));
-    const games = facts.games.map((each, n) => each.rounds > 0 && [n, gameName(each)]).filter(Boolean);
-    const draw = () => show(
-      h("header.no-print", null, oneOf(games, facts.number, open), h("div.row", null,
-        h("button", { onclick: () => print() }, t("print")), workbookButton(key),
-        h("button.export", { onclick: () => saveScenario(key, facts.number) }, t("desk.export")), languageSwitch(draw))),
-      h("main.paper", null,
-        h("h1", null, t("debrief.title"), h("small", null, gameName(facts.games[facts.number]))),
-        timeline(board, facts), comparison(board, facts),
-        h("div.halves", null, farmTable(board, facts), board.farms.length > 1 && flowMap(board, facts)),
-        h("p.note.limits", null, t("debrief.limits"))));
+    const { number: game, pair } = facts, against = pair ? pair.earlier + pair.later - game : game;
+    const draw = () => {
+      const games = facts.games.map((each, n) => each.rounds > 0 && [n, gameName(each)]).filter(Boolean);
+      show(
+        h("header.no-print", null,
+          h("div.row", null, oneOf(games, game, (other) => open({ game: other })),
+            games.length > 1 && h("label", null, t("debrief.against"), " ",
+              h("select", { onchange: (event) => open({ game, against: event.target.value }) },
+                games.map(([n, name]) => h("option", { value: n, selected: n === against }, n === game ? t("debrief.no_other") : name))))),
+          h("div.row", null, h("button", { onclick: () => print() }, t("print")), workbookButton(key),
+            scenarioButton(key, game, facts.games[game]), languageSwitch(draw))),
+        onePage(
+          h("h1", null, t("debrief.title"), h("small", null, gameName(facts.games[game]))), answer(board, facts),
+          h("div.halves", null, farmTable(board, facts), board.farms.length > 1 && flowMap(board, facts)),
+          timeline(board, facts), comparison(board, facts), h("p.note.limits", null, t("debrief.limits"))));
+      fitPages();
+    };
     return draw();
   }
   open();

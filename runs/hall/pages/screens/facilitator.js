@@ -1,81 +1,69 @@
 // The facilitator's desk.
 
-import { chooser, firstDraft } from "../shared/choosing.js";
-import { fill, h, oneOf, region, setting, show } from "../shared/dom.js";
-import { asFacilitator, ask, follow, isLoopback, saveScenario, workbookButton } from "../shared/link.js";
+import { lacksPasture } from "../shared/choosing.js";
+import { question } from "../shared/dialogs.js";
+import { fill, h, notify, oneOf, region, setting, show } from "../shared/dom.js";
+import { openFarm } from "../shared/farm.js";
+import { asFacilitator, ask, effectsFor, follow, isLoopback, scenarioButton, workbookButton } from "../shared/link.js";
 import { optionIcon } from "../shared/plants.js";
 import { playing } from "../shared/seats.js";
-import { story } from "../shared/story.js";
-import { languageSwitch, languages, loadWords, optionName, percent, roundName, t } from "../shared/words.js";
+import { amount, languageSwitch, languages, loadWords, optionName, percent, readAmount, roundName, ruleTexts, t } from "../shared/words.js";
 
-const SECOND_TAP_MS = 800;
+const SECOND_TAP_MS = 800, MOST_SUBSIDY = 1e9;
 
-function dialog(kind, ...children) {
-  const box = h(`dialog.${kind}`, null, children);
-  box.addEventListener("close", () => {
-    document.body.append(document.getElementById("notice"));
-    box.remove();
-  });
-  document.body.append(box);
-  box.showModal();
-  return box;
-}
-
-function confirmed(question) {
-  return new Promise((resolve) => {
-    const box = dialog("question", h("p", null, question), h("div.row", null,
-      h("button", { onclick: () => box.close() }, t("cancel")),
-      h("button.main", { onclick: () => box.close("yes") }, t("go_on"))));
-    box.addEventListener("close", () => resolve(box.returnValue === "yes"));
-  });
-}
-
-/** Naming a farm's player, entering their sheet, and telling them what happened. */
-async function openFarm(key, board, farm) {
-  const view = await ask(key, `farm?farm=${farm}`);
-  if (!view) return;
-  const draft = firstDraft(board, view);
-  const name = h("input", { maxlength: 30, value: view.name, placeholder: t("desk.name"), "aria-label": t("desk.name") });
-  const saveName = async () =>
-    !name.value.trim() || name.value === view.name || ask(key, "seat", { farm, name: name.value });
-  name.addEventListener("keydown", (event) => event.key === "Enter" && box.querySelector(".close").click());
-  const work = {
-    field: 0,
-    changed: () => {},
-    send: async () => (await saveName()) && (await ask(key, "choose", { turn: view.turn, farm, choices: draft })) && box.close(),
-  };
-  const free = async () => (await ask(key, "seat", { farm, name: null })) && box.close();
-  const box = dialog("farm",
-    h("div.row", null, h("h2", null, board.farms[farm].name), name,
-      view.name !== "" && h("button.free", { onclick: free }, t("desk.free")),
-      h("button.close", { onclick: async () => (await saveName()) && box.close() }, t("close"))),
-    h("div.halves", null, !view.over && h("div", null, chooser(board, view, draft, work)), view.story && story(board, view)));
-}
-
-function farmButton(key, board, view, farm, n) {
-  const seat = view.seats[n], choices = view.choices[n];
-  const state = view.over ? "ended" : choices ? "decided" : seat ? "waiting" : "simulated";
-  return h(`button.farm.${state}`, { "data-farm": n, onclick: () => openFarm(key, board, n) },
-    h("b", null, farm.name), h("span", null, seat ? seat.name + (seat.paper ? ` (${t("desk.paper")})` : "") : t(`zone.${farm.zone}`)),
+function farmButton(board, view, n, onclick) {
+  const farm = board.farms[n], seat = view.seats[n], choices = view.choices[n];
+  const state = view.over ? "ended" : choices ? "decided" : view.drafts.includes(n) ? "drafted" : seat ? "waiting" : "simulated";
+  return h(`button.farm.${state}`, { "data-farm": n, onclick },
+    h("b", null, farm.name), h("span", null, seat ? `${seat.name}${seat.paper ? ` (${t("desk.paper")})` : ""}` : t(`zone.${farm.zone}`)),
     h("small", null, choices && view.display.reveal_choices
       ? choices.slice(0, 4).map(({ option }) => h("span", { title: optionName(option) }, optionIcon(board, option)))
       : !view.over && [choices && "✓ ", t(`desk.${state}`)]));
 }
 
+/** It is never drawn anew, so that nothing typed is lost. `isSettled` says whether what was typed now holds. */
+function subsidyBox(board, send) {
+  const input = h("input", { inputmode: "decimal", autocomplete: "off" }), label = region("span");
+  let isTyped = false, sending;
+  async function commit() {
+    const text = input.value, value = readAmount(text), isRead = value <= MOST_SUBSIDY;
+    input.setAttribute("aria-invalid", !isRead);
+    if (!isRead) return notify(t("desk.not_a_number", { text, whole: amount(1500), part: amount(12.5) }));
+    if ((await send(value)) && input.value === text) [isTyped, input.value] = [false, amount(value)];
+    return null;
+  }
+  input.addEventListener("input", () => { isTyped = true; });
+  input.addEventListener("change", () => { sending = commit(); });
+  const box = h("div.setting", { "data-setting": "subsidy_per_ha" }, label, input);
+  box.update = (value) => {
+    label.update(null, () => [t("desk.subsidy_per_ha"), h("small", null, t("desk.subsidy_note", board))]);
+    input.setAttribute("aria-label", t("desk.subsidy_per_ha"));
+    if (!isTyped && input.value !== amount(value)) input.value = amount(value);
+  };
+  box.isSettled = async () => {
+    await sending;
+    if (isTyped) await commit();
+    return !isTyped;
+  };
+  return box;
+}
+
 async function main() {
   await loadWords();
   const { key, board } = await asFacilitator();
+  let view, isBusy = false, refreshFarm = null;
+  const subsidy = subsidyBox(board, (value) => rule({ rules: { subsidy_per_ha: value } })), withEffects = effectsFor(key);
   const top = region("header"), round = region("section.card.round"), farms = region("section.card");
-  const weather = region("section.card"), rules = region("section.card"), display = region("section.card"), games = region("section.card");
-  show(top, h("main", null, h("div", null, round, farms, games), h("div", null, weather, rules, display)));
-  let view, isBusy = false;
+  const weather = region("section.card"), pasture = region("div"), inputs = region("div"), display = region("section.card"), games = region("section.card");
+  show(top, h("main", null, h("div", null, round, farms, games),
+    h("div", null, weather, h("section.card", null, pasture, subsidy, inputs), display)));
 
   /** The turn is read before any question is put, so an answer cannot act on a later round. */
-  async function move(path, question, more) {
+  async function move(path, text, more) {
     if (isBusy) return;
     isBusy = true;
     const { turn } = view;
-    if (!question || (await confirmed(question))) {
+    if ((await subsidy.isSettled()) && (!text || (await question(text)))) {
       document.body.classList.add("busy");
       await ask(key, path, { turn, ...more });
       await new Promise((resolve) => setTimeout(resolve, SECOND_TAP_MS));
@@ -83,7 +71,18 @@ async function main() {
     }
     isBusy = false;
   }
-  const rule = (change) => ask(key, "rules", { turn: view.turn, ...change });
+
+  /** Asks first if it would set aside something that a player has sent. */
+  async function rule(change) {
+    const { turn } = view, { pasture_share: share, irrigation } = change.rules || {};
+    const [name, isHit] = share ? ["pasture", (choices, farm) => lacksPasture(board, farm, choices, share)]
+      : irrigation === false ? ["irrigation", (choices) => choices.some((choice) => choice.irrigate)]
+      : ["fertiliser", (choices) => change.fertiliser === false && choices.some((choice) => choice.fertiliser !== 1)];
+    const names = Object.entries(view.over ? {} : view.choices).filter(([farm, choices]) => isHit(choices, farm))
+      .map(([farm]) => (view.seats[farm] || {}).name || board.farms[farm].name).join(", ");
+    if (names && !(await question(t(`desk.hit_${name}`, { names, share: percent(share || 0) })))) return null;
+    return ask(key, "rules", { turn, ...change });
+  }
   const yesOrNo = () => [[false, t("no")], [true, t("yes")]];
   const ruleOf = (name, options, note) => setting(name, t(`desk.${name}`),
     oneOf(options, view.rules[name], (value) => rule({ rules: { [name]: value } })), note);
@@ -92,45 +91,47 @@ async function main() {
   const link = (href, name) => h("a.button", { href, target: "_blank" }, t(`desk.${name}`));
 
   function advance() {
-    const waiting = Object.values(view.seats).filter((seat) => !seat.decided).map((seat) => seat.name);
+    const waiting = playing(board, view).filter((seat) => !seat.decided).map((seat) => seat.name);
     move("advance", !Object.keys(view.choices).length ? t("desk.none_decided")
       : waiting.length > 0 && t("desk.some_waiting", { names: waiting.join(", ") }));
   }
 
   function draw() {
-    const seats = playing(board, view), decided = seats.filter((seat) => seat.decided).length;
-    top.update([view.code, view.address, view.has_results], () => [
+    const seats = playing(board, view), decided = seats.filter((seat) => seat.decided).length, hasResults = view.latest !== null;
+    top.update([view.code, view.address, hasResults], () => [
       h("div", null, h("h1", null, t("desk.title")), h("p", null, `${view.address} · ${t("screen.code")} ${view.code}`,
         isLoopback(view.address) && ` · ${t("desk.loopback")}`)),
       h("div.row", null, link(`/screen#${view.code}`, "screen"), link("/sheets", "sheets"),
-        view.has_results && link("/debrief", "debrief"), link("/explore", "explore"), languageSwitch(draw)),
+        hasResults && link("/debrief", "debrief"), link("/explore", "explore"), languageSwitch(draw)),
     ]);
-    const count = h("p", null, t("screen.decided", { n: decided, of: seats.length }));
     round.update([roundName(view), view.can_undo], () => [
-      h("div", null, h("h2", null, roundName(view), !view.over && h("small", null, t("desk.of", { n: view.rounds }))), h("div.count")),
+      h("div", null, h("h2", null, roundName(view), !view.over && h("small", null, t("desk.of", { n: view.rounds }))), h("p.count"), h("p.note.notes")),
       h("button.undo", { disabled: !view.can_undo, onclick: () => move("undo", t(view.round > 1 ? "desk.undo_year" : "desk.undo_game")) }, t("desk.undo")),
       view.over ? link("/debrief", "debrief") : h("button.main.advance", { onclick: advance }, t("desk.advance", { n: view.round })),
     ]);
-    fill(round.querySelector(".count"), !view.over && count);
-    farms.update([view.over, view.seats, view.choices, view.display.reveal_choices], () => [
+    fill(round.querySelector(".count"), !view.over && t("screen.decided", { n: decided, of: seats.length }));
+    fill(round.querySelector(".notes"), ruleTexts(board, view.rules).join(" "), view.kept.length > 0 && ` ${t("desk.kept", { years: view.kept.join(", ") })}`);
+    farms.update([view.over, view.seats, view.choices, view.drafts, view.display.reveal_choices, view.round > 1], () => [
       h("h2", null, t("desk.farms"), h("small", null, t("desk.farms_note"))),
-      h("div.farms", null, board.farms.map((farm, n) => farmButton(key, board, view, farm, n))),
+      h("div.farms", null, board.farms.map((_, n) =>
+        farmButton(board, view, n, async () => { refreshFarm = await openFarm(key, board, n, withEffects); }))),
+      view.round > 1 && seats.some((seat) => seat.paper) && h("div.row.statements", null, link("/sheets?accounts", "statements")),
     ]);
     weather.update([view.imposed, view.over], () => [
       h("h2", null, t("desk.weather")),
       setting("imposed", t("desk.rain"), oneOf([["dry", t("outlook.dry")], [null, t("desk.as_it_comes")], ["wet", t("outlook.wet")]],
         view.imposed, (imposed) => rule({ imposed }), view.over)),
     ]);
-    rules.update([view.rules, view.fertiliser, view.round > 1], () => [
+    pasture.update(view.rules, () => [
       h("h2", null, t("desk.rules")),
       (board.pastures.length > 0 || view.rules.pasture_share > 0) &&
         ruleOf("pasture_share", [0, 0.25, 0.5].map((share) => [share, share ? percent(share) : t("no")])),
-      setting("subsidy_per_ha", t("desk.subsidy_per_ha"), h("input", {
-        type: "number", min: 0, step: "any", value: view.rules.subsidy_per_ha, "aria-label": t("desk.subsidy_per_ha"),
-        onchange: (event) => rule({ rules: { subsidy_per_ha: Math.max(Number(event.target.value) || 0, 0) } }),
-      }), t("desk.subsidy_note", board)),
+    ]);
+    subsidy.update(view.rules.subsidy_per_ha);
+    inputs.update([view.rules, view.fertiliser, view.round > 1], () => [
       ruleOf("irrigation", yesOrNo()),
-      ruleOf("pumping_cap_mm", [[null, t("no")], [200, "200"], [100, "100"], [50, "50"]], t("desk.cap_note")),
+      ruleOf("pumping_cap_mm", [[null, t("no")], [200, "200"], [100, "100"], [50, "50"]],
+        t(view.rules.irrigation || board.irrigates ? "desk.cap_note" : "desk.cap_idle")),
       setting("fertiliser", t("desk.fertiliser"),
         oneOf(yesOrNo(), view.fertiliser, (fertiliser) => rule({ fertiliser }), view.round > 1), t("desk.fertiliser_note")),
     ]);
@@ -142,19 +143,23 @@ async function main() {
       shown("open_to_join", yesOrNo()),
       shown("language", [["", t("desk.automatic")], ...languages()]),
     ]);
-    games.update([view.over, view.practice, view.round > 1, view.has_results], () => {
+    games.update([view.over, view.practice, view.round > 1, view.latest], () => {
       const start = (name, more, isNext) => h(`button.${name}${isNext ? ".main" : ""}`,
         { onclick: () => move("start", t(`desk.${name}_question`), more) }, t(`desk.${name}`));
       return h("div.row", null,
         start("new_game", {}, view.practice && view.round > 1),
         !view.practice && view.round > 1 && start("replay", { replay: true }, view.over),
         !view.practice && start("practice", { practice: true }),
-        view.has_results && workbookButton(key),
-        view.has_results && h("button.export", { onclick: () => saveScenario(key) }, t("desk.export")));
+        hasResults && workbookButton(key),
+        hasResults && scenarioButton(key, view.latest, view.titles[view.latest]));
     });
   }
 
-  await follow(key, (next) => { view = next; draw(); });
+  await follow(key, (next) => {
+    view = next;
+    draw();
+    if (refreshFarm) refreshFarm();
+  });
   show(h("p.alone", null, t("link.secret")));
 }
 

@@ -1,11 +1,13 @@
 // A player's phone: joining, choosing, and what came of it.
 
-import { chooser, firstDraft } from "../shared/choosing.js";
+import { accounts, prices } from "../shared/accounts.js";
+import { chooser, firstDraft, isSent } from "../shared/choosing.js";
 import { h, notify, recall, region, remember, s, show } from "../shared/dom.js";
-import { ask, follow, insist, refusalText, request } from "../shared/link.js";
+import { unsentOf } from "../shared/drafts.js";
+import { ask, effectsFor, follow, insist, refusalText, request } from "../shared/link.js";
 import { farmLabels, landMap, reliefLegend } from "../shared/map.js";
 import { optionIcon } from "../shared/plants.js";
-import { accounts, prices, story } from "../shared/story.js";
+import { story } from "../shared/story.js";
 import { languageSwitch, loadWords, optionName, roundName, t } from "../shared/words.js";
 
 const header = (title, under, redraw) =>
@@ -27,43 +29,60 @@ function askForCode() {
   });
 }
 
-/** Resolves to the player's token once a farm is theirs, or to null if the code is not known. */
+/** One for the phone, so that its tabs cannot take a farm each. */
+function ownToken() {
+  if (!recall("token")) {
+    remember("token", Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) => n.toString(16).padStart(2, "0")).join(""));
+  }
+  return recall("token");
+}
+
+/** Why a farm that this phone had is gone, and which farms a closed room still gives out. */
+function joinNotes(board, view) {
+  const had = recall("seat"), isClosed = !view.display.open_to_join;
+  const lost = had && had.workshop === view.workshop && board.farms[had.farm];
+  const state = lost && (had.farm in view.seats ? "moved" : isClosed && !view.reopened.includes(had.farm) ? "shut" : "freed");
+  return [
+    lost && h("p.rule.lost", null, t(`join.${state}`, lost)),
+    isClosed && state !== "freed" && h("p.rule.closed", null, view.reopened.length
+      ? t("join.reopened", { names: view.reopened.map((farm) => board.farms[farm].name).join(", ") }) : t("refused.closed")),
+  ];
+}
+
+/** Resolves to true once a farm is this phone's, or to false if the code is not known. */
 async function takeFarm(code) {
   const board = await insist(code, "board");
-  if (!board) return null;
+  if (!board) return false;
   remember("code", code);
-  const token = Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) => n.toString(16).padStart(2, "0")).join("");
   const name = h("input", { id: "name", maxlength: 30, autocomplete: "given-name", value: recall("name") });
   const top = region("header"), asking = region("label"), farms = region("div");
   asking.htmlFor = "name";
   let view, picked = null, asked = null, isSeated = false;
   return new Promise((resolve) => {
+    const sit = () => { isSeated = true; resolve(true); };
     async function join() {
       if (!/[^\p{C}\p{Z}]/u.test(name.value)) {
         name.focus();
         return notify(t("join.no_name"));
       }
       remember("name", name.value);
-      remember("token", token);
       asked = picked;
-      const answer = await request(code, "join", { farm: picked, name: name.value, token }, { seconds: 15 });
-      if (answer.refused) {
-        notify(refusalText(answer));
-        if (answer.refused !== "offline") asked = null;
-        return draw();
-      }
-      isSeated = true;
-      return resolve(token);
+      const answer = await request(code, "join", { farm: picked, name: name.value, token: ownToken() }, { seconds: 15 });
+      if (answer.refused) notify(refusalText(answer));
+      if (!answer.refused || answer.refused === "one_farm") return sit();
+      if (answer.refused !== "offline") asked = null;
+      return draw();
     }
     function draw() {
-      const taken = Object.keys(view.seats).map(Number);
+      const isOpen = (n) => !(n in view.seats) && (view.display.open_to_join || view.reopened.includes(n));
+      const taken = board.farms.map((_, n) => n).filter((n) => !isOpen(n));
       // If an answer was lost, the farm that is taken may be this phone's own.
       if (taken.includes(picked) && picked !== asked) picked = null;
       const pick = (farm) => () => { if (!taken.includes(farm)) { picked = farm; draw(); } };
       top.update(null, () => header(t("title"), null, draw));
       asking.update(null, () => t("join.name"));
-      farms.update([taken, picked, view.display.open_to_join], () => [
-        !view.display.open_to_join && h("p.rule", null, t("refused.closed")),
+      farms.update([taken, picked, view.display.open_to_join, (recall("seat") || {}).farm in view.seats], () => [
+        joinNotes(board, view),
         h("h2", null, t("join.pick")),
         landMap(board, null, [
           board.farms.map((farm, n) => s(`path.seat${taken.includes(n) ? ".taken" : n === picked ? ".picked" : ""}`,
@@ -74,18 +93,23 @@ async function takeFarm(code) {
         h("div.free", null, board.farms.map((farm, n) => !taken.includes(n) &&
           h("button", { "aria-pressed": n === picked, "data-farm": n, onclick: pick(n) },
             farm.name, h("small", null, t(`zone.${farm.zone}`))))),
-        h(picked === null ? "div.sending.waiting" : "div.sending", null, h("button.main.send", { disabled: picked === null, onclick: join },
+        h(picked === null ? "div.sending" : "div.sending.stuck", null, h("button.main.send", { disabled: picked === null, onclick: join },
           picked !== null ? t("join.take", board.farms[picked])
-            : t(taken.length < board.farms.length ? "join.pick" : "join.full"))),
+            : t(Object.keys(view.seats).length < board.farms.length ? "join.pick" : "join.full"))),
       ]);
     }
+    addEventListener("storage", (event) => event.key === "seat" && !isSeated && sit());  // from another tab
     show(top, h("main", null, asking, name, farms));
-    follow(code, (next) => {
+    follow(code, async (next) => {
+      // The facilitator may have given this phone its farm back.
+      const farm = (recall("seat") || {}).farm;
+      const isBack = view && !isSeated && farm in next.seats && !(farm in view.seats);
+      if (isBack && (await request(ownToken(), "state")).data) sit();
       if (isSeated) return false;
       view = next;
       draw();
       return true;
-    }).then(() => resolve(null));
+    }).then(() => resolve(false));
   });
 }
 
@@ -100,25 +124,20 @@ async function play(token) {
   const board = await insist(token, "board");
   if (!board) return;
   const top = region("header"), tabs = region("nav"), body = region("main");
+  const unsent = unsentOf("drafts"), withEffects = effectsFor(token);
   let view, tab, draft;
   const work = {
     field: 0,
-    changed: () => remember("draft", { token, turn: view.turn, draft }),
-    send: async () => {
-      await ask(token, "choose", { turn: view.turn, farm: view.farm, choices: draft }, { seconds: 15 });
-    },
-  };
-  const unsent = () => {
-    const kept = recall("draft");
-    return kept && kept.token === token && kept.turn === view.turn && kept.draft;
+    changed: () => unsent.set(view, draft),
+    send: () => ask(token, "choose", { turn: view.turn, farm: view.farm, choices: draft }, { seconds: 15 }),
   };
   const open = (name) => () => { tab = name; draw(); scrollTo(0, 0); };
   const pages = {
     choose: () => {
-      draft = firstDraft(board, view, unsent());
+      draft = firstDraft(board, view, unsent.get(view));
       return view.over ? h("p.alone", null, t("round.ended")) : chooser(board, view, draft, work);
     },
-    story: () => [story(board, view), !view.over && h("div.sending", null,
+    story: () => [story(board, view), !view.over && h("div.sending.stuck", null,
       h("button.main.next", { onclick: open("choose") }, t("story.next", { n: view.round })))],
     accounts: () => [accounts(board, view), prices(board, view)],
     others: () => neighbours(board, view),
@@ -134,30 +153,30 @@ async function play(token) {
   }
 
   show(top, tabs, body);
-  await follow(token, (next) => {
-    const isNewTurn = !view || view.turn !== next.turn;
-    const wasSent = view && JSON.stringify(view.sent) !== JSON.stringify(next.sent) && next.sent;
-    if (wasSent) remember("draft", null);
+  await follow(token, async (news) => {
+    const next = await withEffects(news), isNewTurn = !view || view.turn !== news.turn;
+    if (!next) return false;
     view = next;
+    remember("seat", { workshop: view.workshop, farm: view.farm });
+    if (isSent(board, view, unsent.get(view))) unsent.set(view, null);
     if (isNewTurn) {
-      tab = view.story && !view.sent && !unsent() ? "story" : "choose";
+      tab = view.story && !view.sent && !view.draft && !unsent.get(view) ? "story" : "choose";
       work.field = work.last = 0;
       scrollTo(0, 0);
     }
     draw();
+    return true;
   });
 }
 
 async function main() {
   await loadWords();
   addEventListener("hashchange", () => location.reload());
-  let token = recall("token");
   let code = location.hash.slice(1) || recall("code");
-  for (;;) {
-    if (token) await play(token);
-    remember("token", null);
-    token = code ? await takeFarm(code) : null;
-    if (!token) code = await askForCode();
+  for (let mayHaveFarm = Boolean(recall("token")); ;) {
+    if (mayHaveFarm) await play(ownToken());
+    mayHaveFarm = Boolean(code) && (await takeFarm(code));
+    if (!mayHaveFarm) code = await askForCode();
   }
 }
 

@@ -1,6 +1,6 @@
 // The projector: the year as an animation, the shared table, who has decided, and the results.
 
-import { depthChart, landSection, outlookBars } from "../shared/charts.js";
+import { ZONES, depthChart, landSection, outlookBars } from "../shared/charts.js";
 import { fill, h, range, region, s, show } from "../shared/dom.js";
 import { follow, insist, isLoopback } from "../shared/link.js";
 import { depthLegend, farmLabels, fieldSide, label, landMap, reliefLegend } from "../shared/map.js";
@@ -9,7 +9,6 @@ import { playing } from "../shared/seats.js";
 import { capital, loadWords, metres, month, number, percent, roundName, ruleTexts, speak, t } from "../shared/words.js";
 
 const FRAME_MS = 330, FRAMES_HELD = 18;
-const ZONES = { upland: "#c9954a", lowland: "#2f7ebc" };
 
 function qrCode(matrix) {
   const side = matrix.length + 8;
@@ -125,7 +124,7 @@ async function main() {
     if (!film || !qr) return;
     const year = view.rains.length;
     top.update([roundName(view), view.rules, view.outlook, view.display.open_to_join, address], () => [
-      h("div", null, h("h1", null, roundName(view)), h("p", null, ruleTexts(view.rules, board.currency).join(" "))),
+      h("div", null, h("h1", null, roundName(view)), h("p", null, ruleTexts(board, view.rules).join(" "))),
       view.outlook && h("div.forecast", null, h("h3", null, t("outlook.title")), outlookBars(view.outlook)),
       year > 0 && view.display.open_to_join && h("div.late", null, qrCode(qr),
         h("p", null, address.replace(/^http:\/\/|\/$/g, ""), h("strong", null, view.code))),
@@ -140,7 +139,7 @@ async function main() {
       h("div.grow", null, depthChart([{ values: view.depths, colour: "#0b5394", width: 4 }], Math.max(year, 4), 480, 170)),
     ]);
     side.update([view.results, year, address, view.display.open_to_join], () => (year ? results(board, view) : invitation(view, qr)));
-    foot.update([view.display.open_to_join, view.seats, view.unnamed, view.choices, view.over], () => players(board, view));
+    foot.update([view.display.open_to_join, view.seats, view.choices, view.over], () => players(board, view));
   });
   return show(h("p.alone", null, t("link.screen")));
 }

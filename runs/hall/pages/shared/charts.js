@@ -5,6 +5,7 @@ import { plants } from "./plants.js";
 import { number, t } from "./words.js";
 
 export const BEST_M = [1.5, 2.5];
+export const ZONES = { upland: "#c9954a", lowland: "#2f7ebc" };
 const SKY = 42, PER_M = 29, DEEPEST_M = 4;
 const down = (depth) => SKY + PER_M * Math.max(Math.min(depth, DEEPEST_M), -0.5);
 

@@ -1,73 +1,101 @@
 // Choosing a farm's crops: on a player's phone, or by the facilitator from a sheet.
 
 import { outlookBars, soilColumn, soilLegend, soilScale } from "./charts.js";
-import { fill, h, oneOf, setting, sum } from "./dom.js";
+import { fill, h, isSame, oneOf, setting, sum } from "./dom.js";
 import { depthLegend, farmMap } from "./map.js";
 import { cropsOf, optionIcon } from "./plants.js";
-import { hectares, metres, optionName, percent, ruleTexts, t } from "./words.js";
+import { hectares, metres, number, optionName, percent, ruleTexts, signed, t } from "./words.js";
 
 const PASTURE_LEEWAY = 0.02;
 
 export const fieldName = (field) => (/^\d+$/.test(field.name) ? t("field.numbered", field) : field.name);
 export const wellText = (level) => (level !== null && level < 0 ? t("field.under_water") : metres(level));
+export const effectsNote = (board, view) => t(view.fertiliser ? "choose.trial_fed" : "choose.trial", board);
 
-/** What was sent, or else what is being chosen, or else last year's choices; all within the rules. */
+/** The doses and the irrigation that do something for an option, and that the rules allow. */
+export function extrasOf(view, option) {
+  const { doses = [], water = [] } = view.effects[option] || {};
+  return { doses: view.fertiliser ? doses : [], water: view.rules.irrigation ? water : [] };
+}
+
+function withinRules(board, view, { option, irrigate = false, fertiliser = 1 } = {}) {
+  const { doses, water } = extrasOf(view, option);
+  return {
+    option: board.offered.includes(option) ? option : null,
+    irrigate: water.length > 0 && irrigate,
+    fertiliser: doses.length ? fertiliser : 1,
+  };
+}
+
+/** What is being chosen, or else what was sent, or else last year's choices. */
 export function firstDraft(board, view, kept) {
-  return board.farms[view.farm].fields.map((_, n) => {
-    const choice = { option: null, irrigate: false, fertiliser: 1, ...(kept || view.sent || view.previous || [])[n] };
-    return {
-      option: board.offered.includes(choice.option) ? choice.option : null,
-      irrigate: view.rules.irrigation && choice.irrigate,
-      fertiliser: view.fertiliser ? choice.fertiliser : 1,
-    };
-  });
+  const choices = kept || view.sent || view.draft || view.previous || [];
+  return board.farms[view.farm].fields.map((_, n) => withinRules(board, view, choices[n]));
+}
+
+export const isSent = (board, view, draft) => Boolean(view.sent) && isSame(firstDraft(board, view, draft), firstDraft(board, view));
+
+export function lacksPasture(board, farm, choices, share) {
+  const { fields, ha } = board.farms[farm];
+  const pasture = fields.map((field, n) => board.fields[field][board.pastures.includes(choices[n].option) ? "ha" : "pasture_ha"]);
+  return sum(pasture) < (share - PASTURE_LEEWAY) * ha;
 }
 
 /** `draft` is changed in place. `work` has the `field` in hand, the `last` one touched, `changed` and `send`. */
 export function chooser(board, view, draft, work) {
-  const farm = board.farms[view.farm];
-  const fields = farm.fields.map((field) => board.fields[field]);
+  const fields = board.farms[view.farm].fields.map((field) => board.fields[field]);
   const hasExtras = view.rules.irrigation || view.fertiliser;
-  const body = h("div.choosing");
+  const body = h(hasExtras ? "div.choosing.full" : "div.choosing");
   const pickField = (n) => { work.field = work.last = n; draw(); };
   const map = farmMap(board, view.farm, view.water, pickField);
-  const change = (values) => { Object.assign(draft[(work.last = work.field)], values); work.changed(); };
-
-  function column(field, n) {
-    const { option, irrigate } = draft[n];
-    const crops = option ? cropsOf(board, option) : [];
-    const reach = Math.max(0, ...crops.map((name) => board.crops.find((crop) => crop.name === name).roots));
-    return h("button.column", { "aria-pressed": n === work.field, onclick: () => pickField(n) },
-      soilColumn(board, view.wells[n], crops, reach),
-      h("b", null, fieldName(field)), h("span", null, wellText(view.wells[n])),
-      irrigate && h("small", null, t("field.irrigated")));
+  function change(values) {
+    work.last = work.field;
+    draft[work.field] = withinRules(board, view, { ...draft[work.field], ...values });
+    work.changed();
   }
 
-  const tile = (option) => h("button.option", {
-    "data-option": option,
-    "aria-pressed": draft[work.field].option === option,
-    onclick: () => {
+  function column(field, n) {
+    const { option, irrigate, fertiliser } = draft[n];
+    const crops = option ? cropsOf(board, option) : [];
+    const reach = Math.max(0, ...crops.map((name) => board.crops.find((crop) => crop.name === name).roots));
+    const dose = extrasOf(view, option).doses.find((each) => each.dose === fertiliser);
+    return h("button.column", { "aria-pressed": n === work.field, onclick: () => pickField(n) },
+      h("div.marks", null, irrigate && h("small.watered", null, t("field.irrigated")),
+        dose && h("small.dose", null, t("field.dose", { kg: number(dose.kg) }))),
+      soilColumn(board, view.wells[n], crops, reach),
+      h("b", null, fieldName(field)), h("span", null, wellText(view.wells[n])));
+  }
+
+  function tile(option) {
+    const { costs, sales, subsidy } = view.effects[option];
+    const onclick = () => {
       change({ option });
       if (!hasExtras && work.field < fields.length - 1) work.field++;
       draw();
-    },
-  }, optionIcon(board, option), optionName(option));
+    };
+    return h("button.option", { "data-option": option, "aria-pressed": draft[work.field].option === option, onclick },
+      optionIcon(board, option), optionName(option), h("small", null, money(costs, sales + subsidy)));
+  }
 
   function extras(choice) {
+    const { doses, water } = extrasOf(view, choice.option);
     const set = (name) => (value) => { change({ [name]: value }); draw(); };
     return [
-      view.rules.irrigation && setting("irrigate", t("choose.irrigate"),
-        oneOf([[false, t("no")], [true, t("yes")]], choice.irrigate, set("irrigate"))),
-      view.fertiliser && setting("fertiliser", t("choose.fertiliser"),
-        oneOf([[0, "0"], [0.5, "½"], [1, t("choose.usual")], [1.5, "1½"]], choice.fertiliser, set("fertiliser"))),
+      water.length > 0 && setting("irrigate", t("choose.irrigate"), oneOf([[false, t("no")], [true, t("yes")]], choice.irrigate, set("irrigate")),
+        water.map(({ year, mm, cost, sales }) =>
+          h("span", null, t(`choose.${year}_year`, { mm: number(mm), cost: number(cost), sales: signed(sales) })))),
+      doses.length > 0 && setting("fertiliser", t("choose.fertiliser"), oneOf(doses.map((each) =>
+        [each.dose, [number(each.kg), each.dose > 0 && h("small", null, money(each.cost, each.sales))]]), choice.fertiliser, set("fertiliser")), t("choose.kg")),
     ];
   }
 
   function sendButton() {
     const left = draft.filter((choice) => !choice.option).length;
-    const pasture = sum(fields.map((field, n) => (board.pastures.includes(draft[n].option) ? field.ha : field.pasture_ha)));
-    const isShort = pasture < (view.rules.pasture_share - PASTURE_LEEWAY) * farm.ha;
-    if (JSON.stringify(draft) === JSON.stringify(view.sent)) return h("p.saved", null, `✓ ${t("choose.saved")}`);
+    const isShort = lacksPasture(board, view.farm, draft, view.rules.pasture_share);
+    if (isSent(board, view, draft)) return h("p.saved", null, `✓ ${t("choose.saved")}`);
+    if (left && draft[work.field].option) {
+      return h("button.next-field", { onclick: () => pickField(draft.findIndex((choice) => !choice.option)) }, t("choose.next", { n: left }));
+    }
     const text = left ? t("choose.left", { n: left })
       : isShort ? t("choose.short", { share: percent(view.rules.pasture_share) })
       : t(view.sent ? "choose.send_again" : "choose.send");
@@ -80,7 +108,7 @@ export function chooser(board, view, draft, work) {
     const model = [draft[work.last], choice, ...draft].find((other) => other && other.option);
     map.querySelectorAll(".field").forEach((path, n) => path.classList.toggle("in-hand", n === work.field));
     const columns = h("div.columns", null, soilScale(), fields.map(column));
-    fill(body, columns, soilLegend(),
+    fill(body, columns,
       h("div.asking", null,
         h("h2", null, t("choose.what", { field: fieldName(field) }), h("small", null, `${hectares(field.ha)} ha`,
           view.flooded[work.field] >= 0.01 && ` · ${t("field.flooded", { share: percent(view.flooded[work.field]) })}`)),
@@ -88,20 +116,25 @@ export function chooser(board, view, draft, work) {
           disabled: !model,
           onclick: () => { draft.forEach((other) => Object.assign(other, model)); work.changed(); draw(); },
         }, model && optionIcon(board, model.option), t("choose.same"))),
-      h("div.options", null, board.offered.map(tile)), extras(choice),
-      // Until every field has a crop, the button would only cover the crops on a short screen.
-      h(draft.every(({ option }) => option) ? "div.sending" : "div.sending.waiting", null, sendButton()));
+      h("div.options", null, board.offered.map(tile)),
+      h("p.note.units", null, t(view.rules.subsidy_per_ha > 0 ? "choose.units_paid" : "choose.units", board)),
+      h("div.extras", null, extras(choice)), h("div.sending", null, sendButton()));
     columns.scrollLeft = columns.children[work.field + 1].offsetLeft - columns.offsetLeft - columns.clientWidth / 2;
   }
 
   draw();
-  const rules = ruleTexts(view.rules, board.currency).join(" ");
+  const rules = ruleTexts(board, view.rules).join(" ");
   return [
-    rules !== "" && h("p.rule", null, rules),
-    h("div.survey", null, map,
-      h("div", null, h("h3", null, t("outlook.title")), outlookBars(view.outlook), depthLegend(board))),
-    view.named_wells.length > 0 && h("p.note", null,
-      view.named_wells.map(([name, depth]) => t("field.well", { name, depth: metres(depth) })).join(" · ")),
+    rules !== "" && h("p.rule", null, rules, view.draft && h("b.draft", null, ` ${t("choose.draft")}`)),
+    h("div.forecast-strip", null, h("h3", null, t("outlook.title")), outlookBars(view.outlook)),
     body,
+    h("div.survey", null, map, h("div", null, soilLegend(), depthLegend(board),
+      view.named_wells.length > 0 && h("p.note", null,
+        view.named_wells.map(([name, depth]) => t("field.well", { name, depth: metres(depth) })).join(" · ")),
+      h("p.note", null, effectsNote(board, view)))),
   ];
 }
+
+/** What is paid, and what comes in for it. */
+export const money = (cost, gain) =>
+  (cost || gain ? [h("span.loss", null, signed(-cost)), " ", h(gain < 0 ? "span.loss" : "span.gain", null, signed(gain))] : "0");

@@ -28,11 +28,28 @@ export function s(kind, properties, ...children) {
   return build(document.createElementNS("http://www.w3.org/2000/svg", tag), classes, properties, children);
 }
 
+/** The focus stays in the same place, for those who use a keyboard. */
 export function fill(element, ...children) {
+  const way = [];
+  for (let inner = document.activeElement; inner !== element && element.contains(inner); inner = inner.parentElement) {
+    way.unshift([...inner.parentElement.children].indexOf(inner));
+  }
   element.textContent = "";
   element.append(...present(children));
+  const heir = way.reduce((outer, n) => outer && outer.children[n], element);
+  if (way.length && heir) heir.focus({ preventScroll: true });
   return element;
 }
+
+// The second half of a double tap would land on whatever the first has put under the finger.
+const DOUBLE_TAP_MS = 350, FINGER_PX = 20;
+let lastTap = { timeStamp: -Infinity };
+addEventListener("click", (event) => {
+  if (!event.detail || event.target.closest("input, select, label")) return;
+  const isNear = Math.hypot(event.clientX - lastTap.clientX, event.clientY - lastTap.clientY) < FINGER_PX;
+  if (isNear && event.timeStamp - lastTap.timeStamp < DOUBLE_TAP_MS) event.stopPropagation();
+  else lastTap = event;
+}, true);
 
 export const show = (...children) => fill(document.getElementById("page"), children);
 
@@ -42,10 +59,12 @@ export function region(kind) {
   let drawn;
   element.update = (facts, draw) => {
     const now = JSON.stringify([facts, document.documentElement.lang]);
-    if (now === drawn) return;
+    if (now === drawn) return false;
     drawn = now;
     fill(element, draw());
+    return true;
   };
+  element.forget = () => { drawn = null; };
   return element;
 }
 
@@ -58,6 +77,7 @@ export function oneOf(options, current, pick, disabled = false) {
 export const setting = (name, label, control, note) =>
   h("div.setting", { "data-setting": name }, h("span", null, label, note && h("small", null, note)), control);
 
+export const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 export const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 export const range = (count) => Array.from({ length: count }, (_, n) => n);
 

@@ -1,21 +1,27 @@
 // A map on which covers are painted, patch by patch.
 
-import { range, s } from "./dom.js";
+import { fill, range, s } from "./dom.js";
 import { landMap } from "./map.js";
 import { optionColour } from "./plants.js";
 
 // Each brush's radius, as a share of the map's longer side.
 export const BRUSHES = { fine: 0, medium: 0.04, wide: 0.1, field: 0 };
 
+/** A path for each option, over the patches that have it. */
+export function paintOf(board, painted) {
+  const [columns] = board.shown, { stride } = board;
+  const square = (n) => `M${(n % columns) * stride} ${Math.floor(n / columns) * stride}h${stride}v${stride}h${-stride}Z`;
+  return Object.keys(board.options).map((option, number) =>
+    s("path.paint", { fill: optionColour(board, option), d: painted.map((own, n) => (own === number + 1 ? square(n) : "")).join("") }));
+}
+
 /** `patches` has each patch's field, or -1. `painted` is changed in place: an option's number from 1, or 0. */
-export function easel(board, patches, painted, brush, changed) {
+export function easel(board, patches, painted, brush, begun, changed) {
   const [columns, rows] = board.shown, { stride } = board, options = Object.keys(board.options);
-  const coats = options.map((option) => s("path.paint", { fill: optionColour(board, option) }));
+  const coats = s("g");
   const map = landMap(board, null, [coats, board.fields.map((field) => s("path.field", { d: field.outline }))]);
   const svg = map.querySelector("svg");
-  const square = (n) => `M${(n % columns) * stride} ${Math.floor(n / columns) * stride}h${stride}v${stride}h${-stride}Z`;
-  const draw = () => coats.forEach((coat, option) =>
-    coat.setAttribute("d", painted.map((own, n) => (own === option + 1 ? square(n) : "")).join("")));
+  const draw = () => fill(coats, paintOf(board, painted));
 
   function dab(x, y) {
     const column = Math.floor(x), row = Math.floor(y);
@@ -42,6 +48,7 @@ export function easel(board, patches, painted, brush, changed) {
   map.addEventListener("pointerdown", (event) => {
     map.setPointerCapture(event.pointerId);
     last = null;
+    begun();
     stroke(event);
   });
   map.addEventListener("pointermove", (event) => map.hasPointerCapture(event.pointerId) && stroke(event));

@@ -1,7 +1,7 @@
 // Talking to the laptop, over Wi-Fi that comes and goes.
 
 import { fill, h, notify, recall, remember, show } from "./dom.js";
-import { t } from "./words.js";
+import { gameName, t } from "./words.js";
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -75,6 +75,18 @@ export async function follow(key, draw) {
   document.removeEventListener("visibilitychange", wake);
 }
 
+/** A function that adds to a farm's view what each choice costs and brings there. */
+export function effectsFor(key) {
+  let known, effects;
+  return async (view) => {
+    if (!view) return null;
+    const facts = JSON.stringify([view.rules, view.fertiliser, view.prices, view.input_prices]);
+    if (facts !== known) [known, effects] = [facts, insist(key, "effects", () => ({}))];
+    const all = await effects;
+    return all && { ...view, effects: all.groups[all.farms[view.farm]] };
+  };
+}
+
 export const isLoopback = (address) => /\/\/(127\.|\[::1\])/.test(address);
 
 /** The facilitator's secret, which leaves the address bar in case that is on the projector. */
@@ -96,7 +108,10 @@ async function save(key, path, download) {
   if (file) h("a", { href: URL.createObjectURL(file), download }).click();
 }
 
-export const saveScenario = (key, game) => save(key, game === undefined ? "export" : `export?game=${game}`, "game.toml");
+export const scenarioButton = (key, game, title) => h("button.export", {
+  onclick: () => save(key, `export?game=${game}&language=${document.documentElement.lang}`,
+    `${gameName(title).toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-")}.toml`),
+}, t("desk.export"));
 
 export const workbookButton = (key) => h("button.workbook", {
   onclick: () => save(key, `workbook?language=${document.documentElement.lang}`, `${t("workbook.file")}.xlsx`),

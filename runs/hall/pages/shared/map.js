@@ -101,6 +101,10 @@ export function farmLabels(board, largest = 0.03, lift = 0) {
   });
 }
 
+/** Where one farm lies among the others. */
+export const placeMap = (board, farm) =>
+  landMap(board, null, [s("path.seat.picked", { d: board.farms[farm].outline }), farmLabels(board)], undefined, 100);
+
 /** One farm and its surroundings, with its fields numbered. */
 export function farmMap(board, farm, water, pick) {
   const { outline, fields } = board.farms[farm];

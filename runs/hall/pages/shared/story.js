@@ -6,32 +6,35 @@ import { fill, h, s, sum } from "./dom.js";
 import { plants } from "./plants.js";
 import { capital, cropName, hectares, month, number, percent, t } from "./words.js";
 
-export const money = (board, amount) => `${number(amount)}\u00a0${board.currency}`;
+const money = (board, amount) => `${number(amount)}\u00a0${board.currency}`;
 
-function harvestText(harvest, field) {
-  const crop = capital(cropName(harvest.crop));
-  const blanks = { share: percent(harvest.lost), month: harvest.month && month(harvest.month) };
+function harvestText(board, harvest, field) {
+  const { is_sold: isSold, perennial } = board.crops.find((crop) => crop.name === harvest.crop);
+  const blanks = { share: percent(Math.max(harvest.lost, 0.01)), month: harvest.month && month(harvest.month) };
   const isAll = harvest.lost > 0.995;
-  const isTold = harvest.death === "drowned" && harvest.setback === "roots_cut" && harvest.lost > 0.25;
-  return h("p", null, h("b", null, crop, !isAll && `: ${number(harvest.yield, 1)} t/ha`), ". ",
+  return h("p", null, h("b", null, capital(cropName(harvest.crop)), isSold && !isAll && `: ${number(harvest.yield, 1)} t/ha`), ". ",
     harvest.ha < 0.95 * field.ha && `${t("story.part", { ha: hectares(harvest.ha) })} `,
     harvest.lost > 0 && h("span.loss", null, t(`story.${harvest.death || "died"}${isAll ? "_all" : ""}`, blanks), " "),
-    harvest.setback && !isTold ? t(`story.${harvest.setback}`) : harvest.relative >= 0.9 && !harvest.lost && t("story.good"));
+    harvest.setback ? t(`story.${harvest.setback}`) : !harvest.lost && t(isSold && !perennial ? "story.good" : "story.grew"),
+    !isSold && ` ${t("story.unsold")}`);
 }
 
 function fieldCard(board, field, facts) {
   const crops = facts.harvests.length ? facts.harvests.map((harvest) => harvest.crop) : ["fallow"];
   const width = Math.max(64, 30 * crops.length);
-  const inputs = [
+  const sums = Object.fromEntries(["revenue", "subsidy", "costs"].map((name) => [name, number(facts[name])]));
+  const notes = [
     facts.irrigation > 0 && t("story.irrigation", { mm: number(facts.irrigation) }),
     facts.fertiliser > 0 && t("story.fertiliser", { kg: number(facts.fertiliser) }),
+    (facts.revenue || facts.subsidy || facts.costs) && h("span.sums", null, t(facts.subsidy ? "story.sums_paid" : "story.sums", sums),
+      facts.profit < 0 && h("span.loss", null, ` ${t("story.unpaid")}`)),
   ].filter(Boolean);
   return h("div.told", null,
     s("svg.icon", { viewBox: `${-width / 2} -38 ${width} 40` }, plants(board, crops, 0, 0)),
     h("div", null,
       h("h3", null, fieldName(field), h(facts.profit < 0 ? "span.loss" : "span", null, `${money(board, facts.profit)}/ha`)),
-      facts.harvests.length ? facts.harvests.map((harvest) => harvestText(harvest, field)) : h("p", null, t("story.unsown")),
-      inputs.length > 0 && h("p.note", null, inputs.join(" "))));
+      facts.harvests.length ? facts.harvests.map((harvest) => harvestText(board, harvest, field)) : h("p", null, t("story.unsown")),
+      notes.length > 0 && h("p.note", null, notes.map((note) => [note, " "]))));
 }
 
 function flowText(board, flow) {
@@ -60,7 +63,7 @@ function byMonth(board, fields, story) {
   ];
 }
 
-export function story(board, view) {
+export function story(board, view, { isPrinted } = {}) {
   const farm = board.farms[view.farm], fields = farm.fields.map((field) => board.fields[field]);
   const { profit } = view.accounts[view.accounts.length - 1];
   return h("div.story", null,
@@ -73,28 +76,5 @@ export function story(board, view) {
     view.story.fields.map((facts, n) => fieldCard(board, fields[n], facts)),
     h("h2", null, t("story.water")),
     view.story.flows.length ? view.story.flows.map((flow) => flowText(board, flow)) : h("p", null, t("story.no_flow")),
-    h("h2", null, t("story.months")), byMonth(board, fields, view.story));
-}
-
-const amount = (value) => (value ? number(value, value % 1 && value < 100 ? 2 : 0) : "–");
-
-export const prices = (board, view) => h("section.prices", null, h("h2", null, t("prices.title", board)),
-  h("table.figures", null,
-    h("tr", null, h("th"), h("th", null, t("prices.price")), h("th", null, t("prices.cost"))),
-    view.prices.map(({ crop, price, cost }) =>
-      h("tr", null, h("td", null, capital(cropName(board.crops[crop].name))), h("td", null, amount(price)), h("td", null, amount(cost))))));
-
-export function accounts(board, view) {
-  if (!view.accounts.length) return h("p.alone", null, t("accounts.none"));
-  const names = ["revenue", "subsidy", "costs", "profit"]
-    .filter((name) => name !== "subsidy" || view.accounts.some((year) => year.subsidy));
-  const cell = (value) => h(value < 0 ? "td.loss" : "td", null, number(value));
-  return [
-    h("h2", null, t("accounts.title", { currency: board.currency })),
-    h(sum(view.accounts.map((year) => year.revenue)) < 1e6 ? "div.wide" : "div.wide.millions", null, h("table.figures", null,
-      h("tr", null, h("th", null, t("accounts.year")), names.map((name) => h("th", null, t(`accounts.${name}`)))),
-      view.accounts.map((year, n) => h("tr", null, h("td", null, n + 1), names.map((name) => cell(year[name])))),
-      h("tr.total", null, h("td", null, t("accounts.total")),
-        names.map((name) => cell(sum(view.accounts.map((year) => year[name]))))))),
-  ];
+    !isPrinted && [h("h2", null, t("story.months")), byMonth(board, fields, view.story)]);
 }

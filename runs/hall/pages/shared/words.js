@@ -38,8 +38,19 @@ export function number(value, digits = 0) {
   return tidy.toLocaleString(language, format).replace("-", "−");
 }
 
-export const signed = (value) => (value > 0 ? "+" : "") + number(value);
-export const percent = (share) => `${number(100 * share)}\u00a0%`;
+export const signed = (value) => (Math.round(value) > 0 ? "+" : "") + number(value);
+export const amount = (value) =>
+  value.toLocaleString(language, { maximumFractionDigits: value < 1 ? 4 : 2, useGrouping: true });
+
+/** A typed amount, in the way that `amount` writes one. NaN if it could be misread, as 12,5 in English. */
+export function readAmount(text) {
+  const parts = new Intl.NumberFormat(language).formatToParts(12345678.9);
+  const [group, decimal] = ["group", "decimal"].map((type) => parts.find((part) => part.type === type).value);
+  const found = new RegExp(`^(\\d*|[1-9]\\d{0,2}(?:[${group}\\s]\\d{3})+)(?:[${decimal}](\\d+))?$`).exec(text.trim());
+  return found ? Number(`0${found[1].replace(/\D/g, "")}.${found[2] || 0}`) : NaN;
+}
+
+export const percent = (share) => (share === null ? "–" : `${number(100 * share)}\u00a0%`);
 export const metres = (depth) => (depth === null ? "–" : `${number(depth, 1)}\u00a0m`);
 export const hectares = (ha) => number(ha, ha >= 10 || ha % 1 === 0 ? 0 : ha >= 1 ? 1 : 2);
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -47,15 +58,15 @@ export const month = (n) => t(`month.${((n - 1) % 12) + 1}`);
 export const cropName = (crop) => texts[language][`crop.${crop}`]
   || (crop.includes("+") ? crop.split("+").map(cropName).join(" + ") : crop.replace(/_/g, " "));
 export const optionName = (option) => capital(cropName(option));
-export const gameName = (view) => (view.practice ? t("round.practice") : t("round.game", { n: view.game }));
+export const gameName = ({ practice, game }) => (practice ? `${t("round.practice")}${game > 1 ? ` ${game}` : ""}` : t("round.game", { n: game }));
 export const roundName = (view) =>
   `${gameName(view)} · ${view.over ? t("round.over") : t("round.year", { n: view.round })}`;
 
-export function ruleTexts(rules, currency) {
+export function ruleTexts({ currency, irrigates }, rules) {
   return [
     rules.pasture_share > 0 && t("rule.pasture", { share: percent(rules.pasture_share) }),
-    rules.subsidy_per_ha > 0 && t("rule.subsidy", { amount: number(rules.subsidy_per_ha), currency }),
+    rules.subsidy_per_ha > 0 && t("rule.subsidy", { amount: amount(rules.subsidy_per_ha), currency }),
     rules.irrigation && t("rule.irrigation"),
-    rules.pumping_cap_mm !== null && t("rule.cap", { mm: number(rules.pumping_cap_mm) }),
+    rules.pumping_cap_mm !== null && (rules.irrigation || irrigates) && t("rule.cap", { mm: number(rules.pumping_cap_mm) }),
   ].filter(Boolean);
 }
