@@ -1,16 +1,16 @@
 """The other units in which soil data come, and the values that no real soil has."""
 
 import re
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
 from .errors import InputError
 
-_SHARE = {"%": 0.01, "g/kg": 1e-3, "dg/kg": 1e-4, "g/g": 1, "kg/kg": 1, "m3/m3": 1, "cm3/cm3": 1}
+_SHARE = {"%": 0.01, "g/kg": 1e-3, "dg/kg": 1e-4, "g/100g": 0.01}
+_SHARE |= dict.fromkeys(("g/g", "kg/kg", "m3/m3", "cm3/cm3"), 1)
 # By the end of a key: what one of each unit is in the key's own. The likeliest slip comes first.
 _UNITS = {
-    "density_kg_m3": {"g/cm3": 1000, "cg/cm3": 10, "kg/dm3": 1000, "t/m3": 1000, "kg/m3": 1},
+    "density_kg_m3": {"g/cm3": 1000, "cg/cm3": 10, "kg/dm3": 1000, "kg/m3": 1}
+    | {"t/m3": 1000, "mg/m3": 1000},
     "_percent": {unit: 100 * share for unit, share in _SHARE.items()},
     "porosity|_pores|_water|_saturation": _SHARE,
     "alpha_per_m": {"1/cm": 100, "1/m": 1},
@@ -18,7 +18,8 @@ _UNITS = {
     | {"m/s": 86_400, "cm/s": 864, "um/s": 0.0864, "ft/d": 0.3048, "in/h": 0.6096},
     "_ds_m": {"us/cm": 1e-3, "ms/m": 0.01, "ms/cm": 1, "ds/m": 1, "s/m": 10},
     "_mmol_kg": {"cmol/kg": 10, "meq/100g": 10, "mmol/kg": 1},
-    "_m": {"cm": 0.01, "mm": 1e-3, "dm": 0.1, "ft": 0.3048, "in": 0.0254, "m": 1},
+    "_m": {"cm": 0.01, "mm": 1e-3, "dm": 0.1, "ft": 0.3048, "in": 0.0254, "m": 1}
+    | {"us_ft": 1200 / 3937, "inches": 0.0254},
     "ph": {"phx10": 0.1, "ph": 1},
 }
 _SPELT = {"phx10": "tenths", "us/cm": "µS/cm", "ms/m": "mS/m", "s/m": "S/m"}
@@ -32,13 +33,18 @@ def _units_of(key: str) -> dict[str, float]:
     return next((units for end, units in _UNITS.items() if re.search(f"({end})$", key)), {})
 
 
-def factor_from(unit: str, key: str) -> float | None:
-    """What takes a value in a stated unit to the key's own, if that unit is known."""
-    unit = unit.lower().translate(str.maketrans("³µμ*", "3uux", "^")).strip()
+def factor_from(stated: str, key: str, file: object) -> float:
+    """What takes a file's values to the key's unit. A label that is no unit changes nothing."""
+    unit = stated.lower().translate(str.maketrans("³µμ*", "3uux", "^")).strip()
     unit = re.sub(r"[ .]([a-z]+)-(?:1|(3))$", r"/\1\2", unit).replace(" ", "")  # as in "g cm-3"
     for other, usual in (("day", "d"), ("hour", "h"), ("hr", "h"), ("percent", "%"), ("(c)", "")):
         unit = unit.replace(other, usual)
-    return _units_of(key).get(unit)
+    if (units := _units_of(key)) and "/" in unit and unit not in (*units, "n/a"):
+        raise InputError(
+            f"{key}: {file} says that it is in '{stated}'. Convert it to one of "
+            f"{', '.join(units)}, and give its band that unit."
+        )
+    return units.get(unit, 1.0)
 
 
 def likely_unit(key: str, value: float, low: float, high: float) -> str:
@@ -52,9 +58,11 @@ def likely_unit(key: str, value: float, low: float, high: float) -> str:
 
 
 def check_carbon_and_density(
-    carbon_percent: ArrayLike, density_kg_m3: ArrayLike, carbon_key: str, density_key: str
+    carbon_percent: Any, density_kg_m3: Any, carbon_key: str, density_key: str
 ) -> None:
     """Peat is light and mineral soil is poor in carbon, so each number limits the other."""
+    import numpy as np
+
     carbon, density = map(np.ravel, np.broadcast_arrays(carbon_percent, density_kg_m3))
     organic = np.minimum(0.01 * carbon / _CARBON_IN_ORGANIC_MATTER, 1)
     least, most = (1 / (organic / a + (1 - organic) / b) for a, b in (_LOOSEST, _DENSEST))

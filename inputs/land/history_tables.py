@@ -9,8 +9,6 @@ from pathlib import Path
 from ..errors import InputError
 from ..labels import find_column, label
 from ..tables import Table, read_dates, read_table
-from ..tables.files import is_workbook, read_bytes, to_lines, to_sheets
-from ..tables.splitting import is_comment, split_lines
 from ..tables.table import make_columns
 from ..terrain.files.vectors import in_metres, is_vector, read_shapes
 from ..wording import listed
@@ -31,7 +29,7 @@ _NO_RECORD = ("", "-", "na", "n/a", "s/d", "?")
 def read_rows(
     path: Path, fields: FieldsSettings | None, first_month: int | None
 ) -> list[HistoryRow]:
-    table = _from_map(path, fields) if is_vector(path) else _from_sheet(path)
+    table = _from_map(path, fields) if is_vector(path) else read_table(path, is_header=_is_header)
     field = find_column(table.names, _FIELD_NAMES)
     season, crop = find_column(table.names, _SEASON_NAMES), find_column(table.names, _CROP_NAMES)
     seasons = {column.index: _season(column.name) for column in table.columns}
@@ -71,32 +69,11 @@ def read_rows(
     return rows
 
 
-def _from_sheet(path: Path) -> Table:
-    """The headings are found by name, as `read_table` would take those that are years for data."""
-    data = read_bytes(path)
-    if is_workbook(data):
-        sheets = list(to_sheets(data, path).values())
-    else:
-        sheets = [split_lines(to_lines(data, path), mark) for mark in "\t;|, "]
-    for rows in sheets:
-        filled = [n for n, row in enumerate(rows) if any(row) and not is_comment(row[0])]
-        for top in filled[:30]:
-            names = rows[top]
-            named = find_column(names, _FIELD_NAMES), find_column(names, _CROP_NAMES)
-            by_season = find_column(names, _SEASON_NAMES) and not any(map(_season, names))
-            wide = named[0] and any(map(_season, names))
-            if not (all(named) or wide or (by_season and sum(map(bool, names)) > 1)):
-                continue
-            body = [n for n in filled if n > top and rows[n] != names]
-            for n in body:
-                if any(rows[n][len(names) :]):
-                    raise InputError(
-                        f"{path}, line {n + 1}: it has more cells than there are headings. Write "
-                        "a double crop as wheat/soybean."
-                    )
-            cells = [(rows[n] + [""] * len(names))[: len(names)] for n in body]
-            return Table(path, make_columns(names), cells, [n + 1 for n in body])
-    return read_table(path)
+def _is_header(names: list[str]) -> bool:
+    has_years = any(map(_season, names))
+    if find_column(names, _FIELD_NAMES) and (has_years or find_column(names, _CROP_NAMES)):
+        return True
+    return bool(find_column(names, _SEASON_NAMES)) and not has_years and sum(map(bool, names)) > 1
 
 
 def _from_map(path: Path, fields: FieldsSettings | None) -> Table:

@@ -45,7 +45,7 @@ def raster_on_cells(
             own = own and horizontal(own)
             pixels.crs = crs_on_terrain(pixels.bounds, own, terrain, f"{key}: {path}", cure)
         unit = dataset.units[0] or dataset.tags(1).get("units", "")
-        factor, wrong = factor_from(unit, key) or factor_from(length_unit(unit) or "", key) or 1, []
+        factor, wrong = factor_from(length_unit(unit) or unit, key, path), []
 
         def read(rows: slice, columns: slice, *, faults: bool = False) -> Floats:
             stored = pixels.read(rows, columns)

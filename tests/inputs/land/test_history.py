@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 from phreatic.inputs.errors import InputError
@@ -40,6 +40,12 @@ def test_a_history_in_the_attributes_of_a_map(site):
         crop_2020=["trigo/soja", None, None],
     )
     assert sown(path) == SOWN
+
+
+def test_sowing_dates_that_a_map_keeps_as_dates(site):
+    day, field = datetime(2019, 10, 2), [site.block(0, 1, 0, 6)]
+    path = site.shapes(field, lote=["A"], crop=["maize"], sown=[day])
+    assert read_crop_history(path, first_month=5)[0].sowing_date == day.date()
 
 
 def test_sowing_dates_give_seasons_by_the_crop_year(site):

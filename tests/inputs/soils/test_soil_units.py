@@ -1,4 +1,5 @@
 import pytest
+from phreatic.inputs.errors import InputError
 from phreatic.inputs.soil_units import factor_from, likely_unit
 
 
@@ -16,7 +17,13 @@ from phreatic.inputs.soil_units import factor_from, likely_unit
     ],
 )
 def test_stated_units(unit, key, factor):
-    assert factor_from(unit, key) == pytest.approx(factor)
+    assert factor_from(unit, key, "a.tif") == pytest.approx(factor)
+
+
+def test_a_unit_that_cannot_be_converted_is_refused_and_a_mere_label_is_not():
+    with pytest.raises(InputError, match="says that it is in 't/ha'"):
+        factor_from("t/ha", "nitrogen.organic_carbon_percent", "stock.tif")
+    assert factor_from("unknown", "nitrogen.organic_carbon_percent", "a.tif") == 1
 
 
 def test_the_likely_unit_of_a_value_out_of_range():

@@ -28,7 +28,7 @@ _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 # Of the formats in one folder or zip, the first here is read.
 _HELD = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb", ".gdbtable", ".gml", ".xml")
 _STARTS = {b"\0\0\x27\x0a": ".shp", b"SQLite format 3\0": ".gpkg", b"fgb\x03": ".fgb"}
-# GDAL would fetch a GML's schema, and take "007" for 7.
+# GDAL would fetch a GML's schema, or the one registered for its namespace, and take "007" for 7.
 _GML = {"GML_DOWNLOAD_SCHEMA": False, "GML_DOWNLOAD_WFS_SCHEMA": False, "GML_REGISTRY": "none"}
 _GML |= {"GML_FIELDTYPES": "ALWAYS_STRING"}
 
