@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ...inputs.errors import InputError
+from ...inputs.errors import InputError, install_advice
 from ...inputs.wording import counted
 from ..language.texts import every_language
 from ..ready_made import ScenarioLike, open_scenario, ready_made
@@ -34,10 +34,7 @@ def workshop(
     The game is kept in the folder `save`, from which the same call goes on with it.
     """
     if missing := [name for name in EXTRA if find_spec(name) is None]:
-        raise InputError(
-            f"The workshop needs {', '.join(missing)}. In the folder from which you installed "
-            'Phreatic, run: python -m pip install ".[workshop]"'
-        )
+        raise InputError(f"The workshop needs {', '.join(missing)}. {install_advice('workshop')}")
     if is_saved := _is_saved_workshop(scenario):
         if changes or farms or names or crops or save:
             raise InputError(
