@@ -119,6 +119,12 @@ def _strategies(board: Board, upland: str, lowland: str) -> dict[str, Any]:
 def _run(board: Board, scenario: Scenario, painted: list[int] | None = None) -> Outcome:
     board.check_files()
     site = states.site_of(scenario.changed({"output.maps": "none"}))
+    painted = painted if any(painted or ()) else None
+    if painted:
+        # Farmers who share one rule's table decide as a crowd, which would not see the paint.
+        site.farmers = [
+            f.model_copy(update={"sowing": f.sowing.model_copy()}) for f in site.farmers
+        ]
     simulation = started(site)
     if painted:
         _paint(board, simulation, painted)

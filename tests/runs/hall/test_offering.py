@@ -106,6 +106,13 @@ def test_painting_a_whole_field_is_setting_its_crops(small):
     assert profit == pytest.approx(expected, rel=1e-9)
 
 
+def test_paint_holds_where_many_farmers_share_a_rule(small):
+    alike = [{"name": str(n), "land": {"rows": [n, n]}, "sowing": "adaptive"} for n in range(9)]
+    board = Board(small.changed({"farmers": alike, "groundwater.initial_depth_m": 3}))
+    harvests = explored(board, Trial(painted=[5] * 36), years=1).harvests
+    assert harvests["crop"].tolist() == ["pasture"] * 9
+
+
 @pytest.mark.parametrize(
     ("across", "top", "middle"),
     [(120, None, [[3, 1]]), (5, [[2, 0], [2, 1]], [[3, 0], [3, 1]])],

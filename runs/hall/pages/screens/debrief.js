@@ -25,17 +25,17 @@ function yearsText(spans) {
   return /\D/.test(years) ? t("debrief.years", { years }) : t("round.year", { n: years });
 }
 
-/** Each set of rules once, with the years in which it held. */
+/** Each rule once, under the years in which it held. */
 function rulesByYear(board, rounds) {
-  const spans = new Map();
-  rounds.forEach((round, n) => {
-    const text = ruleTexts(board, round.rules).join(" "), own = spans.get(text) || [], last = own[own.length - 1];
+  const spans = new Map(), byYears = new Map();
+  rounds.forEach((round, n) => ruleTexts(board, round.rules).forEach((text) => {
+    const own = spans.get(text) || [], last = own[own.length - 1];
     if (last && last[1] === n) last[1]++;
     else own.push([n + 1, n + 1]);
     spans.set(text, own);
-  });
-  spans.delete("");
-  return [...spans].map(([text, own]) => [h("b", null, yearsText(own), ": "), `${text} `]);
+  }));
+  spans.forEach((own, text) => byYears.set(yearsText(own), `${byYears.get(yearsText(own)) || ""}${text} `));
+  return [...byYears].map(([years, texts]) => [h("b", null, `${years}: `), texts]);
 }
 
 function timeline(board, facts) {

@@ -2,7 +2,7 @@
 
 import { h, range, s } from "./dom.js";
 import { plants } from "./plants.js";
-import { number, t } from "./words.js";
+import { brief, t } from "./words.js";
 
 export const BEST_M = [1.5, 2.5];
 export const ZONES = { upland: "#c9954a", lowland: "#2f7ebc" };
@@ -101,7 +101,7 @@ export function yearChart(lines, years, width, height) {
   return s("svg.chart", { viewBox: `0 0 ${width} ${height}` },
     range(high - low + 1).map((n) => (low + n) * step).map((value) => [
       s("path.grid", { d: `M${MARGIN} ${y(value)}H${width}` }),
-      s("text", { x: MARGIN - 6, y: y(value) + 5, "text-anchor": "end" }, number(value)),
+      s("text", { x: MARGIN - 6, y: y(value) + 5, "text-anchor": "end" }, brief(value)),
     ]),
     yearLabels(years, width, height - 3),
     lines.map((line) => s("path.line", {

@@ -38,6 +38,7 @@ export function number(value, digits = 0) {
   return tidy.toLocaleString(language, format).replace("-", "−");
 }
 
+export const brief = (value) => (Math.abs(value) < 1e4 ? number(value) : value.toLocaleString(language, { notation: "compact" }));
 export const signed = (value) => (Math.round(value) > 0 ? "+" : "") + number(value);
 export const amount = (value) =>
   value.toLocaleString(language, { maximumFractionDigits: value < 1 ? 4 : 2, useGrouping: true });
