@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..degrees import as_degrees
+from ..in_memory import as_file
 from ..labels import label
 from ..settings import InputPath, Settings
 from ..terrain.settings import CrsName
@@ -42,7 +43,7 @@ class Land(Settings):
     @model_validator(mode="before")
     @classmethod
     def _short_forms(cls, given: Any) -> Any:
-        if isinstance(given, str | Path):
+        if isinstance(given := as_file(given), str | Path):
             return {} if given == "all" else {"file": given}
         if not isinstance(given, dict):
             return given

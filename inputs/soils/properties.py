@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WrapValida
 
 from ..caching import files_of, read_only, remembered
 from ..errors import InputError, suggest
+from ..in_memory import as_file
 from ..labels import label
 from ..settings import InputPath, Settings
 from ..terrain.grid import Floats, Terrain
@@ -45,6 +46,7 @@ class SoilMap(Settings):
 
 def _name_or_map(value: Any, _handler: Any, info: ValidationInfo) -> str | SoilMap:
     """Chooses the form here, so that a mistake gets one message and not one for each form."""
+    value = as_file(value)
     if isinstance(value, str) and not Path(value).suffix:
         return _known_texture(value)
     table = {"file": value} if isinstance(value, str | Path) else value

@@ -65,6 +65,13 @@ def test_polygons_with_gaps(tmp_path):
     assert capacities(path, classes={"A": "loam", "B": "sand"}) == [LOAM, LOAM, SAND, SAND]
 
 
+def test_soils_and_land_from_python(scenario):
+    table = geopandas.GeoDataFrame({"soil": ["clay"]}, geometry=[box(0, 0, 400, 100)])
+    given = scenario({"soil.texture": table, "farmers.0.land": table})
+    assert soil_properties(given.soil.texture, STRIP)["field_capacity"].tolist() == [CLAY] * 4
+    assert given.farmers[0].land.file == given.soil.texture.file
+
+
 def test_doubtful_labels_are_refused(tmp_path):
     with pytest.raises(InputError, match="not texture classes: 'turba'"):
         capacities(two_soils(tmp_path, soil=["sand", "turba"]))
