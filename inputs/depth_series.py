@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .labels import find_column, plain
-from .tables import read_dates, read_table
-from .terrain.settings import METRES_PER_UNIT, length_unit
+from .observations.agencies import read_readings
+from .observations.columns import columns_named_for, stated_units
+from .tables import read_dates
+from .tables.numbers import METRES
 
 # "Depth" alone may be that of the well, so it comes after the names that say more.
 DEPTH_NAMES = (
@@ -20,25 +21,25 @@ DEPTH_NAMES = (
 DEEPEST_WITHOUT_UNIT_M = 30.0
 # Readings need not fall on the run's very first and last day.
 SPARE_DAYS = 31
-_INCHES = ("in", "inch", "inches", "pulgadas")
 
 
 def read_depth_series(path: Path, start: date, end: date) -> NDArray[np.float64]:
     """The depth in m on each day of a run, on straight lines between the readings."""
-    table = read_table(path)
-    column = table.require(find_column(table.names, DEPTH_NAMES) or "depth")
-    unit = length_unit(column.unit) or length_unit(plain(column.name).rpartition(" ")[2])
-    depths = table.numbers(column) * METRES_PER_UNIT[unit or "m"]
+    table = read_readings(path, None)
+    column = next(iter(columns_named_for(table, "depth")), None) or table.require("depth")
+    units = stated_units(table, column, "depth")
+    metres = np.array([METRES.get(unit, np.nan) for unit in units or ["m"]])
+    depths = table.numbers(column, possible=(-10 / metres[0], 100 / metres[0])) * metres
     known = ~np.isnan(depths)
-    if not known.any():
-        raise InputError(f"groundwater.depth_series: '{column.name}' in {path} is empty.")
-    if not unit and (
-        column.unit.lower() in _INCHES or np.median(depths[known]) > DEEPEST_WITHOUT_UNIT_M
+    if np.isnan(metres).any() or (
+        not units and (depths > DEEPEST_WITHOUT_UNIT_M).sum() > known.sum() / 2
     ):
         raise InputError(
             f"groundwater.depth_series: the unit of '{column.name}' in {path} cannot be told. "
             "Head the column 'depth (m)', 'depth (cm)' or 'depth (ft)'."
         )
+    if not known.any():
+        raise InputError(f"groundwater.depth_series: '{column.name}' in {path} is empty.")
     days = (
         read_dates(table.select(np.flatnonzero(known).tolist()), setting="") - np.datetime64(start)
     ).astype(int)

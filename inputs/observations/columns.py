@@ -1,54 +1,73 @@
 """Finding a series' rows, column and unit in a table."""
 
+import re
+from itertools import accumulate
+
 import numpy as np
 
+from ..crop_names import crop_meant
 from ..errors import InputError, suggest
 from ..labels import matching, plain
 from ..tables import Column, Table, plain_name
 from ..tables.dates import date_columns
-from .kinds import QUANTITIES, unit_in_heading, unit_named
-from .series import Floats
+from ..tables.names import is_unit
+from ..wording import listed
+from .kinds import QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
-WELL_COLUMNS = ("well", "well_id", "pozo", "poco", "freatimetro", "piezometer", "piezometro")
-_GAUGE_COLUMNS = ("station", "estacion", "site", "site_no", "sitio", "gauge")
-PLACE_COLUMNS = (*WELL_COLUMNS, *_GAUGE_COLUMNS, "sensor")
-
-
-def named_column(table: Table, name: str, key: str) -> Column:
-    if column := table.find(name):
-        return column
-    raise InputError(f"{key}: {table.path} has no column '{name}'. {suggest(name, table.names)}")
+CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto")
+_CHOSEN_BY = {
+    "well": ("well", "well_id", "pozo", "poco", "freatimetro", "piezometer", "piezometro"),
+    "field": ("field", "lote", "talhao"),
+    "farmer": ("farmer", "farm", "productor"),
+}
+_PLACE_COLUMNS = (
+    *_CHOSEN_BY["well"],
+    *("station", "estacion", "site", "site_no", "sitio", "gauge", "sensor", "locatie"),
+    *("filternummer", "monitoring_location_id", "departamento", "departamento_nombre", "partido"),
+    *("provincia", "provincia_nombre", "municipio", "county", "state"),
+)
+_UNIT_COLUMNS = ("unit", "units", "unit_of_measure", "uom", "unidad", "unidade", "data_item")
 
 
 def chosen_rows(table: Table, settings: ObservationSettings, key: str) -> Table:
-    """Those that `where` picks, or those of the named well in a table of several."""
+    """Those that `where` picks, and the named well's, field's or crop's among several."""
     where = dict(settings.where)
-    if settings.well and not where and (column := _places(table, WELL_COLUMNS)):
-        where[column.name] = settings.well
+    for setting, names in () if where else _CHOSEN_BY.items():
+        if (name := getattr(settings, setting)) and (column := _places(table, names)):
+            where[column.name] = name
     for name, value in where.items():
-        cells = table.text(named_column(table, name, f"{key}.where"))
+        cells = table.text(table.require(name, setting=f"{key}.where"))
         if not (found := matching(value, cells)):
             raise InputError(
                 f"{key}: no row of {table.path} has '{value}' under '{name}'. "
                 f"{suggest(value, dict.fromkeys(cells))}"
             )
         table = table.select([row for row, cell in enumerate(cells) if cell in found])
-    if not where and (column := _places(table, PLACE_COLUMNS)):
-        first = next(filter(None, table.text(column)))
-        raise InputError(
-            f"{key}: {table.path} holds the readings of several places. Choose one, as in "
-            f'where = {{ "{column.name}" = "{first}" }}.'
-        )
+    if settings.crop and (column := _places(table, CROP_COLUMNS)):
+        cells = list(accumulate(map(plain, table.text(column)), lambda above, own: own or above))
+        ours = {c for c in set(cells) if crop_meant(c.removesuffix(" total"), settings.crop)}
+        if len(ours) != 1:
+            raise _several(table, column, "crops", key)
+        table = table.select([row for row, cell in enumerate(cells) if cell in ours])
+        table.assumed.append(f"The rows of '{min(ours)}' under '{column.name}' were used.")
+    if (settings.crop or not where) and (column := _places(table, _PLACE_COLUMNS)):
+        raise _several(table, column, "places", key)
     return table
+
+
+def _several(table: Table, column: Column, things: str, key: str) -> InputError:
+    labels = list(dict.fromkeys(filter(None, table.text(column))))
+    return InputError(
+        f"{key}: {table.path} holds the readings of several {things}: {listed(labels)}. Choose "
+        f'one, as in {key}.where = {{ "{column.name}" = "{labels[0]}" }}.'
+    )
 
 
 def _places(table: Table, names: tuple[str, ...]) -> Column | None:
     """A column that tells apart the places to which the rows belong."""
-    if len(table.columns) < 3:
-        return None
-    for column in filter(None, map(table.find, names)):
-        labels = {plain(cell) or cell for cell in table.text(column) if cell}
+    for column in filter(None, map(table.find, names)) if len(table.columns) > 2 else ():
+        labels = {plain(cell) or cell for cell in set(table.text(column)) if cell}
         numbers = table.numbers(column, strict=False)
         # A column named "pozo" may as well hold the well's readings.
         are_numbers = np.isfinite(numbers).sum() > len(labels) / 2
@@ -58,70 +77,98 @@ def _places(table: Table, names: tuple[str, ...]) -> Column | None:
     return None
 
 
-def value_column(
-    table: Table, settings: ObservationSettings, key: str, warnings: list[str]
-) -> Column:
+def columns_named_for(table: Table, kind: str) -> list[Column]:
+    """Those whose headings name this kind of reading best."""
+    dating = date_columns(table).values()
+    others = [c for c in table.columns if c not in dating and level_kind(c) in (None, kind)]
+    if stated := [c for c in others if level_kind(c) and table.has_numbers(c)]:
+        others = stated
+    for name in QUANTITIES[kind].names:
+        if found := [column for column in others if f"_{name}_" in f"_{column.key}_"]:
+            return [column for column in found if column.key == name] or found
+    return stated
+
+
+def value_column(table: Table, settings: ObservationSettings, key: str) -> Column:
     if settings.column:
-        return named_column(table, settings.column, f"{key}.column")
-    dating = [*date_columns(table).values(), table.find(settings.date_column or "date")]
-    others = [column for column in table.columns if column not in dating]
-    own = [plain_name(name) for name in (settings.well, settings.name, *settings.crop) if name]
-    for name in filter(None, (*own, *QUANTITIES[settings.kind].names, "value", "valor")):
-        found = [column for column in others if f"_{name}_" in f"_{column.key}_"]
-        if name in own:
-            found = [column for column in found if _has_numbers(table, column)]
-        found = [column for column in found if column.key == name] or found
-        if len(found) == 1:
-            return found[0]
-        if found:
-            others = found
-            break
-    numeric = [column for column in others if _has_numbers(table, column)]
+        return table.require(settings.column, setting=f"{key}.column")
+    kind, dating = settings.kind, [table.find(settings.date_column or "date")]
+    others = [c for c in table.columns if c not in (*dating, *date_columns(table).values())]
+    others = [column for column in others if level_kind(column) in (None, kind)]
+    found = []
+    for name in map(plain_name, filter(None, (settings.well, settings.name, *settings.crop))):
+        own = [c for c in others if f"_{name}_" in f"_{c.key}_" and table.has_numbers(c)]
+        found = found or [column for column in own if column.key == name] or own
+    found = (
+        found
+        or columns_named_for(table, kind)
+        or [c for c in others if c.key in ("value", "valor")]
+    )
+    numeric = found if len(found) == 1 else [c for c in found or others if table.has_numbers(c)]
     if not numeric:
-        raise InputError(f"{key}: {table.path} has no column of numbers beside its dates.")
+        raise InputError(f"{key}: {table.path} has no column of numbers that could be the {kind}.")
     # Areas and tonnages are as large as yields are, so a yield is never taken on trust.
-    if len(numeric) > 1 or (settings.kind == "yield" and table.has_header):
+    if len(numeric) > 1 or (not found and kind == "yield" and table.has_header):
         raise InputError(
-            f"{key}: it is not clear which column of {table.path} holds the {settings.kind}. Set "
+            f"{key}: it is not clear which column of {table.path} holds the {kind}. Set "
             f"column to one of: {', '.join(column.name for column in numeric[:40])}."
         )
-    if table.has_header:
-        warnings.append(
-            f"'{numeric[0].name}' in {table.path.name} was taken for the {settings.kind}, as no "
-            f"other column could be. If that is right, set {key}.column to it."
+    if table.has_header and len(found) != 1:
+        table.notes.append(
+            f"'{numeric[0].name}' in {table.path.name} was taken for the {kind}, as no other "
+            f"column could be. If that is right, set {key}.column to it."
         )
     return numeric[0]
 
 
-def _has_numbers(table: Table, column: Column) -> bool:
-    return bool(np.isfinite(table.numbers(column, strict=False)).any())
+def stated_units(table: Table, column: Column, kind: str) -> list[str] | None:
+    """Each row's unit: from the heading, a column of units or the lines above. Else None."""
+    if (
+        unit := unit_in(column.unit, kind)
+        or unit_in(column.key, kind)
+        or unit_in(column.name, kind)
+    ):
+        return [unit] * len(table)
+    beside = (f"{column.key}_{name}" for name in ("unit", "units"))
+    if units := table.find(*beside, *_UNIT_COLUMNS):
+        cells = table.text(units)
+        named = {cell: unit_in(cell, kind) or cell for cell in set(cells)}
+        return [named[cell] or named[max(cells)] for cell in cells] if any(cells) else None
+    if (column.unit and is_unit(column.unit) and not column.unit.isdigit()) or "/" in column.unit:
+        return [column.unit] * len(table)
+    above, name = "\n".join(table.preamble), rf"(?<!\w){re.escape(column.name)}(?!\w)"
+    said = re.findall(rf"(?i){name}\W*(?:unit\w*|unidad\w*|\b.*?(?: in| en|,|\())\W*(.+)", above)
+    said += re.findall(r"(?im)^\W*(?:units?|unidad\w*)\W+(.+)", above)[:1]
+    unit = next(filter(None, (unit_in(text, kind) for text in said)), None)
+    return [unit] * len(table) if unit else None
 
 
-def unit_of(
-    column: Column, values: Floats, settings: ObservationSettings, key: str, warnings: list[str]
-) -> str:
-    """As the entry or the heading states it, or else as the readings' size suggests."""
-    quantity, subject = QUANTITIES[settings.kind], f"'{column.name}' in {settings.file.name}"
+def units_of(table: Table, column: Column, settings: ObservationSettings, key: str) -> list[str]:
+    """Each row's, as the entry or the file states it, or else the only one that its size allows."""
+    kind, subject = settings.kind, f"'{column.name}' in {table.path.name}"
+    quantity = QUANTITIES[kind]
     choices = f"Set {key}.unit to one of: {', '.join(quantity.factors)}."
     if settings.unit:
-        if unit := unit_named(settings.unit, quantity):
-            return unit
-        raise InputError(f"{key}: '{settings.unit}' is not a unit of {settings.kind}. {choices}")
-    first_word = next(iter(column.unit.split()), "")
-    is_length = settings.kind in ("depth", "head")
-    if unit := (
-        unit_named(column.unit, quantity)
-        or unit_in_heading(column.name, quantity)
-        or (is_length and unit_named(first_word, quantity))
-    ):
-        return unit
-    size = float(np.percentile(np.abs(values), 75))
-    unit = next((unit for unit, limit in quantity.guesses if size <= limit), None)
-    if not unit:
-        raise InputError(f"{key}: {subject} states no unit that is known. {choices}")
-    if unit != quantity.guesses[0][0]:
-        warnings.append(
-            f"{subject} states no unit, and was read in {unit} to judge by its values. If that is "
-            f"wrong, set {key}.unit."
+        if unit := unit_named(settings.unit, kind):
+            return [unit] * len(table)
+        raise InputError(f"{key}: '{settings.unit}' is not a unit of {kind}. {choices}")
+    if units := stated_units(table, column, kind):
+        if unknown := set(units) - set(quantity.factors):
+            raise InputError(
+                f"{key}: {subject} is in '{min(unknown)}', no unit of {kind}. {choices}"
+            )
+        return units
+    possible = (300, np.inf) if kind == "yield" else quantity.possible
+    size = np.nanpercentile(np.abs(table.numbers(column, strict=False, possible=possible)), 75)
+    guesses = quantity.guesses
+    if column.key == "profundidad_napa":  # INTA's stations give it in cm
+        guesses += (("cm", 3000),)
+    if not (unit := next((unit for unit, limit in guesses if size <= limit), None)):
+        raise InputError(
+            f"{key}: {subject} states no unit, and its values do not tell it. {choices}"
         )
-    return unit
+    said = table.assumed if unit == guesses[0][0] else table.notes
+    said.append(
+        f"{subject} states no unit, and was read in {unit}. If that is wrong, set {key}.unit."
+    )
+    return [unit] * len(table)

@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
-from ..tables import plain_name
+from ..labels import plain
+from ..tables import Column
+from ..tables.numbers import METRES
 
 # Stands for a flow, in m³ a day, that has yet to be spread over its catchment.
 VOLUMES = {"m3/s": 86_400.0, "l/s": 86.4, "m3/h": 24.0, "m3/day": 1.0, "cfs": 2446.575}
 KPA_M = 0.101972
+_LB_AC = 0.45359237e-3 / 0.40468564
+POUNDS_A_BUSHEL = {"maize": 56, "sorghum": 56, "wheat": 60, "soybean": 60, "barley": 48, "oat": 32}
 
 
 class Quantity(NamedTuple):
@@ -21,7 +26,6 @@ class Quantity(NamedTuple):
     """Where no unit is stated: the first of these whose limit most readings lie under."""
 
 
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _SHARES = {"m3/m3": 1.0, "fraction": 1.0, "%": 0.01}
 _AS_SHARE = (("fraction", 1.5), ("%", 150.0))
 
@@ -33,19 +37,19 @@ def _names(text: str) -> tuple[str, ...]:
 QUANTITIES = {
     "depth": Quantity(
         "m",
-        _LENGTHS,
+        METRES,
         (-10, 500),
         _names(
-            "water_table_depth depth_to_water profundidad_napa profundidad_de_napa napa "
+            "depth_below_ground water_table_depth depth_to_water profundidad_napa napa "
             "nivel_freatico freatica lencol dtw wtd depth profundidad profundidade prof nivel"
         ),
-        (("m", 30.0), ("cm", 3000.0)),
+        (("m", 30.0),),
     ),
     "head": Quantity(
         "m",
-        _LENGTHS,
+        METRES,
         (-500, 9000),
-        _names("head heads cota carga stijghoogte gwl water_level level nivel"),
+        _names("head heads cota carga stijghoogte gwl water_level level wl nivel"),
         (("m", 9000.0),),
     ),
     "moisture": Quantity(
@@ -60,7 +64,7 @@ QUANTITIES = {
     ),
     "suction": Quantity(
         "pF",
-        _LENGTHS
+        METRES
         | {"kPa": KPA_M, "cbar": KPA_M, "hPa": KPA_M / 10, "mbar": KPA_M / 10}
         | {"bar": 100 * KPA_M, "MPa": 1000 * KPA_M, "pF": 1.0},
         (-10, 1e5),
@@ -74,7 +78,8 @@ QUANTITIES = {
     ),
     "yield": Quantity(
         "t/ha",
-        {"t/ha": 1.0, "kg/ha": 1e-3, "qq/ha": 0.1, "g/m2": 0.01},
+        {"t/ha": 1.0, "kg/ha": 1e-3, "qq/ha": 0.1, "g/m2": 0.01, "sc/ha": 0.06}
+        | {"lb/ac": _LB_AC, "bu/ac": _LB_AC},  # a bushel's pounds go by the crop
         (0, 500),
         _names("yield rendimiento rinde rendimento produtividade hwam"),
         (("t/ha", 20.0), ("", 300.0), ("kg/ha", 200_000.0)),
@@ -82,10 +87,10 @@ QUANTITIES = {
 }
 
 _SPELLINGS = {
-    "m": "metre metres meter meters metro metros msnm masl mnap mbgl mbgs",
+    "m": "metre metres meter meters metro metros msnm masl mamsl maod mnap mbgl mbgs mbtoc",
     "cm": "centimetres centimeters centimetros cms",
-    "ft": "foot feet pies",
-    "in": "inch inches",
+    "ft": "foot feet pies ftbgs ftbls",
+    "in": "inch inches pulgadas",
     "%": "pct percent vol% %vol porcentaje",
     "m3/m3": "cm3cm3 vv",
     "mm/day": "mm mmd mmdia",
@@ -93,29 +98,61 @@ _SPELLINGS = {
     "m3/s": "cumecs m3seg",
     "m3/day": "m3d m3dia",
     "l/s": "lps lseg",
-    "cfs": "ft3s",
-    "t/ha": "tnha tonha tonsha tonnesha txha tnxha",
+    "cfs": "ft3s ft3sec cubicfeetsecond",
+    "t/ha": "tmha mgha tnha tonha tonsha tonnesha txha tnxha",
     "kg/ha": "kgxha kgsha",
     "qq/ha": "qq qha qqxha dtha",
+    "sc/ha": "sacasha",
+    "lb/ac": "lbsac lbacre lbsacre",
+    "bu/ac": "bua buacre bushelsacre",
 }
+_LEVEL = re.compile(r"\b(wl|[gs]wl|level|nivel|napa|head|cota|\w*stand|water|agua|depth|dtw)\b")
+_FROM = {
+    "depth": re.compile(
+        r"\b((m|ft)?b(gs|gl|ls)|below (the )?(ground|land|surface)|m mv|t o v (mv|maaiveld)|"
+        r"bajo (el |la )?(suelo|terreno|superficie))\b"
+    ),
+    "head": re.compile(
+        r"\b(m?(nap|asl|amsl|aod|ahd)|msnm|m s n m|navd\w*|ngvd\w*|above (mean )?(sea|datum)|"
+        r"elevation|cota)\b"
+    ),
+}
+_OF_THE_WELL = re.compile(
+    r"\b(well depth|total depth|depth of (the )?well|profundidad total|(ground|land|surface) "
+    r"(surface )?(level|elevation)|(cota|nivel) (de |del )?(terreno|suelo|boca))\b"
+)
+FROM_CASING = re.compile(r"\b((m|ft)?b?toc|top of casing|measuring point|t o v mp|boca de)\b")
 
 
-def _squeezed(text: str) -> str:
-    words = plain_name(re.sub(r"[-−⁻][13¹³]|\^", "", text).replace("%", " pct ")).split("_")
-    return "".join(word for word in words if word not in ("per", "por"))
+def level_kind(column: Column) -> str | None:
+    """ "depth" or "head", if its heading says what it is measured from; "" if it is no water's."""
+    text = plain(f"{column.name} {column.unit}")
+    if _OF_THE_WELL.search(plain(column.key)) and "water" not in text:
+        return ""
+    return next((kind for kind in _FROM if _FROM[kind].search(text) and _LEVEL.search(text)), None)
 
 
-def unit_named(text: str, quantity: Quantity) -> str | None:
-    """The key of `quantity.factors` that a text stands for, if any."""
-    wanted = _squeezed(text)
-    for unit in quantity.factors:
-        if wanted in map(_squeezed, (unit, *_SPELLINGS.get(unit, "").split())):
-            return unit
-    return None
+def _words(text: str) -> list[str]:
+    words = plain(re.sub(r"[-−⁻][13¹³]|\^", "", text).replace("%", " pct ")).split()
+    return [word for word in words if word not in ("per", "por")]
 
 
-def unit_in_heading(heading: str, quantity: Quantity) -> str | None:
-    """From its last words, as in depth_cm or rendimiento_kgxha."""
-    words = plain_name(heading.replace("%", " pct ")).split("_")
-    tails = (" ".join(words[first:]) for first in range(len(words)))
-    return next(filter(None, (unit_named(tail, quantity) for tail in tails)), None)
+@cache
+def _units(kind: str) -> dict[str, str]:
+    spellings = (
+        (u, s) for u in QUANTITIES[kind].factors for s in (u, *_names(_SPELLINGS.get(u, "")))
+    )
+    return {"".join(_words(spelling)): unit for unit, spelling in spellings}
+
+
+def unit_named(text: str, kind: str) -> str | None:
+    """The key of the kind's `factors` that a text stands for, if any."""
+    return _units(kind).get("".join(_words(text)))
+
+
+def unit_in(text: str, kind: str) -> str | None:
+    """From its last words, as in depth_cm; or for a level from any, as in "cm below ground"."""
+    words = _words(text)
+    parts = ["".join(words[first:]) for first in range(len(words))]
+    parts += [word for word in words if word != "in" and kind in _FROM]
+    return next(filter(None, map(_units(kind).get, parts)), None)

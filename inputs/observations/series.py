@@ -1,6 +1,6 @@
 """A series of readings, once read."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,8 @@ class Series:
     lines: NDArray[np.int64]
     """Where each value, or the first of those averaged into it, stands in the file."""
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
+    """What was taken or assumed in reading it."""
 
     def select(self, rows: Flags) -> "Series":
         arrays = ("times", "values", "stray", "lines")

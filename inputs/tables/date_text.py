@@ -113,7 +113,9 @@ def parse_column(table: Table, column: Column, date_format: str | None, setting:
             raise _order_unknown(table.where(rows[0]), cells[rows[0]], column, setting)
         stamps[rows] = ways[form]
         if len(forms) > 1:
-            told = re.sub(r"%(.)-?", r"\1\1/", form.lower()).rstrip("/")
+            told = ", ".join(
+                {"d": "day", "m": "month"}.get(x, "year") for x in form[1:].replace("-", "")[::2]
+            )
             table.assumed.append(f"Dates such as '{cells[rows[0]]}' were read as {told}.")
         table.assumed += [CENTURY_TOLD] * ("%y" in form)
     if table.sheet and 0 in by_shape and 1 in by_shape:

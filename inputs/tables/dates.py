@@ -131,6 +131,8 @@ def _from_parts(table: Table, columns: dict[str, Column]) -> Stamps:
     parts = []
     for part, column in columns.items():
         cells = [re.sub(r"[.,]0*$", "", cell) for cell in table.text(column)]
+        if part == "year":  # which a spreadsheet may show as 2.003
+            cells = [re.sub(r"^([12])\D(\d{3})$|[.,]0*$", r"\1\2", c) for c in table.text(column)]
         if part == "month":
             numbers = {cell: str(month_number(cell) or cell) for cell in set(cells)}
             cells = [numbers[cell] for cell in cells]

@@ -13,7 +13,8 @@ _MISSING = re.compile(
 )
 _WITH_MARK = {
     mark: re.compile(
-        rf"[-+]?(?=\{mark}?\d)(\d*|[1-9]\d{{0,2}}([{other}' ]\d{{3}})+)(\{mark}\d*)?([eE][-+]?\d+)?"
+        rf"[-+]?((?=\{mark}?\d)\d*(\{mark}\d*)?([eE][-+]?\d+)?|"
+        rf"[1-9]\d{{0,2}}([{other}' ]\d{{3}})+(\{mark}\d*)?)"
     )
     for mark, other in (".,", ",.")
 }

@@ -122,7 +122,7 @@ def cells_under(heading_line: str, line: str) -> list[str] | None:
             cuts = [spans[at][0] for at in under[1:]]
         parts = [line[a:b] for a, b in pairwise([start, *cuts, end])]
         in_line = end == spans[under[-1]][1] or start == spans[under[0]][0]
-        if cuts and not (in_line and all(map(is_number, parts))):
+        if cuts and (is_number(token[0]) or not (in_line and all(map(is_number, parts)))):
             return None
         cells[under[0] : under[-1] + 1] = parts
     return cells

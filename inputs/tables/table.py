@@ -1,5 +1,6 @@
 """A table once read: named columns of text, which become numbers on request."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -151,6 +152,9 @@ class Table:
         numbers = np.array([values.get(cell, np.nan) for cell in cells], dtype=np.float64)
         return np.where(np.isin(numbers, list(missing_codes)), np.nan, numbers)
 
+    def has_numbers(self, column: Column) -> bool:
+        return bool(np.isfinite(self.numbers(column, strict=False, possible=(-999, 999))).any())
+
     def listed(self, column: Column, rows: Sequence[int]) -> str:
         """The first few of some cells, with their places."""
         noun = "line" if self.sheet is None else "row"
@@ -180,7 +184,8 @@ class Table:
         for marks in (proven, fitting, self._marks_anywhere):
             if len(marks) == 1:
                 return min(marks)
-        if proven or (written == ",") == (self.delimiter == ";"):
+        hundreds = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in found)  # as 950 beside 1,050
+        if proven or ((written == ",") == (self.delimiter == ";") and not hundreds):
             return written
         raise InputError(
             f"{self.where(self.text(column).index(example))}: '{example}' in column "

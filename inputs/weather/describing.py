@@ -14,6 +14,7 @@ from .completing import complete, for_days
 from .days import MAX_STATION_DAYS, Flags, Floats, YearStart, name_days
 from .gaps import longest_period
 from .nearest import Places, choose, undecided
+from .reading.readings import NotWeatherError
 from .record import LABELS, NO_RAIN_CURE, Archive, Record
 from .recorded import RecordedWeather
 from .settings import WeatherSettings
@@ -96,7 +97,7 @@ def _records(
 def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> WeatherDescription:
     if "rain" not in record.values and record.format != "CF NetCDF":
         found = ", ".join(f"'{o.column}' ({LABELS[name]})" for name, o in record.origins.items())
-        raise InputError(f"{record.label}: no column holds rain, only {found}. {NO_RAIN_CURE}")
+        raise NotWeatherError(f"{record.label}: no column holds rain, only {found}. {NO_RAIN_CURE}")
     warnings = [text for _, text in record.doubts]
     if "rain" not in record.values:
         warnings.append(f"{record.label}: it holds no rain. Give the folder of all the variables.")

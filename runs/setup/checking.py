@@ -12,6 +12,7 @@ from ...inputs.scenario import Scenario, load_scenario
 from ...inputs.tables.text import decode
 from ...inputs.terrain import TerrainSettings, describe_terrain, looks_like_terrain
 from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
+from ...inputs.weather.reading.readings import NotWeatherError
 from ...inputs.wording import counted, listed
 from .choosing import check_latitude, settings_for
 from .wording import hectares, site_facts, site_lines, system_name
@@ -24,13 +25,13 @@ _SCENARIO_LINE = re.compile(
     re.MULTILINE,
 )
 _MAP_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".vrt", ".xyz", ".dem")
-_FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz")
+_FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb")
 
 
 def check(
     file: Path | str, *, latitude: float | None = None, changes: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """How a scenario, weather, DEM, fields file or well's record is read, as JSON values.
+    """How a scenario, weather, a DEM, fields, a well, a gauge or yields are read, as JSON values.
 
     `kind` says which it is; `notes` and `warnings` are sentences. `changes` are a scenario's
     keys, as in `{"weather.units.rain": "inch"}`. A file that cannot be used raises InputError.
@@ -47,23 +48,38 @@ def check(
             if not looks_like_terrain(path):  # contour lines, or a raster in a GeoPackage
                 raise
         return _dem(path, changes)
-    if looks_like_weather(path):
-        return _weather(path, changes)
-    # What is not recognised goes to the likeliest reader, which can say what is wrong with it.
     suffix, tables = path.suffix.lower(), {key.partition(".")[0] for key in changes}
-    if looks_like_terrain(path) or suffix in _MAP_SUFFIXES or "terrain" in tables:
-        return _dem(path, changes)
-    from ...inputs.land.water_table import is_well_record
-    from ...inputs.terrain.files.vectors import OTHER_FORMATS
+    if "observations" not in tables and not looks_like_weather(path):
+        from ...inputs.terrain.files.vectors import OTHER_FORMATS
 
-    if suffix in (*_FIELD_SUFFIXES, *OTHER_FORMATS):
-        return _fields(path, changes)
-    try:
-        return _weather(path, changes)
-    except InputError as error:
-        if is_well_record(path):
-            return _well(path, changes)
-        raise InputError(f"{error} Nor is it a scenario, a DEM or a map of fields.") from None
+        # What is not recognised goes to the likeliest reader, which can say what is wrong with it.
+        if looks_like_terrain(path) or suffix in _MAP_SUFFIXES or "terrain" in tables:
+            return _dem(path, changes)
+        if suffix in (*_FIELD_SUFFIXES, *OTHER_FORMATS):
+            return _fields(path, changes)
+    return _table(path, changes, tables)
+
+
+def _table(path: Path, changes: dict[str, Any], tables: set[str]) -> dict[str, Any]:
+    """Weather if it has rain, as a well's logger also has temperatures."""
+    from .observed import describe_readings
+
+    fault = InputError(f"{path}: no column of dated readings was recognised.")
+    if "observations" not in tables:
+        try:
+            return _weather(path, changes)
+        except InputError as error:
+            fault = error
+    # A fault in the weather of a station that also reads a well must not be passed over.
+    has_rain = "observations" not in tables and looks_like_weather(path, with_rain=True)
+    if (isinstance(fault, NotWeatherError) or not has_rain) and (
+        found := describe_readings(path, changes)
+    ):
+        return found
+    others = (
+        " Nor is it a scenario, a DEM, a map of fields, or a well's, a gauge's or a crop's record."
+    )
+    raise InputError(f"{fault}{'' if has_rain else others}")
 
 
 def is_scenario(path: Path) -> bool:
@@ -99,34 +115,6 @@ def _scenario(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
 def _weather(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
     found = describe_weather(settings_for(WeatherSettings, "weather", {"file": path}, changes))
     return {**found.facts, "notes": found.lines, "warnings": found.warnings}
-
-
-def _well(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
-    from ...inputs.observations import ObservationSettings, read_series
-
-    keys = {"file": path, "kind": "depth"}
-    series = read_series(
-        settings_for(ObservationSettings, "observations", keys, changes), "observations", 1.0
-    )
-    days, depths = series.times[~series.stray], series.values[~series.stray]
-    notes = [
-        f"{path.name} is a well's record: {counted(days.size, 'reading')} in column "
-        f"'{series.column}', from {days[0]} to {days[-1]}.",
-        f"The water lay {depths.min():.2f} to {depths.max():.2f} m below the ground.",
-        "To fit a scenario to it, give the well a [[wells]] entry and use phreatic calibrate.",
-    ]
-    strays = [f"line {line}" for line in series.lines[series.stray]]
-    left_out = f"{path.name}: stray readings are left out, at {listed(strays)}."
-    return {
-        "kind": "well",
-        "start": str(days[0]),
-        "end": str(days[-1]),
-        "readings": days.size,
-        "min_m": float(depths.min()),
-        "max_m": float(depths.max()),
-        "notes": notes,
-        "warnings": series.warnings + [left_out] * bool(strays),
-    }
 
 
 def _dem(path: Path, changes: dict[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,10 @@ def read(tmp_path, head, first, last):
         ("Profundidad de la napa (m)", "0,5", "0,9"),
         ("Nivel freático cm", 50, 90),
         ("depth_mm", 500, 900),
+        ("depth (m)", "0.500", "0.900"),
+        ("depth", "50 cm", "90 cm"),
+        ("depth;unit", "0,5;m", "90;cm"),
+        ("Stand (cm t.o.v. MV)", 50, 90),
     ],
 )
 def test_headings_and_units(tmp_path, heading, first, last):
@@ -28,7 +32,7 @@ def test_headings_and_units(tmp_path, heading, first, last):
     ("head", "first", "message"),
     [
         ("Fecha (dd/mm/yyyy);Profundidad", 90, "unit of 'Profundidad'"),
-        ("Fecha (dd/mm/yyyy);Depth (in)", 20, "cannot be told"),
+        ("Fecha (dd/mm/yyyy);Depth (kPa)", 20, "cannot be told"),
         ("Fecha;Profundidad", 2, r"Head the column 'Fecha \(dd/mm/yyyy\)'"),
     ],
 )

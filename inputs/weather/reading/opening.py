@@ -59,18 +59,18 @@ def _unpacked(path: Path) -> list[Path]:
     return files
 
 
-def looks_like_weather(path: Path | str) -> bool:
+def looks_like_weather(path: Path | str, *, with_rain: bool = False) -> bool:
     """Whether a file, or a file in a folder, starts with dated rain, ET0 or temperature."""
     with suppress(InputError, OSError):
         files = _unpacked(Path(path))
         for file in files[:: 1 + len(files) // 20]:
             with suppress(InputError):
-                if _holds_weather(file, WeatherSettings(file=file)):
+                if _holds_weather(file, WeatherSettings(file=file), with_rain):
                     return True
     return False
 
 
-def _holds_weather(path: Path, settings: WeatherSettings) -> bool:
+def _holds_weather(path: Path, settings: WeatherSettings, with_rain: bool) -> bool:
     if is_netcdf(path):
         return bool(fields_in(path, settings))
     data = read_bytes(path, _START_BYTES)
@@ -85,6 +85,8 @@ def _holds_weather(path: Path, settings: WeatherSettings) -> bool:
     first = weather_table(data, path)
     for table in (first, *first.other_sheets):
         found = choose_columns(table, settings, [], [])
+        if with_rain and "rain" not in found:
+            continue
         if {"tmin", "tmax"} <= set(found) or ("rain" in found and len(found["rain"].key) > 3):
             return True
         if {"rain", "et0"} & set(found) and has_dates(table):

@@ -51,7 +51,10 @@ def test_a_reading_belongs_to_the_day_in_its_stamp(read):
         ("depth", "depth_cm", 20, 0.2),
         ("depth", "DTW (ft)", 10, 3.048),
         ("depth", "Depth (cm below ground)", 20, 0.2),
-        ("depth", "napa", 150, 1.5),
+        ("depth", "profundidad_napa", 150, 1.5),
+        ("depth", "Depth to water (feet below land surface)", 10, 3.048),
+        ("depth", "WL(mbgs)", 45, 45),
+        ("depth", "depth", "125 cm", 1.25),
         ("depth", "level (m)", -1.2, 1.2),
         ("head", "cota (msnm)", 86.5, 86.5),
         ("head", "head (cm NAP)", -120, -1.2),
@@ -75,9 +78,10 @@ def test_units(read, kind, heading, written, value):
     assert_allclose(series.values, value, rtol=1e-5)
 
 
-def test_a_guessed_unit_is_told_and_can_be_overruled(read):
+def test_a_depth_that_could_be_in_two_units_is_refused_until_one_is_set(read):
     text = "date,napa\n2020-01-01,45\n2020-01-02,46\n"
-    assert "was read in cm" in read(text).warnings[0]
+    with pytest.raises(InputError, match=r"states no unit.*Set observations\.0\.unit"):
+        read(text)
     stated = read(text, unit="metros")
     assert (stated.values[0], stated.warnings) == (45, [])
 
@@ -243,3 +247,88 @@ def test_faulty_gauge_records_are_refused(read):
         read(MHM + "2001 02 06 4\n", kind="discharge")
     with pytest.raises(InputError, match="readings of several places"):
         read(USGS + "USGS\t0156\t2001-02-03\t1\t9\tA\n", kind="discharge")
+
+
+def dated(heading, *cells, mark=","):
+    rows = (f"2020-01-{13 + n}{mark}{cell}\n" for n, cell in enumerate(cells))
+    return f"date{mark}{heading}\n" + "".join(rows)
+
+
+RDB = "# made up\nagency_cd\tsite_no\t{}\n5s\t15s\t10d\t12s\n"
+TEN_AND_FIVE_FEET = {
+    "levels": RDB.format("lev_dt\tlev_va")
+    + "USGS\t7\t1950\t3\nUSGS\t7\t2020-01-13\t10\nUSGS\t7\t2020-01-14\t5\n",
+    "days": RDB.format("datetime\t9_72019_00001\t8_72019_00003\t8_72019_00003_cd")
+    + "USGS\t7\t2020-01-13\t11\t10\tA\nUSGS\t7\t2020-01-14\t6\t5\tA\n",
+    "a row a parameter": "time,parameter_code,value\n2020-01-13,72019,10\n2020-01-13,62611,90\n"
+    "2020-01-14,72019,5\n",
+    "a column of units": dated("value,unit_of_measure", "10,ft", "152.4,cm"),
+    "typed": dated("depth (m)", "10 ft", "1.524 m"),
+    "a legend": "# depth: below the ground, in feet\n" + dated("depth", 10, 5),
+    "a logger's": "Serial_number:\n77\nDEPTH\nUNIT: ft\nTEMPERATURE\nUNIT: C\n"
+    + dated("DEPTH,TEMPERATURE", "10,14", "5,14"),
+    "beside the pipe's": dated("Stand (cm t.o.v. MP),Stand (cm t.o.v. MV)", "1,304.8", "2,152.4"),
+    "beside the well's": dated("Well depth (m),Water level (ft bgs)", "30,10", "30,5"),
+    "three decimals": dated("depth (m)", "3.048", "1.524", mark=";"),
+}
+
+
+@pytest.mark.parametrize("name", TEN_AND_FIVE_FEET)
+def test_a_unit_is_used_wherever_it_is_stated(read, name):
+    assert_allclose(read(TEN_AND_FIVE_FEET[name]).values, [3.048, 1.524])
+
+
+def test_an_agencys_negative_depth_is_water_above_the_ground(read):
+    assert_allclose(read(dated("lev_va", -1, -2)).values, [-0.3048, -0.6096])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (dated("depth (kPa)", 1, 2), "is in 'kPa', no unit of depth"),
+        (dated("depth,unit", "1,m", "2,yd"), "is in 'yd'"),
+        (dated("depth (m)", 1512, 1634), "cannot be a depth"),
+        (dated("level (m above sea level)", 12, 13), "no column of numbers that could be"),
+    ],
+)
+def test_what_is_no_depth_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+CROPS = "Cultivo;Campaña;Rinde (kg/ha)\n" + "".join(
+    f"{crop};{year}/{year - 1999:02};{kg}\n"
+    for crop, kg in [("Girasol", "2.000"), ("Maíz", "9.000"), ("Soja total", "3.000")]
+    for year in (2004, 2005)
+)
+
+
+def test_a_crops_own_rows_are_used(read):
+    assert read(CROPS, "yield", crop="maize").values.tolist() == [9, 9]
+    assert read(CROPS, "yield", crop="soybean").values.tolist() == [3, 3]
+    assert read(CROPS, "yield", crop="x", where={"cultivo": "girasol"}).values.tolist() == [2, 2]
+    with pytest.raises(InputError, match=r"several crops: 'Girasol'.*observations\.0\.where"):
+        read(CROPS, "yield", crop="wheat")
+    with pytest.raises(InputError, match="several places"):
+        read(CROPS.replace("Cultivo", "Departamento"), "yield", crop="maize")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Sup. Sembrada,Sup. Cosechada,Producción,Rendimiento", "200,100,600,6000"),
+        ("Área plantada (Hectares),Quantidade produzida (Toneladas)", "200,600"),
+        ("Superficie sembrada (ha),Producción (qq)", "200,6000"),
+        ("Planted (1000 ha),Harvested (1000 ha),Production (t),Yield (t/ha)", "2,1,6000,6"),
+    ],
+)
+def test_yields_are_per_sown_hectare_under_any_headings(read, headings, cells):
+    assert_allclose(read(f"year,{headings}\n2004,{cells}\n", "yield", crop="maize").values, 3)
+
+
+@pytest.mark.parametrize(("crop", "t_ha"), [("maize", 6.277), ("short_soybean", 6.725)])
+def test_a_bushel_weighs_as_its_crop_does(read, crop, t_ha):
+    text = "Year,Yield (bu/acre)\n2004,100\n"
+    assert_allclose(read(text, "yield", crop=crop).values, t_ha, rtol=1e-4)
+    with pytest.raises(InputError, match="bushel's weight"):
+        read(text, "yield", crop="pasture")

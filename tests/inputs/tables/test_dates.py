@@ -79,3 +79,16 @@ def test_dates_half_converted_by_a_spreadsheet_are_put_right(tmp_path):
     table = read_table(tmp_path / "mangled.xlsx")
     assert read_dates(table).tolist() == DAYS
     assert "swapped back" in table.notes[0]
+
+
+def test_the_order_of_day_and_month_is_the_whole_columns(table):
+    cells = ["01/02/2020", "02/02/2020", "13/02/2020"]
+    assert [day.month for day in read_dates(table("date", cells)).tolist()] == [2, 2, 2]
+    with pytest.raises(InputError, match="line 5: '02/14/2020' is not a date"):
+        read_dates(table("date", [*cells, "02/14/2020"]))
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("date", "2021-366"), ("year;doy", "2021;366")])
+def test_a_common_year_has_no_day_366(table, heading, cell):
+    with pytest.raises(InputError, match="line 3"):
+        read_dates(table(heading, [cell.replace("366", "365"), cell]))

@@ -139,8 +139,10 @@ def test_a_row_of_totals_is_not_data(read):
 
 def test_thousands(read):
     assert read("a;b\n1.234,5;1\n12,5;2\n").numbers("a").tolist() == [1234.5, 12.5]
-    with pytest.raises(InputError, match="decimals or thousands"):
-        read("a;b\n1.234;1\n2.500;2\n").numbers("a")
+    assert read("a;b\n1.000E+03;1\n2.500E+03;2\n").numbers("a").tolist() == [1000, 2500]
+    for text in ("a;b\n1.234;1\n2.500;2\n", "a;b\n1,050;1\n950;2\n"):
+        with pytest.raises(InputError, match="decimals or thousands"):
+            read(text).numbers("a")
 
 
 @pytest.mark.parametrize(
@@ -199,3 +201,71 @@ def test_any_text_gives_a_table_or_a_clear_error(tmp_path_factory, rows, delimit
         assert len(read_dates(table)) == len(table)
     except InputError as error:
         assert "any.csv" in str(error)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "cp850", "mac_roman"])
+@pytest.mark.parametrize("word", ["Año", "Precipitação", "Tmax (°C)", "Maíz", "campaña"])
+def test_one_accented_word_among_numbers(read, word, encoding):
+    assert read(f"n;{word}\n".encode(encoding) + b"1;2,5\n" * 300).names == ["n", word]
+
+
+def test_units_typed_in_cells(read):
+    table = read(
+        "n,a,b_cm,c,d\n1,1.25 m,1.25 m,125cm,35.9 S\n2,1.5,150,150 cm,36 S\n3,2,200,2 m,\n"
+    )
+    assert table.numbers("a").tolist() == [1.25, 1.5, 2]
+    assert table.numbers("b_cm").tolist() == table.numbers("c").tolist() == [125, 150, 200]
+    assert table.require("c").unit == "cm"
+    with pytest.raises(InputError, match=r"'35\.9 S' in column 'd' is not a number"):
+        table.numbers("d")
+
+
+def test_what_is_possible_tells_decimals_from_thousands(read):
+    table = read("a;b\n1.234;1\n2.500;2\n")
+    assert table.numbers("a", possible=(0, 100)).tolist() == [1.234, 2.5]
+    assert table.numbers("a", possible=(100, 9000)).tolist() == [1234, 2500]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "  day   low  high\n    1   2.0   9.0\n    2  12.5113.60\n    3   1.0   7.0 by eye\n",
+        "day  low   high\n1    2.0   9.0\n2    12.500113.6\n3    1.0   7.0   by eye\n",
+    ],
+    ids=["to the right", "to the left"],
+)
+def test_numbers_that_touch_and_remarks_in_aligned_columns(read, text):
+    table = read(text)
+    assert table.numbers("low").tolist() == [2, 12.5, 1]
+    assert table.numbers("high").tolist() == [9, 113.6, 7]
+
+
+def test_a_short_row_that_is_not_aligned_is_refused(read):
+    with pytest.raises(InputError, match="line 3: 2 values stand under 3"):
+        read("day low high\n1 2.0 9.0\n22222.5 8.0\n3 1.0 7.0\n")
+
+
+def test_ditto_marks_swallow_no_row_and_a_cell_may_have_two_lines(read):
+    table = read('n,v,note\n1,5,"wet\nday"\n2,6,"\n3,7,\n4,8,"\n')
+    assert (table.numbers("v").tolist(), table.lines) == ([5, 6, 7, 8], [2, 4, 5, 6])
+
+
+@pytest.mark.parametrize("place", ["Z1048576", "XFD2", "XFD1048576"])
+def test_a_stray_cell_far_from_the_table_is_passed_over(tmp_path, place):
+    book = Workbook()
+    for row in (["day", "depth"], [1, 1.5], [2, 1.6]):
+        book.active.append(row)
+    book.active[place] = "x"
+    book.save(path := tmp_path / "stray.xlsx")
+    assert np.shape(files.to_sheets(path.read_bytes(), path)["Sheet"]) == (3, 2)
+    assert place in read_table(path).notes[0]
+
+
+def test_headings_that_look_like_data_are_found_by_a_test_of_them(tmp_path):
+    (path := tmp_path / "crops.csv").write_text("Farm\nfield;2019;2020\nA;maize;\n", "utf-8")
+    table = read_table(path, is_header=lambda row: row[0] == "field")
+    assert (table.names, table.rows, table.lines) == (
+        ["field", "2019", "2020"],
+        [["A", "maize", ""]],
+        [3],
+    )

@@ -1,0 +1,88 @@
+"""`check` on the records that a run is fitted to."""
+
+import json
+
+import pytest
+from phreatic.inputs.errors import InputError
+from phreatic.runs import check
+
+WELLS = {
+    "DINO": (
+        "Titel:,,\n\nLocatie,Filternummer,X-coordinaat,Y-coordinaat,Maaiveld (cm t.o.v. NAP)\n"
+        "B99,001,227000,486000,1000\n\n"
+        "Locatie,Filternummer,Peildatum,Stand (cm t.o.v. MP),Stand (cm t.o.v. MV),"
+        "Stand (cm t.o.v. NAP),Bijzonderheid,Opmerking,,,\n"
+        "B99,001,13-05-2010,130,100,900,,,,,,\nB99,001,14-05-2010,230,200,800,,,,,,\n"
+        "B99,001,28-05-2010,,,,D,droog,,,,\n",
+        {"mean_depth_m": 1.5, "mean_head_m": 8.5},
+    ),
+    "USGS": (
+        "#\nagency_cd\tsite_no\tlev_dt\tlev_va\tsl_lev_va\tparameter_cd\n5s\t15s\t10d\t12s\t12s\t5s\n"
+        + "".join(
+            f"USGS\t1\t2010-05-{day}\t{cells}\n"
+            for day in (13, 14)
+            for cells in ("\t99\t62610", "\t100\t62611", "10\t\t72019")
+        ),
+        {"mean_depth_m": 3.048, "mean_head_m": 30.48},
+    ),
+    "with earth tides": (
+        "Well,7\n\nDate,WL(mbgs),BP(m),ET\n40311.5,1,10.3,300\n40312.5,2,10.3,-200\n",
+        {"mean_depth_m": 1.5},
+    ),
+    "with temperatures": (
+        "LEVEL\nUNIT: cm\nTEMPERATURE\nUNIT: °C\nDate,Time,ms,LEVEL,TEMPERATURE\n"
+        + "".join(f"2010/05/{d},{h}:00:00,0,{d}0,14.2\n" for d in (13, 14) for h in (10, 22)),
+        {"mean_head_m": 1.35},
+    ),
+    "with its unit after a comma": (
+        '"#","Date Time, GMT-03:00","Temp, °C (S/N: 5)","Water Level, feet (S/N: 5)"\n'
+        "1,05/13/10 01:00:00 PM,14,10\n2,05/14/10 01:00:00 PM,14,10\n",
+        {"mean_head_m": 3.048},
+    ),
+    "above the sea": (
+        "Fecha;Nivel freático (msnm)\n13/05/2010;20\n14/05/2010;21\n",
+        {"mean_head_m": 20.5},
+    ),
+}
+
+
+@pytest.fixture
+def checked(tmp_path):
+    def checked(text, **changes):
+        (tmp_path / "record.csv").write_text(text, encoding="utf-8")
+        changes = {f"observations.{key}": value for key, value in changes.items()}
+        return json.loads(json.dumps(check(tmp_path / "record.csv", changes=changes)))
+
+    return checked
+
+
+@pytest.mark.parametrize("name", WELLS)
+def test_wells(checked, name):
+    text, means = WELLS[name]
+    found = checked(text)
+    assert (found["kind"], found["readings"]) == ("well", 2)
+    assert (found["start"], found["end"]) == ("2010-05-13", "2010-05-14")
+    assert {key: found[key] for key in found if key.startswith("mean")} == pytest.approx(means)
+
+
+def test_a_unit_that_is_set_settles_a_well(checked):
+    text = "date,depth\n2010-05-13,80\n2010-05-14,90\n"
+    with pytest.raises(InputError, match=r"observations\.unit"):
+        checked(text)
+    assert checked(text, unit="cm")["mean_depth_m"] == pytest.approx(0.85)
+
+
+def test_a_gauge(checked):
+    found = checked("Fecha;Nivel (m);Caudal (l/s)\n13/05/2010;1;2000\n14/05/2010;2;4000\n")
+    assert (found["kind"], found["mean_discharge_m3_s"]) == ("gauge", pytest.approx(3))
+
+
+def test_yields_are_shown_crop_by_crop(checked):
+    found = checked("crop,year,yield (bu/ac)\nCORN,2010,100\nWHEAT,2010,50\nWHEAT,2011,50\n")
+    assert (found["kind"], found["start"], found["end"]) == ("yields", "2010", "2011")
+    assert found["mean_yield_t_ha"] == pytest.approx({"CORN": 6.277, "WHEAT": 3.363}, rel=1e-3)
+
+
+def test_a_fault_in_a_stations_weather_is_not_hidden_by_its_well(checked):
+    with pytest.raises(InputError, match="'roto'"):
+        checked("date,rain_mm,depth_m\n2010-05-13,1,2\n2010-05-14,roto,2\n2010-05-15,0,2\n")
