@@ -24,8 +24,8 @@ DATA_FILES = (SUMMARY, *(f"{table}.csv" for table in TABLES))
 class CalibrationFolder:
     def __init__(self, path: Path) -> None:
         again = "give the same command with --overwrite"
-        self.path, self.best = path, Folder(path / BEST)
         self.owned = OwnedFolder(path, "calibration", again, unlisted=self._unlisted)
+        self.path, self.best = path, Folder(self.owned.place(BEST))
 
     def _has_summary(self) -> bool:
         try:
@@ -41,7 +41,6 @@ class CalibrationFolder:
         """Refuse a calibration that would replace anything it should not."""
         self.owned.spare(inputs)
         self.best.owned.spare(inputs)
-        self.owned.place(BEST)
         is_used = self._has_summary() or self.best.is_unfinished or self.best.is_finished
         if is_used and not overwrite:
             raise InputError(

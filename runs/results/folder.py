@@ -41,6 +41,7 @@ class Folder:
         self.path, self.work, self.further = path, path / WORK, path / WORK / _FURTHER
         self.owned = OwnedFolder(path, "run", "run again with --resume", unlisted=self._unlisted)
         self.copies: list[str] = []
+        self.owned.place(WORK)
 
     def _unlisted(self) -> list[str]:
         for place in (self.path, self.work):  # the second if publishing was cut short
@@ -67,7 +68,6 @@ class Folder:
 
     def check_free(self, *, overwrite: bool) -> None:
         """Refuse a new run where there is an earlier one."""
-        self.owned.place(WORK)
         if not overwrite and self.is_unfinished:
             raise InputError(
                 f"{self.path} holds an unfinished run. Go on with --resume, start again with "
@@ -108,14 +108,14 @@ class Folder:
 
     def begin(self) -> None:
         self._clear_work()
-        self.further.mkdir(parents=True)
+        self.further.mkdir(parents=True, exist_ok=True)
         (self.work / _BEGUN).touch()
 
     def go_on(self) -> None:
         for name in _WORK_FILES:
             self.owned.in_place(f"{WORK}/{name}")
         shutil.rmtree(self.further, ignore_errors=True)
-        self.further.mkdir()
+        self.further.mkdir(exist_ok=True)
 
     def keep_scenario(self, scenario: Scenario) -> None:
         """Its files are named as from the folder itself, where it will lie."""

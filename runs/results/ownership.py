@@ -102,7 +102,7 @@ class OwnedFolder:
 
         A folder that gets nothing is not left behind.
         """
-        is_new, file = not self.path.exists(), self.place(f"{self._writer}.lock")
+        file, is_new = self.place(f"{self._writer}.lock"), not self.path.exists()
         if file.exists() and file.stat().st_size:
             raise self._not_ours(file)
         lock = FileLock(file, timeout=0, thread_local=False)
@@ -136,7 +136,7 @@ class OwnedFolder:
                 file, cure = self.path, "Make room"
             elif not (error.filename and _is_within(file, self.path)):
                 raise
-            elif file.is_file():
+            elif os.path.isfile(file):  # noqa: PTH113 (it raises nothing)
                 cure = "Close any program that has it open"
             else:
                 raise InputError(
@@ -149,11 +149,13 @@ class OwnedFolder:
     def place(self, name: str) -> Path:
         """The path of a name, if it leads through no link and is not that of an input."""
         path = self.path
-        for part in name.split("/"):
-            if path.exists() and not path.is_dir():
-                raise InputError(f"{path} is a file, not a folder. Move it, or {self.elsewhere}.")
-            path = unlinked(path / part, self._option)
-        if self._is_input(path):
+        with self._explained():
+            for part in name.split("/"):
+                if path.exists() and not path.is_dir():
+                    raise InputError(f"{path} is a file. Move it, or {self.elsewhere}.")
+                path = unlinked(path / part, self._option)
+            is_input = self._is_input(path)
+        if is_input:
             raise InputError(
                 f"{path} is an input of this {self._writer}, and the results would replace it. "
                 f"Copy it elsewhere and name the copy, or {self.elsewhere}."
@@ -274,8 +276,8 @@ class OwnedFolder:
 
 
 def files_under(folder: Path) -> dict[str, Path]:
-    """By their names, as `put` takes them."""
-    paths = sorted(path for path in folder.rglob("*") if path.is_file())
+    """By their names, as `put` takes them. macOS adds hidden files of its own."""
+    paths = sorted(path for path in folder.rglob("[!.]*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path for path in paths}
 
 

@@ -221,6 +221,33 @@ def test_a_full_disk_gets_advice_that_works(commands, out, monkeypatch, command,
     assert not [path for path in out.rglob(".phreatic-*") if path.is_dir()]
 
 
+@pytest.mark.parametrize("command", ["run", "study", "calibrate"])
+def test_a_folder_that_may_not_be_entered_gets_one_message(commands, out, monkeypatch, command):
+    look = Path.stat
+
+    def barred(path, **options):
+        if out in path.parents:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return look(path, **options)
+
+    out.mkdir()
+    monkeypatch.setattr(Path, "stat", barred)
+    with pytest.raises(InputError, match="cannot be written to: Permission denied"):
+        commands[command]()
+
+
+def test_what_the_finder_leaves_in_a_running_runs_folder_is_not_published(commands, out):
+    def browse(what, done, total):
+        if (further := out / "unfinished-run/.further").is_dir():
+            (further / ".DS_Store").write_bytes(b"view")
+            seen.append(further)
+
+    seen = []
+    commands["run"](progress=browse)
+    assert seen
+    assert not (out / ".DS_Store").exists()
+
+
 def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_waited_for(out, monkeypatch):
     replace, refusals = Path.replace, iter([True, True])
 
