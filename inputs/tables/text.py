@@ -3,9 +3,9 @@
 import re
 
 _CODE_PAGES = ["cp1252", "latin_1", "cp850", "mac_roman"]
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *_CODE_PAGES]
+_ENCODINGS = ["utf_8", *_CODE_PAGES, "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _LETTERS = "áéíóúñüçãõâêôàèëïäößøåÁÉÍÓÚÑÇÃÕÜ°ºª²³µ€–“”’\u00a0"
-_UNUSUAL = re.compile(f"[^\t-~{_LETTERS}]|[A-Za-z][°–’][a-rt-z]|[øí][CF]")
+_UNUSUAL = re.compile(f"[^\t-~{_LETTERS}]|[A-Za-z][°–’“”][a-rt-z]|[a-z][À-Þ]|mü/|[øí][CF]")
 # UTF-8 that a spreadsheet opened as Windows or Mac text and saved again has "Ã³" for "ó".
 _GARBLED = {
     letter.encode().decode(page, "replace"): letter
@@ -21,8 +21,9 @@ def decode(data: bytes) -> str:
 
     found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=99, preemptive_behaviour=False)
     # One accented word among numbers is too little for its ranking, which reads DOS's Año as A¤o.
-    texts = (ungarbled(str(match)).replace("\ufeff", "") for match in found)
-    return min(texts, key=_oddness, default="")
+    fitting = {encoding for match in found for encoding in match.could_be_from_charset}
+    texts = (data.decode(encoding, "replace") for encoding in _ENCODINGS if encoding in fitting)
+    return min((ungarbled(text).replace("\ufeff", "") for text in texts), key=_oddness, default="")
 
 
 def _oddness(text: str) -> int:

@@ -181,6 +181,14 @@ def test_a_namesake_off_the_terrain_or_on_another_farm_leaves_a_name_alone(site)
     assert tenure.field_names == ["1", "2"]
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+@pytest.mark.parametrize("owner", ["Pérez", "Peña", "Gonçalves", "Müller", "García"])
+def test_a_shapefile_that_does_not_name_its_encoding(site, owner, encoding):
+    frame = geopandas.GeoDataFrame({"owner": [owner]}, geometry=[site.block(0, 1, 0, 1)], crs=32720)
+    frame.to_file(path := site.folder / "f.shp", encoding=encoding)
+    assert describe_fields(without(path, ".cpg"))["owners"] == [owner]
+
+
 def test_numbers_that_are_names_keep_their_zeros(site):
     for name in ("f.gml", "f.geojson", "f.shp"):
         path = site.shapes([site.block(0, 1, 0, 1)], name, 4326, lote=["007"])

@@ -93,9 +93,8 @@ def open_layers(path: Path) -> Iterator[dict[str, Callable[[], Any]]]:
             own = _layers(member, members, Path(scratch, str(number)), path)
             stem = member.name.stem if stems.count(member.name.stem) == 1 else str(member.name)
             for name, read in own.items():
-                layers[f"{stem} {name if len(own) > 1 else ''}".strip() if maps[1:] else name] = (
-                    read
-                )
+                among_files = f"{stem} {name}" if len(own) > 1 else stem
+                layers[among_files if maps[1:] else name] = read
         yield layers
 
 
@@ -147,14 +146,13 @@ def _read(file: Path, layer: str, path: Path) -> Any:
     if file.suffix != ".shp" or file.with_suffix(".cpg").exists():
         return frame
     # With no .cpg, GDAL takes any text for Latin-1.
-    cells = {*frame.columns, *frame.drop(columns="geometry").to_numpy().ravel()}
+    columns = frame.columns.drop("geometry")
+    cells = {*columns, *frame[columns].to_numpy().ravel()}
     texts = sorted(c for c in cells if isinstance(c, str) and "\x7f" < max(c or " ") <= "\xff")
-    true = dict(
-        zip(texts, decode("\x1f".join(texts).encode("latin-1")).split("\x1f"), strict=False)
-    )
-    return frame.rename(columns=true).apply(
-        lambda c: c if c.name == "geometry" else c.replace(true)
-    )
+    again = decode("\x1f".join(texts).encode("latin-1")).split("\x1f")
+    true = dict(zip(texts, again, strict=False))
+    frame[columns] = frame[columns].map(lambda cell: true.get(cell, cell))
+    return frame.rename(columns=true)
 
 
 def _through_gdal(read: Callable[[Path], Any], file: Path, path: Path) -> Any:
