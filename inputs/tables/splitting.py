@@ -85,16 +85,13 @@ def cut_by_ruler(lines: list[str]) -> list[str]:
     body = [lines[ruler - 1], "", *lines[ruler + 1 :]]
     if any(line[start - 1 : start].strip() for line in body[:200] for start in starts):
         return lines
-    return lines[: ruler - 1] + ["\t".join(row) for row in cut_at(body, [0, *starts, None])]
-
-
-def cut_at(lines: Sequence[str], edges: Sequence[int | None]) -> list[list[str]]:
-    """The cells of lines in columns of fixed widths."""
     import pandas as pd
 
-    text = io.StringIO("".join(f"{line}\n" for line in lines))
-    options = {"header": None, "dtype": str, "na_filter": False, "skip_blank_lines": False}
-    return pd.read_fwf(text, colspecs=list(pairwise(edges)), **options).to_numpy().tolist()
+    text, spans = io.StringIO("\n".join(body)), list(pairwise([0, *starts, None]))
+    rows = pd.read_fwf(
+        text, colspecs=spans, header=None, dtype=str, skip_blank_lines=False, na_filter=False
+    )
+    return lines[: ruler - 1] + ["\t".join(row) for row in rows.to_numpy()]
 
 
 def headings_of(line: str, width: int) -> list[str]:

@@ -4,13 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from ..wording import counted
-from .days import (
-    Flags,
-    Floats,
-    after,
-    name_days,
-    stretches,
-)
+from .days import Flags, Floats, after, name_days, stretches
 from .gaps import GapRule
 from .record import LABELS, Record
 from .series import Fill

@@ -7,13 +7,7 @@ import numpy as np
 from ..errors import InputError
 from . import et0
 from .completed import METHOD_NAMES, Completed, Recipe
-from .days import (
-    Flags,
-    Floats,
-    Integers,
-    days_of_year,
-    slots,
-)
+from .days import Flags, Floats, Integers, days_of_year, slots
 from .gaps import GapRule, seasonal_mean
 from .record import LABELS, Record
 

@@ -1,7 +1,6 @@
 """How a weather file is read, and what is wrong with it, for `phreatic check`."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,13 @@ from ..errors import InputError
 from ..wording import counted
 from .completed import METHOD_NAMES, Completed, merged_warnings
 from .completing import complete, for_days
-from .days import MAX_STATION_DAYS, Flags, Floats, YearStart, name_days
+from .days import MAX_STATION_DAYS, Flags, Floats, name_days
 from .gaps import longest_period
-from .nearest import Places, choose, undecided
+from .nearest import choose, undecided
 from .reading.readings import NotWeatherError
 from .record import LABELS, NO_RAIN_CURE, Archive, Record
 from .recorded import RecordedWeather
 from .settings import WeatherSettings
-from .source import open_weather
 
 _MOST_POINTS = 100
 
@@ -31,26 +29,10 @@ class WeatherDescription:
     warnings: list[str]
 
 
-def describe_weather(
-    weather: Path | str | WeatherSettings,
-    latitude_deg: float | None = None,
-    *,
-    elevation_m: float | None = None,
-    places: Places | None = None,
-    year_start: YearStart = (1, 1),
-) -> WeatherDescription:
-    """With a path, the latitude is the user's own; with settings, it is the terrain's."""
-    if isinstance(weather, WeatherSettings):
-        settings = weather
-    elif latitude_deg is not None and not -90 <= latitude_deg <= 90:
-        raise InputError(f"The latitude, {latitude_deg:g}, must be in degrees from -90 to 90.")
-    else:
-        settings = WeatherSettings(file=Path(weather), latitude=latitude_deg)
-    if settings.file is None and settings.stations is None:
-        return _generated(settings, latitude_deg)
-    source = RecordedWeather(settings, latitude_deg, elevation_m)
-    records, lines = _records(source.archive, settings, places)
-    each = [_one(source, record, year_start) for record in records]
+def describe_weather(settings: WeatherSettings) -> WeatherDescription:
+    source = RecordedWeather(settings, None, None)
+    records, lines = _records(source.archive, settings)
+    each = [_one(source, record) for record in records]
     facts = each[0].facts | {"places": len(records), "latitude": source.latitude_deg}
     for key in ("rain_mm", "et0_mm", "tmin_c", "tmax_c", "rain_mm_a_year", "et0_mm_a_year"):
         values = [own.facts[key] for own in each if own.facts[key] is not None]
@@ -68,19 +50,8 @@ def describe_weather(
     return WeatherDescription(facts, lines, merged_warnings([own.warnings for own in each]))
 
 
-def _generated(settings: WeatherSettings, latitude_deg: float | None) -> WeatherDescription:
-    source = open_weather(settings, latitude_deg=latitude_deg)
-    day = date(2001, 1, 1)
-    sample = source.series(day, day, seed=0, year_start=(1, 1))
-    keys = ("start", "end", "days", "rain_mm", "et0_mm", "tmin_c", "tmax_c")
-    facts = {"kind": "weather", **dict.fromkeys(keys), "missing_days": 0, "generated": True}
-    return WeatherDescription(facts, [sample.description], [])
-
-
-def _records(
-    archive: Archive, settings: WeatherSettings, places: Places | None
-) -> tuple[list[Record], list[str]]:
-    choice = choose(archive, settings, places)
+def _records(archive: Archive, settings: WeatherSettings) -> tuple[list[Record], list[str]]:
+    choice = choose(archive, settings, None)
     if choice is None and archive.names is not None and not settings.stations:
         raise undecided(archive)
     chosen = choice.places if choice else list(range(len(archive)))
@@ -94,7 +65,7 @@ def _records(
     return records, [line]
 
 
-def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> WeatherDescription:
+def _one(source: RecordedWeather, record: Record) -> WeatherDescription:
     if "rain" not in record.values and record.format != "CF NetCDF":
         found = ", ".join(f"'{o.column}' ({LABELS[name]})" for name, o in record.origins.items())
         raise NotWeatherError(f"{record.label}: no column holds rain, only {found}. {NO_RAIN_CURE}")
@@ -135,7 +106,7 @@ def _one(source: RecordedWeather, record: Record, year_start: YearStart) -> Weat
             f"{record.label}: {cause}. A run over all of it would need {cure}."
             for cause, cure in faults
         ]
-        if period := longest_period(done.rules, year_start):
+        if period := longest_period(done.rules, (1, 1)):
             facts["usable_period"] = [day.isoformat() for day in period]
             lines.append(f"The longest period that a run can use is {period[0]} to {period[1]}.")
     return WeatherDescription(facts, lines, warnings)

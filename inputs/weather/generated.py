@@ -1,6 +1,5 @@
 """A run's weather from the generator, with a built-in climate or one fitted to a record."""
 
-from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -12,7 +11,6 @@ from . import generator
 from .completed import METHOD_NAMES, Completed
 from .days import Floats, YearStart, check_size, period_days
 from .et0 import warming_factor
-from .finishing import as_weather
 from .generator.years import YEARS_FOR_VARIANCE
 from .nearest import Places
 from .recorded import RecordedWeather
@@ -33,7 +31,7 @@ _BUILT_IN = {
 
 
 class GeneratedWeather:
-    """A `WeatherSource` with no dates of its own."""
+    """Has the methods of `RecordedWeather`, but no dates of its own."""
 
     def __init__(
         self, settings: WeatherSettings, recorded: RecordedWeather | None, latitude: float | None
@@ -74,8 +72,10 @@ class GeneratedWeather:
                 values["et0"], method = np.full(count, settings.et0_mm), "constant"
             _shift(values, settings.temperature_shift_c)
         columns = {name: series[:, None] for name, series in values.items()}
-        made = as_weather(settings, start, columns, method, description, [], warnings, None, True)
-        return replace(made, latitude_deg=self.latitude_deg)
+        about = {"start": start, "et0_method": method, "latitude_deg": self.latitude_deg}
+        return Weather.of(
+            settings, columns, description, warnings=warnings, generated=True, **about
+        )
 
     def _built_in(self, start: date, count: int, seed: int) -> tuple[dict[str, Floats], str, str]:
         events, depth = self._settings.rain_events_per_day, self._settings.rain_event_mm

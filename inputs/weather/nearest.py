@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from ..tables import plain_name
+from ..terrain.grid import Places as CellPlaces
 from .days import Floats
 from .record import Archive
-from .series import CellPlaces
 from .settings import WeatherSettings
 
 Places = Callable[[], CellPlaces]

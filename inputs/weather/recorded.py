@@ -20,7 +20,6 @@ from .days import (
     period_days,
     whole_years,
 )
-from .finishing import as_weather
 from .gaps import GapRule, allowed_by_all, common_period, longest_period
 from .generator import stream
 from .nearest import Choice, Places, choose, undecided
@@ -33,7 +32,7 @@ Period = tuple[date, date]
 
 
 class RecordedWeather:
-    """A `WeatherSource` for a file, a folder or several stations."""
+    """Of a file, a folder or stations. `places` is called only where weather varies in space."""
 
     def __init__(
         self, settings: WeatherSettings, latitude_deg: float | None, elevation_m: float | None
@@ -91,6 +90,7 @@ class RecordedWeather:
     def usable_period(
         self, year_start: YearStart = (1, 1), places: Places | None = None
     ) -> Period | None:
+        """The longest stretch of whole crop years, or else of days, that passes the gap rules."""
         if self.settings.repeat_years or self.settings.resample_years:
             return None
         stations = self._likely_stations(places)
@@ -159,9 +159,17 @@ class RecordedWeather:
             source = f"the nearest of {len(stations)} places"
         how = " and ".join(METHOD_NAMES[method] for method in methods)
         text = f"Recorded weather from {source}, with ET0 {how}: {text}"
-        method, warnings = ", ".join(methods), warnings + merged_warnings(by_place)
-        made = as_weather(settings, start, columns, method, text, fills, warnings, choice.of_cell)
-        return replace(made, latitude_deg=self.latitude_deg)
+        return Weather.of(
+            settings,
+            columns,
+            text,
+            start=start,
+            et0_method=", ".join(methods),
+            latitude_deg=self.latitude_deg,
+            warnings=warnings + merged_warnings(by_place),
+            fills=fills,
+            station_of_cell=choice.of_cell,
+        )
 
     def _years(
         self, stations: list[Completed], count: int, seed: int, year_start: YearStart

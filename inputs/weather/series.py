@@ -4,26 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-
-class CellPlaces(Protocol):
-    """Where the centres of the active cells lie."""
-
-    @property
-    def x_m(self) -> NDArray[np.float64]: ...
-    @property
-    def y_m(self) -> NDArray[np.float64]: ...
-    @property
-    def crs(self) -> str | None: ...
-    @property
-    def longitude_deg(self) -> NDArray[np.float64] | None: ...
-    @property
-    def latitude_deg(self) -> NDArray[np.float64] | None: ...
+    from .settings import WeatherSettings
 
 
 @dataclass(frozen=True)
@@ -56,6 +43,26 @@ class Weather:
     humidity_min_percent: NDArray[np.float64] | None = None
     """NaN on days with no reading."""
     latitude_deg: float | None = None
+
+    @classmethod
+    def of(
+        cls, settings: WeatherSettings, columns: dict[str, NDArray], text: str, **about: Any
+    ) -> Weather:
+        """`columns` are by variable, in mm, and already at the shifted temperature."""
+        if settings.rain_scale != 1:
+            text += f" Rain is multiplied by {settings.rain_scale:g}."
+        if settings.temperature_shift_c:
+            text += f" Temperatures are shifted by {settings.temperature_shift_c:+g} °C."
+        return cls(
+            rain_m=columns["rain"] * settings.rain_scale / 1000,
+            et0_m=columns["et0"] / 1000,
+            tmin_c=columns.get("tmin"),
+            tmax_c=columns.get("tmax"),
+            radiation_mj_m2=columns.get("radiation"),
+            humidity_min_percent=columns.get("humidity_min"),
+            description=text,
+            **about,
+        )
 
     @property
     def share_in_frost(self) -> float:

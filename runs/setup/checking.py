@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...inputs.caching import files_of
 from ...inputs.errors import InputError
+from ...inputs.in_memory import Data, as_file
 from ...inputs.land import FieldsSettings, describe_fields, looks_like_fields
 from ...inputs.scenario import Scenario, load_scenario
 from ...inputs.tables.text import decode
@@ -29,14 +30,17 @@ _FIELD_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb")
 
 
 def check(
-    file: Path | str, *, latitude: float | None = None, changes: Mapping[str, Any] | None = None
+    file: "Path | str | Data",
+    *,
+    latitude: float | None = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """How a scenario, weather, a DEM, fields, a well, a gauge or yields are read, as JSON values.
 
     `kind` says which it is; `notes` and `warnings` are sentences. `changes` are a scenario's
     keys, as in `{"weather.units.rain": "inch"}`. A file that cannot be used raises InputError.
     """
-    path, changes = Path(file).expanduser(), dict(changes or {})
+    path, changes = Path(as_file(file)).expanduser(), dict(changes or {})
     if latitude is not None:
         changes["weather.latitude"] = check_latitude(latitude)
     if is_scenario(path):

@@ -4,7 +4,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 import pytest
-from phreatic.inputs.weather import WeatherSettings, open_weather
+from phreatic.inputs.weather import WeatherSettings, describe_weather, open_weather
 
 
 @pytest.fixture(scope="session")
@@ -60,3 +60,10 @@ def series():
         return source.series(*period, seed=seed, year_start=year_start, places=places)
 
     return series
+
+
+@pytest.fixture(scope="session")
+def describe():
+    return lambda file, latitude=None: describe_weather(
+        WeatherSettings(file=file, latitude=latitude)
+    )

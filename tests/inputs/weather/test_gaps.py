@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.weather import Fill, WeatherSettings, et0, open_weather
+from phreatic.inputs.weather import WeatherSettings, et0, open_weather
 from phreatic.inputs.weather.gaps import GapRule, longest_period
+from phreatic.inputs.weather.series import Fill
 
 WHOLE = "2001-01-01", "2006-12-31"
 DAY = date(2002, 3, 5)

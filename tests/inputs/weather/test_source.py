@@ -9,7 +9,6 @@ import pytest
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.weather import (
     WeatherSettings,
-    describe_weather,
     looks_like_weather,
     open_weather,
 )
@@ -26,7 +25,8 @@ def cells(x=(0, 0, 0), longitude=None, latitude=None):
 
 
 def test_settings_import_no_heavy_package():
-    code = "import sys, phreatic.inputs.weather; sys.exit('numpy' in sys.modules)"
+    code = "import sys, phreatic.inputs.weather; "
+    code += "sys.exit(bool({'pandas', 'scipy', 'netCDF4', 'pyproj'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
@@ -114,9 +114,9 @@ def test_several_stations_in_one_table(years, write, series):
     assert (weather.rain_m == 0.002).all() and "km from the nearest" in weather.warnings[0]
 
 
-def test_description(years, write):
+def test_description(describe, years, write):
     kept = years.drop(years.loc["2002-06":"2002-08"].index).rename(columns={"rain_mm": "PP"})
-    description = describe_weather(write(kept))
+    description = describe(write(kept))
     expected = {
         "kind": "weather",
         "start": "2001-01-01",
@@ -135,14 +135,11 @@ def test_description(years, write):
     assert any("max_rain_gap_days = 92" in warning for warning in description.warnings)
 
 
-def test_description_without_a_latitude_or_a_file(years, write):
+def test_description_without_a_latitude(describe, years, write):
     file = write(years.drop(columns="et0_mm"))
-    unplaced = describe_weather(file)
+    unplaced = describe(file)
     assert unplaced.facts["et0_mm"] is None and "--latitude" in unplaced.warnings[0]
-    assert describe_weather(file, -35).facts["et0_method"] == "hargreaves"
-    with pytest.raises(InputError, match="from -90 to 90"):
-        describe_weather(file, 135)
-    assert "Pehuajó" in describe_weather(WeatherSettings(generator="pehuajo")).lines[0]
+    assert describe(file, -35).facts["et0_method"] == "hargreaves"
 
 
 def test_weather_is_told_from_other_files(years, write, tmp_path):

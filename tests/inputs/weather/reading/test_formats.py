@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from phreatic.inputs.weather import WeatherSettings, describe_weather, looks_like_weather
+from phreatic.inputs.weather import WeatherSettings, looks_like_weather
 from phreatic.inputs.weather.reading import open_archive
 
 # 28 February to 1 March 2004.
@@ -251,13 +251,13 @@ def test_aquacrops_own_files(write):
         assert assert_three_days(path, "AquaCrop")[1]["et0"].tolist() == [1, 2, 3]
 
 
-def test_a_dssat_folder_crosses_the_century(write):
+def test_a_dssat_folder_crosses_the_century(describe, write):
     head = FILES["DSSAT"].split("04059")[0]
     write(
         head + "00001   9.0  10.0   0.0   2.0\n00002   9.0  10.0   0.0   4.0\n", "in/XXSO0001.WTH"
     )
     file = write(head + "99365   9.0  10.0   0.0   1.0\n", "in/XXSO9901.WTH")
-    facts = describe_weather(file.parent).facts
+    facts = describe(file.parent).facts
     assert (facts["start"], facts["end"], facts["rain_mm"]) == ("1999-12-31", "2000-01-02", 7)
 
 
@@ -269,6 +269,6 @@ def test_a_dssat_folder_crosses_the_century(write):
         ("by station", "127,,,", "127,,G,"),
     ],
 )
-def test_ghcn_values_that_failed_its_checks_are_missing(write, name, value, flagged):
+def test_ghcn_values_that_failed_its_checks_are_missing(describe, write, name, value, flagged):
     file = write(FILES[f"GHCN-Daily/{name}"].replace(value, flagged))
-    assert describe_weather(file).facts["rain_mm"] == pytest.approx(2.5, abs=0.05)
+    assert describe(file).facts["rain_mm"] == pytest.approx(2.5, abs=0.05)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.weather import describe_weather, looks_like_weather
+from phreatic.inputs.weather import looks_like_weather
 
 DAYS = pd.date_range("2001-01-01", periods=40)
 RAIN_MM = np.array([[1.0, 2, 3], [4, 5, np.nan]])
@@ -105,16 +105,16 @@ def test_a_grid_of_somewhere_else_is_refused(grid, save, series):
         series(save(grid), places=cells([35.0], [-60.0]))
 
 
-def test_a_grid_is_described_by_its_mean(grid, save):
-    assert describe_weather(save(grid)).facts["rain_mm"] == pytest.approx(40 * 3)
+def test_a_grid_is_described_by_its_mean(describe, grid, save):
+    assert describe(save(grid)).facts["rain_mm"] == pytest.approx(40 * 3)
 
 
-def test_named_stations(grid, save, series):
+def test_named_stations(describe, grid, save, series):
     stations = grid.isel(lat=xr.DataArray([0, 1], dims="at"), lon=xr.DataArray([0, 1], dims="at"))
     file = save(stations.assign_coords(at=["Junín", "Azul"]))
     with pytest.raises(InputError, match=r"Azul \(latitude -35.50\)"):
-        describe_weather(file)
-    assert describe_weather(file, -35.48).facts["rain_mm"] == pytest.approx(40 * 5)
+        describe(file)
+    assert describe(file, -35.48).facts["rain_mm"] == pytest.approx(40 * 5)
     assert series(file, station="Junín").rain_m[0] == pytest.approx(0.001)
 
 
@@ -142,23 +142,21 @@ def test_a_model_calendar_keeps_its_years_rain(save, series, calendar, days):
     assert max(fill.days for fill in weather.fills) == 1
 
 
-def test_a_day_stamped_at_its_end_goes_by_its_bounds(save):
+def test_a_day_stamped_at_its_end_goes_by_its_bounds(describe, save):
     time = ("time", [1, 2], {"units": "days since 2001-01-01", "bounds": "edges"})
     variables = {
         "pr": ("time", [1.0, 2], {"units": "mm"}),
         "edges": (("time", "side"), [[0, 1], [1, 2]]),
     }
-    assert (
-        describe_weather(save(xr.Dataset(variables, {"time": time}))).facts["start"] == "2001-01-01"
-    )
+    assert describe(save(xr.Dataset(variables, {"time": time}))).facts["start"] == "2001-01-01"
 
 
-def test_faults_are_named(grid, save):
+def test_faults_are_named(describe, grid, save):
     with pytest.raises(InputError, match="2 values along 'member'"):
-        describe_weather(save(grid.expand_dims(member=2), "members.nc"))
+        describe(save(grid.expand_dims(member=2), "members.nc"))
     with pytest.raises(InputError, match=r"weather\.columns"):
-        describe_weather(save(grid[["prsn"]], "snow.nc"))
+        describe(save(grid[["prsn"]], "snow.nc"))
     file = save(grid)
     file.write_bytes(file.read_bytes()[:900])
     with pytest.raises(InputError, match="cannot read it as NetCDF"):
-        describe_weather(file)
+        describe(file)

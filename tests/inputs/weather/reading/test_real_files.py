@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from phreatic.inputs.weather import describe_weather, looks_like_weather
+from phreatic.inputs.weather import looks_like_weather
 
 SPACES = {"sep": r"\s+"}
 DSSAT = {**SPACES, "names": range(10), "na_values": -99}
@@ -43,7 +43,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_totals_match_a_plain_reading(shared, name):
+def test_totals_match_a_plain_reading(describe, shared, name):
     path, (options, columns, (depth, scale, offset)) = shared / "data" / name, FILES[name]
     if path.suffix.startswith(".xls"):
         table = pd.read_excel(path, engine="calamine", **options)
@@ -56,7 +56,7 @@ def test_totals_match_a_plain_reading(shared, name):
     rain, tmin, tmax, *et0 = (
         table[c] for c in (columns.split() if isinstance(columns, str) else columns)
     )
-    facts = describe_weather(path).facts
+    facts = describe(path).facts
     assert facts["rain_mm"] == pytest.approx(depth * rain.clip(lower=0).sum(), rel=1e-6)
     # A few days with the minimum above the maximum are swapped, and one impossible ET0 dropped.
     assert facts["tmin_c"] == pytest.approx(scale * tmin.mean() + offset, abs=0.02)
@@ -66,9 +66,9 @@ def test_totals_match_a_plain_reading(shared, name):
     assert looks_like_weather(path)
 
 
-def test_hourly_hupsel(shared):
+def test_hourly_hupsel(describe, shared):
     path = shared / "data/catchments/PEQ_Hupsel.dat"
-    table, facts = pd.read_csv(path, **SPACES), describe_weather(path).facts
+    table, facts = pd.read_csv(path, **SPACES), describe(path).facts
     assert (facts["start"], facts["days"]) == ("2011-01-01", len(table) / 24)
     assert [facts["rain_mm"], facts["et0_mm"]] == pytest.approx([table.P.sum(), table.ETpot.sum()])
 
@@ -82,9 +82,9 @@ def test_era5_cities(shared, series):
         np.testing.assert_allclose(weather.tmin_c[:, 0], city.tasmin - 273.15, atol=1e-3)
 
 
-def test_moselle_grids(shared):
+def test_moselle_grids(describe, shared):
     folder = shared / "data/catchments/moselle"
-    facts = describe_weather(folder).facts
+    facts = describe(folder).facts
     for key, name in (("rain_mm", "pre"), ("et0_mm", "pet")):
         with xr.open_dataset(folder / f"{name}.nc") as dataset:
             assert facts[key] == pytest.approx(float(dataset[name].sum("time").mean()), rel=1e-5)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.weather import WeatherSettings, describe_weather
+from phreatic.inputs.weather import WeatherSettings
 from phreatic.inputs.weather.reading import open_archive
 
 HOURS = pd.date_range("2005-03-01", "2005-04-10", freq="h")
@@ -123,8 +123,8 @@ UCCLE = {
 
 
 @pytest.mark.parametrize("name", UCCLE)
-def test_the_same_day_has_the_same_et0(write, name):
-    found = describe_weather(write(UCCLE[name]))
+def test_the_same_day_has_the_same_et0(describe, write, name):
+    found = describe(write(UCCLE[name]))
     assert found.facts["et0_mm"] == pytest.approx(3.88, abs=0.015)
     said = "10 m (assumed" if name == "unstated" else "m (by the file or its format)"
     assert said in " ".join(found.lines)

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.weather import describe_weather
 from phreatic.inputs.weather.reading.headings import meaning_of
 
 
@@ -184,10 +183,10 @@ def test_hours_become_days(year, hours, write, series):
     assert_same(series(write(rates)), year)
 
 
-def test_a_column_of_hours_is_not_humidity(hours, write):
+def test_a_column_of_hours_is_not_humidity(describe, hours, write):
     parts = {"YEAR": "%Y", "MO": "%m", "DY": "%d", "HR": "%H"}
     table = hours.assign(**{name: hours.time.dt.strftime(code) for name, code in parts.items()})
-    facts = describe_weather(write(table.drop(columns="time")[:240])).facts
+    facts = describe(write(table.drop(columns="time")[:240])).facts
     assert set(facts["columns"]) == {"rain", "et0", "tmin", "tmax", "tmean"} and facts["days"] == 10
 
 
@@ -214,14 +213,14 @@ DAMAGE = st.sampled_from([*',;\t\n "-#.09eT:/', "", "1e308", "-99", "9999", "dat
 
 @given(st.lists(st.tuples(st.integers(0, 700), st.integers(0, 12), DAMAGE), max_size=6))
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_a_damaged_file_gives_a_result_or_a_clear_error(_years, tmp_path_factory, edits):
+def test_a_damaged_file_gives_a_result_or_a_clear_error(describe, _years, tmp_path_factory, edits):
     text = _years[:20].to_csv(index=False)
     for at, length, damage in edits:
         text = text[:at] + damage + text[at + length :]
     path = tmp_path_factory.mktemp("damaged") / "weather.csv"
     path.write_text(text, encoding="utf-8")
     try:
-        assert describe_weather(path, -35).facts["rain_mm"] >= 0
+        assert describe(path, -35).facts["rain_mm"] >= 0
     except InputError as error:
         assert "weather.csv" in str(error)
 
