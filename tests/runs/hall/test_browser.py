@@ -266,6 +266,9 @@ def test_explore_tells_two_paintings_apart_and_a_pin_can_be_removed(room):
     expect(rows).to_have_count(2)
     press(desk, ".undo")
     expect(rows).to_have_count(3)
+    with desk.expect_event("dialog") as asked:
+        desk.close(run_before_unload=True)
+    asked.value.dismiss()
     assert room.errors == []
 
 
@@ -297,6 +300,29 @@ def test_undo_keeps_what_a_phone_had_not_yet_sent(room):
     room.lead("advance")
     expect(ana.locator(".next-field")).to_contain_text("1 left")
     expect(ana.locator("[data-option=pasture]")).to_have_attribute("aria-pressed", "true")
+    room.lead("advance")
+    expect(ana.locator("#notice")).to_contain_text("they did not count")
+
+
+def test_same_for_all_can_be_taken_back(room):
+    ana, crops = room.join(0, "Ana"), ["pasture", "maize", "fallow", "soybean"]
+    pick(ana, *crops)
+    for expected in (["soybean"] * 4, crops):
+        press(ana, ".same")
+        press(ana, ".send")
+        expect(ana.locator(".saved")).to_be_visible()
+        assert sent(room, 0) == expected
+
+
+def test_a_sheet_that_was_kept_for_later_is_not_passed_over_unasked(room):
+    room.ask("choose", {"turn": room.view["turn"], "farm": 1, "choices": [{"option": "maize"}] * 4})
+    desk = room.open(f"facilitator#{room.server.secret}", SHORT_PHONE, "en")
+    for selector in ('[data-farm="0"]', "[data-option=maize]", ".close", ".question .keep"):
+        press(desk, selector)
+    expect(desk.locator('[data-farm="0"]')).to_contain_text("Sheet not sent")
+    press(desk, ".advance")
+    expect(desk.locator(".question")).to_contain_text("will not count: La Loma.")
+    assert (fits(desk), room.errors) == (True, [])
 
 
 def test_a_sheet_is_never_dropped_unasked_and_can_be_withdrawn(room):

@@ -132,6 +132,7 @@ async function main() {
         results));
     drawResults();
   }
+  addEventListener("beforeunload", (event) => (pinned || trial.painted.some(Boolean)) && event.preventDefault());
   draw();
   run();
 }

@@ -3,6 +3,7 @@
 import { lacksPasture } from "../shared/choosing.js";
 import { question } from "../shared/dialogs.js";
 import { fill, h, notify, oneOf, region, setting, show } from "../shared/dom.js";
+import { unsentOf } from "../shared/drafts.js";
 import { openFarm } from "../shared/farm.js";
 import { asFacilitator, ask, effectsFor, follow, isLoopback, scenarioButton, workbookButton } from "../shared/link.js";
 import { optionIcon } from "../shared/plants.js";
@@ -11,14 +12,18 @@ import { amount, languageSwitch, languages, loadWords, optionName, percent, read
 
 const SECOND_TAP_MS = 800, MOST_SUBSIDY = 1e9;
 
+/** The farms with a sheet that was typed on this laptop and kept for later. */
+const withUnsentSheets = (board, view) => board.farms.map((_, n) => n).filter((farm) => unsentOf("sheets").get({ ...view, farm }));
+
 function farmButton(board, view, n, onclick) {
   const farm = board.farms[n], seat = view.seats[n], choices = view.choices[n];
-  const state = view.over ? "ended" : choices ? "decided" : view.drafts.includes(n) ? "drafted" : seat ? "waiting" : "simulated";
+  const state = view.over ? "ended" : withUnsentSheets(board, view).includes(n) ? "typed"
+    : choices ? "decided" : view.drafts.includes(n) ? "drafted" : seat ? "waiting" : "simulated";
   return h(`button.farm.${state}`, { "data-farm": n, onclick },
     h("b", null, farm.name), h("span", null, seat ? `${seat.name}${seat.paper ? ` (${t("desk.paper")})` : ""}` : t(`zone.${farm.zone}`)),
-    h("small", null, choices && view.display.reveal_choices
+    h("small", null, choices && state !== "typed" && view.display.reveal_choices
       ? choices.slice(0, 4).map(({ option }) => h("span", { title: optionName(option) }, optionIcon(board, option)))
-      : !view.over && [choices && "✓ ", t(`desk.${state}`)]));
+      : !view.over && [state === "decided" && "✓ ", t(`desk.${state}`)]));
 }
 
 /** It is never drawn anew, so that nothing typed is lost. `isSettled` says whether what was typed now holds. */
@@ -92,8 +97,11 @@ async function main() {
 
   function advance() {
     const waiting = playing(board, view).filter((seat) => !seat.decided).map((seat) => seat.name);
-    move("advance", !Object.keys(view.choices).length ? t("desk.none_decided")
-      : waiting.length > 0 && t("desk.some_waiting", { names: waiting.join(", ") }));
+    const typed = withUnsentSheets(board, view).map((farm) => board.farms[farm].name);
+    move("advance", [
+      !Object.keys(view.choices).length ? t("desk.none_decided") : waiting.length > 0 && t("desk.some_waiting", { names: waiting.join(", ") }),
+      typed.length > 0 && t("desk.some_typed", { names: typed.join(", ") }),
+    ].filter(Boolean).join(" "));
   }
 
   function draw() {
@@ -111,10 +119,10 @@ async function main() {
     ]);
     fill(round.querySelector(".count"), !view.over && t("screen.decided", { n: decided, of: seats.length }));
     fill(round.querySelector(".notes"), ruleTexts(board, view.rules).join(" "), view.kept.length > 0 && ` ${t("desk.kept", { years: view.kept.join(", ") })}`);
-    farms.update([view.over, view.seats, view.choices, view.drafts, view.display.reveal_choices, view.round > 1], () => [
+    farms.update([view.over, view.seats, view.choices, view.drafts, withUnsentSheets(board, view), view.display.reveal_choices, view.round > 1], () => [
       h("h2", null, t("desk.farms"), h("small", null, t("desk.farms_note"))),
       h("div.farms", null, board.farms.map((_, n) =>
-        farmButton(board, view, n, async () => { refreshFarm = await openFarm(key, board, n, withEffects); }))),
+        farmButton(board, view, n, async () => { refreshFarm = await openFarm(key, board, n, withEffects, draw); }))),
       view.round > 1 && seats.some((seat) => seat.paper) && h("div.row.statements", null, link("/sheets?accounts", "statements")),
     ]);
     weather.update([view.imposed, view.over], () => [

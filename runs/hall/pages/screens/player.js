@@ -156,6 +156,8 @@ async function play(token) {
   await follow(token, async (news) => {
     const next = await withEffects(news), isNewTurn = !view || view.turn !== news.turn;
     if (!next) return false;
+    const late = view && next.round === view.round + 1 && unsent.get(view);
+    if (late && !isSent(board, { ...view, sent: next.previous }, late)) notify(t("choose.too_late"));
     view = next;
     remember("seat", { workshop: view.workshop, farm: view.farm });
     if (isSent(board, view, unsent.get(view))) unsent.set(view, null);

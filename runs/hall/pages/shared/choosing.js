@@ -41,7 +41,8 @@ export function lacksPasture(board, farm, choices, share) {
   return sum(pasture) < (share - PASTURE_LEEWAY) * ha;
 }
 
-/** `draft` is changed in place. `work` has the `field` in hand, the `last` one touched, `changed` and `send`. */
+/** `draft` is changed in place. `work` has the `field` in hand, the `last` one touched, `changed` and `send`.
+ * It also keeps what "Same for all" has just `replaced`. */
 export function chooser(board, view, draft, work) {
   const fields = board.farms[view.farm].fields.map((field) => board.fields[field]);
   const hasExtras = view.rules.irrigation || view.fertiliser;
@@ -49,7 +50,7 @@ export function chooser(board, view, draft, work) {
   const pickField = (n) => { work.field = work.last = n; draw(); };
   const map = farmMap(board, view.farm, view.water, pickField);
   function change(values) {
-    work.last = work.field;
+    [work.last, work.replaced] = [work.field, null];
     draft[work.field] = withinRules(board, view, { ...draft[work.field], ...values });
     work.changed();
   }
@@ -102,20 +103,32 @@ export function chooser(board, view, draft, work) {
     return h("button.main.send", { disabled: left > 0 || isShort, onclick: work.send }, text);
   }
 
+  function sameButton() {
+    const setAll = (choices, replaced) => () => {
+      choices.forEach((choice, n) => { draft[n] = withinRules(board, view, choice); });
+      work.replaced = replaced;
+      work.changed();
+      draw();
+    };
+    if (work.replaced && work.replaced.turn === view.turn) {
+      return h("button.same", { onclick: setAll(work.replaced.choices, null) }, t("desk.undo"));
+    }
+    // A tap on a crop moves on to the next field, but it is the tapped crop that is meant for all.
+    const model = [draft[work.last], draft[work.field], ...draft].find((other) => other && other.option);
+    const replaces = draft.some((other) => other.option && !isSame(other, model));
+    const onclick = setAll(draft.map(() => model), replaces && { turn: view.turn, choices: [...draft] });
+    return h("button.same", { disabled: !model, onclick }, model && optionIcon(board, model.option), t("choose.same"));
+  }
+
   function draw() {
     const field = fields[work.field], choice = draft[work.field];
-    // A tap on a crop moves on to the next field, but it is the tapped crop that is meant for all.
-    const model = [draft[work.last], choice, ...draft].find((other) => other && other.option);
     map.querySelectorAll(".field").forEach((path, n) => path.classList.toggle("in-hand", n === work.field));
     const columns = h("div.columns", null, soilScale(), fields.map(column));
     fill(body, columns,
       h("div.asking", null,
         h("h2", null, t("choose.what", { field: fieldName(field) }), h("small", null, `${hectares(field.ha)} ha`,
           view.flooded[work.field] >= 0.01 && ` · ${t("field.flooded", { share: percent(view.flooded[work.field]) })}`)),
-        fields.length > 1 && h("button.same", {
-          disabled: !model,
-          onclick: () => { draft.forEach((other) => Object.assign(other, model)); work.changed(); draw(); },
-        }, model && optionIcon(board, model.option), t("choose.same"))),
+        fields.length > 1 && sameButton()),
       h("div.options", null, board.offered.map(tile)),
       h("p.note.units", null, t(view.rules.subsidy_per_ha > 0 ? "choose.units_paid" : "choose.units", board)),
       h("div.extras", null, extras(choice)), h("div.sending", null, sendButton()));

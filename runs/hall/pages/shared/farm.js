@@ -10,7 +10,7 @@ import { story } from "./story.js";
 import { t } from "./words.js";
 
 /** Resolves to a function that brings the open dialog up to date. */
-export async function openFarm(key, board, farm, withEffects) {
+export async function openFarm(key, board, farm, withEffects, closed) {
   const fetchView = async () => withEffects(await ask(key, `farm?farm=${farm}`));
   let view = await fetchView(), draft, hasNews = false, asked = 0;
   if (!view) return null;
@@ -101,6 +101,10 @@ export async function openFarm(key, board, farm, withEffects) {
   const box = dialog("farm",
     h("div.row", null, h("h2", null, title), name, actions, h("button.close", { onclick: leave }, t("close"))), news, body);
   document.addEventListener("keydown", onEscape);
-  box.addEventListener("close", () => document.removeEventListener("keydown", onEscape));
+  box.addEventListener("close", () => {
+    document.removeEventListener("keydown", onEscape);
+    if (!isTouched()) drop();
+    closed();
+  });
   return refresh;
 }
