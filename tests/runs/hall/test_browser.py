@@ -494,6 +494,9 @@ def test_two_games_are_compared_on_one_page_and_on_a_paper_players_accounts(room
     expect(desk.locator(".answer")).to_contain_text(f"paid: {sum(c < 0 for c in changes)}.")
     shown = desk.locator("tr.farm .change").all_inner_texts()
     assert [int(text.replace("−", "-")) for text in shown] == pytest.approx(changes, abs=1)
+    for row in desk.locator("tr.farm").all_inner_texts():
+        *_, change, earned, subsidy = map(int, re.findall(r"-?\d+", row.replace("−", "-")))
+        assert change == earned + subsidy
     expect(desk.locator(".legend.bars")).to_contain_text("Subsidy, from outside")
     assert not re.search("San José|Dani", desk.inner_text(".farms"))
 

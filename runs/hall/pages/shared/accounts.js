@@ -1,7 +1,7 @@
 // A farm's accounts, and the year's prices.
 
 import { h, sum } from "./dom.js";
-import { amount, capital, cropName, gameName, number, signed, t } from "./words.js";
+import { amount, capital, cropName, gameName, number, partsText, signed, t } from "./words.js";
 
 const IN_THOUSANDS_FROM = 1e7;
 
@@ -19,7 +19,7 @@ export function prices(board, view) {
 function changeNote(board, { from, years, ...figures }) {
   const blanks = { game: gameName(from), n: years, currency: board.currency, before: number(figures.before), after: number(figures.after) };
   return h("p.rule.change", null, t("accounts.change", { ...blanks, change: signed(figures.change) }),
-    figures.subsidy !== 0 && ` ${t("accounts.parts", { earned: signed(figures.earned), subsidy: signed(figures.subsidy) })}`);
+    partsText(figures));
 }
 
 export function accounts(board, view) {

@@ -3,7 +3,7 @@
 import { h, s } from "./dom.js";
 import { optionColour, swatch } from "./plants.js";
 import { ZONES } from "./charts.js";
-import { capital, gameName, number, optionName, signed, t } from "./words.js";
+import { capital, gameName, number, optionName, partsOfChange, partsText, signed, t } from "./words.js";
 
 const PARTS = { earned: "#52606d", subsidy: "#00b386" };
 
@@ -27,8 +27,7 @@ export function answer(board, facts) {
     h("h2", null, t("debrief.farms"), h("small", null, t("debrief.unit", board))),
     h("p.answer", null,
       h("b", null, t("debrief.answer", { earlier, later, gained: count(1), paid: count(-1) })), " ",
-      t("debrief.mean", { n: pair.years, change: signed(all.change), currency: board.currency }), " ",
-      all.subsidy !== 0 && t("accounts.parts", { earned: signed(all.earned), subsidy: signed(all.subsidy) }), " ",
+      t("debrief.mean", { n: pair.years, change: signed(all.change), currency: board.currency }), partsText(all), " ",
       pair.other_rain.length > 0 && h("b.loss", null, t("debrief.other_rain", { years: pair.other_rain.join(", ") }), " "),
       pair.other_nitrogen && h("b.loss", null, t("debrief.other_nitrogen"))),
   ];
@@ -48,7 +47,7 @@ export function farmTable(board, facts) {
     [h("span.game", null, gameName(facts.games[pair.later])), (row) => plain(row.pair.after)],
     [t("debrief.change"), (row) => h("td.change", null, h(Math.round(row.pair.change) < 0 ? "b.loss" : "b", null, signed(row.pair.change)))],
     ["", (row) => bars(row.pair)],
-    isPaid && [t("debrief.of_farming"), (row) => change(row.pair.earned)],
+    isPaid && [t("debrief.of_farming"), (row) => change(partsOfChange(row.pair).earned)],
     isPaid && [t("debrief.of_subsidy"), (row) => change(row.pair.subsidy)],
   ] : [
     [t("figure.profit"), (row) => h("td", null, h("b", null, number(row.profit)))],

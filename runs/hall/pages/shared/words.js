@@ -40,6 +40,15 @@ export function number(value, digits = 0) {
 
 export const brief = (value) => (Math.abs(value) < 1e4 ? number(value) : value.toLocaleString(language, { notation: "compact" }));
 export const signed = (value) => (Math.round(value) > 0 ? "+" : "") + number(value);
+/** The two parts of a change in profit, in whole money that adds up to it. */
+export function partsOfChange({ change, subsidy }) {
+  const whole = (value) => Number(value.toFixed(0));
+  return { earned: whole(change) - whole(subsidy), subsidy: whole(subsidy) };
+}
+export function partsText(figures) {
+  const { earned, subsidy } = partsOfChange(figures);
+  return figures.subsidy !== 0 && ` ${t("accounts.parts", { earned: signed(earned), subsidy: signed(subsidy) })}`;
+}
 export const amount = (value) =>
   value.toLocaleString(language, { maximumFractionDigits: value < 1 ? 4 : 2, useGrouping: true });
 
