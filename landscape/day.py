@@ -110,6 +110,7 @@ def _observe(land: "Landscape") -> list[Stage]:
         *land.practices.at_dusk,
         column.stage(column.kernels.observe, land.book),
         each_cell(tally, land.water, land.book),
+        *land.tallies.add,
     ]
 
 

@@ -33,6 +33,7 @@ from .parts.streams.course import lay_course
 from .parts.streams.gauges import open_gauges
 from .parts.streams.streams import Streams
 from .parts.surface import Surface, rainfall
+from .parts.tallies import Tallies
 from .parts.transport import Paths
 from .site import Site
 
@@ -57,9 +58,10 @@ class Landscape:
         self._build_flows(table)
         self._build_solutes(texture, table)
         self._build_farming(texture, table)
+        self.tallies = Tallies(site, self.water, self.field, has_table=self.has_table)
         soil = self.soil_management
         parts = (self.groundwater, self.streams, self.gauges, self.cropping.thermal, self.nitrogen)
-        parts += (soil.salt, soil.stubble, self.coupling)
+        parts += (soil.salt, soil.stubble, self.coupling, self.tallies)
         self.parts: list[Part] = [self.climate, *filter(None, parts)]
 
         self._stages = stages_of_a_day(self)

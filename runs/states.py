@@ -35,7 +35,9 @@ _OF_SOIL += (
     "pools.",
     "draining",
 )
-_COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.", "gases")
+_COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.", "gases", "tallies.")
+# Release 0.1 did not keep these, so a run that it began has no maps of them.
+_NEWER_TALLIES = ("outcomes.by_crop", "tallies.")
 
 
 def _digest(*arrays: np.ndarray) -> str:
@@ -103,6 +105,10 @@ def put_back(simulation: Simulation, state: State, source: Path) -> None:
     """Go on exactly where the same scenario left off."""
     state = _with_newer_crops(simulation, state)
     lacking = {FIRST_GUESS} - state.arrays.keys()  # release 0.1 had no solver that keeps one
+    for name, array in simulation.landscape.state().items():
+        if name.startswith(_NEWER_TALLIES) and name not in state.arrays:
+            array[...] = np.nan
+            lacking.add(name)
     names = [name for name in simulation.landscape.state() if name not in lacking]
     _copy(simulation, state, source, names)
     _go_on(simulation, state)
@@ -192,6 +198,7 @@ def _start_from(simulation: Simulation, state: State, path: Path) -> None:
         return
     wanted = [n for n in names if n == "outcomes.sums" or not n.startswith(_COUNTED_OVER_THE_RUN)]
     _copy(simulation, state, path, wanted)
+    simulation.landscape.tallies.go_on_from(state.arrays)
     _go_on(simulation, state)
     for farmer, kept, old, new in zip(
         simulation.farmers, state.facts["farmers"], then["rules"], now["rules"], strict=True

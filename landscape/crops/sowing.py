@@ -50,6 +50,7 @@ class Outcomes(NamedTuple):
     relative_yield: Floats
     unsown: Floats  # crop years
     seasons: Floats  # one number
+    by_crop: np.ndarray  # [harvests or their yields, crop, cell], in single precision
 
 
 @formula
@@ -150,6 +151,8 @@ def bring_in(
         outcomes.relative_yield[cell] += relative
     outcomes.annuals[cell] += 1 - traits.perennial[crop]
     outcomes.lost[cell] += lost
+    outcomes.by_crop[0, crop, cell] += 1.0
+    outcomes.by_crop[1, crop, cell] += grown
 
     stand.crop[cell] = stand.first_row[cell] = 0
     stand.pace[cell] = stand.dry_days[cell] = 0.0

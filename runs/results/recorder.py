@@ -101,7 +101,8 @@ class Recorder:
     def add_season(self, totals: SeasonTotals, accounts: Columns) -> None:
         self.store.add_rows("harvests", self._harvests(totals))
         every_field = np.arange(self._fields.size)
-        self.store.add_rows("accounts", self._whose(totals.season, every_field) | accounts)
+        water = self._landscape.tallies.close_season(totals.season, self._landscape.today)
+        self.store.add_rows("accounts", self._whose(totals.season, every_field) | accounts | water)
         if self._landscape.exchange.is_counted:
             self.store.add_rows("exchange", self._exchange(totals))
         self.store.add_rows("decisions", self.decisions())

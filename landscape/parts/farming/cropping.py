@@ -47,7 +47,8 @@ class Cropping:
         self._full_rows = 0
         self.clock = np.full(2, sowing.FAR_AWAY, np.int32)
         sums = np.zeros((fields, len(site.crops.names), 5))
-        self.outcomes = sowing.Outcomes(sums, *map(np.zeros, [count] * 5 + [1]))
+        by_crop = np.zeros((2, len(site.crops.names), count), np.float32)
+        self.outcomes = sowing.Outcomes(sums, *map(np.zeros, [count] * 5 + [1]), by_crop=by_crop)
         plants = (self.clock, self.stand, self.traits)
         results = (field, self.outcomes)
         self.sow: list[Stage] = []
