@@ -5,7 +5,7 @@ import os
 import plistlib
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ...inputs.scenario import Scenario
@@ -17,6 +17,30 @@ def language_of(scenario: "Scenario") -> str:
     """`--language` sets the scenario's key. The system does not, as the key is in a run's hash."""
     output = scenario.output
     return output.language if "language" in output.model_fields_set else system_language()
+
+
+def language_in(source: Path, depth: int = 1) -> str | None:
+    """The one that a scenario, study or calibration file names, even if it has faults."""
+    from ...inputs.errors import InputError
+    from ...inputs.scenario.loading import read_toml
+
+    def of(tables: Any) -> Any:
+        if not isinstance(tables, dict):
+            return None
+        output = tables.get("output")
+        named = output.get("language") if isinstance(output, dict) else None
+        return named or tables.get("output.language") or of(tables.get("set"))
+
+    try:
+        files = (source, source / "study.toml", source / "scenario.toml")
+        file = next(file for file in files if file.suffix.lower() == ".toml" and file.is_file())
+        tables = read_toml(file)
+    except (StopIteration, InputError, OSError, ValueError):
+        return None
+    code = of(tables) or of(tables.get("scenario"))
+    if not code and depth and isinstance(scenario := tables.get("scenario"), str):
+        return language_in(file.parent / scenario.replace("\\", "/"), depth - 1)
+    return code if code in LANGUAGES else None
 
 
 def system_language() -> str:

@@ -12,7 +12,7 @@ from ...inputs.errors import InputError, suggest
 # By dotted key: a text, or its singular and plural.
 Texts = dict[str, Any]
 
-_GAP = re.compile(r"\{(\w+)\}")
+GAP = re.compile(r"\{(\w+)\}")
 
 
 def texts_in(language: str, *folders: Path) -> Texts:
@@ -26,7 +26,7 @@ def texts_in(language: str, *folders: Path) -> Texts:
 
 def fill(text: str, values: dict[str, object]) -> str:
     """Only {gaps} are filled, so any other brace in a user's text stays as it is."""
-    return _GAP.sub(lambda gap: str(values[gap[1]]), text)
+    return GAP.sub(lambda gap: str(values[gap[1]]), text)
 
 
 def every_language(folder: Path, own: Path | None = None) -> dict[str, Texts]:
@@ -67,8 +67,8 @@ def _check(file: Path, key: str, text: Any, english: Texts) -> None:
         raise InputError(f'{file}: {key} is not text. Put it in "quotes".')
     if key not in english and not key.startswith("crop."):
         raise InputError(f"{file}: no page has a text '{key}'. {suggest(key, english)}")
-    gaps = _GAP.findall("".join(usual))
-    if unknown := [gap for gap in _GAP.findall("".join(text)) if gap not in gaps]:
+    gaps = GAP.findall("".join(usual))
+    if unknown := [gap for gap in GAP.findall("".join(text)) if gap not in gaps]:
         raise InputError(
             f"{file}: {key} has {{{unknown[0]}}}, which nothing fills. Keep the words in "
             f"braces as they were: {usual or 'none'}"

@@ -9,8 +9,10 @@ import numpy as np
 from babel import Locale, UnknownLocaleError, dates, lists, numbers
 
 from ...language.texts import Texts, fill, texts_in
+from ...language.translation import CATALOGUE, translated
 
 TEXT = Path(__file__).parent.parent / "text"
+LABELS = CATALOGUE.with_name("settings")
 NO_VALUE = "–"
 
 
@@ -27,14 +29,29 @@ class Words:
 
     def __init__(self, language: str = "en", *folders: Path, texts: Texts | None = None) -> None:
         self.language, self._locale = language, _locale(language)
-        self._text = texts_in(language, TEXT, *folders) | (texts or {})
+        self._text = texts_in(language, LABELS, TEXT, *folders) | (texts or {})
         thousands, decimal = numbers.get_group_symbol, numbers.get_decimal_symbol
         marks = {",": thousands(self._locale), ".": decimal(self._locale), "-": "−"}
         self._marks = str.maketrans(marks)
+        self.own_words: dict[str, str] = {}  # an example's or a study's, by their English
 
     def __call__(self, key: str, /, **values: object) -> str:
         """The sentence `table.key`, with its {gaps} filled."""
         return fill(self._text[key], values)
+
+    def has(self, key: str) -> bool:
+        return key in self._text
+
+    def own(self, text: str) -> str:
+        """A title or name that the scenario gave. A field may be a farm's name and a number."""
+        name, _, number = text.rpartition(" ")
+        if text not in self.own_words and number.isdecimal() and name in self.own_words:
+            return f"{self.own_words[name]} {number}"
+        return self.own_words.get(text, text)
+
+    def remark(self, text: str) -> str:
+        """A warning, note or error, which was written in English."""
+        return translated(text, self.language)
 
     def named(self, table: str, name: str) -> str:
         """A built-in crop, rule or budget term in plain words. Any other keeps its name."""
@@ -48,6 +65,10 @@ class Words:
         if value is None or not math.isfinite(value):
             return NO_VALUE
         return f"{value:z,.{decimals}f}".translate(self._marks)
+
+    def exact(self, value: float) -> str:
+        """A round number, with the decimals it has."""
+        return self.number(value, len(f"{value:.10f}".rstrip("0").partition(".")[2]))
 
     def amount(self, value: float | None) -> str:
         """A number of unknown size, with at least two digits that count."""
