@@ -29,13 +29,6 @@ OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def _spoken(units: str | None) -> str:
-    """CF's "kg hm-2 year-1" as "kg/ha/year"."""
-    if units in (None, "1"):
-        return ""
-    return re.sub(r" (\w+)-1", r"/\1", units.replace("hm-2", "ha-1")).replace("km2", "km²")
-
-
 def tables() -> str:
     sites = {
         option: read_site(build_scenario(PLAIN, changes, PAGE.name, PAGE.parent))
@@ -46,7 +39,9 @@ def tables() -> str:
         rows: dict[str, str] = {}
         for option, landscape in landscapes.items():
             for name, layer in find(landscape).items():
-                row = f"| `{name}` | {_spoken(layer.units)} | {option} | {layer.long_name} |\n"
+                row = (
+                    f"| `{name}` | {layers.spoken(layer.units)} | {option} | {layer.long_name} |\n"
+                )
                 rows.setdefault(name, row)
         heading = f"| over {over} | unit | only with | meaning |\n|---|---|---|---|\n"
         made.append(heading + "".join(rows.values()))

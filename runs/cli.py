@@ -1,5 +1,6 @@
 """The `phreatic` command. Each subcommand is a thin shell on a function of `phreatic.runs`."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,13 +9,15 @@ import typer
 
 from ..inputs.errors import InputError
 from .hall.command import workshop_command
-from .options import Command, Language, changes_of
+from .language import spoken
+from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
 from .studies.command import study_command
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 app = typer.Typer(
+    cls=Group,
     help="Farmed landscapes over a shallow water table. Try: phreatic run pampas",
     no_args_is_help=True,
     add_completion=False,
@@ -61,25 +64,24 @@ def run_command(
     language: Language = None,
 ) -> None:
     """Run a scenario, and write its results and report."""
-    from .ready_made import open_scenario
+    from .results.ownership import unlinked
+    from .running import run
     from .terminal import progress_bar, show_summary
 
-    settings = open_scenario(scenario, changes_of(changes, language))
-    from .running import run
-
-    folder = out or default_folder(scenario)
+    folder = out or unlinked(default_folder(scenario))
     try:
         with progress_bar() as progress:
             results = run(
-                settings,
+                scenario,
                 folder,
+                changes=changes_of(changes, language),
                 report=not no_report,
                 resume=resume,
                 overwrite=overwrite,
                 progress=progress,
             )
     except KeyboardInterrupt:
-        print("Stopped. To go on, give the same command with --resume.", file=sys.stderr)
+        _complain("Stopped. To go on, give the same command with --resume.")
         raise typer.Exit(INTERRUPTED) from None
     show_summary(results)
 
@@ -98,15 +100,19 @@ def examples_command(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="Where to. Default: its name.")
     ] = None,
+    language: Language = None,
 ) -> None:
     """List the ready-made scenarios and studies, or copy one out to edit."""
+    from .language.translation import example_words
     from .ready_made import copy_example, examples
 
     if name is None:
         for example, title in examples().items():
-            print(f"{example:<22}{title}")
+            own = title.removeprefix("Study: ")
+            kind = spoken.translated(title.removesuffix(own))
+            print(f"{example:<22}{kind}{example_words(own, spoken.language()).get(own, own)}")
     else:
-        print(f"Wrote {copy_example(name, folder or name)}")
+        print(spoken.translated(f"Wrote {copy_example(name, folder or name)}"))
 
 
 @app.command("calibrate", cls=Command)
@@ -125,12 +131,13 @@ def calibrate_command(
     """Fit a scenario to wells, soil moisture, discharge or yields."""
     from .calibration.fitting import calibrate
     from .calibration.terminal import show_calibration
+    from .results.ownership import unlinked
     from .terminal import progress_bar
 
     with progress_bar() as progress:
         result = calibrate(
             file,
-            out or file.parent / f"{file.stem}-results",
+            out or unlinked(file.parent / f"{file.stem}-results"),
             changes=changes_of(changes, language),
             report=not no_report,
             overwrite=overwrite,
@@ -145,18 +152,36 @@ app.command("study", cls=Command)(study_command)
 app.command("workshop", cls=Command)(workshop_command)
 
 
+def _complain(text: str) -> None:
+    print(spoken.translated(text), file=sys.stderr)
+
+
 def main() -> None:
     streams: tuple[Any, ...] = (sys.stdout, sys.stderr)
     for stream in streams:
         # An old Windows console cannot show every character of a user's names.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    spoken.speak(language_asked(sys.argv[1:]))
     try:
-        app(prog_name="phreatic")
+        code = app(prog_name="phreatic", standalone_mode=False)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        print(f"Error: {spoken.translated(str(error))}", file=sys.stderr)
+        code = BAD_INPUT
     except MemoryError:
         cure = "Raise terrain.cell_size_m: twice the size needs a quarter of the memory."
-        print(f"Error: this computer has too little memory for the run. {cure}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        _complain(f"Error: this computer has too little memory for the run. {cure}")
+        code = BAD_INPUT
+    except typer.Abort:
+        _complain("Stopped.")
+        code = 1
+    except Exception as error:
+        # A slip in the command line. Which package its class is from depends on typer's version.
+        if not (show := getattr(error, "show", None)):
+            raise
+        show(text := io.StringIO())
+        _complain(text.getvalue().rstrip())
+        code = BAD_INPUT
+    finally:
+        spoken.speak(None)
+    sys.exit(code or 0)

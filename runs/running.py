@@ -13,9 +13,11 @@ from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..landscape.site import Site
 from . import states
+from .language.choice import language_of
 from .ready_made import ScenarioLike, open_scenario
+from .report import write_pages
 from .results import layers
-from .results.folder import CHECKPOINT, REPORT, SUMMARY, Folder, FolderStore
+from .results.folder import CHECKPOINT, PAGES, REPORT, SUMMARY, Folder, FolderStore
 from .results.maps import as_dataset, write_netcdf
 from .results.ownership import files_under, move
 from .results.reading import FolderResults, Results, load_results
@@ -83,6 +85,8 @@ def _run(
     folder: Folder, built: Built, report: bool, overwrite: bool | None, tell: Progress
 ) -> Results:
     """With None for `overwrite`, it goes on with what is in the folder."""
+    from .results.gis import gis_names
+
     simulation, goes_on = built.simulation, overwrite is None
     scenario = simulation.site.scenario
     folder.owned.spare(inputs_of(simulation.site))
@@ -90,7 +94,7 @@ def _run(
         if overwrite is not None:
             folder.check_free(overwrite=overwrite)  # another may have ended in the meantime
         if not goes_on or folder.is_unfinished:
-            folder.check_names(report=report)
+            folder.check_names(gis_names(simulation.landscape), report=report)
         if not goes_on or (folder.has_checkpoint and not folder.awaits_publishing):
             store = _start(built, folder, tell, goes_on=goes_on)
             _advance_with_checkpoints(built, folder, store, tell)
@@ -105,15 +109,9 @@ def _run(
         if report and not (folder.path / REPORT).exists():
             tell("Drawing the report", 0, 0)
             with folder.owned.drafts() as drafts:
-                _draw(results, drafts)
+                write_pages(results, drafts, language_of(scenario))
                 folder.owned.put(files_under(drafts))
     return results
-
-
-def _draw(results: Results, drafts: Path) -> None:
-    from .report import write_report
-
-    write_report(results, drafts / REPORT)
 
 
 def _start(built: Built, folder: Folder, tell: Progress, *, goes_on: bool) -> FolderStore:
@@ -186,6 +184,8 @@ def _state_of(simulation: Simulation) -> State:
 
 
 def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity: str) -> None:
+    from .results.gis import write_gis
+
     site, work = simulation.site, folder.work
     write_state(work / states.STATE_FILE, _state_of(simulation))
     facts = Facts.of(simulation.landscape)
@@ -195,7 +195,8 @@ def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity
             write_netcdf(work / "maps.nc", facts, read)
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise OSError(errno.ENOSPC, str(error), str(work / "maps.nc")) from error
-    files = [*folder.copies, *folder.finished_files(), REPORT, SUMMARY]
+    write_gis(folder.further, facts, FolderResults(work))
+    files = [*folder.copies, *folder.finished_files(), *PAGES, SUMMARY]
     summary = summarise(facts, FolderResults(work)) | {"run_id": identity, "files": files}
     draft = work / "summary.part"
     draft.write_bytes(json.dumps(summary, indent=2).encode() + b"\n")

@@ -1,7 +1,8 @@
 """What a run shows in the terminal. Users' text is never read as markup."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
@@ -9,10 +10,11 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from ..inputs.wording import counted
-from ..landscape.units import DAYS_PER_YEAR
+from .language import spoken
+from .language.spoken import translated
 
 if TYPE_CHECKING:
+    from .report.kit.words import Words
     from .results.reading import Results
 
 MOST_FARMERS_SHOWN = 12
@@ -25,7 +27,12 @@ def console(*, stderr: bool = False) -> Console:
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        console(stderr=True).print(f"Warning: {warning}")
+        console(stderr=True).print(f"{translated('Warning:')} {translated(warning)}")
+
+
+def say(text: str) -> None:
+    """Print English in the reader's language, as far as the catalogue has it."""
+    console().print(translated(text))
 
 
 @contextmanager
@@ -47,14 +54,14 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     def announce() -> None:
         if not said:
             said.append(COMPILING)
-            errors.print(COMPILING)
+            errors.print(translated(COMPILING))
 
     def show(what: str, done: int, total: int) -> None:
         if what not in tasks:
             for task in tasks.values():
                 bar.remove_task(task)
             tasks.clear()
-            tasks[what] = bar.add_task(what, total=total or None, completed=done)
+            tasks[what] = bar.add_task(translated(what), total=total or None, completed=done)
         bar.update(tasks[what], completed=done)
 
     on_compile.append(announce)
@@ -65,77 +72,94 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         on_compile.remove(announce)
 
 
-def _percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.0f} %"
+def table_of(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Table:
+    table = Table(box=None, pad_edge=False)
+    for number, heading in enumerate(headings):
+        justify = "left" if number < text_columns else "right"
+        table.add_column(Text(heading), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(for_a_console(cell)) for cell in row))
+    return table
+
+
+def for_a_console(text: str) -> str:
+    """An old Windows console, or a log file there, has no minus sign."""
+    return text.replace("−", "-").replace("\u00a0", " ")
 
 
 def show_summary(results: "Results") -> None:
+    from .report.verdict import Farms, words_for
+
     summary, out = results.summary, console()
-    years, budget = summary["days"] / DAYS_PER_YEAR, summary["water_budget_mm"]
+    words = words_for(summary["title"], spoken.language())
+    farms = Farms(results, words)
     show_warnings(summary["warnings"])
     if summary["title"]:
-        out.print(summary["title"], style="bold")
-    out.print(
-        f"{summary['start']} to {summary['end']}, on {counted(summary['cells'], 'cell')} "
-        f"of {summary['cell_size_m']:g} m."
-    )
-    out.print(f"Weather: {summary['weather']['description']}")
-    if summary["mean_water_table_depth_m"] is not None:
-        out.print(
-            f"The water table lay {summary['mean_water_table_depth_m']:.2f} m deep on average. "
-            f"{_percent(summary['mean_flooded_fraction'])} of the land was flooded on an average "
-            f"day, and {_percent(summary['max_flooded_fraction'])} on the worst."
-        )
-    terms = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
-    names = {"rain": "rain and snow"} if budget.get("snowfall") else {}
-    listed = _listed({names.get(term, term): budget[term] for term in terms}, years)
-    out.print(
-        f"Water, in mm{' a year' * (years >= 1)}: {listed or 'none moved'}. "
-        f"The budget closes to {summary['max_balance_error_mm']:.0e} mm a day."
-    )
-    for line in _cycles(summary, years):
-        out.print(line)
-    out.print(_farmers(summary["farmers"], results.scenario.prices.currency), soft_wrap=False)
+        out.print(words.own(summary["title"]), style="bold")
+    for line in (*_water(summary, words, farms.rate), *_cycles(summary, words, farms.rate)):
+        out.print(for_a_console(line))
+    table = farms.table(MOST_FARMERS_SHOWN)
+    out.print(table_of(table.headings, table.rows, table.text_columns), soft_wrap=False)
+    if (more := len(summary["farmers"]) - MOST_FARMERS_SHOWN) > 0:
+        out.print(words("terminal.more", count=words.number(more)))
+    for line in (*farms.unmet(), *farms.compared()):
+        out.print(for_a_console(line))
     assert results.folder is not None
-    report = results.folder / "report.html"
-    out.print(f"Results are in {results.folder}" + (f". Open {report}" if report.exists() else ""))
+    out.print(where_to_look(results.folder, words))
 
 
-def _listed(totals: dict[str, float], years: float, decimals: int = 0) -> str:
-    return ", ".join(f"{name} {x / max(years, 1):z.{decimals}f}" for name, x in totals.items() if x)
+def where_to_look(folder: Path, words: "Words") -> str:
+    said = words("terminal.results", folder=folder)
+    if (report := folder / "report.html").exists():
+        said += f". {words('terminal.open', report=report)}"
+    if (handout := folder / "handout.html").exists():
+        said += f"\n{words('terminal.handout', handout=handout)}"
+    return said
 
 
-def _cycles(summary: dict[str, Any], years: float) -> Iterator[str]:
+def _water(summary: dict[str, Any], words: "Words", rate: str) -> Iterator[str]:
+    cells = words.count("page.cells", summary["cells"])
+    span = {"start": summary["start"], "end": summary["end"]}
+    yield words(
+        "terminal.span", cells=cells, size=words.exact(round(summary["cell_size_m"], 3)), **span
+    )
+    yield words.remark(summary["weather"]["description"])
+    if (depth := summary["mean_water_table_depth_m"]) is not None:
+        mean, most = (words.percent(summary[f"{of}_flooded_fraction"]) for of in ("mean", "max"))
+        yield words("terminal.table", depth=words.number(depth, 2), mean=mean, most=most)
+    budget = summary["water_budget_mm"]
+    names = {"rain": "rain_and_snow"} if budget.get("snowfall") else {}
+    terms = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
+    listed = _listed({names.get(term, term): budget[term] for term in terms}, summary, words)
+    error = f"{summary['max_balance_error_mm']:.0e}"
+    yield words("terminal.water", rate=rate, terms=listed, error=error)
+
+
+def _listed(
+    totals: dict[str, float], summary: dict[str, Any], words: "Words", decimals: int = 0
+) -> str:
+    from .results.figures import years_in
+
+    terms = (
+        f"{words(f'terminal.{name}')} {words.number(total / years_in(summary['days']), decimals)}"
+        for name, total in totals.items()
+        if total
+    )
+    return ", ".join(terms) or words("terminal.none_moved")
+
+
+def _cycles(summary: dict[str, Any], words: "Words", rate: str) -> Iterator[str]:
     """What passed the outlet, and the totals of the nitrogen and carbon budgets."""
-    rate = " a year" * (years >= 1)
+    from .results.figures import years_in
+
     for outlet in summary.get("gauges", [])[:1]:
-        passed = f"{outlet['discharge_mm'] / max(years, 1):.0f} mm of water"
-        if "nitrate_kg_ha" in outlet:
-            passed += (
-                f" and {outlet['nitrate_kg_ha'] / max(years, 1):.1f} kg/ha of nitrate nitrogen"
-            )
-        yield f"The outlet passed {passed}{rate}."
+        years, load = years_in(summary["days"]), outlet.get("nitrate_kg_ha")
+        gaps = {"depth": words.number(outlet["discharge_mm"] / years), "rate": rate}
+        key = "terminal.outlet" if load is None else "terminal.outlet_with_nitrate"
+        yield words(key, load=words.number((load or 0) / years, 1), **gaps)
     for name, decimals in (("nitrogen", 1), ("carbon", 0)):
         if budget := summary.get("whole_budgets", {}).get(f"{name}_kg_ha"):
             sides = ("inputs", "outputs", "storage_change")
-            totals = {side.replace("_", " "): sum(budget[side].values(), 0.0) for side in sides}
-            listed = _listed(totals, years, decimals) or "none moved"
-            yield f"{name.capitalize()}, in kg/ha{rate}: {listed}."
-
-
-def _farmers(farmers: list[dict[str, Any]], currency: str) -> Table:
-    table = Table("Farmer", "Rule", box=None, pad_edge=False)
-    for heading in ("ha", "Crops lost", "Unsown", f"{currency}/ha a year"):
-        table.add_column(Text(heading), justify="right")
-    for farmer in farmers[:MOST_FARMERS_SHOWN]:
-        table.add_row(
-            Text(farmer["name"]),
-            Text(farmer["rule"]),
-            f"{farmer['area_ha']:,.0f}" if farmer["area_ha"] >= 10 else f"{farmer['area_ha']:.2g}",
-            _percent(farmer["lost_fraction"]),
-            _percent(farmer["unsown_fraction"]),
-            f"{farmer['profit_per_ha_year']:,.0f}",
-        )
-    if len(farmers) > MOST_FARMERS_SHOWN:
-        table.add_row(f"and {len(farmers) - MOST_FARMERS_SHOWN} more")
-    return table
+            totals = {side: sum(budget[side].values(), 0.0) for side in sides}
+            terms = _listed(totals, summary, words, decimals)
+            yield words("terminal.cycle", what=words(f"{name}.title"), rate=rate, terms=terms)

@@ -1,5 +1,6 @@
 """What a calibration found, as tables and warnings."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ PERIODS = ("calibration", "validation")
 # As shares of a parameter's range.
 NEAR_A_BOUND, LOOSE = 0.005, 0.8
 MOST_FALL_IN_NSE = 0.2
+FAILURES = ("no_skill", "worse_later", "no_skill_later")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +99,24 @@ def trial_table(problem: Problem) -> pd.DataFrame:
     return pd.DataFrame([t.values | {"misfit": t.misfit, "error": t.error} for t in problem.trials])
 
 
+def _failures(problem: Problem, scores: pd.DataFrame) -> Iterator[Caution]:
+    for target in problem.targets:
+        own = scores[scores["series"] == target.name]
+        nse = dict(zip(own["period"], own["nse"], strict=True))
+        fitted, later = (nse.get(period, np.nan) for period in PERIODS)
+        if fitted <= 0 and any(target is one for one in problem.fitted):
+            yield Caution("no_skill", {"series": target.name})
+        elif later < fitted - MOST_FALL_IN_NSE:
+            yield Caution("worse_later", {"series": target.name, "n_from": fitted, "n_to": later})
+        elif later <= 0:
+            yield Caution("no_skill_later", {"series": target.name})
+
+
 def cautions(
     problem: Problem, best: Floats, intervals: Intervals, scores: pd.DataFrame
 ) -> list[Caution]:
-    found = []
+    """Those that fail the calibration come first."""
+    found = list(_failures(problem, scores))
     for target in problem.targets:
         if (lines := target.series.lines[target.series.stray]).size:
             gaps = {"series": target.name, "count": lines.size, "line": int(lines[0])}
@@ -117,13 +133,7 @@ def cautions(
             found.append(Caution("at_min" if position < 0.5 else "at_max", {"key": parameter.key}))
         elif width > LOOSE and index not in tangled:
             found.append(Caution("loose", {"key": parameter.key}))
-    for target in problem.fitted:
-        nse = scores["nse"].to_numpy()[scores["series"].to_numpy() == target.name]
-        if nse[0] <= 0:
-            found.append(Caution("no_skill", {"series": target.name}))
-        elif nse[-1] < nse[0] - MOST_FALL_IN_NSE:
-            found.append(Caution("worse_later", {"series": target.name}))
     if errors := [trial.error for trial in problem.trials if np.isnan(trial.misfit)]:
-        gaps = {"count": len(errors), "runs": len(problem.trials), "error": errors[0]}
+        gaps = {"count": len(errors), "runs": len(problem.trials), "text_error": errors[0]}
         found.append(Caution("failed", gaps))
     return found

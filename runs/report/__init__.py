@@ -1,10 +1,21 @@
-"""report.html: one offline page about a run."""
+"""report.html and handout.html: two offline pages about a run."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..results.reading import Results
+
+
+def write_pages(results: "Results", folder: Path, language: str) -> None:
+    from .assembling import html_of
+    from .handout import handout_html
+    from .kit.page import write_page
+    from .subject import Subject
+
+    run = Subject(results, language)
+    write_page(folder / "report.html", html_of(run))
+    write_page(folder / "handout.html", handout_html(run))
 
 
 def write_report(results: "Results", path: Path | str) -> None:

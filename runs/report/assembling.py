@@ -1,5 +1,6 @@
 """The sections of the report, in order."""
 
+from ..results.figures import NOTABLE_UNMET, irrigation_unmet
 from ..results.reading import Results
 from .kit.blocks import Block, Bullets, Section, Tiles
 from .kit.page import render_page
@@ -31,11 +32,11 @@ SECTIONS = {
     "about": about,
 }
 WITH_FINDINGS = (
+    money,
     levels,
     farmers,
     fields,
     ground,
-    money,
     budget,
     streams,
     irrigation,
@@ -48,22 +49,18 @@ WITH_FINDINGS = (
 
 
 def report_html(results: Results) -> str:
-    run = Subject(results)
+    return html_of(Subject(results))
+
+
+def html_of(run: Subject) -> str:
     words, summary = run.words, run.summary
     sections = [Section("findings", words("page.findings"), _findings(run))]
     sections += [
         Section(f"{name}-section", words(f"{name}.title"), module.blocks(run))
         for name, module in SECTIONS.items()
     ]
-    subtitle = words(
-        "page.subtitle",
-        start=words.date(summary["start"]),
-        end=words.date(summary["end"]),
-        area=words.amount(summary["area_ha"]),
-        farms=words.count("page.farms", len(run.names)),
-    )
     footer = words("page.footer", version=summary["program_version"], seed=summary["seed"])
-    return render_page(summary["title"] or words("page.title"), subtitle, sections, words, footer)
+    return render_page(run.title, run.subtitle, sections, words, footer)
 
 
 def _findings(run: Subject) -> list[Block]:
@@ -77,5 +74,8 @@ def _findings(run: Subject) -> list[Block]:
         tiles.append((words.percent(summary["max_flooded_fraction"]), words("tiles.flooded")))
     if (lost := farmers.lost_share(run)) is not None:
         tiles.append((words.percent(lost), words("tiles.lost")))
-    sentences = [sentence for module in WITH_FINDINGS for sentence in module.findings(run)]
+    if (unmet := irrigation_unmet(run.results.accounts).overall()) > NOTABLE_UNMET:
+        tiles.append((words.percent(unmet), words("tiles.unmet")))
+    sentences = list(run.farms.unmet())
+    sentences += [sentence for module in WITH_FINDINGS for sentence in module.findings(run)]
     return [*about.notices(run), Tiles(tiles), Bullets(sentences)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...inputs.errors import InputError
+from ...inputs.netcdf import open_netcdf
 from ..results.reading import Results
 from .kit.colours import BLUES, DEPTH_M, Scale
 from .kit.maps import stride
@@ -89,9 +90,7 @@ def _opened(results: Results) -> Iterator[Mapping[str, Any]]:
     """
     is_kept = results.scenario.output.maps != "none"
     if is_kept and results.folder and (path := results.folder / "maps.nc").is_file():
-        import netCDF4
-
-        with netCDF4.Dataset(path) as file:
+        with open_netcdf(path) as file:
             yield file.variables
     else:
         maps, start = results.maps, np.datetime64(results.summary["start"], "D")

@@ -8,13 +8,13 @@ import pandas as pd
 
 from ...inputs.calendar import CropYears
 from ...inputs.crops import Crops
-from ...landscape.units import DAYS_PER_YEAR
+from ..results import figures
 from ..results.budgets import add_up
 from ..results.reading import Results
 from ..results.recorder import UNFARMED
 from .grids import read_grids
 from .kit.colours import cover_colours
-from .kit.words import Words
+from .verdict import Farms, words_for
 
 # Beyond these, plots show all farmers as one, and bars and tables the largest only.
 MOST_LINES, MOST_BARS, MOST_ROWS = 6, 12, 500
@@ -23,9 +23,11 @@ FLOOD_WEIGHT_M = 10
 
 
 class Subject:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, language: str | None = None) -> None:
         self.results, self.summary, self.scenario = results, results.summary, results.scenario
-        self.words = Words(self.scenario.output.language)
+        language = language or self.scenario.output.language
+        self.words = words = words_for(self.summary["title"], language)
+        self.farms, self.currency = Farms(results, words), self.scenario.prices.currency
         self.dates = results.daily["date"].to_numpy().astype("datetime64[D]")
         self.has_table = self.summary["mean_water_table_depth_m"] is not None
         self.sums = add_up(results.daily)
@@ -34,17 +36,26 @@ class Subject:
         self.has_nitrogen = "nitrogen_budget_kg_ha" in self.summary
         self.is_irrigated = "irrigation_evaporation_mm" in results.daily
         # Totals are shown by the year, except in a run shorter than one.
-        self.years = max(self.dates.size / DAYS_PER_YEAR, 1.0)
-        self.rate = self.words("page.a_year" if self.dates.size >= 365 else "page.in_the_run")
+        self.years = figures.years_in(self.dates.size)
+        self.rate = self.farms.rate
         self.on_last_day = self.words("page.last_day", date=self.words.date(self.dates[-1]))
         self.farmers: list[dict[str, Any]] = self.summary["farmers"]
-        self.names: list[str] = [farmer["name"] for farmer in self.farmers]
+        self._listed = pd.Index([farmer["name"] for farmer in self.farmers])
+        self.names = [words.own(name) for name in self._listed]
+        self.title = words.own(self.summary["title"]) or words("page.title")
+        self.subtitle = words(
+            "page.subtitle",
+            start=words.date(self.summary["start"]),
+            end=words.date(self.summary["end"]),
+            area=words.amount(self.summary["area_ha"]),
+            farms=words.count("page.farms", len(self.names)),
+        )
         self.areas_ha = np.array([farmer["area_ha"] for farmer in self.farmers], float)
         self.covers: list[str] = self.summary["covers"]
         self.cover_colours = cover_colours(self.covers)
         crops = Crops(self.scenario.crops, None)
         self.crop_years: CropYears = crops.years
-        self.perennials = [crop.name for crop in crops.sown if crop.perennial]
+        self.perennials = figures.perennials_of(crops)
         if self.has_table:
             floods = FLOOD_WEIGHT_M * self.daily("flooded_fraction")
             wetness = floods - self.daily("water_table_depth_m")
@@ -60,7 +71,14 @@ class Subject:
         return self.sums.get(column, 0.0) / self.years
 
     def farmer_name(self, name: str) -> str:
-        return name if name != UNFARMED or name in self.names else self.words("land.unfarmed")
+        is_farm = name != UNFARMED or name in self._listed
+        return self.words.own(name) if is_farm else self.words("land.unfarmed")
+
+    def when(self, days: np.ndarray) -> str:
+        """The date of a peak, or on how many days it was reached."""
+        if days.size == 1:
+            return self.words("page.on_date", date=self.words.date(self.dates[days[0]]))
+        return self.words("page.on_days", days=self.words.count("page.days", days.size))
 
     def largest(self, most: int) -> list[int]:
         """The places of the largest farms, in the scenario's order."""
@@ -78,20 +96,21 @@ class Subject:
         first, last = (self.crop_years.season_of(day) for day in self.dates[[0, -1]].tolist())
         return np.arange(first, last + 1)
 
+    def farm_of(self, table: pd.DataFrame) -> np.ndarray:
+        return self._listed.get_indexer(pd.Index(table["farmer"]))
+
     def totals(self, table: pd.DataFrame, values: Any) -> np.ndarray:
         """Values that go with a table's rows, added up as [farmer, season]."""
         sums = np.zeros((len(self.names), self.seasons.size))
-        farmer = pd.Index(self.names).get_indexer(pd.Index(table["farmer"]))
         season = table["season"].to_numpy(int) - self.seasons[0]
-        np.add.at(sums, (farmer, season), np.asarray(values, float))
+        np.add.at(sums, (self.farm_of(table), season), np.asarray(values, float))
         return sums
 
     def per_ha(self, column: str) -> np.ndarray:
         """A column of the accounts, for each hectare of a farm, as [farmer, season]."""
         accounts = self.results.accounts
-        is_per_ha = column.endswith(("_ha", "_mm"))
-        whole = accounts[column] * accounts["area_ha"] if is_per_ha else accounts[column]
-        return self.totals(accounts, whole) / self.areas_ha[:, None]
+        ratio = figures.per_ha(accounts, column)
+        return self.totals(accounts, ratio.top) / self.totals(accounts, ratio.bottom)
 
     def per_ha_year(self, column: str) -> np.ndarray:
         return self.per_ha(column).sum(axis=1) / self.years

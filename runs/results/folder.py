@@ -7,7 +7,7 @@ earlier results outlive a run that fails, and a folder with summary.json is alwa
 import os
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -29,6 +29,7 @@ SUMMARY, REPORT, RAW_MAPS, CHECKPOINT = "summary.json", "report.html", "maps.bin
 SCENARIO, WORK = "scenario.toml", "unfinished-run"
 DATA_FILES = (*(f"{table}.csv" for table in TABLES), "maps.nc", SCENARIO, "state.npz", SUMMARY)
 # In the work folder: what marks it as ours before its first checkpoint, and results of other names.
+PAGES = (REPORT, "handout.html")
 _BEGUN, _FURTHER = ".begun", ".further"
 _WORK_FILES = (CHECKPOINT, SUMMARY, *DATA_FILES, REPORT, RAW_MAPS, "lock")
 _WORK_FILES += ("state.part", "checkpoint.part", "summary.part", "scenario.part", _BEGUN)
@@ -86,13 +87,13 @@ class Folder:
         is_begun = self.is_unfinished or any(path.name in (_BEGUN, "lock") for path in there)
         self.owned.check([] if is_begun else [f"{WORK}/{path.name}" for path in there])
 
-    def check_names(self, *, report: bool) -> None:
+    def check_names(self, further: Iterable[str] = (), *, report: bool) -> None:
         """Refuse a run that would replace what is not ours.
 
         A table that this run will not write counts too, as it would be read as one of the results.
         """
         self.check_work()
-        self.owned.check([*DATA_FILES, *[REPORT] * report])
+        self.owned.check([*DATA_FILES, *further, *PAGES * report])
 
     def _in_work(self, name: str) -> Path:
         return self.owned.place(f"{WORK}/{name}")
@@ -140,7 +141,7 @@ class Folder:
         summary, files = read_summary(self.work), self.finished_files()
         assert summary is not None
         self.owned.check(files)
-        stale = [n for n in self.owned.listed() if n == REPORT or n not in summary["files"]]
+        stale = [n for n in self.owned.listed() if n in PAGES or n not in summary["files"]]
         self.owned.remove([SUMMARY, *stale])
         (self.work / CHECKPOINT).unlink(missing_ok=True)
         (self.work / RAW_MAPS).unlink(missing_ok=True)

@@ -1,10 +1,13 @@
 """The variables of maps.nc, each described once."""
 
+import re
+
 import numpy as np
 
 from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...landscape.landscape import Landscape
 from ...landscape.parts.part import Layer
+from ...landscape.parts.tallies import FAR_DOWN_M
 
 NO_CLASS = -1
 
@@ -15,6 +18,16 @@ def _depth(landscape: Landscape) -> np.ndarray:
 
 def _share(part: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
     return np.divide(part, whole, out=np.full(part.shape, np.nan), where=np.greater(whole, 0))
+
+
+def _mean_depth(landscape: Landscape) -> np.ndarray:
+    sums, days = landscape.tallies.sums, (landscape.today - landscape.site.start).days
+    return _share(sums.earlier_depth + sums.depth, days)
+
+
+def _shallowest_depth(landscape: Landscape) -> np.ndarray:
+    least = landscape.tallies.sums.least_depth
+    return np.where(least < FAR_DOWN_M, np.maximum(least, 0), np.nan)
 
 
 CHANGING = {
@@ -41,6 +54,8 @@ WHOLE_RUN = {
         "1",
         lambda land: _share(land.water.flooded_days, (land.today - land.site.start).days),
     ),
+    "mean_depth": Layer("mean depth of the water table", "m", _mean_depth),
+    "shallowest_depth": Layer("least depth of the water table on any day", "m", _shallowest_depth),
     "crop_loss_frequency": Layer(
         "share of annual crops that died",
         "1",
@@ -57,6 +72,13 @@ WHOLE_RUN = {
         lambda land: _share(land.cropping.outcomes.relative_yield, land.cropping.outcomes.harvests),
     ),
 }
+
+
+def spoken(units: str | None) -> str:
+    """CF's "kg hm-2 year-1" as "kg/ha/year"."""
+    if units is None or units == "1":
+        return ""
+    return re.sub(r" (\w+)-1", r"/\1", units.replace("hm-2", "ha-1")).replace("km2", "km²")
 
 
 def changing(landscape: Landscape) -> dict[str, Layer]:

@@ -51,7 +51,7 @@ class MemoryResults(Results):
         assert isinstance(store, MemoryStore)
         self._tables = {name: list(parts) for name, parts in store.tables.items()}
         self._tables.setdefault("decisions", []).append(recorder.decisions())
-        self._snapshots, self._facts = list(store.maps), Facts.of(landscape)
+        self._snapshots, self.facts = list(store.maps), Facts.of(landscape)
 
     def _table(self, name: str) -> pd.DataFrame | None:
         if not (parts := self._tables.get(name)):
@@ -62,12 +62,12 @@ class MemoryResults(Results):
 
     @cached_property
     def maps(self) -> "xr.Dataset":
-        return as_dataset(self._facts, self._snapshots)
+        return as_dataset(self.facts, self._snapshots)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return summarise(self._facts, self)
+        return summarise(self.facts, self)
 
     @cached_property
     def scenario(self) -> Scenario:
-        return self._facts.site.resolved()
+        return self.facts.site.resolved()

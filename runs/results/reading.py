@@ -12,6 +12,7 @@ from ...inputs.scenario import Scenario, load_scenario
 from .csv_files import read_csv
 
 if TYPE_CHECKING:
+    import geopandas as gpd
     import xarray as xr
 
 FORMAT, VERSION = "phreatic-results", 1
@@ -81,6 +82,18 @@ class Results:
     @cached_property
     def gauges(self) -> pd.DataFrame:
         return self._of_some_runs("gauges", 'surface.routing = "manning" or "direct"')
+
+    @cached_property
+    def fields(self) -> "gpd.GeoDataFrame":
+        from .fields import read_layer
+
+        return read_layer(self, "fields")
+
+    @cached_property
+    def field_seasons(self) -> "gpd.GeoDataFrame":
+        from .fields import read_layer
+
+        return read_layer(self, "seasons")
 
     def _of_some_runs(self, name: str, needs: str) -> pd.DataFrame:
         if (table := self._table(name)) is None:

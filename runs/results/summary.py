@@ -1,23 +1,26 @@
 """summary.json: the headline figures, the budgets, and what went into a run."""
 
-import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
+from datetime import date
 from functools import lru_cache
 from importlib.metadata import version
 from itertools import repeat
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...inputs.calendar import DAY
+from ...inputs.checksums import checksums as of_files
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
+from ...landscape.units import T_HA_PER_KG_M2
 from . import budgets, csv_files, figures, layers
 from .gauges import summarise_gauges
+from .intervals import LEAST_BLOCKS, blocks_of, estimate
+from .likeness import Ground, ground_of, unlike_land
 from .reading import FORMAT, VERSION, Results
 from .soil import growing_seasons
 
@@ -25,6 +28,7 @@ from .soil import growing_seasons
 LAKE_FREQUENCY = 0.9
 # Files are read back in pieces, so that a longer run needs no more memory.
 YEARS_AT_ONCE, ROWS_AT_ONCE = 5, 16_384
+_INPUTS = ("irrigation_mm", "fertiliser_kg_ha")
 # Lines of daily.csv that have a flux's unit, but whose sum over days means nothing.
 _NO_FLUXES = {"ponded", "soil_water", "root_zone_water", "solver_residual", "snow_pack"}
 _NO_FLUXES |= {"root_zone", "stream_storage"}
@@ -40,13 +44,23 @@ class Facts:
     whole_run: dict[str, np.ndarray]  # the values of the lasting layers
     hollow_storage_m: float | None
     gauged_km2: dict[str, float]  # by the gauge's name
+    today: date
+    ground: Ground
+    harvests: dict[str, np.ndarray]  # of each crop that had any: [their count or t/ha, cell]
 
     @classmethod
     def of(cls, landscape: Landscape) -> "Facts":
         maps = (layers.changing(landscape), layers.of_whole_run(landscape))
         gauges, hollows = landscape.gauges, landscape.surface.hollow_storage_m
         areas = dict(zip(gauges.names, gauges.area_km2.tolist(), strict=True)) if gauges else {}
-        return cls(landscape.site, *maps, layers.whole_run(landscape), hollows, areas)
+        by_crop = zip(landscape.site.crops.names, *landscape.cropping.outcomes.by_crop, strict=True)
+        harvests = {
+            crop: np.array([count, T_HA_PER_KG_M2 * mass])
+            for crop, count, mass in by_crop
+            if count.max() > 0
+        }
+        rest = (hollows, areas, landscape.today, ground_of(landscape), harvests)
+        return cls(landscape.site, *maps, layers.whole_run(landscape), *rest)
 
 
 @lru_cache(maxsize=1)
@@ -55,20 +69,10 @@ def program_version() -> str:
 
 
 def checksums(site: Site) -> list[dict[str, str]]:
-    return [
-        {"file": file.name, "sha256": _sha256(file, file.stat().st_size, file.stat().st_mtime_ns)}
-        for file in site.files
-        if file.is_file()
-    ]
+    return of_files(site.files)
 
 
-@lru_cache(maxsize=4096)
-def _sha256(file: Path, size: int, changed: int) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()
-
-
-def _pieces(results: Results, table: str, rows: Iterable[int]) -> Iterator[pd.DataFrame]:
+def pieces_of(results: Results, table: str, rows: Iterable[int]) -> Iterator[pd.DataFrame]:
     if results.folder is None:
         yield from [] if (whole := results._table(table)) is None else [whole]
     elif (path := results.folder / f"{table}.csv").is_file():
@@ -90,7 +94,7 @@ class _Days:
         self.count, self.at_best_depth, self.seasons = 0, 0, []
         self.sums: dict[str, float] = {}
         self.largest: dict[str, float] = {}  # whatever its sign
-        for daily in _pieces(results, "daily", _spans(site)):
+        for daily in pieces_of(results, "daily", _spans(site)):
             self.count += len(daily)
             self.at_best_depth += figures.at_best_depth(
                 daily["water_table_depth_m"].to_numpy()
@@ -150,10 +154,14 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         summary[f"max_{name}_balance_error_mmol_m2"] = largest[f"{name}_balance_error_mmol_m2"]
     if facts.gauged_km2:
         rows = [len(facts.gauged_km2) * span for span in _spans(site)]
-        summary["gauges"] = summarise_gauges(_pieces(results, "gauges", rows), facts.gauged_km2)
+        summary["gauges"] = summarise_gauges(pieces_of(results, "gauges", rows), facts.gauged_km2)
+    years, unlike = figures.years_in(days.count), unlike_land(site, facts.ground)
+    farmers = _farmers(facts, results, years)
     summary |= {
         "whole_budgets": _whole_budgets(sums, site.scenario.nitrogen.model != "off"),
-        "farmers": _farmers(site, results, figures.years_in(days.count)),
+        "farmers": farmers,
+        "unlike_land": unlike,
+        "ranking": None if unlike else _ranking(farmers, results),
         "fields": [
             {"name": name, "farmer": tenure.farm_names[farm]}
             for name, farm in zip(tenure.field_names, tenure.field_farm, strict=True)
@@ -193,13 +201,19 @@ def _whole_budgets(sums: budgets.Totals, has_nitrogen: bool) -> dict[str, Any]:
     }
 
 
-def _farmers(site: Site, results: Results, years: float) -> list[dict[str, Any]]:
-    tenure = site.tenure
-    farm_of_cell = tenure.field_farm[tenure.field_of_cell[tenure.field_of_cell >= 0]]
-    areas = site.cell_ha * np.bincount(farm_of_cell, minlength=len(site.farmers))
+def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any]]:
+    site, tenure = facts.site, facts.site.tenure
+    farm_of_cell = np.append(tenure.field_farm + 1, 0)[tenure.field_of_cell]
+    cells = np.bincount(farm_of_cell)[1:]
+    areas = site.cell_ha * cells
+    heights, floods = (
+        np.bincount(farm_of_cell, facts.whole_run[name])[1:] / cells
+        for name in ("elevation", "flood_frequency")
+    )
     farmers = [
         {"name": farmer.name, "rule": farmer.sowing.rule, "area_ha": area}
-        for farmer, area in zip(site.farmers, areas, strict=True)
+        | {"mean_height_m": height, "flooded_fraction": flooded}
+        for farmer, area, height, flooded in zip(site.farmers, areas, heights, floods, strict=True)
     ]
     place = {name: number for number, name in enumerate(tenure.farm_names)}
     sums: dict[str, figures.Ratio] = {}
@@ -212,18 +226,48 @@ def _farmers(site: Site, results: Results, years: float) -> list[dict[str, Any]]
 
     seasons: set[int] = set()
     perennials = figures.perennials_of(site.crops)
-    for rows in _pieces(results, "harvests", repeat(ROWS_AT_ONCE)):
+    for rows in pieces_of(results, "harvests", repeat(ROWS_AT_ONCE)):
         lost, kept = figures.crops_lost(rows, perennials), figures.relative_yield(rows, perennials)
         add(rows, lost_fraction=lost, mean_relative_yield=kept)
-    for rows in _pieces(results, "accounts", repeat(ROWS_AT_ONCE)):
+    for rows in pieces_of(results, "accounts", repeat(ROWS_AT_ONCE)):
         seasons.update(rows["season"].tolist())
-        add(rows, unsown_fraction=figures.unsown(rows), profit_per_ha_year=figures.margin(rows))
+        unsown, unmet = figures.unsown(rows), figures.irrigation_unmet(rows)
+        add(rows, unsown_fraction=unsown, irrigation_unmet_fraction=unmet)
+        margin, outside = figures.margin(rows), figures.outside_money(rows)
+        add(rows, profit_per_ha_year=margin, subsidy_per_ha_year=outside)
+        add(rows, **{f"{name}_year": figures.per_ha(rows, name) for name in _INPUTS})
     if not seasons:
         return farmers
-    names = ("lost_fraction", "unsown_fraction", "mean_relative_yield", "profit_per_ha_year")
-    values = {name: sums[name].each() if name in sums else np.nan * areas for name in names}
-    values["profit_per_ha_year"] *= len(seasons) / years
+    values = dict.fromkeys(("lost_fraction", "mean_relative_yield"), np.nan * areas)
+    for name, ratio in sums.items():
+        values[name] = ratio.each() * (len(seasons) / years if name.endswith("_year") else 1)
     return [farmer | {k: v[n] for k, v in values.items()} for n, farmer in enumerate(farmers)]
+
+
+def _ranking(farmers: list[dict[str, Any]], results: Results) -> dict[str, Any] | None:
+    """The farm with the best margin against the next, crop year by crop year."""
+    if len(farmers) < 2 or "profit_per_ha_year" not in farmers[0]:
+        return None
+    best, second, *_ = sorted(farmers, key=lambda farmer: -farmer["profit_per_ha_year"])
+    leads: dict[int, float] = {}
+    has_sales = False
+    for rows in pieces_of(results, "accounts", repeat(ROWS_AT_ONCE)):
+        has_sales |= rows["revenue"].to_numpy().any()
+        for farmer, sign in ((best, 1), (second, -1)):
+            own = rows[rows["farmer"] == farmer["name"]]
+            for season, profit in zip(own["season"].tolist(), own["profit"].tolist(), strict=True):
+                leads[season] = leads.get(season, 0.0) + sign * profit / farmer["area_ha"]
+    if not has_sales:
+        return None
+    yearly = np.array(list(leads.values()))
+    lead = best["profit_per_ha_year"] - second["profit_per_ha_year"]
+    blocks = np.array([block.mean() for block in blocks_of(yearly)])
+    _, low, high, _ = estimate(lead, blocks, LEAST_BLOCKS)
+    return (
+        {"best": best["name"], "runner_up": second["name"]}
+        | {"lead_per_ha_year": lead, "low": low, "high": high}
+        | {"seasons_ahead": np.sum(yearly > 1e-9), "seasons": yearly.size}
+    )
 
 
 def _as_json(value: Any) -> Any:

@@ -58,6 +58,7 @@ def test_a_run_writes_every_file_of_the_design(phreatic, tmp_path):
         f"{name}.csv"
         for name in ["daily", "harvests", "decisions", "wells", "accounts", "exchange"]
     }
+    tables |= {"fields.gpkg", "maps", "handout.html"}
     others = {"maps.nc", "summary.json", "scenario.toml", "report.html", "state.npz"}
     others.add(".phreatic-run.json")
     assert {path.name for path in (tmp_path / "pampas-results").iterdir()} == tables | others
@@ -100,8 +101,9 @@ def test_a_killed_run_resumes_to_the_same_files(tmp_path):
     assert not (tmp_path / "cut/summary.json").exists()
     resumed = subprocess.run([*command, "--resume"], capture_output=True, text=True, check=True)
     assert "Compiling" not in resumed.stderr
-    for path in (tmp_path / "whole").iterdir():
-        assert (tmp_path / "cut" / path.name).read_bytes() == path.read_bytes(), path.name
+    for path in (tmp_path / "whole").rglob("*.*"):
+        name = path.relative_to(tmp_path / "whole")
+        assert (tmp_path / "cut" / name).read_bytes() == path.read_bytes(), name
 
 
 def test_language_reaches_the_scenario_of_a_run_and_of_a_study(phreatic, tmp_path):

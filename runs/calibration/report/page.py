@@ -7,6 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from ....landscape.landscape import Landscape
+from ...language import labels
+from ...language.choice import language_of
+from ...language.translation import example_words
 from ...report.kit import figures
 from ...report.kit.blocks import (
     Block,
@@ -24,7 +27,7 @@ from ...report.kit.page import render_page
 from ...report.kit.words import Words
 from ...results.summary import program_version
 from ..intervals import Intervals
-from ..outcome import Calibration, Caution
+from ..outcome import FAILURES, Calibration, Caution
 from ..problem import Problem
 from ..targets import Target
 from . import plots
@@ -42,14 +45,27 @@ def report_html(
     cautions: Sequence[Caution],
 ) -> str:
     scenario, site = problem.scenario, problem.site
-    words = words_in(scenario.output.language)
-    notices = [Paragraph(in_words(caution, words), "notice") for caution in cautions]
-    if not problem.settings.validation:
-        notices.append(Paragraph(words("scores.no_validation"), "small"))
+    words = words_in(language_of(scenario))
+    words.own_words = example_words(scenario.title, words.language)
+    named = partial(labels.label, words=words, scenario=scenario)
+    failures = [caution for caution in cautions if caution.name in FAILURES]
+    verdict = [Paragraph(in_words(caution, words), "alarm") for caution in failures]
+    later = result.scores.loc[result.scores["period"] == "validation", "nse"].dropna()
+    if later.empty:
+        verdict.append(Paragraph(words("scores.no_validation"), "notice"))
+    elif not failures:
+        verdict.append(
+            Paragraph(words("scores.passed", nse=words.number(later.min(), 2)), "verdict")
+        )
+    others = [
+        in_words(c, words, lambda key: words("format.quoted", text=named(key)))
+        for c in cautions[len(failures) :]
+    ]
+    notes = [Bullets(others, words("scores.cautions"))] if others else []
     fits = [b for target in problem.targets for b in _fit(target, result, landscape, words)]
-    remarks = result.warnings[len(cautions) :]
+    remarks = [words.remark(text) for text in result.warnings[len(cautions) :]]
     parts = {
-        "scores": [_tiles(result, words), *notices, *_scores(result, words)],
+        "scores": [*verdict, _tiles(result, words), *notes, *_scores(result, words)],
         "fit": fits,
         "parameters": _parameters(result, problem, intervals, words),
         "search": [_search(result, problem, words)],
@@ -57,12 +73,12 @@ def report_html(
     }
     sections = [Section(name, words(f"{name}.heading"), blocks) for name, blocks in parts.items()]
     subtitle = words("calibration.subtitle", start=words.date(site.start), end=words.date(site.end))
-    title = problem.settings.title or scenario.title or words("calibration.title")
+    title = problem.settings.title or words.own(scenario.title) or words("calibration.title")
     return render_page(title, subtitle, sections, words, f"Phreatic {program_version()}")
 
 
 def _digits(value: float, words: Words, digits: int = 3) -> str:
-    return figures.exact(float(f"{value:.{digits}g}"), words)
+    return words.exact(float(f"{value:.{digits}g}"))
 
 
 def _tiles(result: Calibration, words: Words) -> Tiles:
@@ -153,19 +169,22 @@ def _parameters(
 
     rows = [
         [
+            labels.with_unit(row["key"], words, problem.scenario),
             *(row["key"], _digits(row["value"], words), span(row["low"], row["high"])),
             *(_digits(row["start"], words), span(row["min"], row["max"])),
         ]
         for row in result.parameters.to_dict("records")
     ]
-    heads = [words(f"parameters.{name}") for name in ("key", "value", "interval", "start", "range")]
+    names = ("setting", "key", "value", "interval", "start", "range")
+    heads = [words(f"parameters.{name}") for name in names]
     caption = words(
         "parameters.caption",
         readings=words.number(sum(problem.sizes)),
         independent=words.number(intervals.independent_readings),
     )
-    blocks: list[Block] = [Table(heads, rows, caption=caption)]
-    keys, r = list(result.values), intervals.correlation
+    blocks: list[Block] = [Table(heads, rows, caption=caption, text_columns=2)]
+    keys = [labels.label(key, words, problem.scenario) for key in result.values]
+    r = intervals.correlation
     strong = [p for p in combinations(range(len(keys)), 2) if abs(r[p]) >= STRONG_CORRELATION]
     strong = sorted(strong, key=lambda pair: -abs(r[pair]))[:MOST_PAIRS_LISTED]
     if pairs := [[keys[one], keys[other], words.number(r[one, other], 2)] for one, other in strong]:

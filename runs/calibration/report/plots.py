@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ....inputs.observations.series import Floats
+from ...language import labels
 from ...report.kit import colours, figures
 from ...report.kit.words import Words
 from ..outcome import Calibration
@@ -92,7 +93,7 @@ def candidates(
         axes = figure.add_subplot(down, across, number + 1)
         axes.set_xscale("log" if parameter.is_log else "linear")
         y_label = "" if number % across else words("search.misfit")
-        figures.style(axes, words, parameter.key[-40:], y_label)
+        figures.style(axes, words, labels.with_unit(parameter.key, words)[-40:], y_label)
         axes.yaxis.set_major_locator(MaxNLocator(3))
         if parameter.is_log:
             subs = (1,) if parameter.high > 100 * parameter.low else (1, 3)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 class Paragraph(NamedTuple):
     text: str
-    style: Literal["plain", "small", "notice"] = "plain"
+    style: Literal["plain", "small", "notice", "alarm", "verdict"] = "plain"
 
 
 class Bullets(NamedTuple):

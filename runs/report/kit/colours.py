@@ -50,6 +50,8 @@ class Scale(NamedTuple):
         return np.where(np.isnan(values), -1, np.digitize(values, self.edges))
 
 
+# Land that is under water on this share of days or more is called prone to floods.
+PRONE = 0.05
 DEPTH_M = Scale(
     (0.5, 1.0, 1.5, 2.5, 3.5, 5.0),
     ("#2f7ebc", "#6aaed6", "#b5d4e9", "#e3f1df", "#e8cf94", "#c9954a", "#8c510a"),
@@ -63,6 +65,10 @@ EARTH = (
     *("#34506a", "#43697a", "#578283", "#73998a", "#94ad8f"),
     *("#b5bf97", "#d2cfa3", "#e7dfb9", "#f8f1dc"),
 )
+FLOODING = Scale((0.01, PRONE, 0.2, 0.5, 0.9), BLUES)
+LOSSES = Scale((0.01, 0.1, 0.25, 0.5, 0.75), REDS)
+UNSOWN = Scale(LOSSES.edges, PURPLES)
+YIELDS = Scale((0.2, 0.4, 0.6, 0.8, 0.9), GREENS)
 
 
 def round_scale(values: np.ndarray, colours: Sequence[str]) -> Scale:
@@ -77,6 +83,15 @@ def round_scale(values: np.ndarray, colours: Sequence[str]) -> Scale:
     edges = [float(tick) for tick in ticks if low < tick < high][: len(colours) - 1]
     picks = np.linspace(0, len(colours) - 1, len(edges) + 1).round().astype(int)
     return Scale(edges, [colours[int(pick)] for pick in picks])
+
+
+def money_scale(values: np.ndarray) -> Scale:
+    """Losses in reds and gains in greens."""
+    edges, has_gains = round_scale(values, GREENS[1:]).edges, np.any(values >= 0)
+    if np.any(values < 0) and has_gains:
+        edges = sorted({*edges, 0.0})
+    losses = sum(edge <= 0 for edge in edges) if has_gains else len(edges) + 1
+    return Scale(edges, [*REDS[losses:0:-1], *GREENS[1 : len(edges) + 2 - losses]])
 
 
 def as_bytes(colours: Sequence[str]) -> np.ndarray:

@@ -42,14 +42,9 @@ def style(axes: Axes, words: Words, x_label: str = "", y_label: str = "") -> Axe
     axes.set_axisbelow(True)
     for axis, label in ((axes.xaxis, x_label), (axes.yaxis, y_label)):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: exact(value, words)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: words.exact(value)))
         axis.set_label_text(plain(label, 80), color=INK, fontsize=FONT_SIZE)
     return axes
-
-
-def exact(value: float, words: Words) -> str:
-    """A round number, with the decimals it has."""
-    return words.number(value, len(f"{value:.8f}".rstrip("0").partition(".")[2]))
 
 
 def plain(text: str, longest: int = 24) -> str:

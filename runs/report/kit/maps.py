@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .blocks import Key
 from .colours import INK, NO_DATA, Scale, as_bytes
-from .figures import FONT_SIZE, NARROW, exact, new_figure
+from .figures import FONT_SIZE, NARROW, new_figure
 from .words import Words
 
 # No picture has room for more cells than this along a side.
@@ -86,7 +86,7 @@ def scale_length(width_m: float, words: Words) -> tuple[float, str]:
     """A round length that is at most a third of a map's width, and its label."""
     power = 10.0 ** math.floor(math.log10(width_m / 3))
     length = max(times * power for times in (1, 2, 5) if times * power <= 1.001 * width_m / 3)
-    label = f"{exact(length / 1e3, words)} km" if length >= 1e3 else f"{exact(length, words)} m"
+    label = f"{words.exact(length / 1e3)} km" if length >= 1e3 else f"{words.exact(length)} m"
     return length, label
 
 
@@ -104,7 +104,7 @@ def _scale_bar(axes: Axes, rows: int, columns: int, cell_size_m: float, words: W
 
 def scale_legend(scale: Scale, words: Words, unit: str, times: float = 1.0) -> list[Key]:
     """`times` is 100 for shares that are shown in per cent."""
-    edges = [exact(times * edge, words) for edge in scale.edges]
+    edges = [words.exact(times * edge) for edge in scale.edges]
     if not edges:
         return []
     labels = [f"< {edges[0]}", *(f"{a} – {b}" for a, b in pairwise(edges)), f"≥ {edges[-1]}"]

@@ -3,14 +3,28 @@
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from .blocks import Html, Section
+from .blocks import Block, Html, Section
 from .words import Words
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
+# A handout with more letters than this is set in smaller type, to stay on its page.
+HANDOUT_LETTERS = 2300
+
+
+class Handout(NamedTuple):
+    """The first sentence of `answer` is the headline."""
+
+    title: str
+    subtitle: str
+    question: str
+    answer: Sequence[str]
+    blocks: Sequence[Block]
+    sure: Sequence[str]
 
 
 @cache
@@ -39,6 +53,18 @@ def render_page(
     shown = [section for section in sections if section.blocks]
     page = environment().get_template("page.html")
     return page.render(title=title, subtitle=subtitle, sections=shown, words=words, footer=footer)
+
+
+def render_handout(page: Handout, words: Words) -> str:
+    texts = [page.title, page.subtitle, *[page.question, *page.answer[:1]] * 2]
+    texts += [*page.answer, *page.sure]
+    letters = sum(map(len, texts))
+    for block in page.blocks:
+        # A row takes a line or more, and a picture needs a fifth of the page at least.
+        rows = [*getattr(block, "rows", ()), *getattr(block, "bars", ())]
+        letters += sum(max(70, 4 * len(row[0])) for row in rows) or 0.25 * HANDOUT_LETTERS
+    fit = f"{min(HANDOUT_LETTERS / letters, 1) ** 0.5:.2f}"
+    return environment().get_template("handout.html").render(page=page, words=words, fit=fit)
 
 
 def write_page(path: Path | str, html: str) -> None:

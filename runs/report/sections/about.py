@@ -35,7 +35,7 @@ def blocks(run: Subject) -> list[Block]:
     }
     methods = (words.named("et0", method) for method in weather["et0_method"].split(", "))
     rows = [
-        [words("about.weather"), weather["description"]],
+        [words("about.weather"), words.remark(weather["description"])],
         [words("about.et0"), "; ".join(methods)],
         [words("about.land"), grid],
         *([words(f"about.{key}"), words.named(key, choice)] for key, choice in choices.items()),
@@ -50,7 +50,8 @@ def blocks(run: Subject) -> list[Block]:
         Paragraph(words("about.model")),
         Table([words("about.part"), words("about.used")], rows, text_columns=2),
     ]
-    made += [Bullets(summary[k], words(f"about.{k}")) for k in ("warnings", "notes") if summary[k]]
+    for kind in filter(summary.get, ("warnings", "notes")):
+        made.append(Bullets([words.remark(text) for text in summary[kind]], words(f"about.{kind}")))
     return [*made, *_fills(run)]
 
 
@@ -62,7 +63,8 @@ def _fills(run: Subject) -> list[Block]:
     rows = [
         [
             words.named("weather", fill["variable"]),
-            *(fill[key] for key in ("method", "first", "last")),
+            words.remark(fill["method"]),
+            *(fill[key] for key in ("first", "last")),
             words.number(fill["days"]),
         ]
         for fill in longest

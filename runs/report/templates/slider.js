@@ -32,7 +32,8 @@ addEventListener("load", () => {
     for (const end of ["x1", "x2"]) find("line").setAttribute(end, frame);
   }
 
-  let timer = null;
+  // The page opens on a wet date, for print. Play starts from the first, unless one was chosen.
+  let timer = null, isChosen = false;
   function stop() {
     clearInterval(timer);
     timer = null;
@@ -41,13 +42,17 @@ addEventListener("load", () => {
   button.addEventListener("click", () => {
     if (timer) return stop();
     button.textContent = data.pause;
+    if (!isChosen || slider.value === slider.max) slider.value = 0;
+    isChosen = true;
+    show();
     timer = setInterval(() => {
-      slider.value = (slider.valueAsNumber + 1) % data.dates.length;
+      slider.value = slider.valueAsNumber + 1;
       show();
       if (slider.value === slider.max) stop();
     }, 250);
   });
   slider.addEventListener("input", () => {
+    isChosen = true;
     stop();
     show();
   });

@@ -77,7 +77,9 @@ def test_the_terminal_gives_the_outlet_and_the_budgets(catchment, capsys):
     assert f"The outlet passed {depth:.0f} mm of water and " in said and "rain and snow" in said
     for element in ("Nitrogen", "Carbon"):
         line = re.search(rf"{element}, in kg/ha a year: (.*)\.", said)[1]
-        gained, lost, stored = (float(term.split()[-1]) for term in line.split(", "))
+        gained, lost, stored = (
+            float(term.split()[-1].replace(",", "")) for term in line.split(", ")
+        )
         assert gained == pytest.approx(lost + stored, abs=1.01)
 
 

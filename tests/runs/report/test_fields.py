@@ -26,6 +26,10 @@ def test_fields_are_ranked_by_their_floods(scenario, report, language):
     lowest = results.harvests.query("field == 'A 3'")
     assert share(rows[0][4]) == pytest.approx(lowest["lost_fraction"].mean(), abs=0.005)
     assert share(rows[0][4]) > 0
+    books = results.accounts.query("field == 'A 3'")
+    assert share(rows[0][6]) == pytest.approx(books["unsown_ha"].mean() / 2, abs=0.005)
+    margin = float(rows[0][7].replace("−", "-").replace(",", "." if language == "es" else ""))
+    assert margin == pytest.approx(books["profit_per_ha"].mean(), abs=1)
     assert "≥ 90 %" in page.text("fields")
     assert ("«A 3»" if language == "es" else "“A 3”") in page.text("findings")
 

@@ -83,7 +83,9 @@ def test_the_water_table_and_floods(folder, page):
     assert said(page, sentence) == rounded(depth.mean(), depth.min(), depth.max(), to=0.1)
     shares = [100 * np.mean(days) for days in (abs(depth - 2) <= 0.5, depth < 1.5)]
     assert said(page, "on # % of days, and shallower on # %") == rounded(*shares)
-    sentence = f"# % of the land on an average day, and # % on the worst, {days[flooded.argmax()]}."
+    peak = np.flatnonzero(flooded == flooded.max())
+    when = f"on {peak.size} days between {days[peak[0]]} and {days[peak[-1]]}"
+    sentence = f"# % of the land on an average day, and # % at its peak, which it reached {when}."
     assert said(page, sentence) == rounded(flooded.mean(), flooded.max())
 
 
@@ -94,8 +96,8 @@ def test_losses_are_by_area_and_leave_out_pasture(folder, page):
             sown[row["farmer"]] += float(row["area_ha"])
             lost[row["farmer"]] += 100 * float(row["area_ha"]) * float(row["lost_fraction"])
     assert said(page, "harvest on # % of the area sown") == rounded(lost.total() / sown.total())
-    (least, best), _, (most, worst) = sorted((lost[name] / sown[name], name) for name in NAMES)
-    assert said(page, f"from # % for “{best}” to # % for “{worst}”") == rounded(least, most)
+    least, _, most = sorted(lost[name] / sown[name] for name in NAMES)
+    assert said(page, "Farms lost from # % to # %") == rounded(least, most)
 
 
 def test_where_crops_fail(folder, page):
@@ -121,9 +123,8 @@ def test_money_and_irrigation(folder, page):
     for row in rows(folder, "accounts"):
         profit[row["farmer"]] += float(row["profit_per_ha"]) / YEARS
         water[row["farmer"]] += float(row["irrigation_mm"]) / YEARS
-    (best, most), _, (worst, least) = profit.most_common()
-    sentence = f"from # $x^$<i> a hectare a year for “{worst}” to # for “{best}”"
-    assert said(page, sentence) == rounded(least, most)
+    least, _, most = sorted(profit.values())
+    assert said(page, "Margins ran from # to # $x^$<i> a hectare a year") == rounded(least, most)
     depth, volume = said(page, f"“{NAMES[1]}” irrigated with # mm a year, or # m³")
     assert [depth] == rounded(water[NAMES[1]])
     all_m2 = 96 * 200**2

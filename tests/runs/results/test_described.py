@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from phreatic.runs import run
+from phreatic.runs.results.folder import PAGES
 
 DOCS = Path(__file__).parents[3] / "docs"
 MANUAL = (DOCS / "results.md").read_text(encoding="utf-8")
@@ -57,7 +58,7 @@ def written(catchment, scenario):
 def test_every_file_is_listed(catchment, written):
     heads = re.findall(r"^\|[^|]*", MANUAL.split("\n## ")[0], re.MULTILINE)
     listed = re.findall(r"`(.*?)`", "".join(heads))
-    files = {"report.html", *written, *(file.name for file in catchment.folder.iterdir())}
+    files = {*PAGES, *written, *(file.name for file in catchment.folder.glob("[!.]*"))}
     assert files == set(listed)
 
 

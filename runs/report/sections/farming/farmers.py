@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....results.figures import crops_lost, of_crop, relative_yield, unsown
 from ... import plots
 from ...kit import figures
 from ...kit.blocks import Block, Folded, Key, Paragraph, Picture, Table
@@ -9,55 +10,65 @@ from ...kit.colours import INK
 from ...subject import MOST_BARS, MOST_LINES, MOST_ROWS, Subject
 
 
-def _annual_ha(run: Subject) -> np.ndarray:
-    harvests = run.results.harvests
-    return np.asarray(harvests["area_ha"] * ~harvests["crop"].isin(run.perennials), float)
-
-
 def lost_share(run: Subject) -> float | None:
-    """Of the area of annual crops whose harvest day came."""
-    harvests, area = run.results.harvests, _annual_ha(run)
-    return float(np.average(harvests["lost_fraction"], weights=area)) if area.any() else None
+    lost = crops_lost(run.results.harvests, run.perennials).overall()
+    return None if np.isnan(lost) else lost
 
 
-def findings(run: Subject) -> list[str]:
+def losses(run: Subject) -> list[str]:
+    """Of all the farms together. Few crops are lost where few are sown, so both are told."""
     words, lost = run.words, lost_share(run)
     if run.results.harvests.empty:
         return [words("farmers.no_harvest")]
     if lost is None:
         return []
-    if lost == 0:
-        return [words("farmers.none_lost")]
-    sentences = [words("farmers.lost", share=words.percent(lost))]
+    said = words("farmers.lost", share=words.percent(lost)) if lost else words("farmers.none_lost")
+    if (bare := unsown(run.results.accounts).overall()) >= 0.01:
+        said += f" {words('farmers.all_unsown', share=words.percent(bare))}"
+    return [said]
+
+
+def findings(run: Subject) -> list[str]:
+    words, sentences = run.words, losses(run)
+    if not lost_share(run):
+        return sentences
     growers = [farmer for farmer in run.farmers if farmer["lost_fraction"] is not None]
     best, worst = (pick(growers, key=lambda farmer: farmer["lost_fraction"]) for pick in (min, max))
     least, most = (words.percent(farmer["lost_fraction"]) for farmer in (best, worst))
-    if least != most:
-        names = {"best": best["name"], "worst": worst["name"]}
+    if least != most and not run.farms.are_alike:
+        sentences.append(words("farmers.spread", least=least, most=most))
+    elif least != most:
+        names = {"best": words.own(best["name"]), "worst": words.own(worst["name"])}
         sentences.append(words("farmers.range", least=least, most=most, **names))
         if best["unsown_fraction"] >= worst["unsown_fraction"] + 0.01:
-            unsown = words.percent(best["unsown_fraction"])
-            sentences.append(words("farmers.unsown", best=best["name"], share=unsown))
+            bare = words.percent(best["unsown_fraction"])
+            sentences.append(words("farmers.unsown", best=names["best"], share=bare))
     return [" ".join(sentences)]
 
 
 def blocks(run: Subject) -> list[Block]:
     words, shown = run.words, [run.farmers[number] for number in run.largest(MOST_ROWS)]
     shares = ("unsown_fraction", "lost_fraction", "mean_relative_yield")
+    # Where the land differs, it stands beside the figures that it explains.
+    has_land = bool(run.summary.get("unlike_land"))
     rows = [
         [
-            farmer["name"],
-            words.named("rules", farmer["rule"]),
+            words.own(farmer["name"]),
+            run.farms.sowing(farmer),
             words.amount(farmer["area_ha"]),
+            *([words.number(farmer["mean_height_m"], 1)] if has_land else []),
+            *([words.percent(farmer["flooded_fraction"])] if has_land else []),
             *(words.percent(farmer[share]) for share in shares),
         ]
         for farmer in shown
     ]
-    headings = [words(f"farmers.{key}") for key in ("farmer", "rule", "area", *shares)]
+    headings = [words(f"farmers.{key}") for key in ("farmer", "rule", "area")]
+    headings += [words("farmers.height"), words("fields.flooded")] * has_land
+    headings += [words(f"farmers.{key}") for key in shares]
     caption = words("farmers.caption") + run.cut_short(MOST_ROWS, "summary.json")
     made = [each_farmer(run, Table(headings, rows, "", caption, text_columns=2))]
-    if len(run.names) > 1:
-        made.append(Paragraph(words("farmers.own_land"), "small"))
+    if len(run.names) > 1 and not run.farms.are_alike:
+        made.append(Paragraph(run.farms.unlike(), "small"))
     if run.results.harvests.empty:
         return [*made, Paragraph(words("farmers.no_harvest"))]
     return [*made, *_seasons(run), _crops(run)]
@@ -92,7 +103,7 @@ def _seasons(run: Subject) -> list[Block]:
             plots.columns(axes, edges, low, high, run.cover_colours[crop])
         plots.columns(axes, edges, tops[0], -shares[-1, number], INK)
         axes.set_ylim(limits)
-        axes.yaxis.set_major_formatter(lambda share, _: figures.exact(abs(share), words))
+        axes.yaxis.set_major_formatter(lambda share, _: words.exact(abs(share)))
         plots.over_seasons(axes, run.seasons)
         legend = [
             Key(words.named("crops", run.covers[crop]), run.cover_colours[crop])
@@ -109,33 +120,36 @@ def _seasons(run: Subject) -> list[Block]:
 
 def _yields(run: Subject) -> list[Block]:
     words, harvests = run.words, run.results.harvests
-    area = run.totals(harvests, _annual_ha(run))
+    kept = relative_yield(harvests, run.perennials)
+    area = run.totals(harvests, kept.bottom)
     if not area.any():
         return []
-    reached = 100 * run.totals(harvests, _annual_ha(run) * harvests["relative_yield"])
+    reached = 100 * run.totals(harvests, kept.top)
     return plots.by_season(run, words("farmers.yields"), words("farmers.yield_axis"), reached, area)
 
 
 def _crops(run: Subject) -> Block:
     words, harvests = run.words, run.results.harvests
-    area = harvests["area_ha"]
-    amounts = (area, area * harvests["yield_t_ha"], area * harvests["lost_fraction"])
+    farm, count = run.farm_of(harvests), len(run.names)
     sums = {
-        crop: [run.totals(harvests, x * (harvests["crop"] == crop)).sum(axis=1) for x in amounts]
+        crop: [
+            of_crop(harvests, crop, name).summed(farm, count)
+            for name in ("yield_t_ha", "lost_fraction")
+        ]
         for crop in run.covers[1:]
     }
     rows = [
         [
             run.names[n],
             words.named("crops", crop),
-            words.amount(sown[n] / run.years),
-            words.number(tonnes[n] / sown[n], 1),
-            words.amount(tonnes[n] / run.years),
-            words.percent(lost[n] / sown[n]),
+            words.amount(grown.bottom[n] / run.years),
+            words.number(grown.top[n] / grown.bottom[n], 1),
+            words.amount(grown.top[n] / run.years),
+            words.percent(lost.top[n] / lost.bottom[n]),
         ]
         for n in run.largest(MOST_ROWS)
-        for crop, (sown, tonnes, lost) in sums.items()
-        if sown[n]
+        for crop, (grown, lost) in sums.items()
+        if grown.bottom[n]
     ]
     keys = ("farmer", "crop", "sown", "yield", "harvested", "lost_fraction")
     headings = [words(f"farmers.{key}", rate=run.rate) for key in keys]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....results.figures import irrigation_unmet
 from ... import plots
 from ...kit.blocks import Bar, Bars, Block, Paragraph, Table
 from ...kit.colours import GAIN, LOSS
@@ -18,6 +19,8 @@ def findings(run: Subject) -> list[str]:
     volume = words.rough(10 * float(depths @ run.areas_ha))
     most = {"name": run.names[depths.argmax()], "most": words.amount(depths.max())}
     key = "irrigation.several" if np.count_nonzero(depths) > 1 else "irrigation.one"
+    if [words.amount(depth) for depth in depths].count(most["most"]) > 1:
+        key = "irrigation.alike"
     return [words(key, volume=volume, rate=run.rate, **most)]
 
 
@@ -25,7 +28,9 @@ def blocks(run: Subject) -> list[Block]:
     if not run.is_irrigated:
         return []
     words, depths = run.words, run.per_ha("irrigation_mm")
-    if not depths.any():
+    accounts = run.results.accounts
+    is_short = irrigation_unmet(accounts).top.any()
+    if not (depths.any() or is_short):
         return [Paragraph(words("irrigation.none"))]
     yearly = depths.sum(axis=1) / run.years
     costs = run.per_ha_year("water_cost") + run.per_ha_year("pumping_cost")
@@ -37,11 +42,22 @@ def blocks(run: Subject) -> list[Block]:
     gaps = {"rate": run.rate, "currency": run.scenario.prices.currency}
     headings = [words(f"irrigation.{key}", **gaps) for key in ("depth", "most", "volume", "cost")]
     caption = words("irrigation.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
+    shortfalls = []
+    if is_short:
+        unmet = run.per_ha("irrigation_unmet_mm")
+        shares = irrigation_unmet(accounts).by(run.farm_of(accounts), len(run.names))
+        for row, n in zip(rows, run.largest(MOST_ROWS), strict=True):
+            row += [words.rough(unmet[n].sum() / run.years), words.percent(shares[n])]
+        headings += [words("irrigation.unmet", rate=run.rate), words("irrigation.unmet_share")]
+        caption += f" {words('irrigation.unmet_caption')}"
+        title = words("irrigation.unmet_seasons")
+        shortfalls = plots.by_season(run, title, "mm", unmet * run.areas_ha[:, None])
     table = each_farmer(run, Table([words("farmers.farmer"), *headings], rows, "", caption))
     seasons = plots.by_season(
         run, words("irrigation.seasons"), "mm", depths * run.areas_ha[:, None]
     )
-    return [table, *plots.side_by_side([*seasons, _fate(run)])]
+    fate = [_fate(run)] if depths.any() else []
+    return [table, *plots.side_by_side([*seasons, *shortfalls, *fate])]
 
 
 def _fate(run: Subject) -> Bars:

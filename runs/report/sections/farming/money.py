@@ -1,5 +1,7 @@
 """What each farmer earned and spent."""
 
+import numpy as np
+
 from ... import plots
 from ...kit.blocks import Bar, Bars, Block, Table
 from ...kit.colours import GAIN, LOSS
@@ -18,12 +20,33 @@ def findings(run: Subject) -> list[str]:
     if not _entries(run) or run.results.harvests.empty:
         return []
     words, profit = run.words, run.per_ha_year("profit")
-    gaps = {"currency": run.scenario.prices.currency, "rate": run.rate}
+    gaps = {"currency": run.currency, "rate": run.rate}
     gaps |= {"least": words.amount(profit.min()), "most": words.amount(profit.max())}
     if gaps["least"] == gaps["most"]:
         return [words("money.same", **gaps)]
-    names = {"worst": run.names[profit.argmin()], "best": run.names[profit.argmax()]}
-    return [words("money.range", **gaps, **names)]
+    first, *rest = [*run.farms.compared(), ""]
+    spread = words("money.range", **gaps)
+    return [first, f"{spread} {rest[0]}"] if run.farms.ranking else [f"{spread} {first}".strip()]
+
+
+def bars(run: Subject, most: int) -> Bars:
+    """The best first on like land, and otherwise in the scenario's order."""
+    words, profit = run.words, run.per_ha_year("profit")
+    shown, caption = run.largest(most), run.cut_short(most, "accounts.csv")
+    if run.farms.ranking:
+        shown, total = np.argsort(-profit, kind="stable")[:most].tolist(), words.number(profit.size)
+        caption = words("money.best_only", shown=most, total=total) * (profit.size > most)
+    elif not run.farms.are_alike:
+        caption = words("verdict.own_land") + caption
+    rows = [
+        Bar(
+            run.names[n],
+            [(abs(profit[n]), GAIN if profit[n] > 0 else LOSS)],
+            words.amount(profit[n]),
+        )
+        for n in shown
+    ]
+    return Bars(words("money.bars", currency=run.currency, rate=run.rate), rows, caption)
 
 
 def blocks(run: Subject) -> list[Block]:
@@ -46,18 +69,8 @@ def blocks(run: Subject) -> list[Block]:
     ]
     caption = words("money.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
     title = words("money.table", currency=currency, rate=run.rate)
-    profit = amounts["profit"]
-    bars = [
-        Bar(
-            run.names[n],
-            [(abs(profit[n]), GAIN if profit[n] > 0 else LOSS)],
-            words.amount(profit[n]),
-        )
-        for n in run.largest(MOST_BARS)
-    ]
     whole = by_season * run.areas_ha[:, None]
     pictures = plots.by_season(run, words("money.seasons"), f"{currency}/ha", whole)
-    if len(bars) > 1:
-        heading = words("money.bars", currency=currency, rate=run.rate)
-        pictures.append(Bars(heading, bars, run.cut_short(MOST_BARS, "accounts.csv")))
+    if len(run.names) > 1:
+        pictures.append(bars(run, MOST_BARS))
     return [each_farmer(run, Table(headings, rows, title, caption)), *plots.side_by_side(pictures)]

@@ -38,7 +38,7 @@ def blocks(run: Subject) -> list[Block]:
     if (flows := net_flows(run)).empty:
         return []
     words, shown = run.words, flows.head(MOST_BARS).to_dict("records")
-    area_ha = dict(zip(run.names, run.areas_ha, strict=True))
+    area_ha = {farmer["name"]: farmer["area_ha"] for farmer in run.farmers}
     unfarmed_ha = run.summary["area_ha"] - run.areas_ha.sum()
     rows, bars = [], []
     for flow in shown:

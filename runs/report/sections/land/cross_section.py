@@ -57,7 +57,7 @@ def blocks(run: Subject) -> list[Block]:
                 axes.fill_between(places, low, np.pad(base, 1, "edge"), color=ROCK, linewidth=0)
             for x, letter, side in ((0.005, "A", "left"), (0.995, "B", "right")):
                 axes.text(x, 1, letter, transform=axes.transAxes, ha=side, va="top", weight="bold")
-            axes.xaxis.set_major_formatter(lambda x, _: f"{figures.exact(x, words)} m")
+            axes.xaxis.set_major_formatter(lambda x, _: f"{words.exact(x)} m")
             axes.tick_params(labelbottom=axes is all_axes[-1])
         return figure
 

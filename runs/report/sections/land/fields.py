@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ....results.figures import crops_lost, margin, relative_yield, unsown
 from ... import plots
 from ...kit import figures, maps
 from ...kit.blocks import Block, Folded, Picture, Table
-from ...kit.colours import INK
+from ...kit.colours import FLOODING, INK, PRONE
 from ...subject import MOST_BARS, MOST_ROWS, Subject
-from .ground import FLOODING, PRONE, badge, middle_of
+from .ground import badge, middle_of
 
 MOST_NUMBERED = 24
 
@@ -27,25 +28,35 @@ def _fields(run: Subject) -> pd.DataFrame | None:
     table["flooded"] = np.bincount(field, flooding) / cells
     table["prone"] = np.bincount(field, flooding >= np.float32(PRONE)) / cells
 
-    harvests = run.results.harvests
-    annuals = harvests.loc[~harvests["crop"].isin(run.perennials)]
-    number, area = pd.Index(table["name"]).get_indexer(annuals["field"]), annuals["area_ha"]
-    sown = np.bincount(number, area, len(table))
-    for column in ("lost_fraction", "relative_yield"):
-        total = np.bincount(number, area * annuals[column], len(table))
-        table[column] = np.divide(total, sown, out=np.full(len(table), np.nan), where=sown > 0)
-    return table.sort_values(["flooded", "lost_fraction"], ascending=False)
+    harvests, accounts, names = run.results.harvests, run.results.accounts, pd.Index(table["name"])
+    for column, rows, ratio in (
+        ("lost_fraction", harvests, crops_lost(harvests, run.perennials)),
+        ("relative_yield", harvests, relative_yield(harvests, run.perennials)),
+        ("unsown_fraction", accounts, unsown(accounts)),
+        ("margin", accounts, margin(accounts, run.years / run.seasons.size)),
+    ):
+        table[column] = ratio.by(names.get_indexer(pd.Index(rows["field"])), len(table))
+    for column in ("name", "farmer"):
+        table[column] = [run.words.own(name) for name in table[column]]
+    return table.sort_values(["flooded", "margin"], ascending=[False, True])
 
 
 def findings(run: Subject) -> list[str]:
     if (table := _fields(run)) is None:
         return []
-    worst, best = table.iloc[0], table.iloc[-1]
-    most, least = (run.words.percent(field["flooded"]) for field in (worst, best))
+    words, worst = run.words, table.iloc[0]
+    most, least = (words.percent(table["flooded"].iloc[end]) for end in (0, -1))
     if most == least:
         return []
-    names = {"worst": worst["name"], "best": best["name"]}
-    return [run.words("fields.finding", most=most, least=least, **names)]
+    if (count := int(np.sum(table["flooded"] >= worst["flooded"] - 1e-6))) > 1:
+        return [words("fields.several", count=words.number(count), most=most, least=least)]
+    said = words("fields.finding", worst=worst["name"], most=most, least=least)
+    if not run.results.harvests.empty:
+        usual = np.average(table["margin"], weights=table["area_ha"])
+        gaps = {"margin": words.amount(worst["margin"]), "usual": words.amount(usual)}
+        gaps |= {"unsown": words.percent(worst["unsown_fraction"]), "currency": run.currency}
+        said += f" {words('fields.its_cost', rate=run.rate, **gaps)}"
+    return [said]
 
 
 def blocks(run: Subject) -> list[Block]:
@@ -59,16 +70,19 @@ def blocks(run: Subject) -> list[Block]:
             *[field["farmer"]] * has_farms,
             words.amount(field["area_ha"]),
             *(words.percent(field[key]) for key in ("flooded", "prone", "lost_fraction")),
-            words.percent(field["relative_yield"]),
+            *(words.percent(field[key]) for key in ("relative_yield", "unsown_fraction")),
+            words.amount(field["margin"]),
         ]
         for rank, field in enumerate(table.head(MOST_ROWS).to_dict("records"), 1)
     ]
     keys = ["fields.field", *["farmers.farmer"] * has_farms, "farmers.area", "fields.flooded"]
     keys += ["fields.prone", "farmers.lost_fraction", "farmers.mean_relative_yield"]
+    keys += ["farmers.unsown_fraction", "fields.margin"]
+    headings = [words(key, currency=run.currency, rate=run.rate) for key in keys]
     caption = words("fields.caption", days=words.percent(PRONE))
     if len(table) > MOST_ROWS:
         caption += f" {words('fields.first_only', total=words.number(len(table)))}"
-    shown = Table([words(key) for key in keys], rows, "", caption, 1 + has_farms, cards=True)
+    shown = Table(headings, rows, "", caption, 1 + has_farms, cards=True)
     if is_numbered:
         return [shown, *plots.side_by_side([_map(run, table.index.tolist())])]
     others = Folded(words("fields.others"), [shown._replace(rows=rows[MOST_BARS:], caption="")])

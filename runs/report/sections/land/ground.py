@@ -6,15 +6,8 @@ from matplotlib.axes import Axes
 from ... import plots
 from ...kit import colours, figures, maps
 from ...kit.blocks import Block, Key, Paragraph, Picture
-from ...kit.colours import INK, NO_DATA, SERIES, Scale
+from ...kit.colours import FLOODING, INK, LOSSES, NO_DATA, PRONE, SERIES, UNSOWN, YIELDS
 from ...subject import Subject
-
-# Land that is under water on this share of days or more is called prone to floods.
-PRONE = 0.05
-FLOODING = Scale((0.01, PRONE, 0.2, 0.5, 0.9), colours.BLUES)
-LOSSES = Scale((0.01, 0.1, 0.25, 0.5, 0.75), colours.REDS)
-UNSOWN = Scale(LOSSES.edges, colours.PURPLES)
-YIELDS = Scale((0.2, 0.4, 0.6, 0.8, 0.9), colours.GREENS)
 
 
 def findings(run: Subject) -> list[str]:

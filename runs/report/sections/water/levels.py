@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....results.figures import BEST_DEPTHS_M
+from ....results.figures import BEST_DEPTHS_M, at_best_depth, flood_peak
 from ... import plots
 from ...kit import figures
 from ...kit.blocks import Block, Key, Table
@@ -15,7 +15,7 @@ LEAST_LAKE = 0.0005  # of the land: the least share that is written as a number
 
 
 def findings(run: Subject) -> list[str]:
-    return [_table(run) if run.has_table else run.words("water.no_table"), _floods(run)]
+    return [_table(run) if run.has_table else run.words("water.no_table"), floods(run)]
 
 
 def _table(run: Subject) -> str:
@@ -31,14 +31,14 @@ def _table(run: Subject) -> str:
         mean=mean,
         least=least,
         most=most,
-        wettest=words.date(run.dates[depth.argmin()]),
-        driest=words.date(run.dates[depth.argmax()]),
+        wettest=run.when(np.flatnonzero(depth <= depth.min() + 1e-9)),
+        driest=run.when(np.flatnonzero(depth >= depth.max() - 1e-9)),
         in_band=words.percent(run.summary["share_of_days_at_best_depth"]),
         above=words("water.above" if above else "water.never_above", share=words.percent(above)),
     )
 
 
-def _floods(run: Subject) -> str:
+def floods(run: Subject) -> str:
     words, flooded = run.words, run.daily("flooded_fraction")
     if not flooded.any():
         return words("water.no_floods")
@@ -46,12 +46,14 @@ def _floods(run: Subject) -> str:
         return words(
             "water.cell_floods", days=words.count("page.days", int(np.count_nonzero(flooded)))
         )
-    sentence = words(
-        "water.floods",
-        mean=words.percent(flooded.mean()),
-        most=words.percent(flooded.max()),
-        date=words.date(run.dates[flooded.argmax()]),
-    )
+    peak = flood_peak(run.results.daily)
+    first, last = (words.date(day) for day in run.dates[peak.days[[0, -1]]])
+    shares = {"mean": words.percent(flooded.mean()), "most": words.percent(peak.share)}
+    if peak.days.size == 1:
+        sentence = words("water.floods", date=first, **shares)
+    else:
+        days = words.count("page.days", peak.days.size)
+        sentence = words("water.floods_often", days=days, first=first, last=last, **shares)
     lake = run.summary["permanent_lake_fraction"]
     if lake < LEAST_LAKE:
         return sentence
@@ -59,18 +61,22 @@ def _floods(run: Subject) -> str:
 
 
 def blocks(run: Subject) -> list[Block]:
+    title, legend = title_and_legend(run)
+    caption = run.words("water.table_caption" if run.has_table else "water.soil_caption")
+    return [figures.wide_picture(title, lambda w: history(run, w), caption, legend), *_wells(run)]
+
+
+def title_and_legend(run: Subject) -> tuple[str, list[Key]]:
     words = run.words
     legend = [Key(words("budget.rain"), RAIN)]
     legend += [Key(words("budget.snowfall"), SNOW)] * run.has_snow
     legend += [Key(words("budget.irrigation"), SERIES[1])] * run.is_irrigated
     if run.has_table:
         legend += [Key(words("water.mean_table"), WATER, "line"), Key(words("water.band"), BAND)]
-    kind = "table" if run.has_table else "soil"
-    title, caption = words(f"water.{kind}_title"), words(f"water.{kind}_caption")
-    return [figures.wide_picture(title, lambda w: _history(run, w), caption, legend), *_wells(run)]
+    return words("water.table_title" if run.has_table else "water.soil_title"), legend
 
 
-def _history(run: Subject, width: float) -> Figure:
+def history(run: Subject, width: float) -> Figure:
     words, flooded = run.words, run.daily("flooded_fraction")
     supply = "water.supply_axis" if run.is_irrigated else "water.rain_axis"
     if run.has_snow:
@@ -81,7 +87,7 @@ def _history(run: Subject, width: float) -> Figure:
         *[(words("water.flood_axis"), 0.75)] * bool(flooded.any()),
     ]
     figure, all_axes = plots.panels(width, rows, words)
-    rain, level, *floods = all_axes
+    rain, level, *of_floods = all_axes
     snow = run.daily("snowfall_mm") if run.has_snow else np.zeros(run.dates.size)
     fluxes = [(snow, SNOW), (run.daily("rain_mm") - snow, RAIN)]
     plots.flux_columns(rain, run, [*fluxes, (run.daily("irrigation_mm"), SERIES[1])])
@@ -91,7 +97,7 @@ def _history(run: Subject, width: float) -> Figure:
     else:
         plots.line(level, run, 100 * run.daily("root_saturation"), WATER, linewidth=0.6)
         level.set_ylim(0, 100)
-    for axes in floods:
+    for axes in of_floods:
         # The worst day of each stretch, so that no flood falls between two points.
         starts = np.arange(0, flooded.size, 1 + flooded.size // 1500)
         edges = figures.day_numbers(run.dates[0]) - 0.5 + np.append(starts, flooded.size)
@@ -110,7 +116,7 @@ def depth_axis(axes: Axes, deepest_m: float) -> None:
 
 def _wells(run: Subject) -> list[Block]:
     words, wells = run.words, run.results.wells
-    names = [well.name for well in run.scenario.wells]
+    names = [words.own(well.name) for well in run.scenario.wells]
     if not (names and run.has_table):
         return []
     depths = wells.iloc[:, 1:].to_numpy(float).T
@@ -123,7 +129,7 @@ def _wells(run: Subject) -> list[Block]:
         plots.over_dates([axes], run, width)
         return figure
 
-    in_band = ((depths >= BEST_DEPTHS_M[0]) & (depths <= BEST_DEPTHS_M[1])).mean(axis=1)
+    in_band = at_best_depth(depths).mean(axis=1)
     rows = [
         [
             name,

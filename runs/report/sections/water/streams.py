@@ -28,12 +28,13 @@ def findings(run: Subject) -> list[str]:
     if not outlet["peak_discharge_m3_s"] > 0:
         return [words("streams.dry")]
     times, unit = _flow_unit(run)
+    flow = run.results.gauges["discharge_m3_s"].to_numpy()[:: len(run.gauges)]
     sentence = words(
         "streams.finding",
         depth=words.amount(outlet["discharge_mm"] / run.years),
         rate=run.rate,
         peak=f"{words.amount(times * outlet['peak_discharge_m3_s'])}\u00a0{unit}",
-        date=words.date(outlet["peak_date"]),
+        when=run.when(np.flatnonzero(flow >= flow.max() * (1 - 1e-9))),
     )
     if outlet.get("nitrate_mg_l") is not None:
         load = words.amount(outlet["nitrate_kg_ha"] / run.years)
@@ -66,7 +67,10 @@ def _flow_unit(run: Subject) -> tuple[float, str]:
 
 
 def _names(run: Subject) -> list[str]:
-    return [run.words("streams.outlet"), *(gauge["name"] for gauge in run.gauges[1:])]
+    return [
+        run.words("streams.outlet"),
+        *(run.words.own(gauge["name"]) for gauge in run.gauges[1:]),
+    ]
 
 
 def _hydrograph(run: Subject, title: str, days: np.ndarray) -> Picture:

@@ -1,0 +1,60 @@
+"""Whether farms stand on like land, so that what differs between them is their farming."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...inputs.scenario.keys import Mappable
+from ...landscape.landscape import Landscape
+from ...landscape.site import Site
+from .state_file import read_state
+
+# Heights and depths are alike within the first, and soils within the second share.
+ALIKE_M, ALIKE_SHARE = 0.02, 0.01
+
+Ground = list[tuple[str, Any]]
+
+
+def ground_of(landscape: Landscape) -> Ground:
+    """What is known of each cell before anyone farms it. Floods follow from it, and the farming."""
+    column, station = landscape.column, landscape.climate.forcing.station
+    ground: Ground = [("height", landscape.site.elevation_m), ("weather", station)]
+    ground += [("depth", landscape.tallies.given_depth)] * landscape.has_table
+    return [*ground, ("soil", column.specific_yield), ("soil", column.stress_point)]
+
+
+def unlike_land(site: Site, ground: Ground) -> list[str]:
+    """The kinds of thing whose mean, spread or ends differ between farms."""
+    tenure, unlike = site.tenure, []
+    if len(tenure.farm_names) < 2:
+        return []
+    farmed = tenure.field_of_cell >= 0
+    farm = tenure.field_farm[tenure.field_of_cell[farmed]]
+    order = np.argsort(farm, kind="stable")
+    cells = np.bincount(farm)
+    firsts = np.cumsum(cells) - cells
+    for kind, values in _with_files(site, ground):
+        if kind in unlike or np.ndim(values) == 0:
+            continue
+        own = np.asarray(values, float)[farmed][order]
+        mean = np.add.reduceat(own, firsts) / cells
+        spread = np.sqrt(np.add.reduceat((own - np.repeat(mean, cells)) ** 2, firsts) / cells)
+        ends = (end.reduceat(own, firsts) for end in (np.minimum, np.maximum))
+        limit = ALIKE_M if kind in ("height", "depth") else ALIKE_SHARE * np.abs(own).max()
+        unlike += [kind] * bool(np.ptp([mean, spread, *ends], axis=1).max() > limit)
+    return [kind for kind in ("height", "depth", "soil", "weather") if kind in unlike]
+
+
+def _with_files(site: Site, ground: Ground) -> Iterator[tuple[str, Any]]:
+    yield from ground
+    if (earlier := site.scenario.time.start_from) and "depth" in dict(ground):
+        state = earlier / "state.npz" if earlier.is_dir() else earlier
+        yield "depth", read_state(state).arrays["water.depth"]
+    for table in ("soil", "groundwater", "surface", "nitrogen", "salt"):
+        settings = getattr(site.scenario, table)
+        for name, field in type(settings).model_fields.items():
+            is_map = any(isinstance(mark, Mappable) for mark in field.metadata)
+            if is_map and name != "initial_depth_m" and isinstance(getattr(settings, name), Path):
+                yield "soil", site.values(f"{table}.{name}")

@@ -1,0 +1,62 @@
+"""Pages in a real browser."""
+
+import re
+import shutil
+
+import pytest
+from phreatic.runs import run, study
+
+sync_api = pytest.importorskip("playwright.sync_api")
+LONG = "Establecimiento " + "muy largo " * 8
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with sync_api.sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        except sync_api.Error:
+            pytest.skip("needs Chromium")
+        yield browser.new_page()
+        browser.close()
+
+
+def check_one_page(tab, folder):
+    tab.goto((folder / "handout.html").as_uri())
+    assert tab.locator("h1, #answer, #sure").count() == 3 and tab.locator("figure").count()
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", tab.pdf(format=paper))) == 1
+
+
+@pytest.mark.parametrize(("language", "slope"), [("en", 0.003), ("es", 0.003), ("es", 0)])
+def test_a_runs_handout_is_one_page(tab, scenario, tmp_path, language, slope):
+    rule = {"rule": "schedule", "amount_mm": 20, "source": "external", "capacity_m3_day": 1}
+    farmers = [
+        {"name": f"{LONG}{n}", "land": {"rows": [n, n]}, "irrigation": rule, "pasture_share": n / 9}
+        for n in range(9)
+    ]
+    changes = {"terrain": {"rows": 9, "columns": 3, "slope": slope}, "farmers": farmers}
+    run(scenario(changes | {"title": 2 * LONG, "output.language": language}), tmp_path / "out")
+    check_one_page(tab, tmp_path / "out")
+
+
+def test_a_studys_handout_is_one_page(tab, tmp_path):
+    variants = "".join(
+        f'[variants."{LONG}{n}"]\n"farmers.0.pasture_share" = {n / 9}\n' for n in range(9)
+    )
+    (tmp_path / "s.toml").write_text(
+        'scenario = { weather.generator = "pehuajo", terrain.rows = 9, time.end = 2002-04-30 }\n'
+        f'{variants}[factors]\n"farmers.0.sowing.rule" = ["rotation", "adaptive"]\n'
+    )
+    study(tmp_path / "s.toml", tmp_path / "one", changes={"output.language": "es"})
+    study("outlook", tmp_path / "two", changes={"outlook.years": 2, "output.language": "es"})
+    for name in ("one", "two"):
+        check_one_page(tab, tmp_path / name)
+
+
+def test_play_starts_from_the_first_date(tab, scenario, tmp_path):
+    run(scenario({"terrain": {"rows": 2, "columns": 2, "slope": 0.01}}), tmp_path / "out")
+    tab.goto((tmp_path / "out" / "report.html").as_uri())
+    slider, button = tab.locator("#slider input"), tab.locator("#slider button")
+    assert int(slider.input_value()) > 0
+    assert button.evaluate("b => (b.click(), b.parentNode.querySelector('input').value)") == "0"
