@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..language import spoken
 from ..options import Language, changes_of
-from ..setup.wording import counted
 
 SOME_FAILED, INTERRUPTED = 1, 130
 MOST_FAILURES_SHOWN = 10
@@ -35,13 +35,16 @@ def study_command(
     language: Language = None,
 ) -> None:
     """Compare strategies, find what matters, optimise, or look at the coming season."""
-    from ..terminal import console, progress_bar, show_warnings
+    from ..language.translation import example_words
+    from ..results.ownership import unlinked
+    from ..terminal import console, for_a_console, progress_bar, show_warnings, where_to_look
+    from .metrics import StudyWords
     from .studying import study
 
     if scheduler:  # Dask logs a traceback for each fault that the study then explains
         logging.getLogger("distributed.client").disabled = True
     path = Path(file) / "study.toml" if (Path(file) / "study.toml").is_file() else Path(file)
-    folder = out or path.parent / f"{path.stem}-results"
+    folder = out or unlinked(path.parent / f"{path.stem}-results")
     errors, said = console(stderr=True), console()
     try:
         with progress_bar() as bar:
@@ -56,20 +59,22 @@ def study_command(
                 progress=bar if errors.is_terminal else logged_progress(),
             )
     except KeyboardInterrupt:
-        print("Stopped. To go on, give the same command without --overwrite.", file=sys.stderr)
+        errors.print(
+            spoken.translated("Stopped. To go on, give the same command without --overwrite.")
+        )
         raise typer.Exit(INTERRUPTED) from None
-    summary = results.summary
+    summary, words = results.summary, StudyWords(spoken.language(), "")
     show_warnings(summary["warnings"])
     for line in failures(summary["failed"])[:MOST_FAILURES_SHOWN]:
-        errors.print(line)
-    if summary["title"]:
-        said.print(summary["title"], style="bold")
-    for line in filter(None, (summary["weather"], *summary["findings"])):
-        said.print(line)
-    runs = counted(summary["runs"], "run")
-    failed = f", of which {len(summary['failed']):,} failed" if summary["failed"] else ""
-    report = "" if no_report else f" Open {folder / 'report.html'}"
-    said.print(f"{runs}{failed}. Results are in {folder}.{report}")
+        errors.print(words.remark(line))
+    if title := summary["title"]:
+        said.print(example_words(title, words.language).get(title, title), style="bold")
+    for line in filter(None, (words.remark(summary["weather"]), *summary["findings"])):
+        said.print(for_a_console(line))
+    runs = words.count("study.runs", summary["runs"])
+    if failed := len(summary["failed"]):
+        runs += words("study.of_which", count=words.number(failed))
+    said.print(f"{runs}. {where_to_look(folder, words)}")
     if failed:
         raise typer.Exit(SOME_FAILED)
 
@@ -103,6 +108,7 @@ def logged_progress(clock: Callable[[], float] = time.monotonic) -> Callable[[st
         if now - last >= LOG_SECONDS and first[1] < done < total:
             last, left = now, (total - done) * (now - first[0]) / (done - first[1])
             text = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
-            print(f"{what}: {done:,} of {total:,}, about {text} left.", file=sys.stderr, flush=True)
+            line = f"{what}: {done:,} of {total:,}, about {text} left."
+            print(spoken.translated(line), file=sys.stderr, flush=True)
 
     return log

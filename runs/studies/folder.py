@@ -18,7 +18,8 @@ from .execution import journal
 from .settings import StudySettings
 
 JOURNAL, SUMMARY, REPORT, BEST = "journal.jsonl", "summary.json", "report.html", "best.toml"
-REPEAT, DRAWN = "repeat", (REPORT, "differences.pdf", "differences.svg")
+PAGES = (REPORT, "handout.html")
+REPEAT, DRAWN = "repeat", (*PAGES, "differences.pdf", "differences.svg")
 _COMPARED = ("cases.csv", "differences.csv")
 # What each kind of study writes, beside runs.csv.
 _WRITTEN = {
@@ -43,7 +44,9 @@ def expected_names(settings: StudySettings, *, report: bool) -> list[str]:
     kind = next((k for k, asked in (kinds | {"outlook": settings.outlook}).items() if asked), None)
     kind = kind or (settings.sensitivity.method if settings.sensitivity else "comparison")
     names = _names(kind, has_section=settings.section_row is not None, has_map=bool(settings.map))
-    return names + list(DRAWN if kind in ("comparison", "planting") else [REPORT]) * report
+    is_compared = kind in ("comparison", "planting")
+    names += ["ranking.csv"] * is_compared + ["fields.gpkg"] * (kind == "outlook")
+    return names + list(DRAWN if is_compared else PAGES) * report
 
 
 class StudyFolder:
@@ -68,7 +71,12 @@ class StudyFolder:
                 names = _names(kind, has_section=has_section, has_map=has_map)
                 sums = [file["sha256"] for file in summary["inputs"]]
                 rules = [n for n, f in files_under(path / REPEAT).items() if checksum(f) in sums]
-                names += [*DRAWN, repeated, *(f"{REPEAT}/{name}" for name in rules)]
+                names += [
+                    REPORT,
+                    *DRAWN[len(PAGES) :],
+                    repeated,
+                    *(f"{REPEAT}/{name}" for name in rules),
+                ]
                 return unedited(path, names, path / SUMMARY)
         return []
 

@@ -42,7 +42,7 @@ class Study:
 
     @cached_property
     def words(self) -> StudyWords:
-        return StudyWords(self.scenario.output.language, self.scenario.prices.currency)
+        return StudyWords.of(self.settings, self.scenario)
 
     @cached_property
     def wording(self) -> Translation:

@@ -1,16 +1,26 @@
 """What each metric is called, and how its values are written."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...inputs.errors import InputError, suggest
+from ...inputs.scenario import Scenario
+from ..language import labels
+from ..language.choice import language_of
+from ..language.translation import example_words
 from ..report.kit.words import Words
+from .settings import StudySettings
 
 PROFIT, FLOODING, NITRATE = "profit_per_ha_year", "flooded_fraction", "nitrogen_leached_kg_ha_year"
 DEPTH, UNMET = "mean_depth_m", "irrigation_unmet_fraction"
 USUAL = (PROFIT, FLOODING, DEPTH, "lost_fraction", "unsown_fraction", NITRATE)
+# A comparison also shows each crop's yield, and these where any case has some.
+INPUTS = ("irrigation_mm_year", UNMET, "fertiliser_kg_ha_year")
+TEXT = Path(__file__).parent / "text"
 
 # Each one's unit, and 1 if more is better, -1 if less is, or else 0.
 OF_LANDSCAPE = {
@@ -71,6 +81,10 @@ class Metric(NamedTuple):
         return f"{self.label}, {self.unit}"
 
     @property
+    def within_a_sentence(self) -> str:
+        return self.label[0].lower() + self.label[1:]
+
+    @property
     def unit_of_difference(self) -> str:
         return self.words("study_unit.points") if self.unit == "%" else self.unit
 
@@ -112,13 +126,41 @@ class Metric(NamedTuple):
 
 class StudyWords(Words):
     def __init__(self, language: str, currency: str) -> None:
-        super().__init__(language, Path(__file__).parent / "text")
+        super().__init__(language, TEXT)
         self.currency = currency
+        self.scenario: Scenario | None = None
+
+    @classmethod
+    def of(cls, settings: StudySettings, scenario: Scenario) -> "StudyWords":
+        """With the study's own title and names, as far as the reader's language has them."""
+        words = cls(language_of(scenario), scenario.prices.currency)
+        words.scenario = scenario
+        for title in (scenario.title, settings.title):
+            words.own_words |= example_words(title, words.language)
+        if words.language == "es" and (own := settings.spanish):
+            given = {settings.title: own.title, settings.description: own.description} | own.names
+            words.own_words |= {
+                english: text for english, text in given.items() if english and text
+            }
+        return words
+
+    def setting(self, key: str) -> str:
+        return labels.label(key, self, self.scenario)
+
+    def quoted_setting(self, key: str) -> str:
+        return self("format.quoted", text=self.setting(key))
+
+    def setting_and_unit(self, key: str) -> str:
+        return labels.with_unit(key, self, self.scenario)
+
+    def stated(self, key: str, value: Any) -> str:
+        return labels.stated(key, value, self, self.scenario)
 
     def metric(self, name: str) -> Metric:
         kind, _, whose = name.partition(".")
         unit, better = (OF_LANDSCAPE | OF_ONE)[kind]
-        label = self(f"metric.{kind}") + (f" ({self.named('option', whose)})" if whose else "")
+        whose = self.own(whose) if kind == PROFIT else self.named("option", whose)
+        label = self(f"metric.{kind}") + f" ({whose})" * bool(whose)
         unit = self.named("study_unit", unit).replace("{currency}", self.currency)
         return Metric(label, unit, better, self)
 
@@ -152,3 +194,9 @@ def shown(asked: list[str] | None, measured: Sequence[str], warnings: list[str])
             warnings.append(str(error))
     known = [name for name in dict.fromkeys(asked or []) if name in measured]
     return known or [name for name in USUAL if name in measured]
+
+
+def usual_to_compare(values: Mapping[str, np.ndarray]) -> list[str]:
+    yields = [name for name in values if name.startswith("yield_t_ha.") and name[11:] != "cover"]
+    inputs = [name for name in INPUTS if name in values and np.nanmax(values[name]) > 0]
+    return [name for name in (PROFIT, *sorted(yields), *inputs, *USUAL[1:]) if name in values]

@@ -169,7 +169,7 @@ class StudySettings(Settings):
     map: Gas | None = None
     """A loss of nitrogen that a comparison maps for each case."""
     spanish: Translation | None = None
-    """Used when the scenario's `output.language` is "es"."""
+    """Used when the report is in Spanish."""
     variants: dict[str, dict[str, Changes]] = Field(default={})
     """Named sets of changes, as [variants.NAME], or in groups as [variants.GROUP.NAME]."""
     factors: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default={})

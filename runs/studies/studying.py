@@ -24,7 +24,7 @@ from ..results.ownership import WriteError
 from .execution.files import input_files
 from .execution.runner import Progress, Runner
 from .execution.tasks import Outcome, Task, ThisProcess, Workers
-from .folder import BEST, DRAWN, REPEAT, REPORT, SUMMARY, StudyFolder, expected_names
+from .folder import BEST, DRAWN, REPEAT, SUMMARY, StudyFolder, expected_names
 from .identity import as_begun, heading_of, identity_of, input_checksums
 from .loading import Study, open_study
 from .metrics import check_kinds
@@ -103,7 +103,9 @@ def study(
             _write(folder, runs, answer, summary)
             if report:
                 tell("Drawing the report", 0, 0)
-                folder.put(_drawn(opened, answer, summary))
+                from .pages.page import study_pages
+
+                folder.put(study_pages(opened, answer, summary))
             summary["warnings"] += folder.warnings
     return StudyResults(
         runs, answer.tables, summary, answer.best, None if out is None else Path(out)
@@ -249,17 +251,13 @@ def _in_common(descriptions: list[str]) -> str:
 def _write(
     folder: StudyFolder, runs: pd.DataFrame, answer: Answer, summary: dict[str, Any]
 ) -> None:
+    if answer.kind == "outlook":
+        from .pages.gis import gis_files
+
+        folder.put(gis_files(answer))
     texts = {}
     if answer.best:
         texts[BEST] = as_toml(answer.best, folder.path)
         folder.put(copies(files_named(answer.best)))
     texts[SUMMARY] = json.dumps(summary, indent=2) + "\n"
     folder.write({"runs": runs} | answer.tables, texts)
-
-
-def _drawn(opened: Study, answer: Answer, summary: dict[str, Any]) -> dict[str, bytes]:
-    from .pages.page import study_html
-    from .pages.printing import differences_files
-
-    drawn = differences_files(answer, opened.words)
-    return drawn | {REPORT: study_html(opened, answer, summary, list(drawn)).encode()}

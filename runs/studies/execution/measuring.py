@@ -9,11 +9,12 @@ from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....landscape.site import Site
 from ...results import figures
+from ...results.intervals import blocks_of
 from ...results.reading import Results
 from ...simulation import Simulation
 from ...states import site_of, started
 from . import nitrogen
-from .tasks import BLOCK_YEARS, DEPTH_CLASS_M, Outcome, Wanted
+from .tasks import DEPTH_CLASS_M, Outcome, Wanted
 
 MOST_FARMERS, MOST_TIMES = 20, 400
 _FLUXES = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
@@ -72,8 +73,7 @@ def _measure(simulation: Simulation, wanted: Wanted) -> Outcome:
         "weather": site.weather.description,
     }
     if wanted.blocks:
-        parts = np.array_split(counted, max(counted.size // BLOCK_YEARS, 1))
-        outcome["blocks"] = [_over(ratios, part) for part in parts]
+        outcome["blocks"] = [_over(ratios, part) for part in blocks_of(counted)]
     if wanted.depths and np.isfinite(depth[0]):
         classes, counts = np.unique(np.floor(depth / DEPTH_CLASS_M), return_counts=True)
         outcome["depth_classes"] = [classes.astype(int).tolist(), (counts / depth.size).tolist()]
@@ -177,13 +177,14 @@ def _fields(results: Results, site: Site, depth: np.ndarray) -> dict[str, Any]:
     names, field = site.tenure.field_names, site.tenure.field_of_cell + 1
     depths = np.bincount(field, depth[site.terrain.active])[1:] / np.bincount(field)[1:]
     fields: dict[str, Any] = {
-        name: {"depth_m": float(depth_m), "crops": {}}
+        name: {"depth_m": float(depth_m), "crops": {}, "sown_ha": {}}
         for name, depth_m in zip(names, depths, strict=True)
     }
     accounts, harvests = results.accounts, results.harvests
-    for name, profit in zip(accounts["field"], accounts["profit_per_ha"], strict=True):
-        fields[name]["profit_per_ha"] = float(profit)
-    columns = (harvests[name].tolist() for name in ("field", "crop", "yield_t_ha", "lost_fraction"))
-    for name, crop, *harvest in zip(*columns, strict=True):
-        fields[name]["crops"][crop] = harvest
+    for column in ("area_ha", "profit_per_ha", "flooded_fraction", "mean_depth_m"):
+        for name, value in zip(accounts["field"], accounts[column].tolist(), strict=True):
+            fields[name][column] = value
+    keys = ("field", "crop", "area_ha", "yield_t_ha", "lost_fraction")
+    for name, crop, area, *harvest in zip(*(harvests[key].tolist() for key in keys), strict=True):
+        fields[name]["crops"][crop], fields[name]["sown_ha"][crop] = harvest, area
     return fields

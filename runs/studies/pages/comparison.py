@@ -1,7 +1,7 @@
 """The report of a comparison."""
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -10,29 +10,48 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from ...report.kit import colours, figures
-from ...report.kit.blocks import Block, Columns, Folded, Key, Paragraph, Picture, Section, Table
+from ...report.kit.blocks import (
+    Bar,
+    Bars,
+    Block,
+    Columns,
+    Folded,
+    Key,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+)
 from ..execution.tasks import DEPTH_CLASS_M
 from ..metrics import FLOODING, NITRATE, PROFIT, Metric, StudyWords
-from ..questions.comparison import ALL, Compared, case_name
+from ..questions.comparison import Compared, case_name
+from ..questions.findings import ALL, effects, unmet, unsown, winner
 from ..questions.pairing import mean_of
 from ..questions.question import Answer
 from . import nitrogen
-from .pieces import MOST_ROWS, differences_picture, differing, in_pairs, means_table, new_plot
+from .pieces import (
+    MOST_ROWS,
+    Brief,
+    differences_picture,
+    differing,
+    in_pairs,
+    means_table,
+    new_plot,
+)
 
-MOST_PANELS, MOST_PLOTTED_METRICS, MOST_TABLE_ROWS, OPEN_TABLE_ROWS = 10, 6, 1000, 16
-MOST_DOTS = 5000
+MOST_PANELS, MOST_PLOTTED_METRICS, MOST_TABLE_ROWS, OPEN_TABLE_ROWS = 10, 12, 1000, 16
+MOST_DOTS, MOST_RANKED, MOST_BARS, MOST_EFFECTS = 5000, 12, 8, 4
 SHADES = ("#fafae6", "#eaf5c4", "#cfe9a8", "#a9d992", "#7cc47a")
 
 
 def sections(answer: Answer, words: StudyWords) -> list[Section]:
     compared: Compared = answer.details
     cases = answer.tables["cases"]
-    table: Block = means_table(
-        cases.head(MOST_TABLE_ROWS), list(compared.levels), compared.shown, words
-    )
+    table: Block = _means(cases.head(MOST_TABLE_ROWS), compared, words)
     if len(cases) > OPEN_TABLE_ROWS:
         table = Folded(words("compare.show_cases", count=min(len(cases), MOST_TABLE_ROWS)), [table])
     blocks = {
+        "ranking": list(_ranking(compared, words)),
         "section": in_pairs(_by_panel(compared, words, compared.section_m, _draw_section)),
         "planted": in_pairs(nitrogen.layouts(compared, words)),
         "ways_out": list(nitrogen.ways_out(compared, words)),
@@ -58,10 +77,98 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     return [Section(name, words(f"compare.{name}"), own) for name, own in blocks.items()]
 
 
+def brief(answer: Answer, words: StudyWords) -> Brief:
+    compared: Compared = answer.details
+    cases, ranking = answer.tables["cases"], compared.ranking
+    name = ranking.metric if ranking else compared.shown[0]
+    metric, said = words.metric(name), answer.findings[:MOST_EFFECTS]
+    varied = [compared.headings[f] for f, levels in compared.levels.items() if len(levels) > 1]
+    question = words("brief.what" if varied else "brief.expect", what=words.listed(varied))
+    sure = [words("brief.same_weather")] if varied else []
+    if ranking:
+        question = words("brief.which", metric=metric.within_a_sentence)
+        said = [*winner(compared, words), *unmet(compared, words), *unsown(compared, words)]
+        if len(varied) > 1:
+            told = list(effects(compared, answer.tables["differences"], words, [name]))
+            said += told if len(told) <= MOST_EFFECTS + 2 else []
+        picture = _bars(metric, ranking.names, ranking.table["mean"].tolist(), words)
+        lead = ranking.table.iloc[1]
+        kind = "close" if lead["low"] <= 0 <= lead["high"] else "clear"
+        sure.insert(0, words(f"brief.{kind if lead['low'] == lead['low'] else 'no_interval'}"))
+    elif not varied and (spread := next(_spread(compared, words), None)):
+        picture = spread
+    else:
+        names = [compared.name(case.labels) for case in compared.cases]
+        picture = _bars(metric, names, cases[name].tolist(), words)
+    if (replicates := compared.values[name].shape[1]) > 1:
+        sure.append(words("brief.replicates", count=words.number(replicates)))
+    table = (
+        [_in_brief(cases, compared, words)] if len(varied) == 1 and len(cases) <= MOST_BARS else []
+    )
+    return Brief(question, said, [picture, *table], sure)
+
+
+def _in_brief(cases: pd.DataFrame, compared: Compared, words: StudyWords) -> Table:
+    """The means of the metrics that differ most."""
+
+    def swing(name: str) -> float:
+        return (cases[name].max() - cases[name].min()) / (cases[name].abs().max() or 1)
+
+    differ = [name for name in compared.shown if swing(name) > 0]
+    aim = compared.ranking.metric if compared.ranking else compared.shown[0]
+    most = sorted(set(differ) - {aim}, key=lambda name: (-swing(name), name))[:MOST_EFFECTS]
+    metrics = {name: words.metric(name) for name in compared.shown if name in (aim, *most)}
+    rows = [
+        [compared.name(case.labels), *(m.number(row[name]) for name, m in metrics.items())]
+        for case, row in zip(compared.cases, cases.to_dict("records"), strict=True)
+    ]
+    return Table([words("study.case"), *(metric.heading for metric in metrics.values())], rows)
+
+
+def _bars(metric: Metric, names: list[str], means: list[float], words: StudyWords) -> Bars:
+    bars = [
+        Bar(name, [(abs(mean), colours.GAIN if mean > 0 else colours.LOSS)], metric.number(mean))
+        for name, mean in zip(names, means, strict=True)
+        if mean == mean
+    ]
+    caption = words("compare.first", count=MOST_BARS, of=len(bars)) * (len(bars) > MOST_BARS)
+    return Bars(metric.heading, bars[:MOST_BARS], caption)
+
+
+def _ranking(compared: Compared, words: StudyWords) -> Iterator[Block]:
+    if (ranking := compared.ranking) is None:
+        return
+    metric, rows = words.metric(ranking.metric), ranking.table.head(MOST_RANKED)
+    names = ranking.names[:MOST_RANKED]
+    yield Paragraph(words("compare.ranking_caption"), "small")
+    means = _bars(metric, ranking.names, ranking.table["mean"].tolist(), words)
+    gaps = differences_picture(metric, names[1:], rows.iloc[1:], words)
+    yield Columns([means, gaps._replace(title=words("compare.behind", best=names[0]))])
+
+
+def _means(cases: pd.DataFrame, compared: Compared, words: StudyWords) -> Table:
+    named = (
+        [compared.values_told[factor][level] for factor, level in case.labels.items()]
+        for case in compared.cases[: len(cases)]
+    )
+    headings = [text[:1].upper() + text[1:] for text in compared.headings.values()]
+    return means_table(cases, headings, named, compared.shown, words)
+
+
 def _against(compared: Compared, row: Any, words: StudyWords) -> str:
     levels = {str(level): level for level in compared.levels[row.factor]}
-    level = case_name({row.factor: levels[row.level]})
-    return words("compare.against", one=level, other=row.baseline)
+    level = compared.name({row.factor: levels[row.level]})
+    other = compared.values_told[row.factor][levels[row.baseline]]
+    return words("compare.against", one=level, other=other)
+
+
+def _combinations(compared: Compared, words: StudyWords) -> dict[tuple[str, str], str]:
+    """What the reader is shown for each `factor` and `within` of differences.csv."""
+    told = {(factor, ALL): words("compare.all") for factor in compared.levels}
+    for case, factor in product(compared.cases, compared.levels):
+        rest = {key: level for key, level in case.labels.items() if key != factor}
+        told.setdefault((factor, case_name(rest)), compared.name(rest))
+    return told
 
 
 def overall_differences(
@@ -89,12 +196,13 @@ def _differences(answer: Answer, words: StudyWords) -> Iterator[Block]:
     yield Paragraph(" ".join(caption), "small")
     yield from in_pairs(differences_picture(*p, words) for p in overall_differences(answer, words))
     lines: dict[tuple[str, ...], list[str]] = {}
+    told = _combinations(compared, words)
     row: Any
     for row in table.itertuples():
         metric = words.metric(row.metric)
         text = metric.number(row.difference, signed=True)
         text += f" ({metric.ends(row.low, row.high, signed=True)})" if row.low == row.low else ""
-        within = words("compare.all") if row.within == ALL else row.within
+        within = told[row.factor, row.within]
         lines.setdefault((_against(compared, row, words), *[within] * has_others), []).append(text)
     if len(lines) <= MOST_TABLE_ROWS // 4:
         shown = map(words.metric, compared.shown)
@@ -117,8 +225,10 @@ def _colouring(compared: Compared) -> tuple[str | None, dict[Any, str]]:
     return None, {}
 
 
-def _legend(factor: str | None, palette: dict[Any, str], shape: Any) -> list[Key]:
-    return [Key(case_name({factor or "": level}), c, shape) for level, c in palette.items()]
+def _legend(
+    compared: Compared, factor: str | None, palette: dict[Any, str], shape: Any
+) -> list[Key]:
+    return [Key(compared.name({factor or "": level}), c, shape) for level, c in palette.items()]
 
 
 def _by_panel(
@@ -131,9 +241,11 @@ def _by_panel(
     (factor, palette), panels = _colouring(compared), {}
     for number in values:
         rest = {key: v for key, v in compared.cases[number].labels.items() if key != factor}
-        panels.setdefault(case_name(rest) if rest else "", []).append(number)
+        panels.setdefault(compared.name(rest) if rest else "", []).append(number)
     drawn = {compared.cases[number].labels.get(factor or "") for number in values}
-    legend = _legend(factor, {level: c for level, c in palette.items() if level in drawn}, "line")
+    legend = _legend(
+        compared, factor, {level: c for level, c in palette.items() if level in drawn}, "line"
+    )
     plots = []
     for title, numbers in list(panels.items())[:MOST_PANELS]:
         figure, axes = new_plot(words, "", "", 2.7)
@@ -185,7 +297,9 @@ def _trade_offs(compared: Compared, words: StudyWords) -> Iterator[Picture]:
         return
     gains = np.column_stack([metrics[name].better * means[name] for name in names])
     is_best = unbeaten(gains)
-    front = [case_name(c.labels) for c, best in zip(compared.cases, is_best, strict=True) if best]
+    front = [
+        compared.name(c.labels) for c, best in zip(compared.cases, is_best, strict=True) if best
+    ]
     listed = "; ".join(front[:MOST_PANELS]) + "; …" * (len(front) > MOST_PANELS)
     caption = words("compare.unbeaten", cases=listed) if len(is_best) > 1 else ""
     for up, across in combinations(names, 2):
@@ -197,7 +311,9 @@ def _trade_offs(compared: Compared, words: StudyWords) -> Iterator[Picture]:
         for ring, dots in (("white", ~is_best), (colours.INK, is_best)):  # none may hide a ring
             own = np.array(tints)[dots].tolist()
             axes.scatter(means[across][dots], means[up][dots], 45, own, edgecolors=ring, lw=1.2)
-        yield Picture("", figures.inline(figure), caption, _legend(factor, palette, "dot"))
+        yield Picture(
+            "", figures.inline(figure), caption, _legend(compared, factor, palette, "dot")
+        )
         caption = ""
 
 
@@ -235,14 +351,14 @@ def _surfaces(compared: Compared, words: StudyWords) -> Iterator[Picture]:
         # Classes of equal count show the shape of a flat peak, which equal steps would hide.
         edges = np.nanquantile(panel, np.linspace(0, 1, len(SHADES) + 1)[1:-1])
         classes = colours.Scale(edges.tolist(), SHADES).classes(panel)
-        up, across = (name.rpartition(".")[2] for name in names[-2:])
+        up, across = map(words.setting_and_unit, names[-2:])
         figure, axes = new_plot(words, across, up, 3.3)
         pixels = colours.as_bytes([*SHADES, colours.NO_DATA])[classes]
         axes.imshow(pixels, origin="lower", aspect="auto", interpolation="nearest")
         axes.grid(visible=False)
         for axis, levels in zip((axes.yaxis, axes.xaxis), sides, strict=True):
             places = range(0, len(levels), len(levels) // 9 + 1)
-            axis.set_ticks(places, [figures.exact(levels[place], words) for place in places])
+            axis.set_ticks(places, [words.exact(levels[place]) for place in places])
         keys = [f"< {metric.number(edges[0])}", *(f"≥ {metric.number(edge)}" for edge in edges)]
         legend = [Key(key, colour) for key, colour in zip(keys, SHADES, strict=True)]
         if panel.shape[0] <= 14 and panel.shape[1] <= 9:
@@ -255,5 +371,5 @@ def _surfaces(compared: Compared, words: StudyWords) -> Iterator[Picture]:
             axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, linewidth=1.5))
             caption += f". {words('compare.best_point', value=metric.amount(panel[row, column]))}"
         labels = compared.cases[number * panel.size].labels
-        title = case_name({name: labels[name] for name in names[:-2]}) if names[:-2] else ""
+        title = compared.name({name: labels[name] for name in names[:-2]}) if names[:-2] else ""
         yield Picture(title, figures.inline(figure), caption, legend)

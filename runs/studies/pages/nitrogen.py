@@ -7,7 +7,7 @@ import numpy as np
 from ...report.kit import colours, figures, maps
 from ...report.kit.blocks import Bar, Bars, Key, Picture
 from ..metrics import StudyWords
-from ..questions.comparison import Compared, case_name
+from ..questions.comparison import Compared
 from ..questions.pairing import mean_of
 
 MOST_CASES = 12
@@ -28,7 +28,7 @@ def ways_out(compared: Compared, words: StudyWords) -> Iterator[Bars]:
     for case, amounts in zip(compared.cases, means, strict=True):
         if np.isfinite(amounts).all():
             parts = list(zip(np.maximum(amounts, 0).tolist(), WAYS_OUT.values(), strict=True))
-            bars.append(Bar(case_name(case.labels), parts, metrics[0].number(amounts.sum())))
+            bars.append(Bar(compared.name(case.labels), parts, metrics[0].number(amounts.sum())))
     legend = [Key(m.label, colour) for m, colour in zip(metrics, WAYS_OUT.values(), strict=True)]
     yield Bars(metrics[0].unit, bars, words("compare.ways_out_caption"), legend)
 
@@ -44,7 +44,7 @@ def loss_maps(compared: Compared, words: StudyWords) -> Iterator[Picture]:
     caption = f"{words(f'gas.{compared.map_name}')}, {words('study_unit.nitrogen')}"
     for case, grid in shown.items():
         image = _drawn(scale.classes(grid), scale.colours, compared.cell_size_m[case], words)
-        title = case_name(compared.cases[case].labels)
+        title = compared.name(compared.cases[case].labels)
         yield Picture(title, image, caption, maps.scale_legend(scale, words, ""))
 
 

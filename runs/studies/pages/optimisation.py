@@ -10,7 +10,9 @@ from ...report.kit.blocks import Block, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
 from ..questions.optimisation import Optimised
 from ..questions.question import Answer
-from .pieces import differences_picture, differing, in_pairs, means_table, new_plot
+from .pieces import Brief, differences_picture, differing, in_pairs, means_table, new_plot
+
+MOST_TOLD = 6
 
 
 def sections(answer: Answer, words: StudyWords) -> list[Section]:
@@ -20,11 +22,11 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
 
     differences, heading = answer.tables["differences"], words("study.case")
     cases = answer.tables["cases"]
-    cases = cases.assign(**{heading: [words(f"rival.{name}") for name in cases["case"]]})
-    test: list[Block] = [means_table(cases, [heading], found.shown, words)]
+    names = [words(f"rival.{name}") for name in cases["case"]]
+    test: list[Block] = [means_table(cases, [heading], zip(names), found.shown, words)]
     test.append(Paragraph(words("optimise.differences_caption"), "small"))
     by_metric = {n: pd.DataFrame(differences[differences["metric"] == n]) for n in found.shown}
-    rivals = cases[heading].tolist()[1:]
+    rivals = names[1:]
     test += in_pairs(
         differences_picture(words.metric(name), rivals, by_metric[name], words)
         for name in differing(differences)
@@ -48,11 +50,32 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     ]
 
 
+def brief(answer: Answer, words: StudyWords) -> Brief:
+    found: Optimised = answer.details
+    metric, differences = words.metric(found.aim), answer.tables["differences"]
+    gains = differences.loc[differences["metric"] == found.aim]
+    rivals = [words(f"rival.{name}") for name in gains["baseline"]]
+    picture = next(_maps(found, words), None)
+    said = answer.findings[:MOST_TOLD]
+    if picture is None:
+        picture = differences_picture(metric, rivals, gains, words)
+        picture = picture._replace(caption=words("optimise.differences_caption"))
+    else:
+        said = [words("brief.see_the_map"), *said]
+    question = words(
+        "brief.where" if found.layouts else "brief.best", metric=metric.within_a_sentence
+    )
+    return Brief(question, said, [picture], [words("brief.searched"), words("brief.interval")])
+
+
 def _values(found: Optimised, words: StudyWords) -> Table:
     def text(value: float | None) -> str:
-        return words.number(None) if value is None else figures.exact(float(f"{value:.4g}"), words)
+        return words.number(None) if value is None else words.exact(float(f"{value:.4g}"))
 
-    rows = [[one.key, *map(text, (one.low, one.high, old, new))] for one, old, new in found.chosen]
+    rows = [
+        [words.setting_and_unit(one.key), *map(text, (one.low, one.high, old, new))]
+        for one, old, new in found.chosen
+    ]
     headings = [words(f"study.{name}") for name in ("key", "low", "high")]
     return Table([*headings, words("rival.unchanged"), words("rival.best")], rows)
 

@@ -9,9 +9,10 @@ import pandas as pd
 from ...report.kit import colours, figures, maps
 from ...report.kit.blocks import Block, Folded, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
-from ..questions.outlook import Season
+from ..questions.outlook import MOST_FIELDS_TOLD, PERCENTILES, Season
 from ..questions.question import Answer
-from .pieces import in_pairs, rows_plot
+from .gis import best_options
+from .pieces import Brief, in_pairs, rows_plot
 
 MOST_FIELDS_DRAWN = 8
 
@@ -22,9 +23,12 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     for number, (field, own) in enumerate(outlook.groupby("field", sort=False)):
         table = _table(own, season, words)
         if number < MOST_FIELDS_DRAWN:
-            fields += [table._replace(title=str(field)), *in_pairs(_ranges(own, season, words))]
+            fields += [
+                table._replace(title=words.own(str(field))),
+                *in_pairs(_ranges(own, season, words)),
+            ]
         else:
-            fields.append(Folded(str(field), [table]))
+            fields.append(Folded(words.own(str(field)), [table]))
     intro: list[Block] = [Paragraph(words("outlook.caption"), "small")]
     return [
         Section("maps", words("outlook.maps"), in_pairs(_maps(outlook, season, words))),
@@ -32,11 +36,65 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     ]
 
 
+def brief(answer: Answer, words: StudyWords) -> Brief:
+    season: Season = answer.details
+    outlook, best = answer.tables["outlook"], best_options(answer.tables["outlook"])
+    counts = best["option"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    parts = (
+        words.count("brief.on_fields", count, option=words.named("option", str(option)))
+        for option, count in counts.items()
+    )
+    # Warnings come before what is said of each field, which the table has.
+    told = min(len(best), MOST_FIELDS_TOLD) + (len(best) > MOST_FIELDS_TOLD)
+    said = [*answer.findings[:-told], words("brief.pays", options=words.listed(parts))]
+    rows = [
+        [
+            words.own(row["field"]),
+            words.named("option", row["option"]),
+            words.number(row["profit_per_ha_mean"]),
+            words(
+                "study.to",
+                low=words.number(row["profit_per_ha_p10"]),
+                high=words.number(row["profit_per_ha_p90"]),
+            ),
+            words.percent(row["mean_lost_fraction"]),
+            words.percent(row["chance_of_money_loss"]),
+        ]
+        for row in best.head(MOST_FIELDS_TOLD).to_dict("records")
+    ]
+    keys = ("fields.field", "outlook.option", "outlook.profit", "brief.most_years")
+    keys += ("outlook.area_lost", "outlook.money_loss")
+    headings = [words(key, currency=words.currency) for key in keys]
+    caption = words("brief.more_fields") * (len(best) > MOST_FIELDS_TOLD)
+    if len(counts) > 1:
+        *_, picture = _maps(outlook, season, words)
+    else:  # a map would be of one colour
+        picture = next(_ranges(_all_fields(answer.tables["years"], season), season, words))
+        picture = picture._replace(
+            title=words("brief.all_fields"), caption=words("brief.ranges_of_years")
+        )
+    blocks = [Table(headings, rows, "", caption, text_columns=2), picture]
+    sure = [words("brief.years", count=words.number(outlook["years"].max()))]
+    return Brief(words("brief.sow", date=words.date(season.site.start)), said, blocks, sure)
+
+
+def _all_fields(years: pd.DataFrame, season: Season) -> pd.DataFrame:
+    """Each option's range of profit, as a mean over the advised land."""
+    tenure, rows = season.site.tenure, years.drop_duplicates(["field", "option", "year"])
+    cells = dict(zip(tenure.field_names, np.bincount(tenure.field_of_cell + 1)[1:], strict=True))
+    area = rows["field"].map(cells)
+    sums = rows.assign(area=area, profit=area * rows["profit_per_ha"])
+    sums = sums.groupby(["option", "year"], sort=False)[["profit", "area"]].sum()
+    options = (sums["profit"] / sums["area"]).groupby(level="option", sort=False)
+    ends = {f"profit_per_ha_p{rank}": options.quantile(rank / 100) for rank in PERCENTILES}
+    return pd.DataFrame(ends).reset_index().assign(last_depth_m_p50=np.nan)
+
+
 def _maps(outlook: pd.DataFrame, season: Season, words: StudyWords) -> Iterator[Picture]:
     site, options = season.site, list(season.options)
     if site.terrain.cells == 1:
         return
-    ranked = outlook.sort_values("profit_per_ha_mean", kind="stable")
+    ranked = best_options(outlook)
     best = dict(zip(ranked["field"], map(options.index, ranked["option"]), strict=True))
     by_field = np.array([*(best.get(name, -1) for name in site.tenure.field_names), -1])
     tints = [colours.series_colour(number) for number in range(len(options))]
@@ -55,7 +113,7 @@ def _maps(outlook: pd.DataFrame, season: Season, words: StudyWords) -> Iterator[
         for number, name in enumerate(site.tenure.field_names if len(by_field) <= 21 else []):
             row, column = np.argwhere(owners == number).mean(axis=0) + 0.5
             box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1.5}
-            text = figures.plain(name, 16)
+            text = figures.plain(words.own(name), 16)
             axes.text(column, row, text, ha="center", va="center", fontsize=8, bbox=box)
         yield Picture(title, figures.inline(figure), "", legend)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from textwrap import fill
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,15 @@ from ...report.kit.blocks import Block, Columns, Picture, Table
 from ..metrics import Metric, StudyWords
 
 MOST_ROWS = 30
+
+
+class Brief(NamedTuple):
+    """A kind of study's own part of the handout."""
+
+    question: str
+    answer: Sequence[str]
+    blocks: Sequence[Block]
+    sure: Sequence[str]
 
 
 def in_pairs(blocks: Iterable[Block]) -> list[Block]:
@@ -34,9 +44,9 @@ def rows_plot(words: StudyWords, labels: Sequence[str], unit: str) -> tuple[Figu
 
 def label_rows(axes: Axes, labels: Sequence[str], letters: int = 30) -> float:
     """Returns the height that the plot needs, in inches."""
-    texts = [fill(figures.plain(label, 60).replace(".", ". "), letters) for label in labels]
+    texts = [fill(figures.plain(label, 90), letters) for label in labels]
     lines = max(text.count("\n") + 1 for text in texts)
-    axes.set_yticks(range(len(labels)), [text.replace(". ", ".") for text in texts])
+    axes.set_yticks(range(len(labels)), texts)
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x", color=colours.RULE, linewidth=0.7)
@@ -70,10 +80,14 @@ def draw_differences(axes: Axes, metric: Metric, rows: pd.DataFrame) -> None:
 
 
 def means_table(
-    cases: pd.DataFrame, labels: Sequence[str], shown: Sequence[str], words: StudyWords
+    cases: pd.DataFrame,
+    labels: Sequence[str],
+    named: Iterable[Sequence[str]],
+    shown: Sequence[str],
+    words: StudyWords,
 ) -> Table:
-    """The mean of each metric in each case, with half its interval."""
-    rows = [[str(label) for label in row] for row in cases[list(labels)].astype(object).to_numpy()]
+    """The mean of each metric in each case, with half its interval. `named` start the rows."""
+    rows = [list(names) for names in named]
     for name in shown:
         metric = words.metric(name)
         for row, mean, high in zip(rows, cases[name], cases[f"{name}_high"], strict=True):

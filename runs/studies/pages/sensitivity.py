@@ -9,8 +9,9 @@ from ...report.kit import colours, figures
 from ...report.kit.blocks import Block, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
 from ..questions.question import Answer
-from .pieces import MOST_ROWS, in_pairs, new_plot, rows_plot
+from .pieces import MOST_ROWS, Brief, in_pairs, new_plot, rows_plot
 
+MOST_TOLD = 4
 # The indices drawn for each method, with their colours.
 _BARS = {
     "morris": {"mu_star": colours.WATER, "sigma": colours.RAIN},
@@ -29,14 +30,29 @@ def sections(answer: Answer, words: StudyWords) -> list[Section]:
     if (table := answer.tables.get("correlations")) is not None:
         through_time = in_pairs(_through_time(table, words))
     rows = [
-        [r.key, *(figures.exact(end, words) for end in (r.low, r.high))] for r in answer.details
+        [words.setting_and_unit(r.key), r.key, *(words.exact(end) for end in (r.low, r.high))]
+        for r in answer.details
     ]
-    ranges = Table([words(f"study.{name}") for name in ("key", "low", "high")], rows)
+    ranges = Table(
+        [words(f"study.{name}") for name in ("key", "written", "low", "high")], rows, text_columns=2
+    )
     return [
         Section("ranking", words("sensitivity.ranking"), ranking),
         Section("time", words("sensitivity.through_time"), through_time),
         Section("ranges", words("sensitivity.ranges"), [ranges]),
     ]
+
+
+def brief(answer: Answer, words: StudyWords) -> Brief:
+    blocks = []
+    if (table := answer.tables.get("indices")) is not None:
+        name = table["metric"].iloc[0]
+        picture = _ranking(
+            answer.kind, name, table.loc[table["metric"] == name].head(MOST_TOLD * 2), words
+        )
+        blocks.append(picture._replace(caption=words("brief.longer")))
+    sure = [words("brief.ranges"), words("brief.lines")]
+    return Brief(words("brief.matters"), answer.findings[:MOST_TOLD], blocks, sure)
 
 
 def _ranking(method: str, name: str, ranked: pd.DataFrame, words: StudyWords) -> Picture:
@@ -46,7 +62,7 @@ def _ranking(method: str, name: str, ranked: pd.DataFrame, words: StudyWords) ->
         "sobol": (words("sensitivity.variance_axis"), 100.0),
         "screening": ("r", 1.0),
     }[method]
-    figure, axes = rows_plot(words, ranked["key"].tolist(), unit)
+    figure, axes = rows_plot(words, [words.setting(key) for key in ranked["key"]], unit)
     height = 0.7 / len(bars)
     for number, (index, colour) in enumerate(bars.items()):
         places = np.arange(len(ranked)) + height * (number - (len(bars) - 1) / 2)
@@ -73,4 +89,5 @@ def _through_time(table: pd.DataFrame, words: StudyWords) -> Iterator[Picture]:
         figures.date_axis(axes, own["date"].iloc[0], own["date"].iloc[-1], words, 6)
         axes.axhline(0, color=colours.INK, linewidth=0.9)
         axes.set_ylim(-1.05, 1.05)
-        yield Picture(words(f"output.{output}"), figures.inline(figure), "", legend)
+        shown = [key._replace(label=words.setting(key.label)) for key in legend]
+        yield Picture(words(f"output.{output}"), figures.inline(figure), "", shown)

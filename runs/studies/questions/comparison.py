@@ -13,18 +13,19 @@ import pandas as pd
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
+from ...language import labels as setting_labels
 from ...report.kit.words import Words
 from .. import metrics
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
 from ..loading import Study
-from .pairing import Paired, mean_of
+from . import findings
+from .findings import ALL, Ranking
+from .pairing import Paired
 from .question import Answer, check_size, weather_follows_seed
 
-ALL = "all"
 RESERVED = ("run", "replicate", "seed", "status", "error", "runs", "row", "column", "distance_m")
 MOST_LEVELS_TOLD = 6
-UNSOWN, MUCH_UNSOWN = "unsown_fraction", 0.25
 # Beyond this many cases, no depths are kept for each, as none could be drawn.
 MOST_CASES_DRAWN = 96
 
@@ -37,6 +38,13 @@ class Compared:
     cases: list[Case]
     shown: list[str]
     values: dict[str, np.ndarray]
+    # For the reader, by factor: its own name, each level alone, and each level in a case's name.
+    headings: dict[str, str]
+    values_told: dict[str, dict[Any, str]]
+    levels_told: dict[str, dict[Any, str]]
+    titled: set[str]  # the factors whose levels need its name
+    choices: set[str]  # those that farmers decide
+    ranking: Ranking | None = None
     depth_classes: dict[int, dict[int, float]] = field(default_factory=dict)
     yearly_depth_m: dict[int, np.ndarray] = field(default_factory=dict)
     section_m: dict[int, np.ndarray] = field(default_factory=dict)
@@ -47,9 +55,17 @@ class Compared:
     planted: dict[str, np.ndarray] = field(default_factory=dict)
     cropland: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
 
+    @property
+    def grid(self) -> np.ndarray:
+        """The cases' numbers, with an axis for each factor."""
+        return np.arange(len(self.cases)).reshape([len(v) for v in self.levels.values()])
+
+    def name(self, labels: Mapping[str, Any]) -> str:
+        return ", ".join(self.levels_told[factor][level] for factor, level in labels.items()) or "–"
+
 
 def case_name(labels: dict[str, Any]) -> str:
-    """Numbers are told apart by the last part of their key, and names speak for themselves."""
+    """For files and errors. Numbers are told apart by the last part of their key."""
     parts = (
         label if isinstance(label, str) else f"{key.rpartition('.')[2]} {label}"
         for key, label in labels.items()
@@ -92,11 +108,17 @@ class Comparison:
             for levels in product(*located)
         ]
         self._weather_varies = False
+        self._choices = {
+            name
+            for name, levels in factors.items()
+            if any(key.startswith("farmers") for _, changes in levels for key in changes)
+        }
 
     def scenarios(self) -> Iterator[Scenario]:
         faults, variants = [], self._study.settings.variants
         failures: Counter[tuple[str, Any]] = Counter()
-        for case in self._cases:
+        unset: dict[int, str] = {}
+        for number, case in enumerate(self._cases):
             try:
                 scenario = self.scenario.changed(case.changes)
             except InputError as error:
@@ -113,7 +135,13 @@ class Comparison:
                     raise InputError(f"{error} (In the case: {case_name(case.labels)}.)") from None
             else:
                 self._weather_varies |= weather_follows_seed(scenario)
+                if "model" not in scenario.nitrogen.model_fields_set:
+                    unset[number] = scenario.nitrogen.model
                 yield scenario
+        # A rule for fertiliser turns nitrogen on. With it off, the other cases would lack none.
+        model = max(unset.values(), key=("off", "mineral", "pools").index, default="off")
+        for number in (number for number in unset if unset[number] != model):
+            self._cases[number].changes["nitrogen.model"] = model
 
     def batch(self) -> Batch:
         settings = self._study.settings
@@ -132,13 +160,16 @@ class Comparison:
         runner.run(batch)
         paired = Paired(runner, batch)
         warnings: list[str] = []
-        shown = metrics.shown(settings.metrics, list(paired.values), warnings)
+        asked = settings.metrics or metrics.usual_to_compare(paired.values)
+        shown, words = metrics.shown(asked, list(paired.values), warnings), self._study.words
         paired.load(shown)
-        compared = Compared(self._levels, self._cases, shown, paired.values, map_name=settings.map)
+        compared = self._compared(shown, paired.values)
         _gather_depths(compared, runner, batch)
         tables = {"cases": self._case_table(paired, shown)}
         if len(self._cases) > 1:
-            tables["differences"] = pd.DataFrame(self._differences(paired, shown))
+            tables["differences"] = pd.DataFrame(self._differences(paired, compared))
+        if ranking := findings.rank(compared, paired, words):
+            compared.ranking, tables["ranking"] = ranking, ranking.table
         if compared.section_m:
             tables["section"] = _section_table(compared)
         if compared.map:
@@ -148,10 +179,30 @@ class Comparison:
                 "Every replicate has the same recorded weather. To vary it, set "
                 'weather.resample_years = "all" or weather.generator = "fitted".'
             )
-        method = self._study.words.skipped(settings.skip_years) + paired.method(self._study.words)
-        findings = [*_along_section(compared, self._study.words), *self._findings(tables, shown)]
-        findings += self._unsown(paired.values)
-        return Answer("comparison", findings, method, tables, compared, warnings)
+        method = words.skipped(settings.skip_years) + paired.method(words)
+        said = list(self._findings(compared, tables))
+        return Answer("comparison", said, method, tables, compared, warnings)
+
+    def _compared(self, shown: list[str], values: dict[str, np.ndarray]) -> Compared:
+        settings, words = self._study.settings, self._study.words
+        headings, alone, in_full = {}, {}, {}
+        # Two groups may each have a variant called "none".
+        titled = set(self._levels) - set(settings.variants if len(settings.variants) < 2 else ())
+        for factor, levels in self._levels.items():
+            if given := settings.factors.get(factor):
+                headings[factor], pairs = (
+                    words.setting(factor),
+                    list(zip(levels, given, strict=True)),
+                )
+                alone[factor] = {k: setting_labels.value(factor, v, words) for k, v in pairs}
+                in_full[factor] = {level: words.stated(factor, value) for level, value in pairs}
+                continue
+            headings[factor] = words.own(words.named("group", factor))
+            alone[factor] = {level: words.own(level) for level in levels}
+            prefix = f"{headings[factor]}: " * (factor in titled)
+            in_full[factor] = {level: prefix + name for level, name in alone[factor].items()}
+        told = (headings, alone, in_full, titled, self._choices)
+        return Compared(self._levels, self._cases, shown, values, *told, map_name=settings.map)
 
     def _case_table(self, paired: Paired, shown: list[str]) -> pd.DataFrame:
         rows = []
@@ -163,9 +214,9 @@ class Comparison:
                 row |= {name: mean, f"{name}_low": low, f"{name}_high": high}
         return pd.DataFrame(rows)
 
-    def _differences(self, paired: Paired, shown: list[str]) -> Iterator[dict[str, Any]]:
+    def _differences(self, paired: Paired, compared: Compared) -> Iterator[dict[str, Any]]:
         """Each level against its factor's first: over all other factors, and within each."""
-        grid = np.arange(len(self._cases)).reshape([len(v) for v in self._levels.values()])
+        grid, shown = compared.grid, compared.shown
         for axis, (factor, labels) in enumerate(self._levels.items()):
             first, *others = np.moveaxis(grid, axis, 0).reshape(len(labels), -1)
             parts: dict[int, str] = {}
@@ -187,77 +238,41 @@ class Comparison:
                         "pairs": pairs,
                     }
 
-    def _findings(self, tables: dict[str, pd.DataFrame], shown: list[str]) -> Iterator[str]:
+    def _findings(self, compared: Compared, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         words, cases = self._study.words, tables["cases"]
-        if len(cases) > 1 and len(ran := np.flatnonzero(cases["runs"])) == 1:
-            yield words("compare.alone", case=case_name(self._cases[ran[0]].labels))
+        yield from findings.winner(compared, words)
+        yield from findings.unmet(compared, words)
+        yield from _along_section(compared, words)
+        if len(cases) == 1:
+            for name in compared.shown:
+                metric, row = words.metric(name), cases.iloc[0]
+                interval = metric.interval(row[f"{name}_low"], row[f"{name}_high"])
+                yield f"{metric.label}: {metric.amount(row[name])}{interval}."
             return
-        if len(cases) == 2:
-            yield from self._of_two(tables, shown)
+        if len(ran := np.flatnonzero(cases["runs"])) == 1:
+            yield words("compare.alone", case=compared.name(self._cases[ran[0]].labels))
             return
-        for name in shown if len(cases) == 1 else shown[:3]:
-            metric, values = words.metric(name), cases[name].to_numpy()
-            low, high = int(np.nanargmin(values)), int(np.nanargmax(values))
-            least, most = metric.amount(values[low]), metric.amount(values[high])
-            if len(cases) == 1:
-                ends = (cases[f"{name}_{end}"].iloc[0] for end in ("low", "high"))
-                yield f"{metric.label}: {least}{metric.interval(*ends)}."
-            elif least == most:
-                yield words("compare.same", metric=metric.label, value=least)
-            else:
-                worst, best = (case_name(self._cases[n].labels) for n in (low, high))
-                span = {"least": f"{least} ({worst})", "most": f"{most} ({best})"}
-                yield words("compare.span", metric=metric.label, **span)
-        factor = next((f for f, labels in self._levels.items() if len(labels) > 1), None)
-        if factor and len(self._levels[factor]) <= MOST_LEVELS_TOLD:
-            yield from self._contrasts(tables["differences"], factor, shown[0])
-            if factor in self._study.settings.variants and len(self._study.settings.factors) > 1:
-                yield from self._peaks(cases, factor, shown[0])
-
-    def _of_two(self, tables: dict[str, pd.DataFrame], shown: list[str]) -> Iterator[str]:
-        words = self._study.words
-        factor = next(name for name, labels in self._levels.items() if len(labels) > 1)
-        for name in shown:
-            metric, (first, second) = words.metric(name), tables["cases"][name]
-            if first == second:
-                yield words("compare.same", metric=metric.label, value=metric.amount(first))
-                continue
-            means = words("compare.means", one=metric.number(second), other=metric.amount(first))
-            for contrast in self._contrasts(tables["differences"], factor, name):
-                yield f"{contrast} {means}"
-
-    def _unsown(self, values: dict[str, np.ndarray]) -> Iterator[str]:
-        """A rule that seldom sows loses few crops, and that alone would read as success."""
-        shares = np.nan_to_num(mean_of(values.get(UNSOWN, np.zeros((1, 1))), 1))
-        if np.ptp(shares) > MUCH_UNSOWN:
-            words, most = self._study.words, int(shares.argmax())
-            case = case_name(self._cases[most].labels)
-            yield words("compare.unsown", share=words.percent(shares[most]), case=case)
-
-    def _peaks(self, cases: pd.DataFrame, factor: str, name: str) -> Iterator[str]:
-        metric = self._study.words.metric(name)
-        for label in self._levels[factor] if metric.better else []:
-            own = np.where(cases[factor] == label, metric.better * cases[name], np.nan)
-            if np.isfinite(own).any():
-                best = int(np.nanargmax(own))
-                rest = {key: v for key, v in self._cases[best].labels.items() if key != factor}
-                figures = {"case": case_name(rest), "value": metric.amount(cases[name].iloc[best])}
-                yield self._study.words("compare.peak", metric=metric.label, level=label, **figures)
-
-    def _contrasts(self, differences: pd.DataFrame, factor: str, name: str) -> Iterator[str]:
-        words, (first, *others) = self._study.words, self._levels[factor]
-        rows = differences[(differences["factor"] == factor) & (differences["metric"] == name)]
-        for label in others:
-            own = rows.loc[rows["level"] == str(label), ["difference", "low", "high"]].to_numpy()
-            if math.isnan(mean := own[0, 0]):
-                continue
-            one, other = (case_name({factor: level}) for level in (label, first))
-            text = words.metric(name).contrast(one, other, *own[0])
-            if opposite := int((own[1:, 0] * mean < 0).sum()):
-                text += " " + words("compare.reversed", count=opposite, of=len(own) - 1)
-            yield text
-        if len(self._cases) > len(self._levels[factor]):
+        yield from findings.effects(compared, tables["differences"], words, compared.shown)
+        varied = [name for name, labels in self._levels.items() if len(labels) > 1]
+        if len(varied) > 1:
             yield words("compare.averaged")
+        if varied[0] in self._study.settings.variants and len(self._study.settings.factors) > 1:
+            yield from _peaks(compared, cases, varied[0], words)
+        yield from findings.unsown(compared, words)
+
+
+def _peaks(
+    compared: Compared, cases: pd.DataFrame, factor: str, words: metrics.StudyWords
+) -> Iterator[str]:
+    metric, values = words.metric(compared.shown[0]), cases[compared.shown[0]].to_numpy()
+    for label in compared.levels[factor][:MOST_LEVELS_TOLD] if metric.better else []:
+        own = np.where(cases[factor] == label, metric.better * values, np.nan)
+        if np.isfinite(own).any():
+            best = int(np.nanargmax(own))
+            rest = {key: v for key, v in compared.cases[best].labels.items() if key != factor}
+            figures = {"case": compared.name(rest), "value": metric.amount(values[best])}
+            level = compared.name({factor: label})
+            yield words("compare.peak", metric=metric.label, level=level, **figures)
 
 
 def _gather_depths(compared: Compared, runner: Runner, batch: Batch) -> None:
@@ -279,7 +294,7 @@ def _along_section(compared: Compared, words: Words) -> Iterator[str]:
     for case, depths in list(compared.section_m.items())[:MOST_LEVELS_TOLD]:
         least, most = (words.number(end(depths), 2) for end in (np.fmin.reduce, np.fmax.reduce))
         span = least if least == most else words("study.to", low=least, high=most)
-        yield words("compare.along", case=case_name(compared.cases[case].labels), span=span)
+        yield words("compare.along", case=compared.name(compared.cases[case].labels), span=span)
 
 
 def _map_table(compared: Compared) -> pd.DataFrame:

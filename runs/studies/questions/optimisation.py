@@ -153,11 +153,11 @@ class Optimisation:
         if not is_within:
             yield words("optimise.none_within")
         if details.chosen:
-            values = [f"{one.key} = {value:.4g}" for one, _, value in details.chosen]
+            values = [words.stated(one.key, float(f"{x:.4g}")) for one, _, x in details.chosen]
             yield words("optimise.chosen", values=words.listed(values))
         for one, _, value in details.chosen:
             if min(value - one.low, one.high - value) < 0.02 * (one.high - one.low):
-                yield words("optimise.at_end", key=one.key)
+                yield words("optimise.at_end", key=words.quoted_setting(one.key))
         yield words("optimise.tested", metric=metric.label, value=metric.amount(winner[self._aim]))
         for row in differences.loc[differences["metric"] == self._aim].to_dict("records"):
             mean, low, high = row["difference"], row["low"], row["high"]

@@ -1,39 +1,17 @@
 """Differences between cases that had the same weather, and how sure they are."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.special import stdtrit
 
 from ...report.kit.words import Words
+from ...results.intervals import LEAST_BLOCKS, Estimate, estimate
 from ..execution.runner import Batch, Runner
 from ..execution.tasks import BLOCK_YEARS
-
-LEAST_BLOCKS = 3
-
-
-class Estimate(NamedTuple):
-    """A mean with its 95 % interval, which is NaN if too few pairs stand behind it."""
-
-    mean: float
-    low: float
-    high: float
-    pairs: int
 
 
 def mean_of(values: np.ndarray, axis: int | None = None) -> np.ndarray:
     """The mean of what is not NaN, or NaN, with no warning."""
     with np.errstate(invalid="ignore"):
         return np.nansum(values, axis) / np.sum(~np.isnan(values), axis)
-
-
-def estimate(mean: float, units: np.ndarray, least: int = 2) -> Estimate:
-    """Student's interval, from the spread of independent units."""
-    units = units[~np.isnan(units)]
-    if units.size < least:
-        return Estimate(mean, np.nan, np.nan, units.size)
-    half = float(stdtrit(units.size - 1, 0.975) * units.std(ddof=1) / np.sqrt(units.size))
-    return Estimate(mean, mean - half, mean + half, units.size)
 
 
 class Paired:

@@ -11,6 +11,7 @@ from ....inputs.scenario import Scenario
 from ....landscape.site import read_site
 from ..execution.runner import Runner
 from ..loading import Study
+from ..metrics import StudyWords
 from ..settings import Changes, PlantingSettings
 from .comparison import Comparison
 from .placement import with_every_farmer
@@ -60,8 +61,12 @@ class Planting:
         settings = study.settings.model_copy(
             update={"variants": variants, "map": self._settings.by}
         )
-        names = {name: study.words(f"planting.{name}") for name in ("unchanged", *CASES)}
-        comparison = Comparison(replace(study, settings=settings), names)
+        # The tables keep the scenario's own language, whatever the system's is.
+        stored = StudyWords(study.scenario.output.language, "")
+        names = {name: stored(f"planting.{name}") for name in ("unchanged", *CASES)}
+        study = replace(study, settings=settings)
+        study.words.own_words |= {text: study.words(f"planting.{n}") for n, text in names.items()}
+        comparison = Comparison(study, names)
         list(comparison.scenarios())
         return comparison
 
@@ -92,7 +97,7 @@ class Planting:
             "high": words.amount(loss[layouts[True]].mean()),
             "low": words.amount(loss[layouts[False]].mean()),
         }
-        answer.findings.insert(0, words("planting.found", **figures))
+        answer.findings.insert(1, words("planting.found", **figures))
         answer.method = f"{words('planting.method')} {answer.method}"
         rows = [(end, *cell) for end, land in answer.details.planted.items() for cell in _of(land)]
         answer.tables["planted"] = pd.DataFrame(rows, columns=["land", "row", "column"])

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from ....inputs.errors import InputError
+from ....inputs.errors import InputError, install_advice
 from ....inputs.scenario import Scenario
 from ..execution.runner import Runner
 from ..settings import MOST_RUNS
@@ -39,7 +39,7 @@ class Question(Protocol):
 
 def require(module: str, extra: str, what: str) -> None:
     if find_spec(module) is None:
-        raise InputError(f'{what} needs {module}. Install it with: pip install "phreatic[{extra}]"')
+        raise InputError(f"{what} needs {module}. {install_advice(extra)}")
 
 
 def check_size(runs: int, name: str) -> None:

@@ -90,7 +90,7 @@ class Sensitivity:
                 "sobol": words("sensitivity.of_variance", share=words.percent(size)),
                 "screening": f"r = {words.number(size, 2)}",
             }
-            return f"{ranked['key'].iloc[place]} ({figure[self._method]})"
+            return f"{words.quoted_setting(ranked['key'].iloc[place])} ({figure[self._method]})"
 
         if len(sizes) > 1 and sizes[0] - sizes[1] < np.hypot(errors[0], errors[1]):
             return words("sensitivity.tie", metric=metric.label, first=told(0), second=told(1))

@@ -89,9 +89,9 @@ def test_two_cases_get_every_difference_a_figure_and_a_citation(write, tmp_path)
     results = study(write(TWO), out := tmp_path / "out")
     findings = results.summary["findings"]
     profit = results.runs.query("variant == 'sown'")["profit_per_ha_year"].mean()
-    assert findings[0].startswith(f"Profit, bare against sown: −{profit:,.0f} USD")
-    assert findings[0].endswith(f"The means are 0 and {profit:,.0f}\u00a0USD/ha a year.")
-    assert any(text.startswith("Water table depth, bare against sown: −") for text in findings)
+    assert findings[0].startswith(f"“sown” is best for profit, with {profit:,.0f}\u00a0USD")
+    assert findings[1].startswith(f"With “bare” in place of “sown”: profit {profit:,.0f}\u00a0USD")
+    assert "m shallower" in findings[1]
     assert findings[-1].startswith("Up to 100\u00a0% of the land is left unsown (bare).")
 
     assert b"/Type3" not in (out / "differences.pdf").read_bytes()
@@ -100,7 +100,7 @@ def test_two_cases_get_every_difference_a_figure_and_a_citation(write, tmp_path)
     cited = yaml.safe_load((Path(__file__).parents[3] / "CITATION.cff").read_bytes())
     assert f"{cited['authors'][0]['name']}. {cited['title']}. Version {cited['version']}." in page
     assert "The seeds were 1 to 3." in page
-    assert "farmers.0.sowing.sequence" in page
+    assert "rotation: fallow" in page
     assert "other factors" not in page
 
     study(write(TWO), out, report=False, overwrite=True)
