@@ -165,7 +165,7 @@ def _advance_with_checkpoints(
             return
         simulation.recorder.flush()
         state = _state_of(simulation)
-        facts = {"run_id": built.identity, "request_id": built.request_id}
+        facts: dict[str, Any] = {"run_id": built.identity, "request_id": built.request_id}
         facts |= {"lengths": store.sync(), "program_version": program_version()}
         facts |= {"warnings": site.warnings, "notes": site.notes, "checksums": store.checksums}
         facts["totals"] = simulation.recorder.budgets.last_totals

@@ -4,10 +4,9 @@ Farms are ranked only on like land. Elsewhere a strategy would get the credit fo
 """
 
 from collections.abc import Iterator
+from datetime import date
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from ...inputs.crops import Crops
 from ..language.translation import example_words
@@ -109,7 +108,7 @@ class Farms:
         if not any(season.crops for season in self._scenario.seasons):
             return {}
         years = Crops(self._scenario.crops, None).years
-        days = (np.datetime64(self._summary[end], "D").item() for end in ("start", "end"))
+        days = (date.fromisoformat(self._summary[end]) for end in ("start", "end"))
         first, last = map(years.season_of, days)
         seasons = [season for season in self._scenario.seasons if first <= season.year <= last]
         counts: dict[str, list[int]] = {}

@@ -238,7 +238,7 @@ def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any
         add(rows, **{f"{name}_year": figures.per_ha(rows, name) for name in _INPUTS})
     if not seasons:
         return farmers
-    values = dict.fromkeys(("lost_fraction", "mean_relative_yield"), np.nan * areas)
+    values = {"lost_fraction": np.nan * areas, "mean_relative_yield": np.nan * areas}
     for name, ratio in sums.items():
         values[name] = ratio.each() * (len(seasons) / years if name.endswith("_year") else 1)
     return [farmer | {k: v[n] for k, v in values.items()} for n, farmer in enumerate(farmers)]

@@ -14,6 +14,7 @@ from phreatic.landscape.parts.climate import Climate
 from phreatic.landscape.parts.part import Layer
 from phreatic.runs import InputError, load_results, open_scenario, run
 from phreatic.runs.results import folder as folders
+from phreatic.runs.results.ownership import files_under
 from phreatic.runs.results.state_file import State, read_state, write_state
 
 
@@ -45,7 +46,7 @@ def busy(tmp_path, weather_file):
 
 
 def files(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {name: path.read_bytes() for name, path in files_under(folder).items()}
 
 
 def stop_at(day, error=KeyboardInterrupt):
@@ -188,7 +189,11 @@ def test_overwrite_is_needed_touches_only_our_files_and_waits_for_success(busy, 
         run(scenario(), out, overwrite=True, progress=stop_at(100))
     assert (out / "daily.csv").read_bytes() == before["daily.csv"]
     run(scenario(), out, overwrite=True, report=False)
-    assert set(before) - set(files(out)) == {"exchange.csv"}
+    assert set(before) - set(files(out)) == {
+        "exchange.csv",
+        "maps/yield_tall_wheatgrass.tif",
+        "maps/yield_tall_wheatgrass.qml",
+    }
     assert files(out)["notes.txt"] == b"mine"
 
 

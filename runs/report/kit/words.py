@@ -95,7 +95,8 @@ class Words:
         return f"{self.number(100 * share, int(is_near_an_end))}\u00a0%"
 
     def date(self, day: Any) -> str:
-        return dates.format_date(np.datetime64(day, "D").item(), "long", self._locale)
+        day = np.datetime64(day, "D").item()
+        return dates.format_date(day, "long", self._locale)
 
     def short_month(self, month: int) -> str:
         return dates.get_month_names("wide", locale=self._locale)[month][:3]

@@ -112,7 +112,9 @@ def _in_brief(cases: pd.DataFrame, compared: Compared, words: StudyWords) -> Tab
     """The means of the metrics that differ most."""
 
     def swing(name: str) -> float:
-        return (cases[name].max() - cases[name].min()) / (cases[name].abs().max() or 1)
+        means = cases[name].to_numpy(float)
+        low, high = np.fmin.reduce(means), np.fmax.reduce(means)
+        return (high - low) / (max(-low, high) or 1)
 
     differ = [name for name in compared.shown if swing(name) > 0]
     aim = compared.ranking.metric if compared.ranking else compared.shown[0]

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ def gis_files(answer: Answer) -> dict[str, bytes]:
     """By their names."""
     season: Season = answer.details
     site, years, keys = season.site, answer.tables["years"], ["field", "option", "crop"]
-    means = years.reindex(columns=keys + _OF_YEARS).groupby(keys, as_index=False).mean()
+    means: Any = years.reindex(columns=keys + _OF_YEARS).groupby(keys, as_index=False).mean()
     options = (
         answer.tables["outlook"].drop(columns=_OF_YEARS, errors="ignore").merge(means, on=keys)
     )
@@ -56,7 +57,7 @@ def _maps(season: Season, options: pd.DataFrame) -> Iterator[tuple[str, Map]]:
     tenure, money = site.tenure, f"{site.scenario.prices.currency}/ha"
 
     def on_cells(rows: pd.DataFrame, column: str) -> np.ndarray:
-        by_field = rows.groupby("field")[column].max().reindex(tenure.field_names)
+        by_field = pd.Series(rows.groupby("field")[column].max()).reindex(tenure.field_names)
         return np.append(by_field.to_numpy(float), np.nan)[tenure.field_of_cell]
 
     heights = round_scale(site.elevation_m, colours.EARTH)

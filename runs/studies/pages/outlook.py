@@ -74,7 +74,7 @@ def brief(answer: Answer, words: StudyWords) -> Brief:
             title=words("brief.all_fields"), caption=words("brief.ranges_of_years")
         )
     blocks = [Table(headings, rows, "", caption, text_columns=2), picture]
-    sure = [words("brief.years", count=words.number(outlook["years"].max()))]
+    sure = [words("brief.years", count=words.number(max(outlook["years"])))]
     return Brief(words("brief.sow", date=words.date(season.site.start)), said, blocks, sure)
 
 
@@ -82,9 +82,9 @@ def _all_fields(years: pd.DataFrame, season: Season) -> pd.DataFrame:
     """Each option's range of profit, as a mean over the advised land."""
     tenure, rows = season.site.tenure, years.drop_duplicates(["field", "option", "year"])
     cells = dict(zip(tenure.field_names, np.bincount(tenure.field_of_cell + 1)[1:], strict=True))
-    area = rows["field"].map(cells)
-    sums = rows.assign(area=area, profit=area * rows["profit_per_ha"])
-    sums = sums.groupby(["option", "year"], sort=False)[["profit", "area"]].sum()
+    area = np.array([cells[name] for name in rows["field"]])
+    weighted = rows.assign(area=area, profit=area * rows["profit_per_ha"])
+    sums: Any = weighted.groupby(["option", "year"], sort=False)[["profit", "area"]].sum()
     options = (sums["profit"] / sums["area"]).groupby(level="option", sort=False)
     ends = {f"profit_per_ha_p{rank}": options.quantile(rank / 100) for rank in PERCENTILES}
     return pd.DataFrame(ends).reset_index().assign(last_depth_m_p50=np.nan)

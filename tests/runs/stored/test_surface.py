@@ -96,9 +96,11 @@ def keys(kind, prefix=""):
 
 
 def outputs():
-    for stopped in STORED.parent.glob("*/*/stopped"):
-        results = run(stopped.parent)
-        for file in stopped.with_name("finished").glob("*.csv"):
+    for scenario in STORED.parent.glob("*/*/scenario.toml"):
+        if not scenario.with_name("stopped").is_dir():
+            continue
+        results = run(scenario)
+        for file in scenario.with_name("finished").glob("*.csv"):
             yield from (f"{file.name} {c}" for c in getattr(results, file.stem) if c != "W")
         yield from (f"maps.nc {variable}" for variable in results.maps.variables)
         yield from (f"summary.json {key}" for key in results.summary)

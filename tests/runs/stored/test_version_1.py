@@ -28,4 +28,8 @@ def test_a_run_goes_on_from_the_state():
     whole = run(STORED, changes=longer)
     rest = run(STORED, changes=longer | {"time.start_from": STORED, "time.start": None})
     pd.testing.assert_frame_equal(rest.daily, whole.daily[50:].reset_index(drop=True), atol=1e-8)
-    pd.testing.assert_frame_equal(rest.accounts, whole.accounts)
+    # That release kept no sums of these, so they are means over the days since.
+    ours, theirs = (
+        r.accounts.drop(columns=["flooded_fraction", "mean_depth_m"]) for r in (rest, whole)
+    )
+    pd.testing.assert_frame_equal(ours, theirs)
