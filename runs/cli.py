@@ -1,6 +1,7 @@
 """The `phreatic` command. Each subcommand is a thin shell on a function of `phreatic.runs`."""
 
 import io
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -109,8 +110,8 @@ def examples_command(
     if name is None:
         for example, title in examples().items():
             own = title.removeprefix("Study: ")
-            kind = spoken.translated(title.removesuffix(own))
-            print(f"{example:<22}{kind}{example_words(own, spoken.language()).get(own, own)}")
+            shown = title.replace(own, example_words(own, spoken.language()).get(own, own))
+            print(f"{example:<22}{spoken.translated(shown)}")
     else:
         print(spoken.translated(f"Wrote {copy_example(name, folder or name)}"))
 
@@ -156,6 +157,11 @@ def _complain(text: str) -> None:
     print(spoken.translated(text), file=sys.stderr)
 
 
+def _translate(record: logging.LogRecord) -> bool:
+    record.msg, record.args = spoken.translated(record.getMessage()), ()
+    return True
+
+
 def main() -> None:
     streams: tuple[Any, ...] = (sys.stdout, sys.stderr)
     for stream in streams:
@@ -163,6 +169,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     spoken.speak(language_asked(sys.argv[1:]))
+    logging.getLogger("phreatic.rules").addFilter(_translate)
     try:
         code = app(prog_name="phreatic", standalone_mode=False)
     except InputError as error:

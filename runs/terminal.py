@@ -27,12 +27,7 @@ def console(*, stderr: bool = False) -> Console:
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        console(stderr=True).print(f"{translated('Warning:')} {translated(warning)}")
-
-
-def say(text: str) -> None:
-    """Print English in the reader's language, as far as the catalogue has it."""
-    console().print(translated(text))
+        console(stderr=True).print(spoken.as_warning(warning))
 
 
 @contextmanager

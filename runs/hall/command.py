@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ..options import Language
+
 
 def workshop_command(
     scenario: Annotated[str, typer.Argument(help="A TOML file, or a ready-made scenario's name.")],
@@ -33,6 +35,7 @@ def workshop_command(
     texts: Annotated[
         Path | None, typer.Option(help="A folder of edited texts. An empty one gets copies.")
     ] = None,
+    language: Language = None,
 ) -> None:
     """Serve a scenario as a game for a room. Try: phreatic workshop workshop"""
     from ...inputs.scenario import parse_changes

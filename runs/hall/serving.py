@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ...inputs.errors import InputError, install_advice
 from ...inputs.wording import counted
+from ..language.spoken import as_warning, translated
 from ..language.texts import every_language
 from ..ready_made import ScenarioLike, open_scenario, ready_made
 from ..results.ownership import unlinked
@@ -53,10 +53,9 @@ def workshop(
     from .web.app import TEXTS, build_app
     from .web.live import Live
 
-    say = partial(print, flush=True)
     words = every_language(TEXTS, Path(texts) if texts else None)
     with listening(host, port) as listener:
-        say("Getting the model ready. The first time, this takes a few minutes.")
+        _say("Getting the model ready. The first time, this takes a few minutes.")
         asked = settings and Board(settings, farms, _listed(names), _listed(crops))
         with closing(Save(Path(save or unlinked(_usual_folder(scenario), "--save")))) as kept:
             hall = Hall(asked, kept, Source(scenario, changes))
@@ -64,7 +63,7 @@ def workshop(
             # A kept scenario spells out every key, and cannot tell which ones the user set.
             warnings = [*asked.site.warnings, *forgotten_prices(asked)] if asked else []
             for warning in dict.fromkeys([*warnings, *advice(board)]):
-                say(f"Warning: {warning}")
+                print(as_warning(warning), flush=True)
             hall.warm_up()
             for ditch_depth_m in (0.0, 1.0):
                 explored(board, Trial(ditch_depth_m=ditch_depth_m), years=1)
@@ -83,7 +82,11 @@ def workshop(
             if not for_phones:
                 lines.append(f"  Players on this computer: {own}  room code {room.code}")
                 lines.append("For phones, join the hall's Wi-Fi and start with --host 0.0.0.0")
-            serve(build_app(live, words), listener, lambda: say("\n".join(lines)), live.close)
+            serve(build_app(live, words), listener, lambda: _say("\n".join(lines)), live.close)
+
+
+def _say(text: str) -> None:
+    print(translated(text), flush=True)
 
 
 def _is_saved_workshop(source: ScenarioLike) -> bool:

@@ -18,3 +18,7 @@ def language() -> str:
 
 def translated(text: str) -> str:
     return translation.translated(text, language())
+
+
+def as_warning(text: str) -> str:
+    return f"{translated('Warning:')} {translated(text)}"

@@ -1,17 +1,20 @@
 """English that was written elsewhere, in the reader's language.
 
-Errors, warnings, notes and the examples are stored and raised in English. `catalogue/LANGUAGE/`
-holds files of lines like `"There is no file {file}." = "No existe el archivo {file}."`. What a gap
-stands for is kept as it is, but for gaps whose names start with:
+Errors, warnings, notes and the examples are raised and stored in English. `catalogue/LANGUAGE/` has
+a line for each sentence, as in `"{path} does not exist." = "{path} no existe."`. The file, row or
+key that comes before a colon needs no gap. What a gap stands for is kept as it is, so a user's text
+is safe there. The start of a gap's name can say more:
 
-- `n_`, a number, which gets the reader's decimal mark;
-- `text_`, English that is looked up in its turn.
+- `n_` is a number, which gets the reader's decimal mark, and `v_` one that keeps its point;
+- `d_` is a date;
+- `text_` is more English, which is looked up in its turn, and `list_` several, between commas.
 """
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from .texts import GAP, fill, texts_in
 
@@ -20,7 +23,17 @@ CATALOGUE = Path(__file__).with_name("catalogue")
 CAUTIONS = Path(__file__).parents[1] / "calibration" / "report" / "text"
 EXAMPLES = "examples.toml"
 MOST_SENTENCES, MOST_LETTERS = 4, 2000  # in one entry
-_NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?"
+_NUMBER = r"[-+]?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[-+]?\d+)?"
+_CAUSE = re.compile(r": \{text_\w+\}$")
+_GAPS = {"n": _NUMBER, "v": _NUMBER, "d": r"\d{4}-\d\d-\d\d", "text": ".*?"}
+
+
+class Entry(NamedTuple):
+    """Its texts have no full stop."""
+
+    english: str
+    pieces: list[str]  # of the English, between its gaps
+    own: str
 
 
 def translated(text: str, language: str) -> str:
@@ -31,10 +44,11 @@ def translated(text: str, language: str) -> str:
         return "\n".join(translated(line, language) for line in text.split("\n"))
     sentences, done = re.split(r"(?<=[.?!]) ", text), []
     while sentences:
+        # A full stop may be within a user's name, as in "St. Louis".
         counts = range(1, min(len(sentences), MOST_SENTENCES) + 1)
-        found = ((n, _entry(" ".join(sentences[:n]), language)) for n in counts)
-        count, entry = next(((n, entry) for n, entry in found if entry), (1, sentences[0]))
-        done.append(entry)
+        found = ((n, _sentence(" ".join(sentences[:n]), language)) for n in counts)
+        count, own = next(((n, own) for n, own in found if own), (1, None))
+        done.append(own or _by_parts(sentences[0], language))
         del sentences[:count]
     return " ".join(done)
 
@@ -51,36 +65,68 @@ def _read(file: Path) -> dict[str, str]:
 
 
 @cache
-def _entries(language: str) -> list[tuple[str, list[str], str]]:
-    """The English, its pieces between gaps, and the translation. The most telling come first."""
+def _entries(language: str) -> list[Entry]:
+    """The most telling come first."""
     files = sorted(set((CATALOGUE / language).glob("*.toml")) - {CATALOGUE / language / EXAMPLES})
-    entries = [(en, GAP.split(en)[::2], own) for file in files for en, own in _read(file).items()]
+    pairs = [pair for file in files for pair in _read(file).items()]
     english, local = (texts_in(code, CAUTIONS) for code in ("en", language))
-    cautions = [key for key in english if key.startswith("caution.")]
-    entries += [(english[key], GAP.split(english[key])[::2], local[key]) for key in cautions]
-    return sorted(entries, key=lambda entry: -sum(map(len, entry[1])))
+    pairs += [(english[key], local[key]) for key in english if key.startswith("caution.")]
+    bare = [[text.removesuffix(".") for text in pair] for pair in pairs]
+    # What leads up to another message may be met as that message's place.
+    bare += [
+        [_CAUSE.sub("", text) for text in pair] for pair in bare if all(map(_CAUSE.search, pair))
+    ]
+    entries = [Entry(english, GAP.split(english)[::2], own) for english, own in bare]
+    return sorted(entries, key=lambda entry: -sum(map(len, entry.pieces)))
 
 
-def _entry(text: str, language: str) -> str | None:
-    for english, pieces, own in _entries(language) if len(text) <= MOST_LETTERS else []:
-        if all(piece in text for piece in pieces) and (found := _pattern(english).fullmatch(text)):
-            gaps = found.groupdict().items()
-            return fill(own, {name: _in_gap(name, value, language) for name, value in gaps})
+@lru_cache(maxsize=4096)
+def _sentence(text: str, language: str) -> str | None:
+    bare = text.removesuffix(".").strip(" ")
+    for entry in _entries(language) if len(text) <= MOST_LETTERS else []:
+        if all(piece in bare for piece in entry.pieces) and (
+            found := _pattern(entry.english).fullmatch(bare)
+        ):
+            place, gaps = found[1], found.groupdict().items()
+            own = fill(entry.own, {name: _in_gap(name, value, language) for name, value in gaps})
+            return text.replace(bare, own if place is None else f"{_place(place, language)}: {own}")
     return None
+
+
+def _by_parts(text: str, language: str) -> str:
+    place, colon, rest = text.rpartition(": ")
+    return f"{_place(place, language)}: {rest}" if colon and len(text) <= MOST_LETTERS else text
+
+
+def _place(text: str, language: str) -> str:
+    """One word is a key or a file, even if it is English, as a folder called "rain" is."""
+    before, colon, last = text.rpartition(": ")
+    if " " in last:
+        return translated(text, language)
+    return _place(before, language) + colon + last if colon else text
 
 
 @cache
 def _pattern(english: str) -> re.Pattern[str]:
     parts = GAP.split(english)
     parts[::2] = map(re.escape, parts[::2])
-    parts[1::2] = (f"(?P<{gap}>{_NUMBER if gap[:2] == 'n_' else '.+?'})" for gap in parts[1::2])
-    return re.compile("".join(parts))
+    parts[1::2] = (f"(?P<{gap}>{_GAPS.get(_kind(gap), '.+?')})" for gap in parts[1::2])
+    return re.compile("(?:(.*): )?" + "".join(parts))
+
+
+def _kind(gap: str) -> str:
+    return gap.partition("_")[0] if "_" in gap else ""
 
 
 def _in_gap(name: str, value: str, language: str) -> str:
-    if name.startswith("n_"):
-        from babel.numbers import get_decimal_symbol, get_group_symbol
+    match _kind(name):
+        case "n":
+            from babel.numbers import get_decimal_symbol, get_group_symbol
 
-        marks = {",": get_group_symbol(language), ".": get_decimal_symbol(language)}
-        return value.translate(str.maketrans(marks))
-    return translated(value, language) if name.startswith("text_") else value
+            marks = {",": get_group_symbol(language), ".": get_decimal_symbol(language)}
+            return value.translate(str.maketrans(marks))
+        case "text":
+            return translated(value, language)
+        case "list":
+            return ", ".join(translated(item, language) for item in value.split(", "))
+    return value

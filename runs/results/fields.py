@@ -34,7 +34,7 @@ def read_layer(results: Results, layer: str) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True))
     assert results.folder is not None
     if not (path := results.folder / FIELDS_FILE).is_file():
-        raise InputError(f"{results.folder} has no {FIELDS_FILE}. Run its scenario again.")
+        raise InputError(f"{results.folder} has no fields.gpkg. Run its scenario again.")
     return read_layer_of(path, layer)
 
 

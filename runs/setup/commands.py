@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ...inputs.errors import InputError
+from ..language.spoken import as_warning, translated
 from ..options import Language, changes_of
 
 Latitude = Annotated[
@@ -64,7 +65,7 @@ def init_command(
             raise
         setup = start(latitude=_ask_latitude())
     _say(setup.notes, setup.warnings)
-    typer.echo(f"\nWrote {setup.scenario} and {setup.preview}. Look at the picture, then:")
+    _say([f"\nWrote {setup.scenario} and {setup.preview}. Look at the picture, then:"])
     path = str(setup.scenario)
     typer.echo(f"  phreatic run {path}" if " " not in path else f'  phreatic run "{path}"')
 
@@ -74,6 +75,7 @@ def check_command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     latitude: Latitude = None,
     changes: Changes = None,
+    language: Language = None,
 ) -> None:
     """Say how a file is read, and what is wrong with it."""
     from ...inputs.scenario import parse_changes
@@ -93,12 +95,12 @@ def _at_terminal() -> bool:
 
 
 def _ask_latitude() -> float | None:
-    typer.echo("Neither the DEM nor the weather file gives a latitude.")
+    _say(["Neither the DEM nor the weather file gives a latitude."])
     while True:
         try:
-            return _degrees(typer.prompt("Latitude in degrees, negative in the south"))
+            return _degrees(typer.prompt(translated("Latitude in degrees, negative in the south")))
         except InputError as error:
-            typer.echo(str(error))
+            _say([str(error)])
 
 
 def _degrees(text: str | None) -> float | None:
@@ -112,8 +114,8 @@ def _degrees(text: str | None) -> float | None:
     return degrees
 
 
-def _say(notes: Iterable[str], warnings: Iterable[str]) -> None:
+def _say(notes: Iterable[str], warnings: Iterable[str] = ()) -> None:
     for note in notes:
-        typer.echo(note)
+        typer.echo(translated(note))
     for warning in warnings:
-        typer.secho(f"Warning: {warning}", fg="yellow")
+        typer.secho(as_warning(warning), fg="yellow")

@@ -9,6 +9,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.responses import RedirectResponse
 
 from ....inputs.errors import InputError
+from ...language.spoken import translated
 from ..game.moves import Refused
 from .guards import Guard, identify, key_of, refusal
 from .live import Live
@@ -38,7 +39,7 @@ def build_app(live: Live, texts: dict[str, dict[str, str]]) -> FastAPI:
     @app.exception_handler(InputError)
     async def impossible(request: Request, error: InputError) -> Response:
         """The cause may name files, so only the facilitator is told."""
-        print(f"Error: {error}", flush=True)
+        print(f"Error: {translated(str(error))}", flush=True)
         is_told = identify(live.hall.now.room, key_of(request.headers)).role == "facilitator"
         return refusal("model", 409, str(error) if is_told else None)
 

@@ -8,8 +8,8 @@ import typer
 from phreatic.inputs.scenario.loading import read_toml
 from phreatic.runs import cli, open_scenario, ready_made, run, study
 from phreatic.runs.language import labels
-from phreatic.runs.language.texts import GAP, texts_in
-from phreatic.runs.language.translation import CATALOGUE, example_words, translated
+from phreatic.runs.language.texts import texts_in
+from phreatic.runs.language.translation import example_words, translated
 from phreatic.runs.report.kit.words import LABELS, Words
 from phreatic.runs.studies.loading import open_study
 
@@ -31,10 +31,7 @@ def phreatic(tmp_path, monkeypatch, capsys):
     return command
 
 
-def test_every_entry_keeps_its_gaps():
-    for file in (CATALOGUE / "es").glob("*.toml"):
-        for english, spanish in tomllib.loads(file.read_text(encoding="utf-8")).items():
-            assert sorted(GAP.findall(english)) == sorted(GAP.findall(spanish)), english
+def test_every_label_is_in_both_languages():
     spanish = tomllib.loads((LABELS / "es.toml").read_text(encoding="utf-8"))
     assert {f"{t}.{key}" for t in spanish for key in spanish[t]} == set(texts_in("en", LABELS))
 
@@ -170,3 +167,14 @@ def test_the_systems_language_changes_a_studys_words_and_not_its_tables(tmp_path
     for name in ("report", "handout"):
         page = re.sub(r'data:[^"]*', "", (tmp_path / f"out/{name}.html").read_text("utf-8"))
         assert "estricto" in page and not re.search(r"rain_scale|\bstrict\b|bowl|Generated", page)
+
+
+def test_errors_notes_and_warnings_follow_the_language(phreatic, tmp_path):
+    said = phreatic("run", "pampas", "--set", "terrain.rows=-1", "--language", "es")
+    assert "terrain.rows: -1 está fuera de rango. Debe ser 1 como mínimo." in said
+    days = "".join(f"2001-01-{day:02},{day % 3},3\n" for day in range(1, 32) if day != 20)
+    (tmp_path / "Add it.csv").write_text(f"date,rain_mm,et0_mm\n{days}")
+    said = phreatic("check", "Add it.csv", system="es")
+    assert "Add it.csv se lee como" in said and "La columna 'rain_mm' da la lluvia" in said
+    assert said == phreatic("check", "Add it.csv", "--language", "es")
+    assert "is read as" in phreatic("check", "Add it.csv", "--json", system="es")
