@@ -30,6 +30,7 @@ _KEYS = {
     "lev_va": (SIGNED_DEPTH, "ft"),
     "sl_lev_va": ("head", "ft"),
     "stand_cm_t_o_v_mv": (SIGNED_DEPTH, "cm"),
+    "peildatum": ("peildatum", "dd-mm-yyyy"),
 }
 
 
@@ -87,10 +88,10 @@ def _usgs(lines: list[str]) -> list[str] | None:
 def _decoded(column: Column) -> Column:
     """The USGS heads a column by its parameter's code, and 00003 if it is the day's mean."""
     key, unit = _KEYS.get(plain_name(column.name), (column.key, column.unit))
-    code = re.fullmatch(r"(?:x|\d+)_(\d{5})(_\d{5})?", column.key)
-    if code and code[1] in _USGS_PARAMETERS:
+    codes = "|".join(_USGS_PARAMETERS)
+    if code := re.fullmatch(rf"(?:x_|\d+_)?({codes})(_\d{{5}}|_mean|_m..imum)?", column.key):
         key, unit = _USGS_PARAMETERS[code[1]]
-        key += "" if code[2] in (None, "_00003", "_00000") else "_extreme"
+        key += "" if code[2] in (None, "_00003", "_00000", "_mean") else "_extreme"
     return replace(column, key=key, unit=unit)
 
 

@@ -139,6 +139,9 @@ def stated_units(table: Table, column: Column, kind: str) -> list[str] | None:
     above, name = "\n".join(table.preamble), rf"(?<!\w){re.escape(column.name)}(?!\w)"
     said = re.findall(rf"(?i){name}\W*(?:unit\w*|unidad\w*|\b.*?(?: in| en|,|\())\W*(.+)", above)
     said += re.findall(r"(?im)^\W*(?:units?|unidad\w*)\W+(.+)", above)[:1]
+    said += re.findall(
+        r"(?i)\b(?:levels|depths|readings|values|niveles|valores)\b.* [ie]n (.+)", above
+    )
     unit = next(filter(None, (unit_in(text, kind) for text in said)), None)
     return [unit] * len(table) if unit else None
 

@@ -11,6 +11,7 @@ from ..tables.numbers import METRES
 
 # Stands for a flow, in m³ a day, that has yet to be spread over its catchment.
 VOLUMES = {"m3/s": 86_400.0, "l/s": 86.4, "m3/h": 24.0, "m3/day": 1.0, "cfs": 2446.575}
+VOLUMES |= {"ML/day": 1000.0}
 KPA_M = 0.101972
 _LB_AC = 0.45359237e-3 / 0.40468564
 POUNDS_A_BUSHEL = {"maize": 56, "sorghum": 56, "wheat": 60, "soybean": 60, "barley": 48, "oat": 32}
@@ -41,7 +42,8 @@ QUANTITIES = {
         (-10, 500),
         _names(
             "depth_below_ground water_table_depth depth_to_water profundidad_napa napa "
-            "nivel_freatico freatica lencol dtw wtd depth profundidad profundidade prof nivel"
+            "nivel_freatico freatica lencol dtw wtd depth profundidad profundidade prof nivel "
+            "profondeur flurabstand"
         ),
         (("m", 30.0),),
     ),
@@ -49,7 +51,7 @@ QUANTITIES = {
         "m",
         METRES,
         (-500, 9000),
-        _names("head heads cota carga stijghoogte gwl water_level level wl nivel"),
+        _names("head heads cota carga stijghoogte gwl water_level level wl nivel niveau"),
         (("m", 9000.0),),
     ),
     "moisture": Quantity(
@@ -110,25 +112,30 @@ _LEVEL = re.compile(r"\b(wl|[gs]wl|level|nivel|napa|head|cota|\w*stand|water|agu
 _FROM = {
     "depth": re.compile(
         r"\b((m|ft)?b(gs|gl|ls)|below (the )?(ground|land|surface)|m mv|t o v (mv|maaiveld)|"
+        r"relative to (the )?(ground|surface)|depth to water|"
         r"bajo (el |la )?(suelo|terreno|superficie))\b"
     ),
     "head": re.compile(
         r"\b(m?(nap|asl|amsl|aod|ahd)|msnm|m s n m|navd\w*|ngvd\w*|above (mean )?(sea|datum)|"
-        r"elevation|cota)\b"
+        r"elevation|cota|u nh?n)\b"
     ),
 }
-_OF_THE_WELL = re.compile(
+_NOT_OF_WATER = re.compile(
     r"\b(well depth|total depth|depth of (the )?well|profundidad total|(ground|land|surface) "
-    r"(surface )?(level|elevation)|(cota|nivel) (de |del )?(terreno|suelo|boca))\b"
+    r"(surface )?(level|elevation)|(cota|nivel) (de |del )?(terreno|suelo|boca)|snow|nieve|"
+    r"tillage|labranza|sowing|planting|siembra|root\w*|raices|frost)\b"
 )
+FROM_SENSOR = re.compile(r"\b(sensor depth|water (column|head)|above (the )?(sensor|logger))\b")
 FROM_CASING = re.compile(r"\b((m|ft)?b?toc|top of casing|measuring point|t o v mp|boca de)\b")
 
 
 def level_kind(column: Column) -> str | None:
     """ "depth" or "head", if its heading says what it is measured from; "" if it is no water's."""
     text = plain(f"{column.name} {column.unit}")
-    if _OF_THE_WELL.search(plain(column.key)) and "water" not in text:
+    if _NOT_OF_WATER.search(plain(column.key)) and "water" not in text:
         return ""
+    if FROM_SENSOR.search(text):
+        return "head"
     return next((kind for kind in _FROM if _FROM[kind].search(text) and _LEVEL.search(text)), None)
 
 

@@ -10,7 +10,7 @@ from ..tables import Table, read_stamps
 from . import yields
 from .agencies import SIGNED_DEPTH, read_readings
 from .columns import chosen_rows, units_of, value_column
-from .kinds import FROM_CASING, QUANTITIES, VOLUMES, unit_named
+from .kinds import FROM_CASING, FROM_SENSOR, QUANTITIES, VOLUMES, unit_named
 from .retention import as_pf
 from .series import Flags, Floats, Series
 from .settings import ObservationSettings
@@ -115,6 +115,12 @@ def _values(table: Table, settings: ObservationSettings, key: str) -> tuple[str,
         table.notes += [f"{subject} {turned}."] * (kind == "depth")
     if kind == "depth" and FROM_CASING.search(plain(column.name)):
         table.notes.append(f"{subject} is from the top of the pipe, which was taken as the ground.")
+    has_pressure = column.key == "depth" and table.find("pressure")
+    if settings.ground_m is None and (FROM_SENSOR.search(plain(column.name)) or has_pressure):
+        table.notes.append(
+            f"{subject} may be the water's height above the logger. If so, set {key}.kind = "
+            f'"head", and {key}.ground_m to the depth of the logger.'
+        )
     return column.name, values * np.array([factors[own] for own in units]), unit
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from .names import is_unit
-from .numbers import is_missing, is_number, is_value
+from .numbers import is_missing, is_number, is_value, split_typed_unit
 
 SPACES = " "
 
@@ -42,7 +42,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
 
 def _share_of_values(rows: list[list[str]]) -> float:
     cells = [cell for row in rows for cell in row if not is_missing(cell)]
-    return sum(map(is_value, cells)) / max(1, len(cells))
+    return sum(is_value(split_typed_unit(cell)[0]) for cell in cells) / max(1, len(cells))
 
 
 def _padded(lines: Sequence[str], rows: list[list[str]]) -> bool:

@@ -67,7 +67,8 @@ def _records(archive: Archive, settings: WeatherSettings) -> tuple[list[Record],
 
 def _one(source: RecordedWeather, record: Record) -> WeatherDescription:
     if "rain" not in record.values and record.format != "CF NetCDF":
-        found = ", ".join(f"'{o.column}' ({LABELS[name]})" for name, o in record.origins.items())
+        named = {origin.column: LABELS[name] for name, origin in record.origins.items()}
+        found = ", ".join(f"'{column}' ({label})" for column, label in named.items())
         raise NotWeatherError(f"{record.label}: no column holds rain, only {found}. {NO_RAIN_CURE}")
     warnings = [text for _, text in record.doubts]
     if "rain" not in record.values:

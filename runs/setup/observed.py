@@ -34,6 +34,12 @@ def describe_readings(path: Path, changes: Mapping[str, Any]) -> Facts | None:
     if not kinds and "observations.column" in changes:
         raise InputError(f"{path}: say what it holds, as in --set observations.kind=depth.")
     if not kinds:
+        for column in table.columns:
+            if column.key.startswith("abs_pres") or column.spellings[1].startswith("pressurecm"):
+                raise InputError(
+                    f"{path}: '{column.name}' is a logger's pressure, which includes the air's. "
+                    "Compensate it with a barometer's record, and export the water level."
+                )
         return None
 
     def read(kind: str, **keys: Any) -> Series:

@@ -15,7 +15,7 @@ from ..days import Floats, stretches
 from ..record import LABELS
 from ..settings import WeatherSettings
 from .formats import DSSAT, Format, format_of
-from .headings import meaning_of, stated_unit, wind_height_m
+from .headings import meaning_of, stated_unit, unit_in_legend, wind_height_m
 from .readings import Batch, NotWeatherError, Readings, named_columns, require_daily, set_unit
 from .site import site_of
 from .units import AMOUNTS, QUANTITY
@@ -27,7 +27,10 @@ _TRACE = re.compile(
     r"llovizna|gar[uú]a|gotas|chuvisco|garoa|drizzle"
 )
 _NOTED = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(?:\*+|\([^\W\d]{3}[^()]*\))")
-_TALL = re.compile(r"(?im)^\W*T\W+reference crop|reference( \w+)?\W+(T|tall|alfalfa)\W*$")
+_TALL = re.compile(
+    r"(?im)^\W*T\W+reference crop|reference( \w+)?\W+T\W*$|"
+    r"^(?!.*(grass|short|\betrs?\b))(?=.*referenc).*\b(tall|alfalfa)\b"
+)
 _STATION_CODES = (
     *("station", "station_id", "stn", "stations_id", "staid", "omm_id", "indicativo", "estacion"),
     *("estacao", "id_estacion", "codigo_estacion", "cod_estacion", "codigo_estacao"),
@@ -62,6 +65,7 @@ def batches_of(table: Table, settings: WeatherSettings) -> list[Batch]:
     found = {}
     for name, column in chosen.items():
         own, stated = set_unit(settings, name), stated_unit(name, column.name, column.unit)
+        stated = stated or unit_in_legend(name, column.name, table.preamble)
         basis = "set" if own else "stated" if stated else "by the format"
         unit = own or stated or format_.unit(name)
         found[name] = Readings(column.name, stamps, values[name], unit, basis, table.where)
@@ -111,12 +115,12 @@ def choose_columns(
     claims: dict[str, list[tuple[tuple[int, int], Column]]] = defaultdict(list)
     for variable, *headings in map(str.split, filter(None, known.split(", "))):
         claims[variable] = [((-1, 0), c) for c in map(table.find, headings) if c]
-    is_tall = _TALL.search("\n".join(table.preamble))
     for column in () if known else table.columns:
         meaning = None if column in dating else meaning_of(column.name, column.unit)
         if meaning and not _is_namesake(table, meaning.variable, column):
-            variable = "etr" if is_tall and meaning.variable == "et0" else meaning.variable
-            claims[variable].append((meaning.rank, column))
+            claims[meaning.variable].append((meaning.rank, column))
+    if _TALL.search("\n".join(table.preamble)) and not claims["etr"]:
+        claims["etr"] = claims.pop("et0", [])
     # A gauge's readings may be headed by their unit alone, but MM may also be the month.
     alone = table.find("mm", "milimetros", "millimetres", "millimeters")
     if alone and not claims["rain"] and alone not in dating:

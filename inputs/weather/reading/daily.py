@@ -28,8 +28,15 @@ def era5_amounts(where: str, variable: str, readings: Readings) -> tuple[Reading
     changes = np.diff(sizes)[np.diff((seconds - 1) // _DAY_S) == 0]
     runs_on = changes.any() and changes.sum() > 0.95 * np.abs(changes).sum()
     # Once a day, only its size tells a whole day's rain from one hour's.
-    mm = sizes.mean() * (readings.unit.scale if readings.unit else 1000)
-    slight = variable == "rain" and rows.size >= 30 and mm < 0.5 and readings.basis != "set"
+    mm = sizes * (readings.unit.scale if readings.unit else 1000)
+    slight = variable == "rain" and rows.size >= 30 and mm.mean() < 0.5 and readings.basis != "set"
+    if readings.from_era5 == "gathered":
+        if slight and step >= _DAY_S and 0 < mm.max() < 8:
+            raise InputError(
+                f"{where} is so slight that it may be each day's mean of ERA5's hours, and not "
+                'their sum. Set weather.units.rain = "m/h" if it is the mean, or "m" if the sum.'
+            )
+        return readings, ""
     daily = step >= _DAY_S and not slight
     if at_midnight.any() and (runs_on or daily or (step > _HOUR_S and not sizes.any())):
         keep, note = rows[at_midnight], "at 00 UTC is the total of the day before, as in ERA5-Land"

@@ -64,12 +64,7 @@ def _daymet(table: Table, found: Found) -> None:
 
 
 def _power(table: Table, found: Found) -> None:
-    """Its header gives the units. Without it, radiation is in kWh if no day passes what kWh can."""
-    for variable, readings in found.items():
-        legend = next((x for x in table.preamble if x.split()[:1] == [readings.column]), "")
-        unit = parse_unit(variable, legend.rstrip(' ,;"\t').rpartition("(")[2])
-        if unit and readings.basis == "by the format":
-            readings.unit, readings.basis = unit, "stated"
+    """Without its header, radiation is in kWh if no day passes what kWh can."""
     sun = found.get("radiation")
     if sun and not sun.unit and (sun.values >= 0).sum() > 200 and np.nanmax(sun.values) < 10.5:
         sun.unit, sun.basis = unit_named("radiation", "kWh/m2"), "told from the values"
@@ -102,7 +97,7 @@ def _wageningen(table: Table, found: Found) -> None:
 
 def _era5(table: Table, found: Found) -> None:
     for readings in found.values():
-        readings.from_era5 = True
+        readings.from_era5 = "raw"
 
 
 _METRIC = "mm, C, MJ/m2, %, h, m/s"
@@ -127,7 +122,15 @@ _FORMATS = (
     DSSAT,
     Format("APSIM", "radn maxt mint rain", f"hPa, {_METRIC}", wind_height_m=2),
     Format("CABO", "irrad", "kJ/m2, kPa, mm, C, m/s", "", _wageningen, 2, preamble="CABO FILE"),
+    Format("PCSE's own table", "day irrad e0 es0 et0", "J/m2, hPa, cm, C, m/s", wind_height_m=2),
     Format("PCSE", "day irrad tmin tmax vap wind", "kJ/m2, kPa, mm, C, m/s", "", _wageningen, 2),
+    Format(
+        "SWAP",
+        "dd mm yyyy rad hum etref",
+        "kJ/m2, kPa, mm, C, m/s",
+        "rain Rain, et0 ETref, tmin Tmin, tmax Tmax, radiation Rad, vapour_pressure Hum, wind Wind",
+    ),
+    Format("CIMIS", "cimis_region", wind_height_m=2),
     Format("pyfao56", "year_doy srad tmax tmin", f"kPa, {_METRIC}"),
     Format(
         "NASA POWER",

@@ -31,7 +31,7 @@ _SUBJECTS = {
         _words(
             "precipitation precipitacion precipitaciones precipitacao precipitacoes precipitations "
             "precip prcp prec ppt pcpn prectotcorr prectot niederschlag neerslag rainfall rain "
-            "lluvia lluvias chuva chuvas pluviometria pluviosidade pluviometro pluie"
+            "lluvia lluvias chuva chuvas pluviometria pluviosidade pluviometro pluie tprate mtpr"
         ),
         _words("pcp pre pr rr tp pp p"),
     ),
@@ -112,6 +112,17 @@ def words_of(heading: str) -> list[str]:
 def stated_unit(variable: str, heading: str, unit_text: str) -> Unit | None:
     """The unit in a heading's brackets or its row of units, or else at the end of its name."""
     return parse_unit(variable, unit_text) or _split_unit(variable, words_of(heading))[1]
+
+
+def unit_in_legend(variable: str, heading: str, lines: list[str]) -> Unit | None:
+    """From the lines above a table, as in "# PP = daily rain (cm)" or "rain in inches"."""
+    name, above = re.escape(heading), "\n".join(lines)
+    texts = re.findall(rf"(?im)^\W*(?:\w+, ?)*{name}(?!\w)(.+)", above)
+    texts += re.findall(rf"(?i)(?<!\w){name}(?: ?[(:=]| [ie]n )([^,;)\n]+)", above)
+    parts = re.split(r'[][(),;:="\t]| (?:in|en|em|at) ', ";".join(texts))
+    # A lone m is as likely to be the station's height.
+    units = (parse_unit(variable, part) for part in parts if part.strip() not in ("m", "1"))
+    return next(filter(None, units), None)
 
 
 def _split_unit(variable: str, words: list[str]) -> tuple[list[str], Unit | None]:

@@ -118,7 +118,7 @@ def fields_in(path: Path, settings: WeatherSettings) -> list[Field]:
                 unit or parse_unit(meaning.variable, attribute(own, "units")),
                 "set" if unit else "stated",
                 lambda step: f"{path}, step {step + 1}",
-                _is_raw_era5(own, time),
+                _from_era5(own, time),
             )
             height = _wind_height_m(dataset, own) if meaning.variable.startswith("wind") else None
             points = points_of(dataset, own, time.dimensions[0])
@@ -143,12 +143,14 @@ def _meaning(variable: Any) -> Meaning | None:
     return Meaning([*extremes, *(prefix + method for method in methods), names[0]][0], rank)
 
 
-def _is_raw_era5(variable: Any, time: Any) -> bool:
-    """Sums made afterwards keep its attributes, but have bounds, a method, or times in days."""
+def _from_era5(variable: Any, time: Any) -> str:
+    """Days made afterwards keep its attributes, but have bounds, a method, or times in days."""
     older = variable.name in ("tp", "ssrd", "pev") and attribute(variable, "long_name")
-    summed = attribute(time, "bounds") or "sum" in attribute(variable, "cell_methods")
     is_era5 = attribute(variable, "GRIB_stepType") == "accum" or older
-    return bool(is_era5 and not summed and not attribute(time, "units").startswith("days"))
+    if not is_era5 or "sum" in attribute(variable, "cell_methods"):
+        return ""
+    gathered = attribute(time, "bounds") or attribute(time, "units").startswith("days")
+    return "gathered" if gathered else "raw"
 
 
 def _wind_height_m(dataset: Any, wind: Any) -> float | None:

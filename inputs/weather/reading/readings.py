@@ -29,7 +29,8 @@ class Readings:
     """How the unit is known: "set", "stated", "by the format"..."""
     where: Callable[[int], str]
     """The file and line of a reading."""
-    from_era5: bool = False
+    from_era5: str = ""
+    """Either "raw" as downloaded, or "gathered" into days by a statistic that is not stated."""
 
 
 @dataclass

@@ -47,6 +47,7 @@ _UNITS = {
         "cm|centimet(er|re|ro)s?": Unit("cm", 10),
         "m|met(er|re|ro)s?|mofwater(equivalent)?": Unit("m", 1000),
         "in|inch|inches|pulg|pulgadas?|pol|polegadas?": Unit("inch", 25.4),
+        "points": Unit("points", 0.254),
     },
     "temperature": {
         f"{_DEGREES}(c|celsius|centigrade|centigrados)": Unit("°C"),
@@ -82,10 +83,12 @@ _UNITS = {
         "km|km(d|day|dia)1?": Unit("km/day", 1 / 86.4),
         "mph|mih|milesperhour": Unit("mph", 0.44704),
         "miles|(mi|miles)(d|day)": Unit("miles/day", 1.609344 / 86.4),
+        "fts1?|fps": Unit("ft/s", 0.3048),
         "kn|kts?|knots?|nudos?|nos": Unit("knots", 0.514444),
     },
 }
 _PER_TIME = {"d|day|dia|24h": ("day", 1), "h|hr|hour|hora": ("hour", 24), "s|sec": ("s", 86400)}
+_PER_TIME |= {"3hr?": ("3 hours", 8), "6hr?": ("6 hours", 4)}
 _PARTS = {
     "(in)?(01|110|tenths?(of)?(an?)?|decimas?(de)?)(?P<whole>.+)": ("tenths of", 0.1),
     "(?P<whole>.+?)(x?10|tenths?)": ("tenths of", 0.1),
@@ -132,9 +135,10 @@ def unit_names(variable: str) -> list[str]:
 
 
 def is_other_unit(variable: str, text: str) -> bool:
-    """Whether `text` is a unit, but of something else: hours or per cent under "Rain"."""
-    others = (other for other in QUANTITY if QUANTITY[other] != QUANTITY[variable])
-    return parse_unit(variable, text) is None and (
-        plain_name(text) in ("hhmm", "hh_mm")
-        or (text.strip() != "1" and any(parse_unit(other, text) for other in others))
-    )
+    """Whether `text` is a unit, but not one of the variable's: hours under "Rain", or Beaufort."""
+    words = plain_name(text).split("_")
+    if parse_unit(variable, text) or text.strip() == "1":
+        return False
+    if re.search(r"(?i)[a-z]/[a-z]|bft|beaufort|hh:?mm", text):
+        return not any(parse_unit(variable, word) for word in words if len(word) > 1)
+    return any(parse_unit(other, text) for other in QUANTITY)

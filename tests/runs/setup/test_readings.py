@@ -39,6 +39,22 @@ WELLS = {
         "1,05/13/10 01:00:00 PM,14,10\n2,05/14/10 01:00:00 PM,14,10\n",
         {"mean_head_m": 3.048},
     ),
+    "with its unit typed": (
+        "date,depth\n2010-05-13,1.25 m\n2010-05-14,1.75 m\n",
+        {"mean_depth_m": 1.5},
+    ),
+    "with its unit in a remark": (
+        "# All levels are in feet\ndate,depth\n2010-05-13,10\n2010-05-14,10\n",
+        {"mean_depth_m": 3.048},
+    ),
+    "from dataretrieval": (
+        "datetime,site_no,72019_Mean,72019_Mean_cd\n2010-05-13,1,10,A\n2010-05-14,1,10,A\n",
+        {"mean_depth_m": 3.048},
+    ),
+    "above its sensor": (
+        'date,"Sensor Depth, meters"\n2010-05-13,2\n2010-05-14,3\n',
+        {"mean_head_m": 2.5},
+    ),
     "above the sea": (
         "Fecha;Nivel freático (msnm)\n13/05/2010;20\n14/05/2010;21\n",
         {"mean_head_m": 20.5},
@@ -70,6 +86,20 @@ def test_a_unit_that_is_set_settles_a_well(checked):
     with pytest.raises(InputError, match=r"observations\.unit"):
         checked(text)
     assert checked(text, unit="cm")["mean_depth_m"] == pytest.approx(0.85)
+
+
+def test_dino_puts_the_day_first(checked):
+    found = checked("Peildatum,Stand (cm t.o.v. MV)\n01-02-2010,100\n01-03-2010,120\n")
+    assert (found["start"], found["end"]) == ("2010-02-01", "2010-03-01")
+
+
+@pytest.mark.parametrize(
+    ("heading", "message"),
+    [("Pressure[cm]", "Compensate it"), ("Snow depth (cm)", "Nor is it")],
+)
+def test_what_is_no_water_level_is_not_taken_for_a_well(checked, heading, message):
+    with pytest.raises(InputError, match=message):
+        checked(f"date,{heading}\n2010-05-13,10\n2010-05-14,12\n")
 
 
 def test_a_gauge(checked):

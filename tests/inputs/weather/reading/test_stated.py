@@ -161,3 +161,60 @@ def test_a_climate_that_is_nowhere_is_refused(years, write, column, scale):
     years[column] *= scale
     with pytest.raises(InputError, match="which no climate has"):
         read(write(years))
+
+
+def days(above, headings, cells):
+    return f"{above}\ndate,{headings}\n" + "".join(f"2005-03-{n},{cells}\n" for n in range(13, 19))
+
+
+@pytest.mark.parametrize(
+    ("above", "heading", "mm"),
+    [
+        ("# PP = daily rain (cm)", "PP", 20),
+        ("# et0, rain: inches", "rain", 50.8),
+        ("Units: wind in km/h, rain in cm", "rain", 20),
+        ("Rain gauge 4, elevation (m): 87", "Rain", 2),
+        ("", "rain (points)", 0.508),
+    ],
+)
+def test_a_unit_in_a_legend_is_used(write, above, heading, mm):
+    assert read(write(days(above, heading, 2))).values["rain"] == pytest.approx([mm] * 6)
+
+
+def test_wind_in_a_unit_that_is_not_known_is_not_taken_for_metres_a_second(write):
+    assert "wind" not in read(write(days("", "rain_mm,wind (Bft)", "2,3"))).values
+    wind = read(write(days("", "rain_mm,wind (ft/s)", "2,10"))).values["wind"]
+    assert wind == pytest.approx([3.048] * 6)
+
+
+@pytest.mark.parametrize(
+    ("above", "is_grass"),
+    [
+        ("# ETref: alfalfa reference evapotranspiration", False),
+        ("# ETref is for the tall reference crop", False),
+        ("# ETref: grass reference, in a field of alfalfa", True),
+    ],
+)
+def test_a_legend_tells_the_reference_crop(write, above, is_grass):
+    assert ("et0" in read(write(days(above, "rain_mm,ETref (mm)", "2,5"))).values) == is_grass
+
+
+def test_the_units_of_swap_and_of_pcses_own_table(write):
+    swap = "Station,DD,MM,YYYY,Rad,Tmin,Tmax,Hum,Wind,Rain,ETref,Wet\n"
+    swap += "".join(f"'1',{n},3,2005,9000,2,12,0.8,3,2,1.5,0.1\n" for n in range(13, 19))
+    pcse = days("", "IRRAD,TMIN,TMAX,VAP,RAIN,E0,ES0,ET0,WIND", "9e6,2,12,8,0.2,0.2,0.2,0.15,3")
+    right = {"rain": 2, "et0": 1.5, "radiation": 9, "vapour_pressure": 0.8}
+    for text in (swap, pcse.replace("date", "DAY")):
+        values = read(write(text)).values
+        assert {name: values[name][0] for name in right} == pytest.approx(right)
+
+
+def test_era5s_daily_mean_is_not_taken_for_its_sum(tmp_path):
+    about, time = {"units": "m", "GRIB_stepType": "accum"}, pd.to_datetime(TRUE_MM.index)
+    for name, hours in (("sum.nc", 1), ("mean.nc", 24)):
+        rain = TRUE_MM.to_numpy() / 1000 / hours
+        xr.Dataset({"tp": ("time", rain, about)}, {"time": time}).to_netcdf(tmp_path / name)
+    assert_true_rain(read(tmp_path / "sum.nc"))
+    with pytest.raises(InputError, match='"m/h" if it is the mean'):
+        read(tmp_path / "mean.nc")
+    assert_true_rain(read(tmp_path / "mean.nc", units={"rain": "m/h"}))
