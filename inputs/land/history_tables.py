@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..labels import find_column, label
 from ..tables import Table, read_dates, read_table
+from ..tables.seasons import read_seasons, season_in
 from ..tables.table import make_columns
 from ..terrain.files.vectors import in_metres, is_vector, read_shapes
 from ..wording import listed
@@ -32,7 +33,7 @@ def read_rows(
     table = _from_map(path, fields) if is_vector(path) else read_table(path, is_header=_is_header)
     field = find_column(table.names, _FIELD_NAMES)
     season, crop = find_column(table.names, _SEASON_NAMES), find_column(table.names, _CROP_NAMES)
-    seasons = {column.index: _season(column.name) for column in table.columns}
+    seasons = {column.index: season_in(column.name) for column in table.columns}
     seasons = {index: year for index, year in seasons.items() if year}
     if field and crop and not seasons:
         records = _row_for_each_crop(table, field, season, crop, first_month)
@@ -45,7 +46,7 @@ def read_rows(
     elif season and not field and not crop:
         records = (
             (row, label(column.name), year, table.rows[row][column.index], None)
-            for row, year in enumerate(_seasons(table, season))
+            for row, year in enumerate(read_seasons(table, _filled_down(table, season)))
             for column in table.columns
             if column.name != season
         )
@@ -70,7 +71,7 @@ def read_rows(
 
 
 def _is_header(names: list[str]) -> bool:
-    has_years = any(map(_season, names))
+    has_years = any(map(season_in, names))
     if find_column(names, _FIELD_NAMES) and (has_years or find_column(names, _CROP_NAMES)):
         return True
     return bool(find_column(names, _SEASON_NAMES)) and not has_years and sum(map(bool, names)) > 1
@@ -85,7 +86,7 @@ def _from_map(path: Path, fields: FieldsSettings | None) -> Table:
     columns = {"field": names, "owner": owners} if fields.owner_column else {"field": names}
     columns |= {key: values for key, values in shapes.attributes.items() if key not in columns}
     # A field of several polygons repeats its history on each.
-    crops = [key for key in columns if _season(key) or find_column([key], _CROP_NAMES)]
+    crops = [key for key in columns if season_in(key) or find_column([key], _CROP_NAMES)]
     telling = ["field", *crops, *filter(None, [find_column(columns, _SEASON_NAMES)])]
     first = {(owners[n], *(columns[k][n] for k in telling)): n for n in reversed(range(len(names)))}
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
@@ -106,7 +107,7 @@ def _row_for_each_crop(
         ):
             sown[row] = day
     if season:
-        years = _seasons(table, season)
+        years = read_seasons(table, _filled_down(table, season))
     elif first_month and all(sown):
         years = [day.year - (day.month < first_month) for day in sown if day]
     else:
@@ -128,27 +129,3 @@ def _filled_down(table: Table, column: str) -> list[str]:
             raise InputError(f"{table.where(row)}: '{column}' is empty. Fill it in.")
         texts.append(name or texts[-1])
     return texts
-
-
-def _seasons(table: Table, column: str) -> list[int]:
-    years = []
-    for row, text in enumerate(_filled_down(table, column)):
-        if not (year := _season(text)):
-            raise InputError(
-                f"{table.where(row)}: '{text}' is not a season. Write the year in which the crop "
-                "year starts, such as 2019 or 2019/20."
-            )
-        years.append(year)
-    return years
-
-
-def _season(text: str) -> int | None:
-    """The first year of '2019', '2019/20', '19-20' or 'crop_2019'; not of 'yield 2019'."""
-    prefix = r"(?:(?:c|cult\w*?|crop|camp\w*?|safra|season|year|y|x|uso)[\s_.]*)?"
-    found = re.fullmatch(prefix + r"(\d{4}|\d\d)(?:\s*[-/_]\s*(\d{4}|\d\d))?", text.strip().lower())
-    if not found or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
-        return None
-    year = int(found[1])
-    if year < 100:
-        return (year + (2000 if year < 60 else 1900)) if found[2] else None
-    return year if 1800 <= year <= 2300 else None

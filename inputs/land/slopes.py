@@ -1,15 +1,16 @@
 """How steep each cell is."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..terrain.grid import Floats, Terrain
 
 
+@lru_cache(1)
 def slope_percent(terrain: Terrain) -> Floats:
     """By the heights on either side of each cell, or on one side where the land ends."""
-    heights = np.pad(
-        np.where(terrain.active, terrain.elevation_m, np.nan), 1, constant_values=np.nan
-    )
+    heights = np.pad(terrain.elevation_m, 1, constant_values=np.nan)
     grades = []
     for steps in (np.diff(heights[:, 1:-1], axis=0), np.diff(heights[1:-1], axis=1).T):
         sides = np.stack([steps[:-1], steps[1:]])

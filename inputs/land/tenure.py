@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -42,41 +41,19 @@ class Parcel:
     attributes: dict[str, str] = field(default_factory=dict)
 
 
-@dataclass(eq=False)
-class _Places:
-    """Where the cells are, worked out once for all farms."""
-
-    terrain: Terrain
-
-    @cached_property
-    def positions(self) -> tuple[np.ndarray, ...]:
-        """The row and the column of each cell."""
-        return np.nonzero(self.terrain.active)
-
-    @cached_property
-    def number(self) -> np.ndarray:
-        """A map of the cells' numbers."""
-        return (np.cumsum(self.terrain.active) - 1).reshape(self.terrain.active.shape)
-
-    @cached_property
-    def slope_percent(self) -> np.ndarray:
-        return slope_percent(self.terrain)
-
-
 def share_out(terrain: Terrain, claims: Claims, fields: FieldsSettings | None) -> Tenure:
     if twice := [name for name, count in Counter(name for name, _ in claims).items() if count > 1]:
         raise InputError(f"Two farmers are named '{twice[0]}'. Give each a name of its own.")
     warnings: list[str] = []
-    places = _Places(terrain)
     if fields:
-        farms = _share_fields(places, claims, fields, warnings)
+        farms = _share_fields(terrain, claims, fields, warnings)
     else:
-        farms = _share_cells(places, claims or [("Farm", Land())], warnings)
+        farms = _share_cells(terrain, claims or [("Farm", Land())], warnings)
     for name, land in claims:
         if land.field_grid:
-            farms[name] = _cut(places, name, farms[name], land.field_grid, warnings)
+            farms[name] = _cut(terrain, name, farms[name], land.field_grid, warnings)
         if land.max_slope_percent is not None:
-            farms[name] = _gentle(places.slope_percent, name, farms[name], land.max_slope_percent)
+            farms[name] = _gentle(slope_percent(terrain), name, farms[name], land.max_slope_percent)
 
     parcels = [parcel for farm in farms.values() for parcel in farm]
     field_of_cell = np.full(terrain.cells, -1, np.int32)
@@ -108,13 +85,13 @@ def _is_placed(land: Land) -> bool:
     return bool(land.rows or land.columns or land.file or land.values)
 
 
-def _share_cells(places: _Places, claims: Claims, warnings: list[str]) -> dict[str, list[Parcel]]:
+def _share_cells(terrain: Terrain, claims: Claims, warnings: list[str]) -> dict[str, list[Parcel]]:
     farms: dict[str, list[Parcel]] = {name: [] for name, _ in claims}
-    holder = np.full(places.terrain.cells, -1)
+    holder = np.full(terrain.cells, -1)
     for number, (name, land) in enumerate(claims):
         if not _is_placed(land):
             continue
-        parcels = _claimed(places, name, land, warnings)
+        parcels = _claimed(terrain, name, land, warnings)
         holders = np.concatenate([holder[parcel.cells] for parcel in parcels])
         if (taken := holders[holders >= 0]).size:
             other, other_land = claims[taken[0]]
@@ -133,18 +110,17 @@ def _share_cells(places: _Places, claims: Claims, warnings: list[str]) -> dict[s
     if waiting := [name for name, land in claims if not _is_placed(land)]:
         free = np.flatnonzero(holder < 0)
         _check_enough(waiting, free.size, "cells")
-        west_to_east = free[np.argsort(places.positions[1][free], kind="stable")]
+        west_to_east = free[np.argsort(terrain.positions[1][free], kind="stable")]
         for name, strip in zip(waiting, np.array_split(west_to_east, len(waiting)), strict=True):
             farms[name] = [Parcel(None, strip)]
     return farms
 
 
 def _share_fields(
-    places: _Places, claims: Claims, fields: FieldsSettings, warnings: list[str]
+    terrain: Terrain, claims: Claims, fields: FieldsSettings, warnings: list[str]
 ) -> dict[str, list[Parcel]]:
     from .maps import read_fields, selected
 
-    terrain = places.terrain
     parcels, owners = read_fields(fields, terrain, warnings)
     farms: dict[str, list[Parcel]] = {name: [] for name, _ in claims}
     holder: dict[Parcel, str] = {}
@@ -153,7 +129,7 @@ def _share_fields(
             farms[name] = selected(parcels, land, fields, f"The land of '{name}'")
         elif _is_placed(land):
             inside = np.zeros(terrain.cells, bool)
-            for part in _claimed(places, name, land, warnings):
+            for part in _claimed(terrain, name, land, warnings):
                 inside[part.cells] = True
             farms[name] = [parcel for parcel in parcels if inside[parcel.cells].mean() > 0.5]
         if _is_placed(land) and not farms[name]:
@@ -210,7 +186,7 @@ def _check_enough(waiting: list[str], count: int, things: str) -> None:
 
 def _even_shares(terrain: Terrain, parcels: list[Parcel], count: int) -> list[list[Parcel]]:
     """Whole fields from west to east, in groups of about equal area, none of them empty."""
-    column = np.nonzero(terrain.active)[1]
+    column = terrain.positions[1]
     order = np.argsort([column[parcel.cells].mean() for parcel in parcels], kind="stable")
     area = np.cumsum([parcels[number].cells.size for number in order])
     cuts = [0]
@@ -220,8 +196,8 @@ def _even_shares(terrain: Terrain, parcels: list[Parcel], count: int) -> list[li
     return [[parcels[number] for number in sorted(group)] for group in np.split(order, cuts[1:])]
 
 
-def _claimed(places: _Places, name: str, land: Land, warnings: list[str]) -> list[Parcel]:
-    terrain, subject = places.terrain, f"The land of '{name}'"
+def _claimed(terrain: Terrain, name: str, land: Land, warnings: list[str]) -> list[Parcel]:
+    subject = f"The land of '{name}'"
     if land.file:
         from .maps import read_land
 
@@ -238,19 +214,19 @@ def _claimed(places: _Places, name: str, land: Land, warnings: list[str]) -> lis
                 f"{length - 1}. A range includes both its ends."
             )
         block.append(slice(first, last + 1))
-    cells = places.number[*block][terrain.active[*block]]
+    cells = terrain.number[*block][terrain.active[*block]]
     if not cells.size:
         raise InputError(f"{subject} is all nodata in the DEM. Choose other rows and columns.")
     return [Parcel(None, cells)]
 
 
 def _cut(
-    places: _Places, name: str, farm: list[Parcel], grid: tuple[int, int], warnings: list[str]
+    terrain: Terrain, name: str, farm: list[Parcel], grid: tuple[int, int], warnings: list[str]
 ) -> list[Parcel]:
     cells = np.concatenate([parcel.cells for parcel in farm])
     down, across = (
         (position[cells] - position[cells].min()) * count // (np.ptp(position[cells]) + 1)
-        for position, count in zip(places.positions, grid, strict=True)
+        for position, count in zip(terrain.positions, grid, strict=True)
     )
     used, piece = np.unique(down * grid[1] + across, return_inverse=True)
     if used.size < grid[0] * grid[1]:

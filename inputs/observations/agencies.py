@@ -97,7 +97,8 @@ def _decoded(column: Column) -> Column:
 
 def _by_parameter(table: Table) -> Table:
     """The USGS also gives a row for each parameter, with heads on two datums."""
-    if (days := table.find("lev_dt")) and (vague := _only_years(table.text(days))):
+    days = table.text("lev_dt") if table.find("lev_dt") else []
+    if vague := {row for row, day in enumerate(days) if re.fullmatch(r"\d{4}(-\d\d)?", day)}:
         table.notes.append(f"{table.path.name}: {len(vague)} reading(s) with no day are left out.")
         table = table.select([row for row in range(len(table)) if row not in vague])
     if not (named := table.find("parameter_cd", "parameter_code")):
@@ -113,7 +114,3 @@ def _by_parameter(table: Table) -> Table:
             for row, own in zip(table.rows, codes, strict=True):
                 row.append(row[column.index] if own == code else "")
     return table
-
-
-def _only_years(days: list[str]) -> set[int]:
-    return {row for row, day in enumerate(days) if re.fullmatch(r"\d{4}(-\d\d)?", day)}

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..labels import plain
 from ..tables import Table, read_stamps
+from ..tables.seasons import read_seasons
 from . import yields
 from .agencies import SIGNED_DEPTH, read_readings
 from .columns import chosen_rows, units_of, value_column
@@ -126,8 +127,8 @@ def _values(table: Table, settings: ObservationSettings, key: str) -> tuple[str,
 
 def _stamps(table: Table, rows: np.ndarray, settings: ObservationSettings, key: str) -> np.ndarray:
     if settings.kind == "yield":
-        column = yields.season_column(table, settings, key)
-        return yields.read_seasons(table.select(rows.tolist()), column)
+        column, part = yields.season_column(table, settings, key), table.select(rows.tolist())
+        return np.array(read_seasons(part, part.text(column)), np.int64)
     name = settings.date_column
     column = table.require(name, setting=f"{key}.date_column") if name else None
     # All rows are read, since any of them may show whether the day or the month comes first.

@@ -33,19 +33,6 @@ def season_column(table: Table, settings: ObservationSettings, key: str) -> Colu
     )
 
 
-def read_seasons(table: Table, column: Column) -> np.ndarray:
-    """From 1973, 1973/74 or 1973-1974."""
-    years = []
-    for row, cell in enumerate(table.text(column)):
-        if not (found := re.fullmatch(r"'?(\d{4})([.,]0+| ?[-–/] ?(\d\d){1,2})?", cell)):
-            raise InputError(
-                f"{table.where(row)}: '{cell[:40]}' is not a season. Write the year in which it "
-                "starts, as in 1973 or 1973/74."
-            )
-        years.append(int(found[1]))
-    return np.array(years, np.int64)
-
-
 def totals(table: Table) -> list[Column | None]:
     """The columns of the sown area, the harvested area and the production, where filled."""
     filled = [c for c in table.columns if not re.search(r"yield|rend|rind|date|fecha|data", c.key)]

@@ -96,6 +96,8 @@ def _unzip(file: Path, path: Path, size: int) -> bytes:
         member = members.get(path.relative_to(file)) if file != path else members.popitem()[1]
         if member is None:
             raise FileNotFoundError
+        if member.filename.lower().endswith((".zip", ".kmz")):
+            raise InputError(f"{path}: this zip holds another. Unpack it first.")
         with archive.open(member) as stream:
             packed = member.filename.lower().endswith(".gz")
             return (gzip.GzipFile(fileobj=stream) if packed else stream).read(size)

@@ -84,25 +84,29 @@ class Terrain:
         return int(self.active.sum())
 
     @cached_property
+    def positions(self) -> tuple[np.ndarray, ...]:
+        """The row and the column of each cell."""
+        return np.nonzero(self.active)
+
+    @cached_property
+    def number(self) -> Numbers:
+        """A map of the cells' numbers, which holds only where they are active."""
+        return (np.cumsum(self.active, dtype=np.int32) - 1).reshape(self.active.shape)
+
+    @cached_property
     def x_m(self) -> Floats:
-        return read_only(
-            self.frame.west
-            + (np.arange(self.frame.columns, dtype=np.float64) + 0.5) * self.cell_size_m
-        )
+        return read_only(self.frame.west + np.arange(0.5, self.frame.columns) * self.cell_size_m)
 
     @cached_property
     def y_m(self) -> Floats:
-        return read_only(
-            self.frame.north
-            - (np.arange(self.frame.rows, dtype=np.float64) + 0.5) * self.cell_size_m
-        )
+        return read_only(self.frame.north - np.arange(0.5, self.frame.rows) * self.cell_size_m)
 
     def places(self) -> Places:
         return self._places
 
     def centres(self) -> Floats:
         """The x and y of each cell, as two columns."""
-        rows, columns = np.nonzero(self.active)
+        rows, columns = self.positions
         return np.column_stack([self.x_m[columns], self.y_m[rows]])
 
     @cached_property

@@ -41,8 +41,7 @@ def cell_of_pixels(fine: Terrain, terrain: Terrain) -> Numbers:
     ndimage.distance_transform_edt(
         ~terrain.active, return_distances=False, return_indices=True, indices=nearest
     )
-    number = (np.cumsum(terrain.active, dtype=np.int32) - 1).reshape(terrain.active.shape)
-    return number[nearest[0], nearest[1]][row, column]
+    return terrain.number[nearest[0], nearest[1]][row, column]
 
 
 def read_lines(

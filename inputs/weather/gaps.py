@@ -91,13 +91,8 @@ class GapRule:
         return cause, " and ".join(cures)
 
 
-def allowed_by_all(rules: Sequence[GapRule], first: date, ends: Sequence[date]) -> Flags:
-    """Whether each period from `first` to one of `ends`, all within the records, may be filled."""
-    lengths = np.array([(end - first).days + 1 for end in ends], dtype=np.int64)
-    return _allowed(rules, first, lengths)
-
-
-def _allowed(rules: Sequence[GapRule], first: date, lengths: Integers) -> Flags:
+def allowed_by_all(rules: Sequence[GapRule], first: date, lengths: Integers) -> Flags:
+    """Whether each period of so many days from `first`, all within the records, may be filled."""
     allowed = np.ones(len(lengths), dtype=bool)
     for rule in rules:
         offset = (first - rule.start).days
@@ -135,7 +130,7 @@ def _longest(
     best, most = None, 1
     for first in firsts.tolist():
         lengths = stops[stops - first >= max(1, most - slack)] - first
-        lengths = lengths[_allowed(rules, after(start, first), lengths)]
+        lengths = lengths[allowed_by_all(rules, after(start, first), lengths)]
         if lengths.size:
             most = int(lengths[-1])
             best = after(start, first), after(start, first + most - 1)

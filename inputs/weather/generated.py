@@ -42,14 +42,10 @@ class GeneratedWeather:
         if self.latitude_deg is None and settings.generator in _BUILT_IN:
             self.latitude_deg = _BUILT_IN[settings.generator][0]
 
-    def usable_period(
-        self, year_start: YearStart = (1, 1), places: Places | None = None
-    ) -> tuple[date, date] | None:
+    def usable_period(self, *_: object) -> None:
         return None
 
-    def usable_years(
-        self, year_start: YearStart = (1, 1), places: Places | None = None
-    ) -> list[int]:
+    def usable_years(self, *_: object) -> list[int]:
         return []
 
     def series(

@@ -218,7 +218,8 @@ def _usable_years(stations: list[Completed], year_start: YearStart) -> list[int]
     period = longest_period(rules, year_start)
     within = whole_years(*period, year_start) if period else ()
     spans = {y: _year(y, year_start) for y in whole_years(*common_period(rules), year_start)}
-    return [y for y, (a, b) in spans.items() if y in within or allowed_by_all(rules, a, [b])[0]]
+    days = {year: (span[0], np.array([period_days(*span)])) for year, span in spans.items()}
+    return [year for year in days if year in within or allowed_by_all(rules, *days[year])[0]]
 
 
 def _require(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...inputs.crop_names import crop_meant
 from ...inputs.errors import InputError
-from ...inputs.labels import plain
+from ...inputs.labels import label, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.agencies import read_readings
 from ...inputs.observations.columns import CROP_COLUMNS, columns_named_for, stated_units
@@ -143,7 +143,7 @@ def _crops(table: Table, changes: Mapping[str, Any]) -> list[tuple[str, dict[str
     if chosen or not column or not all(table.text(column)):
         crop = crop_in(str(chosen or " ".join([*table.names, *table.preamble])))
         return [(str(chosen or crop), {"crop": crop})]
-    names = dict.fromkeys(table.text(column))
+    names = dict.fromkeys(map(label, table.text(column)))
     return [(name, {"crop": crop_in(name), "where": {column.name: name}}) for name in names]
 
 

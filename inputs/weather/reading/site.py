@@ -2,7 +2,9 @@
 
 import re
 
+from ...degrees import read_degrees
 from ...tables import Table, plain_name
+from ...tables.numbers import is_number
 from ...tables.splitting import cells_under
 from ..record import Site
 from .headings import wind_height_m
@@ -19,13 +21,6 @@ _FIGURES = {
     "wind_height_m": (("screening_height", "wndht", "(?:wind|anemometer)[a-z_ ]*height"), 0.5, 100),
 }
 _ON_WIND = re.compile(r"(?i)(?:\bwind\b|\bvi?ento\b|anem[oóô]met)[^;\n\d]{0,40}[\d.,]+ ?\S+")
-_NUMBER = r"\d+(?:[.,]\d+)?"
-_ANGLE = re.compile(
-    rf"(?:(?P<before>[NSEW])\s*)?(?P<sign>[-+−]?)\s*(?P<degrees>{_NUMBER})"
-    rf"(?:\s*[°º]\s*(?:(?P<minutes>{_NUMBER})\s*['′´’]\s*(?:(?P<seconds>{_NUMBER})\s*(?:\"+|″|''))?)?)?"
-    r"\s*(?P<after>(?:[NSEWO]|south|sur|sul|west|oeste|ft|feet)(?![a-z]))?",
-    re.IGNORECASE,
-)
 
 
 def site_of(table: Table, name: str = "") -> Site:
@@ -35,9 +30,7 @@ def site_of(table: Table, name: str = "") -> Site:
     for key, (names, low, high) in _FIGURES.items():
         cells = [*_in_columns(table, names), *labelled(table.preamble, names, name)]
         cells += [cell for other in about for cell in _in_columns(other, names)]
-        if key == "elevation_m":  # no height is given to the millimetre with a comma
-            cells = [re.sub(r"^(\d),(\d{3})(?!\d)", r"\1\2", cell.strip()) for cell in cells]
-        values = (value for value in map(_number, cells) if value is not None)
+        values = (value for cell in cells if (value := _figure(cell, key)) is not None)
         found[key] = next((value for value in values if low <= value <= high), None)
     legends = _ON_WIND.findall("\n".join(table.preamble))
     heights = filter(None, (found["wind_height_m"], *map(wind_height_m, legends)))
@@ -75,23 +68,18 @@ def _under_labels(lines: list[str], names: tuple[str, ...], station: str) -> lis
         ]
         own = [row for row in rows if row and station and row[0].rstrip(":") == station]
         row = (own or rows)[0]
-        if not mark and len(row) < len(labels):
-            row = cells_under(line, lines[index + 1]) or row * (len(row) >= len(labels) - 2)
+        if not mark and (len(row) < len(labels) or not is_number(row[1])):
+            nearly = len(labels) - 2 <= len(row) <= len(labels)
+            row = cells_under(line, lines[index + 1]) or row * nearly
         if position < len(row):
             return [row[position]]
     return []
 
 
-def _number(cell: str) -> float | None:
-    """A decimal number, or degrees and minutes, with its compass point; feet become metres."""
-    match = _ANGLE.match(cell.strip())
-    if not match:
-        return None
-    degrees, minutes, seconds = (
-        float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
-    )
-    value = degrees + minutes / 60 + seconds / 3600
-    word = (match["after"] or match["before"] or "").lower()
-    if word.startswith("f"):
-        value *= 0.3048
-    return -value if match["sign"] in ("-", "−") or word.startswith(("s", "w", "o")) else value
+def _figure(cell: str, key: str) -> float | None:
+    """The angle or the height with which a cell starts. No height has thousandths after a comma."""
+    if not key.endswith("_m"):
+        return read_degrees(cell, key, whole=False)
+    cell = re.sub(r"^(\d),(\d{3})(?!\d)", r"\1\2", cell.strip()).replace(",", ".")
+    found = re.match(r"(?i)([-+]?\d+(?:\.\d+)?)\s*(ft|feet)?", cell)
+    return float(found[1]) * (0.3048 if found[2] else 1) if found else None
