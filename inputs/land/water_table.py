@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..caching import read_only
-from ..depth_series import DEEPEST_WITHOUT_UNIT_M, DEPTH_NAMES
 from ..errors import InputError
-from ..labels import find_column
-from ..tables import has_dates, read_dates, read_table
+from ..observations.columns import columns_named_for, levels_m
+from ..tables import Column, Table, has_dates, read_dates, read_table
 from ..terrain.files.coordinates import bounds_of, convert, crs_on_terrain
-from ..terrain.files.points import Points, read_points
+from ..terrain.files.points import NoCoordinatesError, Points, read_points
 from ..terrain.grid import Floats, Terrain
-from ..terrain.settings import METRES_PER_UNIT
 from ..wording import listed
 from .wells import DEPTH_LIMITS_M, KEY
 
@@ -42,7 +40,7 @@ def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple
     centres = terrain.centres()
     distance, cell = map(np.asarray, KDTree(centres).query(places))
     depths = _depths(points, terrain.elevation_m[terrain.active][cell], path, warnings)
-    is_head = points.column(DEPTH_NAMES) is None
+    is_head = not _depth_columns(points.table)
     usable = distance <= (1.5 * terrain.cell_size_m if is_head else _REACH_M)
     if (far := int((~usable).sum())) and usable.any():
         warnings.append(f"{path.name}: {far:,} reading(s) far from the terrain are left out.")
@@ -76,11 +74,11 @@ def is_well_record(path: Path) -> bool:
         table = read_table(path)
     except InputError:
         return False
-    if not (has_dates(table) and find_column([c.key for c in table.columns], DEPTH_NAMES)):
+    if not (has_dates(table) and columns_named_for(table, "depth")):
         return False
     try:
         read_points(path)
-    except InputError:
+    except NoCoordinatesError:
         return True
     return False
 
@@ -92,23 +90,22 @@ def _placed(points: Points, terrain: Terrain, path: Path) -> Floats:
     return np.column_stack(convert(points.x, points.y, crs, terrain.crs)).clip(-1e9, 1e9)
 
 
+def _depth_columns(table: Table) -> list[Column]:
+    """A bare "nivel" may as well be a head."""
+    return [c for c in columns_named_for(table, "depth") if c.key not in ("nivel", "nivel_m")]
+
+
 def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -> Floats:
-    depth_column = points.column(DEPTH_NAMES)
-    if not (column := depth_column or points.column(_HEAD_NAMES)):
+    table = points.table
+    if not (columns := _depth_columns(table)):
+        if head := points.column(_HEAD_NAMES):
+            return ground_m - levels_m(table, table.require(head), "head", KEY)
         raise InputError(
             f"{KEY}: {path} has no column of readings. Head it 'depth_m' (below the ground) or "
-            f"'head_m' (on the DEM's datum). Its columns are {listed(points.table.names, 12)}."
+            f"'head_m' (on the DEM's datum). Its columns are {listed(table.names, 12)}."
         )
-    unit = points.unit(column)
-    values = points.table.numbers(column) * METRES_PER_UNIT[unit or "m"]
+    values = levels_m(table, columns[0], "depth", KEY)
     known = values[~np.isnan(values)]
-    if not depth_column:
-        return ground_m - values
-    if not unit and known.size and np.median(np.abs(known)) > DEEPEST_WITHOUT_UNIT_M:
-        raise InputError(
-            f"{KEY}: the depths in {path}, up to {np.abs(known).max():g}, could be centimetres or "
-            f"metres. Head the column '{column} (cm)' or '{column} (m)'."
-        )
     if known.size and known.max() <= 0 > known.min():
         warnings.append(f"{path.name}: the depths are negative, and are read as below the ground.")
         return -values

@@ -4,6 +4,7 @@ import re
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..crop_names import crop_meant
 from ..errors import InputError, suggest
@@ -12,7 +13,7 @@ from ..tables import Column, Table, plain_name
 from ..tables.dates import date_columns
 from ..tables.names import is_unit
 from ..wording import listed
-from .kinds import QUANTITIES, level_kind, unit_in, unit_named
+from .kinds import METRES, QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
 CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto")
@@ -175,3 +176,17 @@ def units_of(table: Table, column: Column, settings: ObservationSettings, key: s
         f"{subject} states no unit, and was read in {unit}. If that is wrong, set {key}.unit."
     )
     return [unit] * len(table)
+
+
+def levels_m(table: Table, column: Column, kind: str, key: str) -> NDArray[np.float64]:
+    """Depths or heads for a key that has no setting for their unit."""
+    units, (low, high) = stated_units(table, column, kind), QUANTITIES[kind].possible
+    metres = np.array([METRES.get(unit, np.nan) for unit in units or ["m"]])
+    values = table.numbers(column, possible=(low / metres[0], high / metres[0])) * metres
+    large = np.abs(values) > QUANTITIES[kind].guesses[0][1]
+    if np.isnan(metres).any() or (not units and large.sum() > np.isfinite(values).sum() / 2):
+        raise InputError(
+            f"{key}: the unit of '{column.name}' in {table.path} cannot be told. Head the column "
+            f"'{kind} (m)', '{kind} (cm)' or '{kind} (ft)'."
+        )
+    return values

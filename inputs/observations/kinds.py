@@ -41,7 +41,8 @@ QUANTITIES = {
         METRES,
         (-10, 500),
         _names(
-            "depth_below_ground water_table_depth depth_to_water profundidad_napa napa "
+            "depth_below_ground water_table_depth depth_to_water water_depth profundidad_napa "
+            "napa nivel_estatico initial_depth "
             "nivel_freatico freatica lencol dtw wtd depth profundidad profundidade prof nivel "
             "profondeur flurabstand"
         ),
@@ -123,7 +124,8 @@ _FROM = {
 _NOT_OF_WATER = re.compile(
     r"\b(well depth|total depth|depth of (the )?well|profundidad total|(ground|land|surface) "
     r"(surface )?(level|elevation)|(cota|nivel) (de |del )?(terreno|suelo|boca)|snow|nieve|"
-    r"tillage|labranza|sowing|planting|siembra|root\w*|raices|frost)\b"
+    r"tillage|labranza|sowing|planting|siembra|root\w*|raices|frost|screen\w*|filt(er|ro)|"
+    r"pump|bomba|bedrock|(bore)?hole depth|prof\w* (del? |do )?(pozo|poco|perforacion))\b"
 )
 FROM_SENSOR = re.compile(r"\b(sensor depth|water (column|head)|above (the )?(sensor|logger))\b")
 FROM_CASING = re.compile(r"\b((m|ft)?b?toc|top of casing|measuring point|t o v mp|boca de)\b")
@@ -132,7 +134,7 @@ FROM_CASING = re.compile(r"\b((m|ft)?b?toc|top of casing|measuring point|t o v m
 def level_kind(column: Column) -> str | None:
     """ "depth" or "head", if its heading says what it is measured from; "" if it is no water's."""
     text = plain(f"{column.name} {column.unit}")
-    if _NOT_OF_WATER.search(plain(column.key)) and "water" not in text:
+    if _NOT_OF_WATER.search(plain(column.key)) and not re.search("water|napa", text):
         return ""
     if FROM_SENSOR.search(text):
         return "head"

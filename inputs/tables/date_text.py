@@ -175,7 +175,7 @@ def _likeliest(ways: dict[str, Stamps], example: str) -> list[str]:
     if len(best) == 1 or min(faults.values()):
         return best[:1]
     if "%y-%m-%d" in best:  # years read as days scatter a record over decades
-        if 2 * np.ptp(ways["%y-%m-%d"]) < np.ptp(ways[best[0]]):
+        if 2 * np.ptp(ways["%y-%m-%d"].view("i8")) < np.ptp(ways[best[0]].view("i8")):
             return ["%y-%m-%d"]
         best.pop()
     if "." in example[:3] or (ways[best[0]] == ways[best[-1]]).all():

@@ -4,7 +4,7 @@ import math
 import re
 
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 
 _MISSING = re.compile(
     r"|n\.?/?[ad]\.?|-?nan|nat|<na>|null|nulo|none|nil|s\.?/?[di]\.?|s/dato|sin datos?|sem dados?|"

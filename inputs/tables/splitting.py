@@ -87,7 +87,7 @@ def cut_by_ruler(lines: list[str]) -> list[str]:
         return lines
     import pandas as pd
 
-    text, spans = io.StringIO("\n".join(body)), list(pairwise([0, *starts, None]))
+    text, spans = io.StringIO("\n".join(body)), list(pairwise([0, *starts, max(map(len, body))]))
     rows = pd.read_fwf(
         text, colspecs=spans, header=None, dtype=str, skip_blank_lines=False, na_filter=False
     )

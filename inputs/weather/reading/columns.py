@@ -57,7 +57,7 @@ def batches_of(table: Table, settings: WeatherSettings) -> list[Batch]:
             for row in table.rows:
                 row[dating[0].index] = row[dating[0].index].zfill(5)
     values = {name: _numbers(table, name, c, format_, doubts) for name, c in chosen.items()}
-    filled = ~np.isnan(list(values.values())).all(axis=0)
+    filled = np.logical_or.reduce(~np.isnan(list(values.values())))
     if not filled.any():
         raise NotWeatherError(f"{table.path}: its weather columns are empty. Give one with values.")
     stamps = read_stamps(table, dated, date_format, setting="weather.date_format", needed=filled)

@@ -53,7 +53,9 @@ def era5_amounts(where: str, variable: str, readings: Readings) -> tuple[Reading
             f'step, set weather.units.{variable} = "{unit}".'
         )
     stamps, values = readings.stamps[keep] - np.timedelta64(1, "s"), readings.values[keep]
-    found = replace(readings, stamps=stamps, values=values, where=lambda n: readings.where(keep[n]))
+    found = replace(
+        readings, stamps=stamps, values=values, where=lambda n: readings.where(keep.item(n))
+    )
     return found, f"The value of '{readings.column}' {note}."
 
 
@@ -81,7 +83,8 @@ def to_daily(
             f"Repeated dates disagree on {name_days(start, flags)}. Keep one row for each date "
             "and station (or set weather.sheet), or give each row its time of day."
         )
-    values, seconds, day = (array[~repeat | differs] for array in (values, seconds, day))
+    kept = ~repeat | differs
+    values, seconds, day = values[kept], seconds[kept], day[kept]
     if not several:
         daily = np.full(count, np.nan)
         daily[day] = values

@@ -102,7 +102,7 @@ def fields_in(path: Path, settings: WeatherSettings) -> list[Field]:
     wanted, fields, times = named_columns(settings), [], {}
     with _opened(path) as dataset:
         for name, own in dataset.variables.items():
-            time = own.size and np.issubdtype(own.dtype, np.number) and time_of(dataset, own)
+            time: Any = own.size and np.issubdtype(own.dtype, np.number) and time_of(dataset, own)
             named = [key for key in wanted if wanted[key] == name]
             meaning = time and (Meaning(named[0], (0, 0)) if named else _meaning(own))
             if not meaning or (meaning.variable in wanted and not named):

@@ -68,9 +68,10 @@ def _under_labels(lines: list[str], names: tuple[str, ...], station: str) -> lis
         ]
         own = [row for row in rows if row and station and row[0].rstrip(":") == station]
         row = (own or rows)[0]
-        if not mark and (len(row) < len(labels) or not is_number(row[1])):
-            nearly = len(labels) - 2 <= len(row) <= len(labels)
-            row = cells_under(line, lines[index + 1]) or row * nearly
+        if not mark and len(row) > len(labels) and not is_number(row[1]):  # a name with spaces
+            row = row[-len(labels) :]
+        elif not mark and len(row) < len(labels):
+            row = cells_under(line, lines[index + 1]) or row * (len(row) >= len(labels) - 2)
         if position < len(row):
             return [row[position]]
     return []

@@ -209,6 +209,14 @@ def test_the_units_of_swap_and_of_pcses_own_table(write):
         assert {name: values[name][0] for name in right} == pytest.approx(right)
 
 
+def test_a_dssat_station_may_have_a_space_in_its_name(write):
+    text = "@ INSI      LAT     LONG  ELEV   TAV   AMP REFHT WNDHT\n"
+    text += "  LA P  -35.500  -62.000    87  16.0  14.0   1.5   3.0\n"
+    text += "@DATE  SRAD  TMAX  TMIN  RAIN  WIND\n05060  20.0  25.0  12.0   1.0 200.0\n"
+    site = read(write(text)).site
+    assert (site.latitude, site.elevation_m, site.wind_height_m) == (-35.5, 87, 3)
+
+
 def test_era5s_daily_mean_is_not_taken_for_its_sum(tmp_path):
     about, time = {"units": "m", "GRIB_stepType": "accum"}, pd.to_datetime(TRUE_MM.index)
     for name, hours in (("sum.nc", 1), ("mean.nc", 24)):
