@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
@@ -85,6 +86,7 @@ def study(
         heading = heading_of(opened, identity)
         if then.get("study_id") == identity and (as_then := as_begun(opened, then)) is not opened:
             opened, question = as_then, _question(as_then, scratch)
+            deque(question.scenarios(), 0)  # by which it learns whether its weather varies
         # Read now, as the user's rules may be edited or moved while the study runs.
         again = repeat_files(opened, files, folder.path / REPEAT, version("phreatic"))
         again = {f"{REPEAT}/{name}": content for name, content in again.items()}

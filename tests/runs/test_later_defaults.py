@@ -43,8 +43,10 @@ def test_a_run_outlives_a_default(scenario, tmp_path, change_a_default):
     assert "the defaults that it had then" in rest.summary["warnings"][-1]
 
 
-def test_a_study_outlives_a_default_and_its_own_file(tmp_path, change_a_default):
-    (path := tmp_path / "study.toml").write_text(STUDY, encoding="utf-8")
+@pytest.mark.parametrize("replicates", [1, 2])
+def test_a_study_outlives_a_default_and_its_own_file(tmp_path, change_a_default, replicates):
+    text = f"replicates = {replicates}{STUDY}"
+    (path := tmp_path / "study.toml").write_text(text, encoding="utf-8")
     whole = study(path)
     for name in ("one", "two"):
         with pytest.raises(KeyboardInterrupt):
