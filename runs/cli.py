@@ -179,6 +179,14 @@ def main() -> None:
         cure = "Raise terrain.cell_size_m: twice the size needs a quarter of the memory."
         _complain(f"Error: this computer has too little memory for the run. {cure}")
         code = BAD_INPUT
+    except OSError as error:
+        from .results.ownership import DISK_FULL
+
+        # Results explain their own failures. This is compiled code, or a temporary file.
+        if error.errno not in DISK_FULL:
+            raise
+        _complain("Error: the disk that holds your home folder is full. Make room, and try again.")
+        code = BAD_INPUT
     except typer.Abort:
         _complain("Stopped.")
         code = 1

@@ -21,7 +21,7 @@ from filelock import FileLock, Timeout
 from ...inputs.errors import InputError
 
 FORMAT, VERSION = "phreatic-files", 1
-_FULL = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+DISK_FULL = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _JUNCTION = 0xA0000003  # the reparse tag of Windows' other kind of link
 # On Windows, a virus scanner or OneDrive holds each new file for a moment.
 PAUSES_SECONDS = (0.02, 0.1, 0.3, 0.6)
@@ -132,7 +132,7 @@ class OwnedFolder:
             raise WriteError(error.fault, self._again) from None
         except OSError as error:
             file = Path(os.fsdecode(error.filename2 or error.filename or self.path))
-            if error.errno in _FULL:
+            if error.errno in DISK_FULL:
                 file, cure = self.path, "Make room"
             elif not (error.filename and _is_within(file, self.path)):
                 raise

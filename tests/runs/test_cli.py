@@ -1,5 +1,6 @@
 """The command, as users meet it."""
 
+import errno
 import json
 import subprocess
 import sys
@@ -80,6 +81,17 @@ def test_bad_input_gets_one_line_and_leaves_nothing(phreatic, tmp_path, argument
     assert (code, out, error.count("\n")) == (2, "", 1)
     assert message in error
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("language", "cure"), [("en", "Make room"), ("es", "Libere espacio")])
+def test_no_room_for_compiled_code_gets_one_line(phreatic, monkeypatch, language, cure):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setenv("LANGUAGE", language)
+    monkeypatch.setattr("phreatic.runs.simulation.Simulation.__init__", full)
+    code, _, error = phreatic("workshop", "workshop", "--port", "0")
+    assert (code, error.count("\n"), cure in error) == (2, 1, True)
 
 
 def test_names_are_not_read_as_markup(phreatic):
