@@ -43,11 +43,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
+    language: Language = None,
 ) -> None:
     del version
+    context.default_map = {context.invoked_subcommand or "": {"language": language}}
 
 
 @app.command("run", cls=Command)

@@ -82,7 +82,11 @@ class Command(TyperCommand):
                 f'"my farm". {_ONE_FILE if ctx.info_name in ("init", "check") else ""}'.strip()
             )
         source = ctx.params.get("scenario") or ctx.params.get("file")
-        if source and not asked and (own := language_in(Path(source))):
+        if (
+            source
+            and not (asked or ctx.params.get("language"))
+            and (own := language_in(Path(source)))
+        ):
             spoken.speak(own)
         return extra
 

@@ -87,10 +87,20 @@ def _sentence(text: str, language: str) -> str | None:
         if all(piece in bare for piece in entry.pieces) and (
             found := _pattern(entry.english).fullmatch(bare)
         ):
-            place, gaps = found[1], found.groupdict().items()
-            own = fill(entry.own, {name: _in_gap(name, value, language) for name, value in gaps})
+            place, own = found[1], _filled(entry.own, found.groupdict(), language)
             return text.replace(bare, own if place is None else f"{_place(place, language)}: {own}")
     return None
+
+
+def _filled(own: str, given: dict[str, str], language: str) -> str:
+    gaps = {name: _in_gap(name, value, language) for name, value in given.items()}
+    for name, value in gaps.items():
+        # Spanish joins "a el" and "de el", though not within a user's text.
+        for apart, joined in (("a", "al"), ("de", "del")):
+            if value != given[name] and value.startswith("el ") and f" {apart} {{{name}}}" in own:
+                own = own.replace(f" {apart} {{{name}}}", f" {joined} {{{name}}}")
+                gaps[name] = value.removeprefix("el ")
+    return fill(own, gaps)
 
 
 def _by_parts(text: str, language: str) -> str:

@@ -102,7 +102,7 @@ class Metric(NamedTuple):
         if not half > 1e-9:
             return self.number(mean)
         mean, half = mean * self.scale, half * self.scale
-        decimals = max(self._decimals(mean), min(-math.floor(math.log10(half)), 4))
+        decimals = max(self._decimals(max(abs(mean), half)), min(-math.floor(math.log10(half)), 4))
         return "\u00a0±\u00a0".join(self.words.number(value, decimals) for value in (mean, half))
 
     def amount(self, value: float) -> str:

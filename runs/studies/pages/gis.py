@@ -48,7 +48,8 @@ def best_options(options: pd.DataFrame) -> pd.DataFrame:
     """For each field, the option that pays most on average, by the row of its riskiest crop."""
     top = options.loc[options.groupby("field", sort=False)["profit_per_ha_mean"].idxmax()]
     rows = options.merge(top[["field", "option"]])
-    rows = rows.sort_values("chance_of_crop_loss", ascending=False, kind="stable")
+    risks = ["mean_lost_fraction", "chance_of_crop_loss"]
+    rows = rows.sort_values(risks, ascending=False, kind="stable")
     return rows.drop_duplicates("field").sort_index().reset_index(drop=True)
 
 

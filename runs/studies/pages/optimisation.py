@@ -61,7 +61,12 @@ def brief(answer: Answer, words: StudyWords) -> Brief:
         picture = differences_picture(metric, rivals, gains, words)
         picture = picture._replace(caption=words("optimise.differences_caption"))
     else:
-        said = [words("brief.see_the_map"), *said]
+        means = dict(
+            zip(*(answer.tables["cases"][key] for key in ("case", found.aim)), strict=True)
+        )
+        gaps = {case: metric.number(means[case]) for case in ("random", "none")}
+        gaps |= {"best": metric.amount(means["best"]), "metric": metric.within_a_sentence}
+        said = [words("brief.see_the_map", **gaps), *said]
     question = words(
         "brief.where" if found.layouts else "brief.best", metric=metric.within_a_sentence
     )

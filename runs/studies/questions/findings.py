@@ -114,7 +114,8 @@ def effects(
             said = words(key, factor=heading[:1].upper() + heading[1:], changes=changes, **ends)
             within = own.loc[(own["level"] == str(level)) & (own["metric"] == aim), "difference"]
             mean, *parts = within.tolist()
-            if opposite := sum(part * mean < 0 for part in parts):
+            is_clear = not rows[aim]["low"] <= 0 <= rows[aim]["high"]
+            if is_clear and (opposite := sum(part * mean < 0 for part in parts)):
                 metric = words.metric(aim).within_a_sentence
                 said += " " + words("effect.reversed", metric=metric, count=opposite, of=len(parts))
             yield said

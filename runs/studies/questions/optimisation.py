@@ -162,6 +162,9 @@ class Optimisation:
         for row in differences.loc[differences["metric"] == self._aim].to_dict("records"):
             mean, low, high = row["difference"], row["low"], row["high"]
             rival = words(f"rival.{row['baseline']}")
+            if mean == low == high == 0:
+                yield words("optimise.same", metric=metric.label, rival=rival)
+                continue
             text = metric.contrast(words("rival.best"), rival, mean, low, high)
             is_worse = self._sign * mean < 0 and not low <= 0 <= high
             own = tables["cases"].set_index("case").loc[row["baseline"]]

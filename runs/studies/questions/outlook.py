@@ -227,7 +227,7 @@ class Outlook:
             )
             text = words(
                 "outlook.best",
-                field=field,
+                field=words.own(field),
                 option=words.named("option", best["option"]),
                 profit=f"{mean} {words.currency}/ha",
                 ends=words("study.to", low=low, high=high),

@@ -162,6 +162,12 @@ def test_every_entry_is_reached_and_leaves_a_users_text_alone():
             '"%d/%m/%Y".',
         ),
         (
+            "All land takes weather like that of the weather file. All land takes weather like "
+            "that of el Bajo.",
+            "Toda la tierra toma un clima como el del archivo del clima. Toda la tierra toma un "
+            "clima como el de el Bajo.",
+        ),
+        (
             "It has 1,200 fields on 1 farm: 'north', 'The DEM' and 3 more. Nobody has this.",
             "Tiene 1.200 lotes en 1 campo: 'north', 'The DEM' y 3 más. Nobody has this.",
         ),

@@ -118,6 +118,7 @@ def test_every_line_of_help_has_an_entry(phreatic):
     assert not [text for text in texts if translated(text, "es") == text]
     said = phreatic("run", "--language", "es", "--help")
     assert "Uso:" in said and "Simula un escenario" in said and "Show this" not in said
+    assert "Comandos:" in phreatic("--help", "--language", "es")
     assert "Falta el argumento" in phreatic("run", system="es")
     assert "Missing argument" in phreatic("run")
 
@@ -133,7 +134,7 @@ def test_the_option_comes_before_the_scenario_and_that_before_the_system(phreati
         ("es", [], "en_GB", "es"),
         ("es", ["--language", "en"], "es_AR", "en"),
     ):
-        said = phreatic("run", f"{file}.toml", "--overwrite", *options, system=system)
+        said = phreatic(*options, "run", f"{file}.toml", "--overwrite", system=system)
         assert ("Los resultados están en" in said) == (language == "es")
         for page in ("report", "handout"):
             assert f'lang="{language}"' in (tmp_path / f"{file}-results/{page}.html").read_text(
