@@ -16,7 +16,7 @@ from ..wording import listed
 from .kinds import METRES, QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
-CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto")
+CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto", "item")
 _CHOSEN_BY = {
     "well": ("well", "well_id", "pozo", "poco", "freatimetro", "piezometer", "piezometro"),
     "field": ("field", "lote", "talhao"),
@@ -29,6 +29,7 @@ _PLACE_COLUMNS = (
     *("provincia", "provincia_nombre", "municipio", "county", "state"),
 )
 _UNIT_COLUMNS = ("unit", "units", "unit_of_measure", "uom", "unidad", "unidade", "data_item")
+_OTHER_UNITS = re.compile(r"\b(cwt|bu|bushels?|lbs?|ac|acres?|yards?|psi|[hk]pa|m?bar)\b.*")
 
 
 def chosen_rows(table: Table, settings: ObservationSettings, key: str) -> Table:
@@ -137,6 +138,8 @@ def stated_units(table: Table, column: Column, kind: str) -> list[str] | None:
         return [named[cell] or named[max(cells)] for cell in cells] if any(cells) else None
     if (column.unit and is_unit(column.unit) and not column.unit.isdigit()) or "/" in column.unit:
         return [column.unit] * len(table)
+    if other := _OTHER_UNITS.search(plain(column.name)):
+        return [other[0]] * len(table)
     above, name = "\n".join(table.preamble), rf"(?<!\w){re.escape(column.name)}(?!\w)"
     said = re.findall(rf"(?i){name}\W*(?:unit\w*|unidad\w*|\b.*?(?: in| en|,|\())\W*(.+)", above)
     said += re.findall(r"(?im)^\W*(?:units?|unidad\w*)\W+(.+)", above)[:1]

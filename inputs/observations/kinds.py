@@ -82,6 +82,7 @@ QUANTITIES = {
     "yield": Quantity(
         "t/ha",
         {"t/ha": 1.0, "kg/ha": 1e-3, "qq/ha": 0.1, "g/m2": 0.01, "sc/ha": 0.06}
+        | {"hg/ha": 1e-4, "kg/m2": 10.0}
         | {"lb/ac": _LB_AC, "bu/ac": _LB_AC},  # a bushel's pounds go by the crop
         (0, 500),
         _names("yield rendimiento rinde rendimento produtividade hwam"),

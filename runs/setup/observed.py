@@ -1,6 +1,7 @@
 """How a table of well readings, discharge or yields is read, for `phreatic check`."""
 
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...inputs.labels import label, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.agencies import read_readings
 from ...inputs.observations.columns import CROP_COLUMNS, columns_named_for, stated_units
-from ...inputs.observations.kinds import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind
+from ...inputs.observations.kinds import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind, unit_in
 from ...inputs.observations.yields import SEASONS, totals
 from ...inputs.tables import Table, has_dates
 from ...inputs.wording import counted, listed
@@ -66,7 +67,12 @@ def describe_readings(path: Path, changes: Mapping[str, Any]) -> Facts | None:
 def _kinds(table: Table) -> list[str]:
     """What the headings name, or else the unit of a column of bare values."""
     sown, _, production = totals(table)
-    if table.find(*SEASONS) and (columns_named_for(table, "yield") or (sown and production)):
+    per_area = (unit_in(text, "yield") for text in chain(table.names, *table.rows[:1]))
+    if table.find(*SEASONS) and (
+        columns_named_for(table, "yield")
+        or (sown and production)
+        or (any(per_area) and not has_dates(table))
+    ):
         return ["yield"]
     if not has_dates(table):
         return []
@@ -141,6 +147,11 @@ def _crops(table: Table, changes: Mapping[str, Any]) -> list[tuple[str, dict[str
         column and changes.get(f"observations.where.{column.name}")
     )
     if chosen or not column or not all(table.text(column)):
+        named = [c.name for c in columns_named_for(table, "yield")]
+        named = named or [name for name in table.names if unit_in(name, "yield")]
+        headed = {crop_in(name): name for name in named if crop_in(name) != "crop"}
+        if len(headed) > 1 and not chosen and "observations.column" not in changes:
+            return [(crop, {"crop": crop, "column": name}) for crop, name in headed.items()]
         crop = crop_in(str(chosen or " ".join([*table.names, *table.preamble])))
         return [(str(chosen or crop), {"crop": crop})]
     names = dict.fromkeys(map(label, table.text(column)))

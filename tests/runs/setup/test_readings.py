@@ -116,3 +116,25 @@ def test_yields_are_shown_crop_by_crop(checked):
 def test_a_fault_in_a_stations_weather_is_not_hidden_by_its_well(checked):
     with pytest.raises(InputError, match="'roto'"):
         checked("date,rain_mm,depth_m\n2010-05-13,1,2\n2010-05-14,roto,2\n2010-05-15,0,2\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "means"),
+    [
+        ("year,maize (t/ha),wheat (t/ha)\n2001,8,3\n2002,8,3\n", {"maize": 8, "wheat": 3}),
+        ("Item,Year,Unit,Value\nWheat,2001,hg/ha,30000\nWheat,2002,hg/ha,30000\n", {"Wheat": 3}),
+        (
+            "Year,Commodity,Data Item,Value\n"
+            + "".join(f'{y},CORN,"YIELD, MEASURED IN BU / ACRE",100\n' for y in (2001, 2002)),
+            {"CORN": 6.2768},
+        ),
+    ],
+)
+def test_yields_are_known_by_their_unit(checked, text, means):
+    assert checked(text)["mean_yield_t_ha"] == pytest.approx(means, rel=1e-4)
+
+
+@pytest.mark.parametrize("heading", ["yield_cwt_ac", "water level (psi)", "depth_kpa"])
+def test_a_unit_that_cannot_be_converted_is_not_passed_over(checked, heading):
+    with pytest.raises(InputError, match="no unit of"):
+        checked(f"date,year,{heading}\n2010-05-13,2010,10\n2011-05-14,2011,12\n")
