@@ -61,7 +61,7 @@ def is_text(node):
 
 def texts_of(node, *, is_part=False):
     match node:
-        case ast.Expr(ast.Constant()) | ast.Assert() | ast.Compare() | ast.arg():
+        case ast.Expr(ast.Constant()) | ast.Assert() | ast.Compare(ast.Constant()) | ast.arg():
             return
         case ast.Call(function) if ast.unparse(function).split(".")[-1] in UNSHOWN["calls"]:
             return
@@ -79,7 +79,7 @@ def texts_of(node, *, is_part=False):
 def outline(text):
     """What an entry and its source share. They may differ in the gaps at their ends."""
     blank = GAP.sub("{}", text.replace("%s", "{s}"))
-    return re.sub(r"^((?![A-Z])\S+: |\{\}|[ :'])+|(\{\}|[ :.'])+$", "", blank)
+    return re.sub(r"^((?![A-Z])\S+: |\{\}|[ :'])+|(\{\}|[ .'])+$", "", blank)
 
 
 def split(text):
@@ -162,10 +162,8 @@ def test_every_entry_is_reached_and_leaves_a_users_text_alone():
             '"%d/%m/%Y".',
         ),
         (
-            "All land takes weather like that of the weather file. All land takes weather like "
-            "that of el Bajo.",
-            "Toda la tierra toma un clima como el del archivo del clima. Toda la tierra toma un "
-            "clima como el de el Bajo.",
+            "2 reading(s) lie outside the weather file. 2 reading(s) lie outside el Bajo.",
+            "2 lectura(s) quedan fuera del archivo del clima. 2 lectura(s) quedan fuera de el Bajo.",
         ),
         (
             "It has 1,200 fields on 1 farm: 'north', 'The DEM' and 3 more. Nobody has this.",
