@@ -22,6 +22,7 @@ CATALOGUE = Path(__file__).with_name("catalogue")
 # A calibration has its warnings in each language already.
 CAUTIONS = Path(__file__).parents[1] / "calibration" / "report" / "text"
 EXAMPLES = "examples.toml"
+UNNAMED = "Farm"  # the name of a farm that was given none
 MOST_SENTENCES, MOST_LETTERS = 4, 2000  # in one entry
 _NUMBER = r"[-+]?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[-+]?\d+)?"
 _CAUSE = re.compile(r": \{text_\w+\}$")
@@ -56,7 +57,7 @@ def translated(text: str, language: str) -> str:
 def example_words(title: str, language: str) -> dict[str, str]:
     """The titles and names of the examples, if this title is one's. A user's own names stay."""
     entries = _read(CATALOGUE / language / EXAMPLES)
-    return entries if title in entries else {}
+    return entries if title in entries else {k: v for k, v in entries.items() if k == UNNAMED}
 
 
 @cache

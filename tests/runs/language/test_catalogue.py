@@ -163,7 +163,8 @@ def test_every_entry_is_reached_and_leaves_a_users_text_alone():
         ),
         (
             "2 reading(s) lie outside the weather file. 2 reading(s) lie outside el Bajo.",
-            "2 lectura(s) quedan fuera del archivo del clima. 2 lectura(s) quedan fuera de el Bajo.",
+            "2 lectura(s) quedan fuera del archivo del clima. "
+            "2 lectura(s) quedan fuera de el Bajo.",
         ),
         (
             "It has 1,200 fields on 1 farm: 'north', 'The DEM' and 3 more. Nobody has this.",
