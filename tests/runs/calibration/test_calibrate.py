@@ -1,4 +1,6 @@
+import html
 import json
+import re
 import sys
 
 import numpy as np
@@ -289,3 +291,14 @@ def test_discharge_at_a_gauge_gives_back_the_streams_bed(site):
     assert calibrate(file, changes=hills).parameters.value[0] == pytest.approx(7, rel=1e-3)
     with pytest.raises(InputError, match=r"no gauge 'Mil'\. Did you mean 'Mill'"):
         calibrate(file, changes=hills | {"observations.0.gauge": "Mil"})
+
+
+def test_a_failed_validation_opens_the_report(site, tmp_path):
+    shifted = site.depth + 2 * (site.days >= "2004-05-01")
+    entry = {"file": site.table("far.csv", date=site.days, depth=shifted), "kind": "depth"}
+    tables = {"validation": {"start": "2004-05-01"}, "search": {"runs": 10}}
+    file = site.file(parameters={PORES: [0.03, 0.3]}, observations=[entry], **tables)
+    failure, *_ = calibrate(file, tmp_path / "out").warnings
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    first = re.search(r'<p class="(\w+)">([^<]*)', page.partition('id="scores"')[2])
+    assert "validation" in failure and (first[1], html.unescape(first[2])) == ("alarm", failure)
