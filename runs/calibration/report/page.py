@@ -86,7 +86,9 @@ def _tiles(result: Calibration, words: Words) -> Tiles:
         (words.number(row["nse"], 2), words(f"scores.nse_{row['period']}", series=row["series"]))
         for row in result.scores.to_dict("records")[:MOST_TILES]
     ]
-    tiles.append((words.number(len(result.values)), words("scores.fitted")))
+    tiles.append(
+        (words.number(len(result.values)), words.count("scores.fitted", len(result.values)))
+    )
     return Tiles([*tiles, (words.number(len(result.trials)), words("scores.runs"))])
 
 
