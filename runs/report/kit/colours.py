@@ -86,12 +86,15 @@ def round_scale(values: np.ndarray, colours: Sequence[str]) -> Scale:
 
 
 def money_scale(values: np.ndarray) -> Scale:
-    """Losses in reds and gains in greens."""
-    edges, has_gains = round_scale(values, GREENS[1:]).edges, np.any(values >= 0)
-    if np.any(values < 0) and has_gains:
-        edges = sorted({*edges, 0.0})
-    losses = sum(edge <= 0 for edge in edges) if has_gains else len(edges) + 1
-    return Scale(edges, [*REDS[losses:0:-1], *GREENS[1 : len(edges) + 2 - losses]])
+    """Losses in reds and gains in greens, in as many classes as there are colours for."""
+    has_gains, zero = np.any(values >= 0), [0.0] * bool(np.any(values < 0))
+    classes = len(REDS) + len(GREENS)
+    while True:
+        edges = sorted({*round_scale(values, [""] * classes).edges, *zero * bool(has_gains)})
+        losses = sum(edge <= 0 for edge in edges) if has_gains else len(edges) + 1
+        if losses < len(REDS) and (gains := len(edges) + 1 - losses) < len(GREENS):
+            return Scale(edges, [*REDS[losses:0:-1], *GREENS[1 : gains + 1]])
+        classes -= 1
 
 
 def as_bytes(colours: Sequence[str]) -> np.ndarray:
