@@ -3,6 +3,7 @@
 import re
 import shutil
 import tomllib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ def texts_in(language: str, *folders: Path) -> Texts:
     return texts
 
 
-def fill(text: str, values: dict[str, object]) -> str:
+def fill(text: str, values: Mapping[str, object]) -> str:
     """Only {gaps} are filled, so any other brace in a user's text stays as it is."""
     return GAP.sub(lambda gap: str(values[gap[1]]), text)
 

@@ -119,7 +119,7 @@ class Years:
         for row in range(len(rows["field"])):
             place = (fields.index(rows["field"][row]), crops.names.index(rows["crop"][row]))
             lost, relative = float(rows["lost_fraction"][row]), float(rows["relative_yield"][row])
-            death, month = (lost and troubles.death(*place)) or (None, None)
+            death, month = (troubles.death(*place) if lost else None) or (None, None)
             by_field[rows["field"][row]].append(
                 {
                     "crop": rows["crop"][row],

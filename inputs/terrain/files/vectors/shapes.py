@@ -84,7 +84,7 @@ def read_shapes(
 ) -> Shapes:
     """Every shape in a file. `crs` overrides the file's own, and `key` is that setting's name."""
     # Coordinates that are NaN get their message below.
-    with open_layers(path) as layers, np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore"), open_layers(path) as layers:
         if layer and "" not in layers:
             layers = {(name := _named(layer, list(layers), path)): layers[name]}
         frames = {name: read() for name, read in layers.items()}
