@@ -50,10 +50,12 @@ def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
     subsidy = paid.get(FALLOW, 0.0) * totals.unsown_ha
     subsidy += (totals.sown_ha * [paid.get(name, 0.0) for name in site.crops.names]).sum(axis=1)
     profit = revenue + subsidy - sum(costs.values())
-    nitrogen, manured = totals.fertiliser_kg, {}
+    nitrogen, of_some_runs = totals.fertiliser_kg, {}
     if totals.manure_nitrogen_kg is not None:
         nitrogen = nitrogen + totals.manure_nitrogen_kg
-        manured["manure_nitrogen_kg_ha"] = totals.manure_nitrogen_kg / area
+        of_some_runs["manure_nitrogen_kg_ha"] = totals.manure_nitrogen_kg / area
+    if totals.unmet_m3 is not None:
+        of_some_runs["irrigation_unmet_mm"] = 0.1 * totals.unmet_m3 / area
     return {
         "area_ha": area,
         "unsown_ha": totals.unsown_ha,
@@ -68,5 +70,5 @@ def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
         "nitrogen_leached_kg_ha": totals.leached_kg / area,
         "nitrogen_use_efficiency": ratio(totals.uptake_kg, nitrogen),
         "irrigation_efficiency": ratio(totals.transpired_m3, totals.irrigation_m3),
-        **manured,
+        **of_some_runs,
     }

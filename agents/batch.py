@@ -59,7 +59,7 @@ class Batch:
         if order.crop != FALLOW:
             self._log.warn_of(order.crop)
             first = first_day(landscape, order)
-            held = landscape.cropping.held_until(cells) >= first.toordinal()
+            held = landscape.cropping.may_wait(cells, first)
             waits = np.logical_or.reduceat(held, np.cumsum(counts) - counts)
             if waits.any():
                 for number in np.flatnonzero(waits):

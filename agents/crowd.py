@@ -89,7 +89,7 @@ class Crowd:
         cells, is_alone = self._cells[chosen], has_orders_waiting.copy()
         if order.crop != FALLOW:
             self._log.warn_of(order.crop)
-            held = landscape.cropping.held_until(cells) >= first_day(landscape, order).toordinal()
+            held = landscape.cropping.may_wait(cells, first_day(landscape, order))
             places = np.flatnonzero(chosen)[held]
             is_alone[np.searchsorted(self._first_cells, places, "right") - 1] = True
         if is_alone.any():

@@ -14,6 +14,8 @@ from .farm import Farm
 from .observation import Observation
 from .orders import Order
 
+# Ground that is firm today is taken to stay so for this long.
+FORESEEN = 30 * DAY
 _OUTCOMES = {
     sowing.WAITING: "a later choice replaced it",
     sowing.OCCUPIED: "another crop still stood",
@@ -84,7 +86,11 @@ class Sower:
     def may_wait(self, order: Order) -> bool:
         """Whether an order has conditions, beside that the land is free."""
         limits = (order.min_depth_m, order.min_available_water, order.max_available_water)
-        return self._waits or limits != (None, None, None)
+        if self._waits or limits != (None, None, None):
+            return True
+        landscape = self._landscape
+        can_mire = landscape.site.scenario.crops.firm_depth_m > 0 and order.crop != FALLOW
+        return can_mire and first_day(landscape, order) - landscape.today > FORESEEN
 
     def place(
         self, order: Order, observation: Observation, within: np.ndarray | None = None
@@ -111,7 +117,7 @@ class Sower:
             cropping.orders.settled_day[replaced] = today.toordinal()
             cropping.orders.reading[replaced] = landscape.water.depth[replaced]
             self._log_outcomes(replaced)
-        if free == first and not self.may_wait(order):
+        if not (self.may_wait(order) or cropping.may_wait(cells, first).any()):
             cropping.order(cells, order.crop, first, first)
             self._log.note(today, order.crop, order.reason, cells, readings)
             return

@@ -18,6 +18,8 @@ from .farm import Farm
 MM, KG_HA, MG_L = 1e-3, 1e-4, 1e-3
 # Efficiency (the usual figures, after Brouwer et al. 1989), and our share of the loss evaporated.
 METHODS = {"drip": (0.9, 0.5), "sprinkler": (0.75, 1.0), "flood": (0.6, 0.2)}
+# A soil test counts the nitrate that is there already.
+TARGET_OVER_DOSE = 1.4
 SOURCES = {"external": irrigation.EXTERNAL, "well": irrigation.WELL, "pond": irrigation.PONDS}
 
 
@@ -134,7 +136,10 @@ class Practices:
             "amount": MM * (settings.amount_mm or 0),
             "trigger": settings.trigger,
             "target": settings.target,
+            "dose": MM * _or_unlimited(settings.dose_mm if settings.max_mm is None else None),
             "most": MM * _or_unlimited(settings.max_mm),
+            "from_cover": settings.from_cover,
+            "stop_days": settings.stop_days,
             "season_cap": MM * _or_unlimited(settings.season_cap_mm),
             "min_depth": settings.min_depth_m if has_table else 0,
             "efficiency": efficiency,
@@ -153,9 +158,7 @@ class Practices:
         scenario = self._site.scenario
         if scenario.surface.routing == "direct":
             cause = 'runoff leaves at once with surface.routing = "direct"'
-        elif (
-            self._landscape.surface.hollow_storage_m == 0 and scenario.terrain.boundary != "closed"
-        ):
+        elif self._landscape.surface.hollow_storage_m == 0 and self._site.exits().any():
             cause = "the terrain has no hollow to hold runoff"
         else:
             return
@@ -210,8 +213,11 @@ class Practices:
             orders.plans[name][self._number] = number
 
     def _by_crop(self, settings: Settings, name: str, key: str) -> np.ndarray:
-        """A key that is one amount for all crops, or a table of them."""
+        """A key that is one amount for all crops, a table of them, or left to each crop."""
         dose, amounts = getattr(settings, name), np.zeros(len(self._site.crops.names))
+        if dose is None:
+            amounts[1:] = [crop.usual_nitrogen_kg_ha for crop in self._site.crops.sown]
+            return amounts * (TARGET_OVER_DOSE if name == "target_kg_ha" else 1.0)
         if not isinstance(dose, dict):
             return amounts + dose
         for crop, amount in dose.items():

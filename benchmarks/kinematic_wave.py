@@ -61,6 +61,7 @@ def modelled_mm(plane: Plane) -> np.ndarray:
         (Path(folder) / "scenario.toml").write_text(
             f"""
             version = 1
+            defaults = "idealised"
             time = {{ start = {days[0]}, end = {days[-1]} }}
             weather.file = "rain.csv"
             groundwater = {{ initial_depth_m = 0, conductivity_m_day = 0 }}

@@ -203,6 +203,7 @@ def scenario(folder: Path, cell_m: float, years: int) -> dict[str, Any]:
     grid = Grid(folder, cell_m)
     return {
         "title": "WE-38",
+        "defaults": "idealised",
         "time": {"start": "2000-04-10", "end": f"{2000 + years}-04-09", "spin_up": True},
         "weather": {"file": str(WEATHER), "elevation_m": 300, "repeat_years": [*range(1980, 1985)]},
         "snow": {"enabled": True},

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from phreatic.inputs.crops import DATES, Crops
 from phreatic.inputs.messages import extra_table, tables_in
 from phreatic.inputs.scenario import Scenario
+from phreatic.inputs.scenario.idealised import idealised_defaults
 from phreatic.inputs.scenario.keys import Mappable, Only
 from phreatic.inputs.scenario.sections.crops import CropSettings, CropsSettings
 from pydantic import BaseModel
@@ -24,6 +25,8 @@ choices, and setting it there gives a warning.
 `--set KEY=VALUE` changes any key for one run. A farmer or well is picked by its place from 0, by
 its name, or by `*` for all: `--set "farmers.*.pasture_share=0.2"`. An empty value restores the
 default.
+
+A default marked *idealised* holds with [`defaults = "idealised"`](model.md#idealised-defaults).
 
 Days of the year are written `"MM-DD"`. `"02-29"` falls on 28 February in common years.
 """
@@ -78,8 +81,11 @@ def _section(kind: type[BaseModel], path: str, seen: set[type]) -> Iterator[str]
                 if has_default
                 else ""
             )
+            if name in (idealised := idealised_defaults(path)):
+                other = "none" if idealised[name] is None else _written(idealised[name])
+                default += f" (idealised: {other})"
             meaning = "".join(only) + " ".join(field.description.split())
-            rows.append(f"| `{name}` | {default} | {_allowed(field)} | {meaning} |")
+            rows.append(f"| `{name}` | {default.strip()} | {_allowed(field)} | {meaning} |")
     heading = f"{'###' if '.' in path else '##'} {path or 'At the top'}"
     about = f"{(kind.__doc__ or '').strip().splitlines()[0]}\n\n" if path else ""
     yield (
@@ -93,7 +99,7 @@ def _section(kind: type[BaseModel], path: str, seen: set[type]) -> Iterator[str]
 
 
 def _crops() -> str:
-    south, north = (Crops(CropsSettings(), latitude).sown for latitude in (-1, 1))
+    south, north = (Crops(CropsSettings(), latitude).sown for latitude in (-45, 45))
     rows = [["key", *(crop.name for crop in south)], ["---"] * (len(south) + 1)]
     for key in CropSettings.model_fields:
         if hasattr(south[0], key):

@@ -14,6 +14,7 @@ WATER_LINES = (
     "irrigation",
     "irrigation_evaporated",
     "irrigation_seeped",
+    "irrigation_unmet",
     "well_outflow",
     "pond_outflow",
     "evaporation",

@@ -42,6 +42,7 @@ class CurveNumbers(NamedTuple):
     bare: PerCell
     covered: PerCell
     ground_cover: Floats  # 0 to 1
+    caught: PerCell  # the runoff that dips within a cell keep until it has soaked in, m
 
 
 @kernel
@@ -107,8 +108,9 @@ def rain_with_curve_number(
         retention = max(25.4 - 0.254 * number, 0.0)
         excess = max(rain * number - 0.2 * retention, 0.0)
         runoff = min(excess * excess / max((excess + retention) * number, TINY), rain)
-        inflow.top[cell] += water.pond[cell] + (rain - runoff)
-        water.pond[cell] = runoff
+        shed = max(runoff - at(curve.caught, cell), 0.0)
+        inflow.top[cell] += water.pond[cell] + (rain - shed)
+        water.pond[cell] = shed
         total += rain
         total_runoff += runoff
     book.rain += total

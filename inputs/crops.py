@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 from .calendar import CropYears, days_between, on_or_after, on_or_before, shifted
 from .crop_names import crop_meant
 from .errors import InputError, suggest
-from .scenario.sections.crops import CropSettings, CropsSettings, Price
+from .scenario.sections.crops import CropSettings, CropsSettings, Price, PriceSettings
 
 FALLOW = "fallow"
 DATES = ("sowing", "start", "full", "peak", "decline", "harvest")
 YEAR_START = {"south": "05-01", "north": "11-01"}
 DAYS_TO_EMERGE = 7
 MOST_CROPS = 120
+# With nitrogen off a crop never lacks it, so its costs hold its usual dose at this price.
+USUAL_NITROGEN_PRICE = PriceSettings.model_fields["fertiliser_per_kg"].default
 # A crop may stand for this share of its days after the end of the year in which it is planned.
 OVERRUN_SHARE = 1 / 3
 # Built in since users could name crops of their own. They are numbered after those, and give way
@@ -56,7 +58,20 @@ class Crop:
     last_kcb: float
     root_depth_m: float
     potential_yield_t_ha: float
+    attainable_share: float
     critical_days: int
+    other_days_weight: float
+    drought_sensitivity: float
+    nitrogen_response: float
+    warmth_degree_days: float
+    light_mj_m2: float
+    heat_damage_c: float
+    heat_loss_percent: float
+    warm_night_loss_percent: float
+    ripe_rain_loss_percent: float
+    wet_day_loss_percent: float
+    best_table_m: float
+    waterlogging_days: float
     days_to_die: int
     perennial: bool
     canopy_kcb: float
@@ -67,6 +82,7 @@ class Crop:
     water_productivity_g_m2_day: float
     harvest_index: float
     nitrogen_need_mg_l: float
+    usual_nitrogen_kg_ha: float
     fixation_share: float
     salt_threshold_ds_m: float
     salt_loss_percent: float
@@ -94,6 +110,7 @@ class Crop:
     min_harvest_index: float
     max_harvest_index: float
     harvest_index_rate: float
+    dry_day_loss_percent: float
     cold_damage_c: float
     cold_kill_c: float
     max_nitrogen_share: float
@@ -117,7 +134,11 @@ class Crop:
 class Crops:
     """The crops of a run. Each has a number, and fallow is 0."""
 
-    def __init__(self, settings: CropsSettings, latitude_deg: float | None) -> None:
+    def __init__(
+        self, settings: CropsSettings, latitude_deg: float | None, *, has_nitrogen: bool = False
+    ) -> None:
+        self._settings, self._has_nitrogen = settings, has_nitrogen
+        self._latitude_deg = 90.0 if latitude_deg is None else abs(latitude_deg)
         self.calendar = settings.calendar or ("north" if (latitude_deg or 0) > 0 else "south")
         self.years = CropYears(settings.year_start or YEAR_START[self.calendar])
         changes = settings.changes
@@ -187,7 +208,16 @@ class Crops:
         is_own = like == name and name in self._own
         base = _table()["all"] if is_own else _built_in()[like]
         usual = base.get(self.calendar)
-        values = base | base.get(f"in_{self.calendar}", {}) | given
+        values = base | base.get(f"in_{self.calendar}", {})
+        if self._settings.built_in == "idealised":
+            values |= _table()["all"]["idealised"] | base["idealised"]
+        elif self._latitude_deg < base.get("southern_variety_within_deg", 0):
+            values |= base["in_south"]
+        if not self._has_nitrogen:
+            values["seed_cost_per_ha"] += USUAL_NITROGEN_PRICE * values["usual_nitrogen_kg_ha"]
+        values |= given
+        if self._settings.yields == "potential":
+            values["attainable_share"] = 1.0
         values.setdefault("harvested_part", "cuts" if values["perennial"] else "grain")
         values.setdefault("canopy_kcb", values.get("peak_kcb"))
         if lacking := _lacking(values, usual):

@@ -15,6 +15,7 @@ THERMAL_KEYS = {key for key, model in _MODEL_OF_KEY.items() if model == "thermal
 NOT_THERMAL_KEYS = {
     key for key, model in _MODEL_OF_KEY.items() if model in ("calendar", "canopy", "leaf_area")
 } | {"first_kcb", "peak_kcb", "last_kcb", "critical_days", "nitrogen_need_mg_l"}
+NOT_THERMAL_KEYS |= {"warmth_degree_days", "light_mj_m2", "ripe_rain_loss_percent"}
 # A new crop must have these in every model.
 _REQUIRED = {"peak_kcb", "potential_yield_t_ha"}
 _CROP_MODELS_THAT_READ = {

@@ -99,6 +99,7 @@ class Budgets:
         if landscape.practices.irrigation:
             columns["irrigation_evaporation_mm"] = MM_PER_M * book["irrigation_evaporated"]
             columns["irrigation_seepage_mm"] = MM_PER_M * book["irrigation_seeped"]
+            columns["irrigation_unmet_mm"] = MM_PER_M * book["irrigation_unmet"]
         return columns
 
 
@@ -108,7 +109,7 @@ def _outflows(landscape: Landscape) -> dict[str, str]:
     parts = {"surface_outflow_mm": "surface_outflow"}
     if not landscape.has_table:
         parts["drainage_mm"] = "boundary_outflow"
-    elif landscape.groundwater.hold:
+    elif landscape.groundwater.hold or landscape.groundwater.underflow:
         parts["boundary_outflow_mm"] = "boundary_outflow"
     if leaks and settings.ditch_depth_m is not None:
         parts["ditch_outflow_mm"] = "ditch_outflow"

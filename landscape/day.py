@@ -42,6 +42,7 @@ def _sow_and_tend(land: "Landscape") -> list[Stage]:
     return [
         *soil.before_sowing,
         *land.cropping.sow,
+        *land.cropping.feel_wetness,
         *land.practices.at_dawn,
         *soil.at_dawn,
         *(soil.structure.at_dawn if soil.structure else []),
@@ -116,7 +117,7 @@ def _observe(land: "Landscape") -> list[Stage]:
 
 def _harvest(land: "Landscape") -> list[Stage]:
     soil = land.soil_management
-    return [*soil.before_harvest, land.cropping.harvest, *soil.after_harvest]
+    return [*soil.before_harvest, *land.cropping.harvest, *soil.after_harvest]
 
 
 def _decompose(land: "Landscape") -> list[Stage]:

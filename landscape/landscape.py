@@ -185,6 +185,7 @@ class Landscape:
             "nitrogen": nitrogen and nitrogen.solute,
             "nitrogen_taken_up": nitrogen and nitrogen.taken_up,
             "stand": cropping.stand,
+            "harm": cropping.harm if cropping.feel_wetness else None,
             "orders": cropping.orders,
             "order_terms": cropping.terms,
             "clock": cropping.clock,

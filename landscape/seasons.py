@@ -23,6 +23,7 @@ class SeasonTotals:
     production_t: Floats
     relative_yield_ha: Floats  # relative yield times area
     irrigation_m3: Floats
+    unmet_m3: Floats | None  # None where nobody irrigates
     lifted_m3_m: Floats
     transpired_m3: Floats  # only where there is irrigation
     fertiliser_kg: Floats
@@ -82,6 +83,7 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
         production_t=10 * sums[..., YIELD],
         relative_yield_ha=sums[..., RELATIVE_YIELD],
         irrigation_m3=emptied(irrigation.given if irrigation else None),
+        unmet_m3=emptied(irrigation.unmet) if irrigation else None,
         lifted_m3_m=emptied(irrigation.lifted if irrigation else None),
         transpired_m3=emptied(landscape.practices.transpired),
         fertiliser_kg=emptied(fertiliser.given if fertiliser else None),

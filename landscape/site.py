@@ -9,7 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..hydrology.compiling import Floats, Indices, PerCell
+from ..hydrology.compiling import Flags, Floats, Indices, PerCell
+from ..hydrology.surface.ground import touches_outside
+from ..hydrology.surface.surroundings import Edge, Surroundings
+from ..inputs.caching import remembered
 from ..inputs.calendar import DAY, CropYears, on_or_after
 from ..inputs.crops import Crops
 from ..inputs.errors import InputError
@@ -18,12 +21,15 @@ from ..inputs.other_models import keys_of_other_models
 from ..inputs.scenario import Scenario
 from ..inputs.scenario.keys import Mappable
 from ..inputs.scenario.sections.farmers import FarmerSettings
+from ..inputs.scenario.sections.snow import NOTABLE_SNOW
 from ..inputs.scenario.writing import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
 from ..inputs.weather import Weather, open_weather
 from .imposed_rain import impose_rain
+from .units import MM_PER_M
 
 GENERATED_YEARS = 40
+USUAL_DIPS_MM = 100.0
 FIRST_GENERATED_SEASON = 2001
 
 Answer = TypeVar("Answer")
@@ -63,6 +69,46 @@ class Site:
     @cached_property
     def elevation_m(self) -> Floats:
         return self.terrain.elevation_m.ravel()[self.positions]
+
+    @cached_property
+    def _surroundings(self) -> tuple[Floats, Edge]:
+        def survey() -> tuple[Floats, Edge]:
+            around = Surroundings(self.terrain.elevation_m, self.terrain.cell_size_m)
+            return around.levelness(), around.edge()
+
+        return remembered(("surroundings", self.terrain), [], survey)
+
+    @property
+    def edge(self) -> Edge | None:
+        """How the land goes on, if it does."""
+        is_continuing = self.scenario.terrain.boundary == "continuing"
+        return self._surroundings[1] if is_continuing and not self.is_plot else None
+
+    @property
+    def is_plot(self) -> bool:
+        """One cell tells nothing of the land around it, so no water stays on it."""
+        return self.terrain.cells == 1
+
+    @cached_property
+    def dips_m(self) -> Floats | None:
+        """What the relief within each cell holds, under the routings that know of it."""
+        scenario = self.scenario
+        is_upland_plot = self.is_plot and scenario.groundwater.mode == "free"
+        has_dips = scenario.terrain.boundary == "continuing" and not is_upland_plot
+        most = self.values("surface.dip_storage_mm", USUAL_DIPS_MM * has_dips) / MM_PER_M
+        if scenario.surface.routing not in ("spill", "manning") or not np.any(most):
+            return None
+        return most * self._surroundings[0]
+
+    def exits(self, *, over_plain: bool = True) -> Flags:
+        """The cells that shed their water from the landscape, with those above a falling plain."""
+        if (edge := self.edge) is None:
+            return touches_outside(self.terrain.active) & (
+                self.scenario.terrain.boundary != "closed"
+            )
+        exits = np.zeros(self.terrain.cells, bool)
+        exits[edge.cell] = edge.is_outlet | (over_plain & (edge.fall > 0) & (edge.sill == 0))
+        return exits
 
     def on_grid(self, values: np.ndarray, nothing: float = np.nan) -> np.ndarray:
         """Values whose last axis is the cells, as maps."""
@@ -118,7 +164,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation
     )
     latitude = source.latitude_deg if source.latitude_deg is not None else terrain.latitude_deg
-    crops = Crops(scenario.crops, latitude)
+    crops = Crops(scenario.crops, latitude, has_nitrogen=scenario.nitrogen.model != "off")
     year_start = crops.years.month_and_day
     start, end = scenario.time.start, scenario.time.end
     if start is None or end is None:
@@ -133,9 +179,18 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
     weather = source.series(
         start, end, seed=scenario.seed, year_start=year_start, places=terrain.places
     )
+    has_no_side = latitude is None and not (scenario.crops.calendar or weather.generated)
+    notes = [*terrain.notes, *_nitrogen_note(scenario)]
+    if scenario.defaults == "realistic":
+        if has_no_side and _peaks_in_july(weather):
+            return read_site(scenario.changed({"crops.calendar": "north"}), following)
+        share = weather.share_in_frost
+        if "enabled" not in scenario.snow.model_fields_set and share > NOTABLE_SNOW:
+            scenario = scenario.changed({"snow.enabled": True})
+            notes.append(f"Snow is on, as {100 * share:.0f} % of the precipitation is in frost.")
     warnings = [*idle_keys(scenario), *keys_of_other_models(scenario, crops)]
     warnings += [*terrain.warnings, *tenure.warnings, *weather.warnings]
-    if latitude is None and not (scenario.crops.calendar or weather.generated):
+    if has_no_side:
         warnings.append(
             "There is no latitude, so crops follow the southern calendar. In the north, set "
             'crops.calendar = "north".'
@@ -168,9 +223,24 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         end=end,
         warnings=warnings,
         files=list(dict.fromkeys([*terrain.files, *source.files, *tenure.files, *named_files])),
-        notes=list(terrain.notes),
+        notes=notes,
         defaults=defaults,
     )
+
+
+def _nitrogen_note(scenario: Scenario) -> list[str]:
+    unasked = [f for f in scenario.farmers if f.fertiliser.rule == f.manure.rule == "none"]
+    if scenario.nitrogen.model == "off" or len(unasked) in (0, len(scenario.farmers)):
+        return []
+    return ["Nitrogen is on, and farms with no rule for fertiliser or manure give none."]
+
+
+def _peaks_in_july(weather: Weather) -> bool:
+    """Whether ET0 is clearly higher from May to August than from November to February."""
+    days = np.datetime64(weather.start) + np.arange(len(weather.et0_m)).astype("m8[D]")
+    month = days.astype("M8[M]").astype(int) % 12 + 1
+    north, south = (weather.et0_m[np.isin(month, m)] for m in ((5, 6, 7, 8), (11, 12, 1, 2)))
+    return bool(north.size and south.size and north.mean() > 1.2 * south.mean())
 
 
 def _stretch_around(day: date, good: list[int], years: CropYears) -> tuple[date, date] | None:

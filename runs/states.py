@@ -36,7 +36,8 @@ _OF_SOIL += (
     "draining",
 )
 _COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.", "gases", "tallies.")
-# Release 0.1 did not keep these, so a run that it began has no maps of them.
+# Release 0.1 kept none of these. The first start anew; of the rest, its runs have no maps.
+_NEWER_STATE = (FIRST_GUESS, "irrigation.unmet")
 _NEWER_TALLIES = ("outcomes.by_crop", "tallies.")
 
 
@@ -104,13 +105,7 @@ def _with_newer_crops(simulation: Simulation, state: State) -> State:
 def put_back(simulation: Simulation, state: State, source: Path) -> None:
     """Go on exactly where the same scenario left off."""
     state = _with_newer_crops(simulation, state)
-    lacking = {FIRST_GUESS} - state.arrays.keys()  # release 0.1 had no solver that keeps one
-    for name, array in simulation.landscape.state().items():
-        if name.startswith(_NEWER_TALLIES) and name not in state.arrays:
-            array[...] = np.nan
-            lacking.add(name)
-    names = [name for name in simulation.landscape.state() if name not in lacking]
-    _copy(simulation, state, source, names)
+    _copy(simulation, state, source, list(simulation.landscape.state()))
     _go_on(simulation, state)
     for farmer, kept in zip(simulation.farmers, state.facts["farmers"], strict=True):
         farmer.recall(kept)
@@ -132,6 +127,10 @@ def _copy(simulation: Simulation, state: State, source: Path, names: list[str]) 
     if "exchange" in names:
         stored = simulation.landscape.exchange.adopt(stored)
     for name in names:
+        if name not in stored and name.startswith(_NEWER_STATE + _NEWER_TALLIES):
+            if name.startswith(_NEWER_TALLIES):
+                arrays[name][...] = np.nan
+            continue
         kept = stored.get(name)
         if kept is None or (kept.shape, kept.dtype) != (arrays[name].shape, arrays[name].dtype):
             raise InputError(

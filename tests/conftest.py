@@ -1,9 +1,13 @@
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+# Pages and the terminal follow the system's language.
+os.environ["LANGUAGE"] = "en"
 
 settings.register_profile(
     "seeded",
@@ -39,6 +43,12 @@ def scenario():
         "weather": {"generator": "pehuajo"},
     }
     return lambda changes=None, folder=Path(): build_scenario(base, changes or {}, "test", folder)
+
+
+@pytest.fixture(scope="session")
+def idealised(scenario):
+    """The same with the papers' defaults, for holding one equation against its own answer."""
+    return lambda changes=None, *rest: scenario({"defaults": "idealised"} | (changes or {}), *rest)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from ...inputs.errors import InputError
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import Order, SowingRule
-from .rotation import years_ahead
+from .rotation import is_staggered, years_ahead
 
 NOTHING, WHEAT, COVER = range(3)
 _DATES = ("winter_date", "maize_date", "soybean_date", "short_soybean_date")
@@ -35,7 +35,8 @@ class Adaptive(SowingRule):
         """Fill the memory, the first time."""
         if not self.memory:
             passed = np.full(observation.units, self._settings.first_year - 1)
-            passed += years_ahead(observation, 3) if self._settings.random_start else 0
+            if is_staggered(observation, self._settings):
+                passed += years_ahead(observation, self._settings, 3)
             self.memory = {
                 "year": (passed % 3 + 1).astype("i1"),
                 "winter_crop": np.zeros(observation.units, "i1"),

@@ -10,6 +10,7 @@ import numpy as np
 from ...inputs.calendar import DAY, on_or_after
 from ...inputs.crops import FALLOW
 from ...inputs.errors import InputError
+from ...inputs.scenario.sections.sowing import SowingSettings
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import Order, SowingRule
@@ -106,7 +107,7 @@ class Rotation(ByCalendar):
 
     def _plans(self, season: int) -> Iterator[tuple[Any, list[str], str]]:
         """Each part of the farm that has a plan of its own, with that plan."""
-        if not self.settings.random_start:
+        if "ahead" not in self.memory:
             yield True, *self.plan(season, 0)
             return
         for ahead in np.unique(self.memory["ahead"]).tolist():
@@ -129,8 +130,8 @@ class Rotation(ByCalendar):
 
     def decide(self, observation: Observation) -> Iterator[Order]:
         self.memory.setdefault("first_season", observation.season)
-        if self.settings.random_start and "ahead" not in self.memory:
-            self.memory["ahead"] = years_ahead(observation, len(self.sequence))
+        if "ahead" not in self.memory and is_staggered(observation, self.settings):
+            self.memory["ahead"] = years_ahead(observation, self.settings, len(self.sequence))
         if self.memory.get("season") != observation.season:
             self.memory["season"] = observation.season
             self.start_year(observation)
@@ -143,9 +144,17 @@ class Rotation(ByCalendar):
                     yield self.order(name, where, reason, late)
 
 
-def years_ahead(observation: Observation, years: int) -> np.ndarray:
-    """For each unit, its field's lot. The years are dealt out in turn, so all are used alike."""
+def is_staggered(observation: Observation, settings: SowingSettings) -> bool:
+    fields = observation._farm.fields
+    return settings.random_start or (settings.stagger and fields.stop - fields.start > 1)
+
+
+def years_ahead(observation: Observation, settings: SowingSettings, years: int) -> np.ndarray:
+    """For each unit, how far its field is ahead. The years are dealt out in turn."""
+    farm = observation._farm
+    if not settings.random_start:
+        return ((farm.unit_field - farm.fields.start) % years).astype("i2")
     # Fields that are all pasture draw too, so that planting them moves no other field's lot.
-    fields = np.sort(observation._site.tenure.field_names[observation._farm.fields])
+    fields = np.sort(observation._site.tenure.field_names[farm.fields])
     turns = observation.rng.permutation(fields.size) + observation.rng.integers(years)
     return (turns % years).astype("i2")[np.searchsorted(fields, observation.field)]

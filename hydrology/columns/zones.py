@@ -36,6 +36,7 @@ from .contract import (
 
 # Open water and saturated ground evaporate this much faster (section 2.3.6).
 WET_SURFACE_FACTOR = 1.2
+USUAL_DEMAND, POINT_PER_DEMAND = 0.005, 40.0  # m/day, and its inverse
 
 
 class ZonesSoil(NamedTuple):
@@ -47,6 +48,8 @@ class ZonesSoil(NamedTuple):
     min_root_zone: float
     evaporation_depth: float
     uptake_share: float  # of the water within reach, in a day
+    diffusivity: PerCell = 0.0  # of the soil's water above the fringe, m²/day
+    stress_point: float = 0.0  # if given, it limits uptake from the root zone instead
 
 
 class ZonesState(NamedTuple):
@@ -207,7 +210,11 @@ def give_vapour(
 
     stored = max(medium * root_zone - state.root_deficit[cell], 0.0)
     shallow_roots = min(roots, root_zone)
-    reachable = soil.uptake_share * stored * (shallow_roots * per_metre)
+    # Uptake falls in step with the water below a point that rises with demand (FAO-56, Eq. 84).
+    point = soil.stress_point + POINT_PER_DEMAND * (wanted - USUAL_DEMAND)
+    share = min(wanted / max(point * medium * root_zone, TINY), 1.0)
+    share = share if soil.stress_point > 0.0 else soil.uptake_share
+    reachable = share * stored * (shallow_roots * per_metre)
     from_roots = min(wanted * (shallow_roots / max(roots, TINY)), reachable)
     reachable = min(soil.uptake_share * medium * (roots - shallow_roots), groundwater)
     from_fringe = max(min(wanted - from_roots, reachable), 0.0)
@@ -223,9 +230,17 @@ def give_vapour(
     from_table = max(min(drying - from_soil, groundwater - from_fringe), 0.0) if is_near else 0.0
     evaporated = from_pond + from_soil + from_table
 
-    state.root_deficit[cell] += from_roots + from_soil
+    # Dry soil draws on the table by diffusion (Gardner and Mayhugh 1958), from the bottom up.
+    root_deficit, upper_deficit = state.root_deficit[cell], state.upper_deficit[cell]
+    diffusivity = at(soil.diffusivity, cell)
+    risen = (root_deficit + upper_deficit) * diffusivity / max(depth * depth + diffusivity, TINY)
+    risen = max(min(risen, groundwater - from_fringe - from_table), 0.0)
+    to_upper = min(risen, upper_deficit)
+
+    state.upper_deficit[cell] = upper_deficit - to_upper
+    state.root_deficit[cell] = root_deficit + (from_roots + from_soil) - (risen - to_upper)
     water.pond[cell] -= from_pond
-    water.depth[cell] = depth + (from_fringe + from_table) * inverse(large)
+    water.depth[cell] = depth + (from_fringe + from_table + risen) * inverse(large)
     water.transpired[cell] = transpired
     water.evaporated[cell] = evaporated
     water.met_share[cell] = min(transpired / max(wanted, TINY), 1.0) if wanted > 0.0 else 1.0

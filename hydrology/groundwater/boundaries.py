@@ -1,9 +1,9 @@
-"""Groundwater that enters or leaves the landscape: held heads, ditches and regional seepage."""
+"""Groundwater that enters or leaves the landscape: by its edge, ditches and regional seepage."""
 
 from typing import NamedTuple
 
 from ..columns.contract import Held, Inflow, Water
-from ..compiling import PerCell, at, cells, kernel
+from ..compiling import Floats, Indices, PerCell, at, cells, kernel
 from ..ledger import Book
 
 
@@ -16,6 +16,35 @@ class Leaks(NamedTuple):
     seepage: PerCell  # m/day, downwards
     regional_depth: PerCell
     regional_share: PerCell  # of the gap to the regional head that closes in a day
+
+
+class Underflow(NamedTuple):
+    """For each cell of the edge beyond which the land falls, in order."""
+
+    cell: Indices
+    share: Floats  # of its groundwater, that leaves in a day
+    specific_yield: Floats
+    base_depth: Floats
+
+
+@kernel
+def flow_under_edge(
+    day: int, first: int, last: int, edge: Underflow, water: Water, inflow: Inflow, book: Book
+) -> None:
+    """Darcy flow on a table that runs parallel to the land beyond (Childs 1971)."""
+    way, beyond = 0, edge.cell.size
+    while way < beyond:
+        middle = (way + beyond) // 2
+        way, beyond = (middle + 1, beyond) if edge.cell[middle] < first else (way, middle)
+    outflow = 0.0
+    while way < edge.cell.size and edge.cell[way] < last:
+        cell = edge.cell[way]
+        stored = edge.specific_yield[way] * (edge.base_depth[way] - water.depth[cell])
+        flow = edge.share[way] * max(stored + min(inflow.table[cell], 0.0), 0.0)
+        inflow.table[cell] -= flow
+        outflow += flow
+        way += 1
+    book.boundary_outflow += outflow
 
 
 @kernel

@@ -28,14 +28,19 @@ class Ground(NamedTuple):
     """Each cell's place in `ascending`."""
 
 
-def survey(elevation_m: Floats, outlets: bool, steps: tuple[tuple[int, int], ...]) -> Ground:
-    """Number the cells that have a height, and find their neighbours at the given steps."""
+def survey(
+    elevation_m: Floats, outlets: bool | Flags, steps: tuple[tuple[int, int], ...]
+) -> Ground:
+    """Number the cells that have a height, and find their neighbours at the given steps.
+
+    `outlets` says whether water may leave by the edge, for all cells or for each.
+    """
     active = ~np.isnan(elevation_m)
     height = np.asarray(elevation_m[active], np.float64)
     number = np.full(np.add(active.shape, 2), -1, np.int32)
     number[1:-1, 1:-1][active] = np.arange(height.size)
     neighbours = np.stack([_beside(number, step)[active] for step in steps])
-    is_outlet = touches_outside(active) if outlets else np.zeros(height.size, np.bool_)
+    is_outlet = touches_outside(active) & outlets
     ascending = np.argsort(height, kind="stable")
     rank = np.empty(height.size, np.int64)
     rank[ascending] = np.arange(height.size)
@@ -54,7 +59,11 @@ def _beside(padded: NDArray, step: tuple[int, int]) -> NDArray:
 
 
 def touches_outside(active: Flags) -> Flags:
-    """Which cells have a side on the grid's edge, or on nodata that reaches the edge."""
+    return np.any(open_sides(active), axis=0)
+
+
+def open_sides(active: Flags) -> Flags:
+    """For each side, the cells that have it on the grid's edge, or on nodata that reaches that."""
     outside = np.pad(~active, 1, constant_values=True)
     if not active.all():
         from scipy import ndimage
@@ -62,4 +71,4 @@ def touches_outside(active: Flags) -> Flags:
         region = np.empty(outside.shape, np.int32)
         ndimage.label(outside, output=region)
         outside = region == region[0, 0]
-    return np.any([_beside(outside, step)[active] for step in SIDES], axis=0)
+    return np.array([_beside(outside, step)[active] for step in SIDES])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, kernel
+from ..compiling import Flags, Floats, kernel
 from .drainage import STEPS, Numbers, spanning_tree, trace_drainage
 from .ground import Places, survey
 from .merging import flood
@@ -62,7 +62,7 @@ class Hollows(NamedTuple):
     """The water that each cell, and the outside, has to pass on."""
 
 
-def build_hollows(elevation_m: Floats, outlets: bool) -> Hollows:
+def build_hollows(elevation_m: Floats, outlets: bool | Flags) -> Hollows:
     """Find the hollows of a DEM that has NaN for nodata.
 
     Water moves among eight neighbours: among four, a valley that runs diagonally to the grid

@@ -33,6 +33,7 @@ class Slopes(NamedTuple):
     # For each cell.
     intake: Floats  # the most run-on that soaks in, m/day
     specific_yield: Floats
+    dips: Floats  # the pond that saturated ground keeps
     down: Indices
     run_on: Floats  # scratch, zero between days
     passing: Floats  # likewise: a lake's overflow on its way to the rim
@@ -56,6 +57,7 @@ class Surfaces(NamedTuple):
     roughness: Floats
     intake: Floats
     specific_yield: Floats
+    dips: Floats
     bank_m: Floats  # the length of stream bank in it
     bank_slope: Floats
 
@@ -96,6 +98,7 @@ def build_slopes(elevation_m: Floats, size_m: float, exits: Flags, own: Surfaces
         conveyance=conveyance[node],
         intake=own.intake,
         specific_yield=own.specific_yield,
+        dips=own.dips,
         down=down,
         run_on=np.zeros(count),
         passing=np.zeros(count),
@@ -165,6 +168,7 @@ def run_overland(
             room = slopes.specific_yield[cell] * water.depth[cell]
             kept = min(run_on[cell], slopes.intake[cell], room)
             soaked += kept
+        kept += slopes.dips[cell] if water.depth[cell] <= 0.0 else 0.0
         if supply - kept > FILM:
             flow = (supply - kept) - sheet_depth(supply - kept, slopes.conveyance[node])
         pond[cell], run_on[cell] = max(supply - flow, 0.0), 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Floats, Indices, cells, is_all_zero, kernel, plus
+from ..compiling import Flags, Floats, Indices, cells, is_all_zero, kernel, plus
 from ..stages import strips
 from .ground import SIDES, Places, survey, touching
 from .transfers import OUTSIDE, Transfers, note
@@ -49,7 +49,7 @@ def watch_pairs(pairs: Pairs, watched: Indices) -> Watch:
     return Watch(np.zeros(spare[-1] + 1), slot)
 
 
-def build_pairs(elevation_m: Floats, outlets: bool) -> Pairs:
+def build_pairs(elevation_m: Floats, outlets: bool | Flags) -> Pairs:
     """List the pairs of a DEM that has NaN for nodata.
 
     The paper takes cells from the lowest up, each with its higher neighbours from the lowest up.

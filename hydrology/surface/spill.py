@@ -31,16 +31,22 @@ def route_spill(pond: Floats, hollows: Hollows, transfers: Transfers | None) -> 
     if transfers is not None:
         for cell in range(pond.size):
             hollows.surplus[cell] = pond[cell]
+    run_downhill(pond, hollows, wet)
+    left = settle_lakes(pond, hollows)
+    if transfers is not None:
+        record_moves(pond, hollows, transfers)
+    return left
+
+
+@kernel
+def run_downhill(pond: Floats, hollows: Hollows, wet: int) -> None:
+    """Empty the ponds, of which there are about `wet`, into their pits."""
     for hollow in range(hollows.caught.size):
         hollows.caught[hollow] = 0.0
     if wet > _FEW_WET * pond.size:
         _run_all_downhill(pond, hollows.pit, hollows.caught)
     else:
         _run_few_downhill(pond, hollows.pit, hollows.caught)
-    _settle(pond, hollows)
-    if transfers is not None:
-        _record(pond, hollows, transfers)
-    return hollows.caught[hollows.caught.size - 1]
 
 
 @kernel
@@ -75,8 +81,8 @@ def _run_all_downhill(pond: Floats, pit: np.ndarray, caught: Floats) -> None:
 
 
 @kernel
-def _settle(pond: Floats, hollows: Hollows) -> None:
-    """Pass on each hollow's overflow, and lay the lakes on the emptied ponds."""
+def settle_lakes(pond: Floats, hollows: Hollows) -> float:
+    """Pass on each hollow's overflow, and lay the lakes on the emptied ponds. Returns what left."""
     after, volume = hollows.after, hollows.volume
     hollow = next_outermost = 0
     while hollow < after.size:
@@ -94,6 +100,7 @@ def _settle(pond: Floats, hollows: Hollows) -> None:
             if held != 0.0:
                 _lay_lake(pond, hollows, hollow, held)
             hollow = after[hollow]
+    return hollows.caught[hollows.caught.size - 1]
 
 
 @formula
@@ -153,7 +160,7 @@ def _lay_lake(pond: Floats, hollows: Hollows, hollow: int, held: float) -> None:
 
 
 @kernel
-def _record(pond: Floats, hollows: Hollows, transfers: Transfers) -> None:
+def record_moves(pond: Floats, hollows: Hollows, transfers: Transfers) -> None:
     """List the net flow along each link of the tree; `surplus` starts as the old ponds.
 
     Inward flows go first, from the tips in, then outward flows from the root out: so a cell has

@@ -2,7 +2,6 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,27 +13,29 @@ from ..terrain.files.coordinates import bounds_of, convert, crs_on_terrain
 from ..terrain.files.points import NoCoordinatesError, Points, read_points
 from ..terrain.grid import Floats, Terrain
 from ..wording import listed
+from .interpolation import Readings, by_depth, by_head
 from .wells import DEPTH_LIMITS_M, KEY
 
 _HEAD_NAMES = "head, water table elevation, water elevation, cota napa, cota freatica, carga"
-_NEAREST_WELLS = 12
 _REACH_M = 5000.0
 
 
-def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple[Floats, list[str]]:
-    """Depths weighted by inverse squared distance (Shepard 1968), and what was assumed.
-
-    Depths and not heads are spread, since a few heads would flood every valley between them.
-    """
+def depths_from_wells(
+    path: Path, terrain: Terrain, start: date | None, plainness: Floats | None
+) -> tuple[Floats, list[str]]:
+    """The depth in each cell, and what was assumed."""
     from scipy.spatial import KDTree
 
-    if is_well_record(path):
+    try:
+        points = read_points(path)
+    except NoCoordinatesError:
+        if not has_dates(read_table(path)):
+            raise
         raise InputError(
             f"{KEY}: {path} has dates and depths, but no coordinates. Give the key one depth in "
             'metres, or add columns "longitude" and "latitude". To fit the model to this record, '
             "use phreatic calibrate."
-        )
-    points = read_points(path)
+        ) from None
     warnings = list(points.table.notes)
     places = _placed(points, terrain, path)
     centres = terrain.centres()
@@ -54,33 +55,17 @@ def depths_from_wells(path: Path, terrain: Terrain, start: date | None) -> tuple
             f"the ground, outside {low:g} to {high:g} m. Check it and its unit."
         )
     rows = _one_date_each(points, rows, start, warnings)
-    wells, well = np.unique(places[rows], axis=0, return_inverse=True)
+    wells, first, well = np.unique(places[rows], axis=0, return_index=True, return_inverse=True)
     means = np.bincount(well.ravel(), depths[rows]) / np.bincount(well.ravel())
-
-    ranks: Any = list(range(1, min(len(wells), _NEAREST_WELLS) + 1))
-    apart, nearest = map(np.asarray, KDTree(wells).query(centres, ranks))
-    weights = np.maximum(apart, 1e-9) ** -2.0
-    result = (weights * means[nearest]).sum(axis=1) / weights.sum(axis=1)
+    readings = Readings(wells, cell[rows][first], means)
+    result = (
+        by_depth(readings, terrain) if plainness is None else by_head(readings, terrain, plainness)
+    )
     # A cell with wells in it has their mean, wherever in the cell they stand.
     rows = rows[np.abs(places[rows] - centres[cell[rows]]).max(axis=1) <= terrain.cell_size_m / 2]
     cells, index = np.unique(cell[rows], return_inverse=True)
     result[cells] = np.bincount(index, depths[rows]) / np.bincount(index)
     return read_only(result), warnings
-
-
-def is_well_record(path: Path) -> bool:
-    """Whether a file is a table of dates and depths that does not say where they were read."""
-    try:
-        table = read_table(path)
-    except InputError:
-        return False
-    if not (has_dates(table) and columns_named_for(table, "depth")):
-        return False
-    try:
-        read_points(path)
-    except NoCoordinatesError:
-        return True
-    return False
 
 
 def _placed(points: Points, terrain: Terrain, path: Path) -> Floats:

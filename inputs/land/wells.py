@@ -90,11 +90,13 @@ def initial_depths(
     terrain: Terrain,
     warnings: list[str] | None = None,
     start: date | None = None,
+    plainness: Floats | None = None,
 ) -> float | Floats:
     """The first depth to water: a number, a raster, or wells to interpolate between.
 
     What was assumed in reading the wells is added to `warnings`, if given. Of a well's dated
-    readings the one nearest to `start` is used, or else the first.
+    readings the one nearest to `start` is used, or else the first. Given how much of a plain
+    each cell lies in, from 0 to 1, their heads are interpolated, and otherwise their depths.
     """
     if not isinstance(value, Path):
         return float(value)
@@ -106,9 +108,9 @@ def initial_depths(
             return cell_values(value, terrain, KEY, *DEPTH_LIMITS_M), []
         from .water_table import depths_from_wells
 
-        return depths_from_wells(value, terrain, start)
+        return depths_from_wells(value, terrain, start, plainness)
 
-    depths, remarks = remembered(("depths", terrain, start), [value], read)
+    depths, remarks = remembered(("depths", terrain, start, plainness is None), [value], read)
     if warnings is not None:
         warnings += remarks
     return depths

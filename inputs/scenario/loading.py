@@ -209,7 +209,7 @@ def build_scenario(
             for key in ("generator", "rain_events_per_day", "rain_event_mm", "et0_mm"):
                 weather.pop(key, None)
     if "terrain.dem" in changes and isinstance(given.get("terrain"), dict):
-        for key in ("rows", "columns", "shape", "elevation_m", "slope", "relief_m"):
+        for key in ("rows", "columns", "shape", "elevation_m", "slope", "relief_m", "copies"):
             given["terrain"].pop(key, None)
     for key, value in changes.items():
         set_key(given, key, value)

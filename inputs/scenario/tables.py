@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from ..land import FieldsSettings, WellSettings
 from ..settings import InputPath, Settings, only_version
 from ..terrain import TerrainSettings
 from ..weather import WeatherSettings
-from .idealised import idealise, is_whole_from_0_1
+from .idealised import idealise, is_whole_from_0_1, with_defaults
 from .keys import Date
 from .sections.crops import CropsSettings, PriceSettings
 from .sections.farmers import FarmerSettings
@@ -54,7 +54,7 @@ class OutputSettings(Settings):
     maps: Literal["daily", "monthly", "yearly", "none"] = "monthly"
     """Maps are kept at the end of each day, month or crop year, and of the run."""
     language: Literal["en", "es"] = "en"
-    """The report's language: English or Spanish."""
+    """That of reports and the terminal: English or Spanish. Default: the system's."""
     checkpoint_seconds: float = Field(default=10.0, ge=0, le=86_400)
     """The time between the checkpoints from which `--resume` goes on."""
 
@@ -104,6 +104,12 @@ class Scenario(Settings):
     def _with_its_defaults(self) -> Self:
         if self.defaults == "idealised":
             idealise(self)
+        elif "model" not in self.nitrogen.model_fields_set and (
+            model := self._nitrogen_asked_for()
+        ):
+            vars(self)["nitrogen"] = with_defaults(self.nitrogen, {"model": model})
+        if self.nitrogen.model == "pools":
+            vars(self)["farmers"] = [f.with_usual_residue("pools") for f in self.farmers]
         return self
 
     @field_validator("seasons")
@@ -114,11 +120,12 @@ class Scenario(Settings):
             raise ValueError(f"{twice[0]} is given twice. Join its entries into one")
         return seasons
 
-    @field_validator("farmers")
-    @classmethod
-    def _straw(cls, farmers: list[FarmerSettings], info: ValidationInfo) -> list[FarmerSettings]:
-        nitrogen = info.data.get("nitrogen")  # missing if it was refused
-        return [f.with_usual_residue(nitrogen.model) for f in farmers] if nitrogen else farmers
+    def _nitrogen_asked_for(self) -> str | None:
+        """Naming "none" asks for it too: crops that get none must be able to lack it."""
+        if any(farmer.manure.rule != "none" for farmer in self.farmers):
+            return "pools"
+        is_named = any("rule" in farmer.fertiliser.model_fields_set for farmer in self.farmers)
+        return "mineral" if is_named else None
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys set, as in `{"soil.column": "bucket", "farmers.0.name": "A"}`.

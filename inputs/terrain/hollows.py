@@ -14,10 +14,15 @@ def outer_edge(active: Flags) -> Flags:
     return active & np.asarray(ndimage.binary_dilation(regions == regions[0, 0]), bool)[1:-1, 1:-1]
 
 
+def hollow_depths(elevation_m: Floats) -> Floats:
+    """How deep the water would stand in each cell, were all hollows full."""
+    exits = np.where(outer_edge(~np.isnan(elevation_m)), elevation_m, np.inf)
+    return _spill_levels(elevation_m, exits) - elevation_m
+
+
 def storage_mm(elevation_m: Floats) -> float:
     """The water that the hollows hold when full, as a depth over the whole land."""
-    exits = np.where(outer_edge(~np.isnan(elevation_m)), elevation_m, np.inf)
-    depth = _spill_levels(elevation_m, exits) - elevation_m
+    depth = hollow_depths(elevation_m)
     return 1000 * float(depth[np.isfinite(depth)].mean())
 
 

@@ -17,6 +17,7 @@ def make_terrain(settings: TerrainSettings) -> Terrain:
     size = settings.cell_size_m or size
     frame = Frame(0.0, rows * size, size, rows, columns)
     check_size(frame, "The terrain", ", with fewer rows and columns to match")
+    columns //= settings.copies
     south, east = np.indices((rows, columns), np.float64) * size
 
     heights = -settings.slope * (south if rows > 1 else east)
@@ -31,6 +32,7 @@ def make_terrain(settings: TerrainSettings) -> Terrain:
 
         heights += _scaled(hills(rows, columns, settings.seed), settings, 150.0)
         notes.append(f"The hills are generated (terrain.seed = {settings.seed}), not a real place.")
+    heights = np.hstack([heights[:, :: (-1) ** copy] for copy in range(settings.copies)])
     return Terrain(heights - np.nanmin(heights) + settings.elevation_m, frame, notes=notes)
 
 

@@ -52,8 +52,9 @@ class TerrainSettings(Settings):
     """A raster of heights (GeoTIFF and others), a folder of its tiles, or x, y, z points."""
     cell_size_m: float | None = Field(default=None, ge=SMALLEST_CELL_M, le=LARGEST_CELL_M)
     """The side of a cell. Default: the DEM's own, or 100 for made terrain (90 for hills)."""
-    boundary: Literal["outlet", "closed", "open"] = "outlet"
-    """The edge: surface water leaves ("outlet"), only a stream does, or heads are held ("open")."""
+    boundary: Literal["continuing", "outlet", "closed", "open"] = "continuing"
+    """Beyond the edge the land goes on at its slope; or falls away, so that all runoff leaves; or
+    is walled off, but for a stream; or falls away with the edge's water table held."""
     min_hollow_depth_m: float = Field(default=0.0, ge=0, le=100)
     """Hollows shallower than this are taken as noise and levelled."""
 
@@ -69,6 +70,8 @@ class TerrainSettings(Settings):
     """Made terrain: the fall to the south in m/m (to the east, if there is one row)."""
     relief_m: float | None = Field(default=None, ge=0, le=1000)
     """Made terrain: the height of a bowl (default 2), dunes (4) or hills (150), before `slope`."""
+    copies: int = Field(default=1, ge=1)
+    """Made terrain: this many mirror images from west to east, so that farms can be compared."""
     seed: int = Field(default=1, ge=0)
     """Made terrain: chooses the dunes or hills. The scenario's own seed does not change them."""
 
@@ -87,7 +90,7 @@ class TerrainSettings(Settings):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        of_made = ("rows", "columns", "shape", "elevation_m", "slope", "relief_m")
+        of_made = ("rows", "columns", "shape", "elevation_m", "slope", "relief_m", "copies")
         of_dem = ("crs", "vertical_unit", "band", "height_column", "nodata", "clip")
         for key in of_made if self.dem else of_dem:
             if getattr(self, key) != type(self).model_fields[key].default:
@@ -96,6 +99,10 @@ class TerrainSettings(Settings):
                     if self.dem
                     else f"'{key}' describes a DEM, but there is no 'dem'. Add one, or remove it."
                 )
+        if self.copies > 1 and (self.columns or 1) % self.copies:
+            raise ValueError(
+                f"'columns' must be a multiple of 'copies' ({self.copies}). Change one."
+            )
         if self.shape == "plane" and self.relief_m:
             raise ValueError(
                 'A plane has no \'relief_m\'. Set shape to "bowl", "dunes" or "hills".'

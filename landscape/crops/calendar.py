@@ -77,7 +77,7 @@ def take_nitrogen(
     uptake = fixation = 0.0
     for cell in cells(first, last):
         crop = np.uint32(stand.crop[cell])
-        need = traits.nitrogen_need[crop] * water.transpired[cell]
+        need = traits.attainable[crop] * traits.nitrogen_need[crop] * water.transpired[cell]
         taken = min(need, daily_share * soil[cell])
         fixed = traits.fixation[crop] * (need - taken)
         soil[cell] -= taken

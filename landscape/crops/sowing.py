@@ -5,13 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import TINY, Floats, Indices, Record, formula, kernel
+from ...hydrology.compiling import TINY, Floats, Indices, PerCell, Record, at, formula, kernel
 from .stand import Stand
 from .tables import Traits
 
 NO_ORDER, WAITING, SOWN, OCCUPIED, TOO_SHALLOW, TOO_DRY, TOO_WET, TOO_COLD = range(8)
 NEXT_SOWING, NEXT_HARVEST = range(2)
 FAR_AWAY = 2**30
+# How long a farmer waits for ground that is too wet for machines.
+MIRED_WAIT_DAYS = 21
+# A crop that yields less than this share is not worth harvesting.
+NOTHING = 1e-9
 
 # What is summed over the cells of each field and crop.
 SOWN_CELLS, HARVESTED_CELLS, YIELD, RELATIVE_YIELD, LOST_CELLS = range(5)
@@ -86,11 +90,13 @@ def sow(
     water: Water,
     field: Indices,
     outcomes: Outcomes,
+    firm_depth: PerCell,
     verdict: Indices | None,
 ) -> None:
     """Carry out the orders whose window is open and whose conditions held last night.
 
-    A `verdict` on the seedbed does not hold up a perennial that already stands.
+    A `verdict` on the seedbed does not hold up a perennial that already stands. Nor does soft
+    ground, which matters only to orders that are watched: the others were placed on firm ground.
     """
     if day < clock[NEXT_SOWING]:
         return
@@ -116,7 +122,13 @@ def sow(
         if verdict is not None:  # noqa: SIM102
             if status == SOWN and not _goes_on(stand, traits, terms["crop"], cell):
                 status = verdict[cell]
-        if status != SOWN and day < terms["last_day"]:
+        last_day = terms["last_day"]
+        is_soft = water.depth[cell] < at(firm_depth, cell) and terms["note"] >= 0
+        if status == SOWN and is_soft and not _goes_on(stand, traits, terms["crop"], cell):
+            latest = terms["harvest_day"] - terms["lead"] - 1
+            status = TOO_WET
+            last_day = max(last_day, min(terms["first_day"] + MIRED_WAIT_DAYS, latest))
+        if status != SOWN and day < last_day:
             next_day = day + 1
             continue
         orders.status[cell], orders.settled_day[cell], orders.reading[cell] = status, day, depth
@@ -170,10 +182,12 @@ def harvest(
     stand: Stand,
     traits: Traits,
     from_biomass: bool,
+    loss: Floats,
     field: Indices,
     outcomes: Outcomes,
 ) -> None:
-    """Yield by Zellner et al. (2020, Eq. 6), or from biomass (Pelak et al. 2017)."""
+    """Yield by Zellner et al. (2020, Eq. 6) with the response factor of Doorenbos and Kassam
+    (1979), or from biomass (Pelak et al. 2017). It is relative to what the farm could attain."""
     if day < clock[NEXT_HARVEST]:
         return
     next_day = FAR_AWAY
@@ -184,7 +198,8 @@ def harvest(
         if day < stand.harvest_day[cell]:
             next_day = min(next_day, stand.harvest_day[cell])
             continue
-        lost, potential = stand.first_row[cell] == 0, traits.potential_yield[crop]
+        spared, potential = np.exp(-loss[cell]), traits.potential_yield[crop]
+        lost = stand.first_row[cell] == 0 or (spared < NOTHING and not traits.perennial[crop])
         if lost:
             grown = 0.0
         elif from_biomass:
@@ -193,9 +208,12 @@ def harvest(
             potential = max(potential / stand.season_share[cell], TINY)
         else:
             watered = stand.met_days[cell] / max(stand.critical_days[cell], TINY)
+            watered = max(1.0 - traits.drought_sensitivity[crop] * (1.0 - watered), 0.0)
             needed = stand.nitrogen_needed[cell]
-            fed = min(stand.nitrogen_gained[cell] / needed, 1.0) if needed > 0.0 else 1.0
-            grown = potential * watered * fed * stand.season_share[cell]
-        relative = min(float(grown / potential), 1.0)
+            lack = max(1.0 - stand.nitrogen_gained[cell] / needed, 0.0) if needed > 0.0 else 0.0
+            supplied = 1.0 - lack ** traits.nitrogen_response[crop] if lack > 0.0 else 1.0
+            grown = potential * watered * supplied * stand.season_share[cell]
+        relative = min(float(spared * grown / potential), 1.0)
+        grown *= spared * traits.attainable[crop]
         bring_in(stand, traits, outcomes, field[cell], cell, grown, relative, lost, True)
     clock[NEXT_HARVEST] = next_day

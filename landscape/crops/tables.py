@@ -18,7 +18,7 @@ class Curves(NamedTuple):
     kcb: Floats
     roots: Floats
     cover: Floats  # of the ground, 0 to 1
-    critical: Floats  # 1 where lack of water costs yield
+    critical: Floats  # what a lack of water counts for: 1 around the peak
     senescent_days: Floats
 
 
@@ -31,6 +31,9 @@ class Traits(NamedTuple):
     regrowth: Floats  # of drowned roots, beside the day's growth
     days_to_die: Floats
     potential_yield: Floats
+    attainable: Floats
+    drought_sensitivity: Floats
+    nitrogen_response: Floats
     canopy_kcb: Floats
     initial_cover: Floats
     cover_growth: Floats
@@ -57,11 +60,13 @@ def _curve(crop: Crop) -> Curves:
         constants = (crop.peak_kcb, crop.root_depth_m, 1, 1, 0)
         return Curves(*(np.full_like(age, constant) for constant in constants))
     kcb = _shape(days, (crop.first_kcb, crop.peak_kcb, crop.last_kcb))
+    cover = np.clip((kcb - 0.15) / max(crop.peak_kcb - 0.15, 0.01), 0, 1)
+    is_critical = np.abs(age - days[2]) <= crop.critical_days
     return Curves(
         kcb=kcb,
         roots=np.interp(age, [0, days[2]], [FIRST_ROOTS_M, crop.root_depth_m]),
-        cover=np.clip((kcb - 0.15) / max(crop.peak_kcb - 0.15, 0.01), 0, 1),
-        critical=(np.abs(age - days[2]) <= crop.critical_days).astype(float),
+        cover=cover,
+        critical=np.where(is_critical, 1.0, crop.other_days_weight * cover),
         senescent_days=np.maximum(age - days[3], 0),
     )
 
@@ -81,6 +86,9 @@ def tabulate(crops: Crops) -> tuple[Curves, Traits]:
         regrowth=trait("perennial") * trait("root_depth_m") * trait("root_regrowth_share"),
         days_to_die=np.where(trait("perennial"), np.inf, trait("days_to_die")),
         potential_yield=trait("potential_yield_t_ha", 0.1),
+        attainable=trait("attainable_share"),
+        drought_sensitivity=trait("drought_sensitivity"),
+        nitrogen_response=trait("nitrogen_response"),
         canopy_kcb=trait("canopy_kcb"),
         initial_cover=trait("initial_cover"),
         cover_growth=trait("cover_growth_m2_kg"),

@@ -7,6 +7,7 @@ import numpy as np
 from ...hydrology.columns.contract import Water
 from ...hydrology.compiling import Floats, Indices, PerCell, Record, at, cells, formula, kernel
 from ...hydrology.ledger import Book
+from ...hydrology.rain import Forcing, station_of
 from ..crops.stand import Stand
 
 NONE, CONSTANT, SPLIT, DATED, TOP_UP = range(5)
@@ -112,4 +113,30 @@ def deposit(
         deposited += at(deposition, cell)
         mineralised += at(mineralisation, cell)
     book.deposition += deposited
+    book.mineralisation += mineralised
+
+
+@kernel
+def mineralise(
+    day: int,
+    first: int,
+    last: int,
+    usual: PerCell,
+    warmth: Floats,
+    forcing: Forcing,
+    water: Water,
+    soil: Floats,
+    book: Book,
+) -> None:
+    """In step with warmth (Stanford et al. 1973) and moisture (Stanford and Epstein 1974).
+
+    `warmth` is [day, station]. Saturated soil lacks the air for it.
+    """
+    rates, mineralised = warmth[day - forcing.first_day], 0.0
+    for cell in cells(first, last):
+        moisture = min(0.4 + 0.6 * water.available[cell], 1.0)
+        air = min(0.4 + 6.0 * (1.0 - water.saturation[cell]), 1.0)
+        freed = at(usual, cell) * rates[station_of(forcing.station, cell)] * moisture * air
+        soil[cell] += freed
+        mineralised += freed
     book.mineralisation += mineralised

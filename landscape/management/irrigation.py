@@ -24,10 +24,12 @@ from ..crops.stand import Stand
 NONE, SCHEDULE, MICRO, THRESHOLD = range(4)
 EXTERNAL, WELL, PONDS = range(3)
 LONG_AGO = -(2**20)
+# A crop wilts when it gets less than this share of the water that it asks for.
+WILTING_SHARE = 0.7
 
 # One farm's standing order.
 PLAN = np.dtype(
-    [(name, "i8") for name in ("rule", "source", "interval", "event_day")]
+    [(name, "i8") for name in ("rule", "source", "interval", "event_day", "stop_days")]
     + [
         (name, "f8")
         for name in (
@@ -35,6 +37,8 @@ PLAN = np.dtype(
             "event_amount",
             "trigger",
             "target",
+            "from_cover",
+            "dose",
             "most",
             "season_cap",
             "min_depth",
@@ -56,11 +60,13 @@ class Irrigation(NamedTuple):
     last_day: Indices
     given: Floats  # in this crop year
     lifted: Floats  # water times its lift, in this crop year
+    unmet: Floats  # what the source could not give, in this crop year
 
 
 class Supply(NamedTuple):
-    """Today's water. The first two are by cell, and the rest by farm."""
+    """Today's water. The first three are by cell, and the rest by farm."""
 
+    asked: Floats
     gross: Floats
     from_pond: Floats
     wanted: Floats
@@ -71,11 +77,12 @@ class Supply(NamedTuple):
 class Ground(NamedTuple):
     farm: Indices
     specific_yield: PerCell
-    base_depth: PerCell
+    well_depth: PerCell  # below which no well draws the table
     stress_point: PerCell
     drains_freely: bool
     forcing: Forcing
     salinity: Floats  # of the root zone, dS/m
+    perennial: Indices  # by crop
 
 
 @formula
@@ -84,11 +91,15 @@ def _wanted(
 ) -> float:
     """Refill to a target below a trigger (Turner and Kodali 2020), or hold the stress point."""
     wanted = 0.0
-    if stand.first_row[cell] > 0:
+    is_ripening = stand.harvest_day[cell] - day < plan["stop_days"]
+    is_ripening &= not ground.perennial[stand.crop[cell]]
+    can_wait = stand.cover[cell] < plan["from_cover"] and water.met_share[cell] > WILTING_SHARE
+    if stand.first_row[cell] > 0 and (plan["rule"] == SCHEDULE or not (is_ripening or can_wait)):
         available, capacity = water.available[cell], water.capacity[cell]
         if plan["rule"] == THRESHOLD:
             if available < plan["trigger"] and day - last_day >= plan["interval"]:
                 wanted = (plan["target"] - available) * capacity / plan["efficiency"]
+                wanted = min(wanted, plan["dose"])
         elif plan["rule"] == MICRO:
             # Half of a day's use on top puts the soil at the stress point at midday. The valve
             # is automatic, so it leaves that part to the day's rain.
@@ -100,6 +111,15 @@ def _wanted(
         elif plan["rule"] == SCHEDULE and (day - stand.sown_day[cell]) % plan["interval"] == 0:
             wanted = plan["amount"]
     return wanted + (plan["event_amount"] if day == plan["event_day"] else 0.0)
+
+
+@formula
+def _unmet(plan: Record, thirst: float, asked: float, gross: float) -> float:
+    """Dry soil asks for the same water day after day, so count only what its crop lacks."""
+    if plan["rule"] != SCHEDULE:
+        days = max(plan["interval"], 1) if gross > 0.0 and plan["rule"] == THRESHOLD else 1
+        return min(asked - gross, days * thirst / plan["efficiency"])
+    return asked - gross
 
 
 @kernel
@@ -127,9 +147,10 @@ def irrigate(
             if wanted > 0.0 and ground.salinity[cell] >= plan["leach_above"]:
                 wanted /= 1.0 - plan["leaching"]
             wanted = min(wanted, plan["most"], plan["season_cap"] - irrigation.given[cell])
+        supply.asked[cell] = max(wanted, 0.0) * irrigation.allowed[cell]
         if wanted > 0.0:
             if plan["source"] == WELL:
-                lowest = min(at(ground.base_depth, cell), plan["max_lift"])
+                lowest = min(at(ground.well_depth, cell), plan["max_lift"])
                 wanted = min(wanted, at(ground.specific_yield, cell) * max(lowest - depth, 0.0))
             supply.wanted[farm] += wanted * irrigation.allowed[cell]
         supply.gross[cell] = max(wanted, 0.0) * irrigation.allowed[cell]
@@ -140,7 +161,7 @@ def irrigate(
         farm = ground.farm[cell]
         plan = irrigation.plans[farm]
         supply.from_pond[cell] = 0.0
-        if supply.gross[cell] <= 0.0 and plan["source"] != PONDS:
+        if supply.asked[cell] <= 0.0 and plan["source"] != PONDS:
             continue
         drawn = min(supply.wanted[farm], plan["capacity"])
         if plan["source"] == PONDS:
@@ -151,6 +172,13 @@ def irrigate(
             book.pond_outflow += taken
         gross = supply.gross[cell] * (drawn / max(supply.wanted[farm], TINY))
         supply.gross[cell] = gross
+        if gross < supply.asked[cell]:
+            forcing = ground.forcing
+            et0 = forcing.et0[day - forcing.first_day, station_of(forcing.station, cell)]
+            thirst = et0 * stand.cover[cell] * (1.0 - water.met_share[cell])
+            unmet = _unmet(plan, thirst, supply.asked[cell], gross)
+            irrigation.unmet[cell] += unmet
+            book.irrigation_unmet += unmet
         if gross <= 0.0:
             continue
         loss = gross * (1.0 - plan["efficiency"])

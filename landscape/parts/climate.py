@@ -15,7 +15,7 @@ from ...hydrology.ledger import Book, Ledger
 from ...hydrology.rain import Forcing
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ...inputs.errors import InputError
-from ...inputs.scenario.sections.snow import NOTABLE_SNOW
+from ...inputs.weather.growing import GrowingWeather, growing_weather
 from ..balances import Columns, Days
 from ..site import Site
 from ..units import MM_PER_M
@@ -40,11 +40,6 @@ class Climate(Part):
             self._snowfall, rain = snow.Snowfall(fall, thaw, *stations), rain - fall
             self.pack = snow.Pack(per_cell(site.terrain.cells), self.snow_cover)
             self._books = (water_book, ledger.open("snow", snow.LINES))
-        elif (share := weather.share_in_frost) > NOTABLE_SNOW:
-            site.warnings.append(
-                f"{100 * share:.0f} % of the precipitation falls in frost, and is taken as rain. "
-                "Set snow.enabled = true to let it lie as snow."
-            )
         self.forcing = Forcing(rain, et0, *stations)
 
     def impose(self, days: slice, rain_m: float, et0_m: float) -> None:
@@ -75,6 +70,15 @@ class Climate(Part):
             for days in (weather.tmin_c, weather.tmax_c)
         )
         return Air(tmin, tmax, weather.station_of_cell, first_day)
+
+    @cached_property
+    def growing(self) -> GrowingWeather:
+        return growing_weather(self._site.weather)
+
+    @cached_property
+    def radiation(self) -> Floats:
+        days = np.broadcast_to(self.growing.radiation_mj_m2, self.air.tmin.shape)
+        return np.ascontiguousarray(days, float)
 
     @cached_property
     def heat(self) -> Heat:

@@ -1,5 +1,6 @@
 """The aquifer of a site, and what holds, feeds or drains it."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...hydrology.groundwater.solvers import SOLVERS
 from ...hydrology.ledger import Book
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ...hydrology.surface.ground import touches_outside
+from ...hydrology.surface.surroundings import Surroundings
 from ...inputs.errors import InputError
 from ...inputs.land import cell_mask, initial_depths
 from ..site import Site
@@ -57,8 +59,7 @@ def first_table(site: Site, texture: Texture | None) -> Table:
         depth = np.full(terrain.cells, below)
         return Table(depth, below, Held(depth.copy(), steady, first_day))
 
-    first = initial_depths(settings.initial_depth_m, terrain, site.warnings, site.start)
-    depth = np.array(np.broadcast_to(first, terrain.cells), float)
+    depth = first_depths(site)
     if settings.mode == "fixed":
         held = Held(np.maximum(depth, 0), steady, first_day)
         if settings.depth_series:
@@ -71,6 +72,8 @@ def first_table(site: Site, texture: Texture | None) -> Table:
     key, base = "thickness_m", site.values("groundwater.thickness_m")
     if settings.base_m is not None:
         key, base = "base_m", site.elevation_m - site.values("groundwater.base_m")
+    if _is_between_wells(site) and np.median(depth - base) < 0:
+        depth = np.minimum(depth, base)  # a ridge may stand higher than the aquifer is thick
     if np.any(dry := np.maximum(depth, 0) > base):
         row, column = np.argwhere(terrain.active)[dry.argmax()]
         raise InputError(
@@ -83,6 +86,25 @@ def first_table(site: Site, texture: Texture | None) -> Table:
         edge = touches_outside(terrain.active)
         held = Held(np.where(edge, np.maximum(depth, 0), -1.0), steady, first_day)
     return Table(depth, base, held)
+
+
+def first_depths(site: Site) -> Floats:
+    """Of an aquifer or a fixed table."""
+    settings, terrain, plainness = site.scenario.groundwater, site.terrain, None
+    if _is_between_wells(site):
+        plainness = Surroundings(terrain.elevation_m, terrain.cell_size_m).plainness()
+    first = initial_depths(settings.initial_depth_m, terrain, site.warnings, site.start, plainness)
+    return np.array(np.broadcast_to(first, terrain.cells), float)
+
+
+def _is_between_wells(site: Site) -> bool:
+    """Whether the first table is interpolated from the heads in some wells."""
+    settings = site.scenario.groundwater
+    if not isinstance(settings.initial_depth_m, Path) or settings.interpolate != "heads":
+        return False
+    from ...inputs.terrain.files.rasters import is_raster
+
+    return not is_raster(settings.initial_depth_m)
 
 
 def deepest_roots(site: Site) -> float:
@@ -137,6 +159,11 @@ class Groundwater(Part):
             else:
                 flows = self.flows if record_flows else None
                 self.flow.append(explicit.stage(aquifer, self.faces, column.water, flows, inflow))
+        self.underflow = _underflow(site, table, column, conductivity)
+        if edge := self.underflow:
+            self.flow.append(
+                each_cell(boundaries.flow_under_edge, edge, column.water, inflow, book)
+            )
         self.leaks = _leaks(site, table, column) if is_aquifer else None
         if self.leaks:
             self.flow.append(each_cell(boundaries.leak, self.leaks, column.water, inflow, book))
@@ -187,6 +214,23 @@ def _is_steep(faces: Faces, elevation: Floats, base_depth: PerCell) -> bool:
         steep += np.sum(conducts & (abs(fall) > np.where(fall > 0, thickness, thickness[there])))
         every += conducts.sum()
     return bool(steep > STEEP_SHARE * every)
+
+
+def _underflow(
+    site: Site, table: Table, column: Column, conductivity: PerCell
+) -> boundaries.Underflow | None:
+    if site.edge is None:
+        return None
+    cell = site.edge.cell
+    specific_yield, base_depth, conductivity = (
+        np.broadcast_to(values, site.terrain.cells)[cell].astype(float)
+        for values in (column.specific_yield, table.base_depth, conductivity)
+    )
+    rate = conductivity * site.edge.fall / (specific_yield * site.terrain.cell_size_m)
+    if not (flows := rate > 0).any():
+        return None
+    parts = (-np.expm1(-rate), specific_yield, base_depth)
+    return boundaries.Underflow(cell[flows], *(part[flows] for part in parts))
 
 
 def _leaks(site: Site, table: Table, column: Column) -> boundaries.Leaks | None:

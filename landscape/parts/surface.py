@@ -18,12 +18,17 @@ from ...hydrology.surface import (
 )
 from ...hydrology.surface.overland import Room, run_direct
 from ...hydrology.surface.pairwise import watch_pairs
+from ...hydrology.surface.plain import build_plain, run_on_plain
 from ...hydrology.surface.runoff import routing_stages
+from ...hydrology.surface.surroundings import NO_EDGE
 from ..site import Site
 from .columns.soil import Texture, curve_numbers
 from .soil_management.structure import Structure
 from .streams.course import Course
 from .streams.overland import Overland
+
+# A storm's runoff fills only the dips on its way, which are this share. A rising table fills all.
+CAUGHT_SHARE = 0.18
 
 
 def rainfall(
@@ -41,7 +46,8 @@ def rainfall(
         return each_cell(rain.rain_with_fraction, forcing, fraction, water, inflow, book)
     numbers = curve_numbers(site, texture)
     bare, covered = structure.curve_numbers(numbers) if structure else numbers
-    curve = rain.CurveNumbers(bare, covered, ground_cover)
+    caught = 0.0 if site.dips_m is None else CAUGHT_SHARE * site.dips_m
+    curve = rain.CurveNumbers(bare, covered, ground_cover, caught)
     return each_cell(rain.rain_with_curve_number, forcing, curve, water, inflow, book)
 
 
@@ -76,9 +82,11 @@ class Surface:
             if record_moves:
                 self.transfers = make_transfers(Room(site.terrain.cells))
             self.flow.append(whole_grid(run_direct, pond, self.transfers, book))
+        elif routing == "spill" and not site.is_plot and (site.edge or site.dips_m is not None):
+            self._lay_out_plain(site, column.water, book, record_moves=record_moves)
         elif routing != "none":
             build = build_hollows if routing == "spill" else build_pairs
-            paths = build(site.terrain.elevation_m, site.scenario.terrain.boundary != "closed")
+            paths = build(site.terrain.elevation_m, site.exits())
             if record_moves:
                 self.transfers = make_transfers(paths)
             watch = None
@@ -89,3 +97,15 @@ class Surface:
                 watch = watch_pairs(paths, across)
                 self.passes = Passes(paths.high[across], paths.low[across], watch.passed)
             self.flow = routing_stages(pond, paths, self.transfers, book, watch)
+
+    def _lay_out_plain(self, site: Site, water: Water, book: Book, *, record_moves: bool) -> None:
+        terrain = site.terrain
+        hollows = build_hollows(terrain.elevation_m, site.exits(over_plain=False))
+        dips = np.zeros(terrain.cells) if site.dips_m is None else site.dips_m
+        roughness = np.broadcast_to(site.values("surface.roughness"), terrain.cells)
+        land = (site.elevation_m, hollows, roughness, terrain.cell_size_m)
+        plain = build_plain(dips, site.edge or NO_EDGE, *land)
+        if record_moves:
+            self.transfers = make_transfers(Room(hollows.most_moves + plain.cell.size))
+        self.hollow_storage_m = hollow_storage_m(hollows) + float(dips.mean())
+        self.flow = [whole_grid(run_on_plain, water, hollows, plain, self.transfers, book)]

@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ...hydrology.surface.surroundings import Surroundings
 from ...inputs.errors import InputError
 from ...inputs.land import FieldsSettings
 from ...inputs.scenario.loading import set_key, validate
+from ...inputs.scenario.sections.water import GroundwaterSettings
 from ...inputs.settings import Settings
 from ...inputs.terrain import Terrain
 from ...inputs.terrain.grid import size_that_fits
@@ -22,6 +24,8 @@ RUN_SECONDS = 60
 MOST_GRID_CELLS = 250_000
 MOST_MAP_VALUES = 8_000_000
 _LEAST_MARGIN_M = 300.0
+_DRAINED_SHARE = 0.8
+_FIELD_SIDE_M, _MOST_FIELDS_ACROSS = 750.0, 12
 
 
 class NoLatitudeError(InputError):
@@ -52,6 +56,29 @@ def cell_size(own_m: float, active_cells: float, grid_cells: float, days: int) -
     most_active = CELL_DAYS_A_SECOND * RUN_SECONDS / days
     excess = max(active_cells / most_active, grid_cells / MOST_GRID_CELLS)
     return size_that_fits(excess, own_m, 1) if excess > 1 else None
+
+
+def field_grid(terrain: Terrain) -> list[int] | None:
+    """Rows and columns of fields, so that each year of a three-year rotation gets a third of them,
+    and not in stripes."""
+    cells = terrain.active.shape
+    rows, columns = (
+        min(max(round(count * terrain.cell_size_m / _FIELD_SIDE_M), 1), _MOST_FIELDS_ACROSS, count)
+        for count in cells
+    )
+    if cells[0] < 3:
+        return [1, 3] if cells[1] >= 3 else None
+    return [3 * max(rows // 3, 1), columns - (columns % 3 == 0)]
+
+
+def first_depth(terrain: Terrain, water: GroundwaterSettings) -> float:
+    """Hills drain most of their aquifer. One that started full would flood the valleys."""
+    usual, thickness = water.initial_depth_m, water.thickness_m
+    assert not isinstance(usual, Path)
+    if isinstance(thickness, Path) or water.base_m is not None:
+        return usual
+    hills = 1 - Surroundings(terrain.elevation_m, terrain.cell_size_m).plainness().mean()
+    return usual + round(hills * max(_DRAINED_SHARE * thickness - usual, 0))
 
 
 def map_interval(grid_cells: int, days: int) -> str:

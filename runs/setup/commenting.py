@@ -24,7 +24,8 @@ _OFFERED: dict[str, dict[str, Any]] = {
     "nitrogen": {"model": "pools"},
     "fields": {"owner_column": "owner"},
     "farmers": {
-        "fertiliser": {"rule": "split", "amount_kg_ha": {"maize": 120, "wheat": 90}},
+        "fertiliser": {"rule": "split"},
+        "irrigation": {"rule": "threshold"},
         "pasture_share": 0.14,
         "perennial": {"crop": "alfalfa", "lowest_share": 0.2},
     },
@@ -46,13 +47,15 @@ _HELP = {
     "time.end": "",
     "crops.model": 'Crops keep to the calendar. With "thermal" they develop with warmth, and grow '
     "as light, water and nitrogen allow. That needs temperatures.",
-    "nitrogen.model": 'Crops never lack nitrogen, unless this is "mineral" (nitrate alone) or '
-    '"pools" (organic matter too, which needs temperatures).',
+    "nitrogen.model": "Crops never lack nitrogen, unless a farmer has a fertiliser rule, or this "
+    'is "mineral" (nitrate alone) or "pools" (organic matter too, which needs temperatures).',
     "farmers.sowing": "Maize, soybean, then wheat and short soybean. For another rotation, add "
     'its years to the braces, as in sequence = [["maize"], ["wheat", "short_soybean"]]. '
     'With { rule = "adaptive" } the '
     "farmer chooses by the depth of the water table.",
-    "farmers.fertiliser": "In kg of nitrogen, and not of product. It needs nitrogen.model.",
+    "farmers.fertiliser": "Each crop's usual dose. For your own, in kg of nitrogen and not of "
+    "product, add amount_kg_ha = { maize = 120, wheat = 90 } to the braces.",
+    "farmers.irrigation": "Sprinklers on wells, whenever the root zone runs dry.",
     "farmers.perennial": 'A perennial on the lowest ground, or in fields = ["Bajo"].',
 }
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from ...inputs.crops import Crops
 from ...inputs.errors import InputError
+from ...inputs.in_memory import Data, as_file, copies
 from ...inputs.land import assign_land, describe_fields
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.loading import build_scenario, set_key
-from ...inputs.scenario.sections.snow import NOTABLE_SNOW
 from ...inputs.terrain import Terrain, describe_terrain, load_terrain
 from ...inputs.terrain.files.rasters import is_raster
 from ...inputs.terrain.grid import size_that_fits
@@ -46,9 +46,9 @@ class Setup:
 def init(
     folder: Path | str,
     *,
-    dem: Path | str,
-    weather: Path | str,
-    fields: Path | str | None = None,
+    dem: "Path | str | Data",
+    weather: "Path | str | Data",
+    fields: "Path | str | Data | None" = None,
     latitude: float | None = None,
     crs: str | None = None,
     vertical_unit: str | None = None,
@@ -64,7 +64,7 @@ def init(
     given = {
         "terrain.dem": _whole(dem),
         "weather.file": _whole(weather),
-        "fields.file": fields and _whole(fields),
+        "fields.file": None if fields is None else _whole(fields),
         "weather.latitude": None if latitude is None else choosing.check_latitude(latitude),
         "terrain.crs": crs,
         "terrain.vertical_unit": vertical_unit,
@@ -76,7 +76,7 @@ def init(
         # Building a model may mean compiling it, so that is done only to try the user's own keys.
         only_site = all(key.partition(".")[0] in _SITE_TABLES for key in given)
         site = (read_site if only_site else checked_site)(draft.scenario())
-        contents = {PREVIEW: draw_preview(site)}
+        contents = {PREVIEW: draw_preview(site)} | copies(site.files)
     if draft.outline:
         contents[OUTLINE], draft.chosen["terrain.clip"] = draft.outline.encode(), OUTLINE
     notes = [line.replace(scratch, str(folder)) for line in (*site_lines(site), *draft.notes)]
@@ -87,8 +87,8 @@ def init(
     return Setup(folder / SCENARIO, folder / PREVIEW, notes, warnings)
 
 
-def _whole(path: Path | str) -> Path:
-    return Path(path).expanduser().resolve()
+def _whole(given: "Path | str | Data") -> Path:
+    return Path(as_file(given)).expanduser().resolve()
 
 
 class _Draft:
@@ -221,20 +221,27 @@ class _Draft:
 
     def _farmers(self) -> None:
         scenario = self.scenario()
-        names = assign_land(load_terrain(scenario.terrain), [], scenario.fields).farm_names
+        terrain = load_terrain(scenario.terrain)
+        names = assign_land(terrain, [], scenario.fields).farm_names
         if len(names) > _MOST_FARMERS_LISTED:
             names = names[:1]
             self.notes.append(
                 "Add a [[farmers]] entry for each owner who needs rules of their own."
             )
         self.chosen["farmers"] = [{"name": name, "sowing": {"rule": "rotation"}} for name in names]
+        if scenario.fields is None and (grid := choosing.field_grid(terrain)):
+            self.chosen["farmers"][0]["land"] = {"field_grid": grid}
+            self.notes.append(
+                f"The farm is cut into {grid[0]} x {grid[1]} fields, which stand in different "
+                "years of the rotation. Give --fields for the real ones."
+            )
 
     def _snow(self) -> None:
-        if (share := read_site(self.scenario()).weather.share_in_frost) > NOTABLE_SNOW:
+        """It is written out, so that a change of period or weather does not turn it off."""
+        site = read_site(self.scenario())
+        if site.scenario.snow.enabled:
             self.chosen["snow.enabled"] = True
-            self.notes.append(
-                f"Snow is on, as {100 * share:.0f} % of the precipitation is in frost."
-            )
+            self.notes += [note for note in site.notes if note.startswith("Snow")]
 
     def _guesses(self) -> None:
         """The defaults that matter most are written out, so that they are seen to be guesses."""
@@ -244,6 +251,10 @@ class _Draft:
         for key in ("initial_depth_m", "thickness_m", "conductivity_m_day"):
             if water.applies(key) and key not in water.model_fields_set:
                 self.chosen[f"groundwater.{key}"] = getattr(water, key)
+        is_guessed = "groundwater.initial_depth_m" in self.chosen and water.mode == "aquifer"
+        if is_guessed and scenario.defaults == "realistic":
+            terrain = load_terrain(scenario.terrain)
+            self.chosen["groundwater.initial_depth_m"] = choosing.first_depth(terrain, water)
         self.notes.append(
             "The soil, the aquifer, the first water table and the crop rotation are defaults from "
             "the Pampas, unless you set them. Put in what you know of your site."
@@ -264,11 +275,12 @@ def _check_free(folder: Path, names: list[str]) -> None:
 
 def _write(folder: Path, contents: dict[str, bytes]) -> None:
     _check_free(folder, list(contents))
-    new_folders = [path for path in (folder, *folder.parents) if not path.exists()]
+    holders = {parent for name in contents for parent in (folder / name).parents}
+    new_folders = sorted((path for path in holders if not path.exists()), reverse=True)
     written: list[Path] = []
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             with (folder / name).open("xb") as file:
                 written.append(folder / name)
                 file.write(content)

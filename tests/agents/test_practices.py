@@ -10,13 +10,13 @@ THRESHOLD = {"rule": "threshold", "trigger": 0.6}
 
 
 @pytest.fixture
-def dry_year(scenario, weather_file):
+def dry_year(idealised, weather_file):
     keys = weather_file(np.zeros(365), 5.0) | MAIZE
     keys |= {
         "groundwater": {"initial_depth_m": 6, "thickness_m": 50},
         "soil.initial_saturation": 0.59,
     }
-    return lambda irrigation, **more: scenario(keys | {"farmers.0.irrigation": irrigation} | more)
+    return lambda irrigation, **more: idealised(keys | {"farmers.0.irrigation": irrigation} | more)
 
 
 def test_threshold_refills_from_the_trigger_to_the_target(dry_year):
@@ -132,7 +132,10 @@ CHANGES = {
         "amount_mm": (SCHEDULE, 11),
         "interval_days": (SCHEDULE, 8),
         "trigger": (THRESHOLD, 0.7),
-        "target": (THRESHOLD, 0.9),
+        "target": (THRESHOLD | {"dose_mm": 200}, 0.9),
+        "dose_mm": (THRESHOLD, 20),
+        "from_cover": (THRESHOLD | {"trigger": 0.9}, 0.1),
+        "stop_days": (THRESHOLD, 80),
         "min_interval_days": (THRESHOLD, 20),
         "max_mm": (THRESHOLD, 20),
         "season_cap_mm": (THRESHOLD, 30),
@@ -274,7 +277,7 @@ def test_each_days_constant_dose_waits_for_its_own_time(scenario, table_at, wait
 
 
 def test_a_dose_that_is_due_after_the_harvest_is_warned_of(scenario):
-    rule = {"rule": "split", "delay_days": 150}
+    rule = {"rule": "split", "amount_kg_ha": 50, "delay_days": 150}
     results = run(scenario({"nitrogen.model": "mineral", "farmers.0.fertiliser": rule}))
     (warning,) = results.summary["warnings"]
     assert "after the harvest of short_soybean, where" in warning
@@ -292,7 +295,7 @@ def test_a_dated_dose_before_its_crop_is_sown_needs_fallow_among_the_crops(scena
 @pytest.mark.parametrize(
     ("changes", "has_ponds"),
     [
-        ({"terrain": {"rows": 3, "columns": 3, "slope": 0.01}}, False),
+        ({"terrain": {"rows": 3, "columns": 3, "slope": 0.05}}, False),
         ({"terrain": {"rows": 3, "columns": 3, "slope": 0.01, "boundary": "closed"}}, True),
         ({"terrain": {"shape": "dunes", "rows": 12, "columns": 12}}, True),
         ({"terrain.shape": "dunes", "terrain.rows": 12, "surface.routing": "direct"}, False),

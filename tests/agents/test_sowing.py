@@ -18,8 +18,8 @@ def logged(results):
     return [(str(row.date)[:10], row.crop) for row in results.decisions.itertuples()]
 
 
-def test_the_strict_rotation_is_sown_whatever_the_table(scenario, table_at):
-    results = run(scenario(table_at(("2001-01-01", 0.0)) | {"time.end": "2005-04-30"}))
+def test_the_papers_strict_rotation_is_sown_whatever_the_table(idealised, table_at):
+    results = run(idealised(table_at(("2001-01-01", 0.0)) | {"time.end": "2005-04-30"}))
     assert crops_by_season(results) == ["maize", "soybean", "wheat+short_soybean", "maize"]
     assert (results.harvests.lost_fraction == 1).all()
 
@@ -60,7 +60,7 @@ def test_the_adaptive_rule_works_in_the_north(scenario, table_at):
 def test_precision_sets_how_many_readings_there_are(scenario, precision, choices):
     farmer = {
         "land": {"field_grid": [2, 1]},
-        "sowing": {"rule": "adaptive", "precision": precision},
+        "sowing": {"rule": "adaptive", "precision": precision, "well": "lowest", "stagger": False},
     }
     model = LandscapeModel(scenario(SLOPE | {"farmers": [farmer]}))
     model.advance("2001-09-17")

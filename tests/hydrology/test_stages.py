@@ -113,7 +113,8 @@ def test_a_large_default_landscape_shares_all_its_work_on_cells(small_strips):
     assert isinstance(program, ThreadedProgram)
     shared = {words for step in program._steps if len(step) > 1 for *_, words in step[0]}
     names = {stage.kernel.__name__ for stage, at in program._bound if at.ctypes.data in shared}
-    after_runoff = {"flow", "seep_and_grow", "observe_and_tally"}
+    after_runoff = {"flow", "seep_and_grow", "observe_and_tally", "waterlog", "add_depths"}
+    after_runoff.add("flow_under_edge")
     assert names == {"rain_with_curve_number", "infiltrate", *after_runoff}
 
 

@@ -53,10 +53,10 @@ def test_snow_lies_sublimates_and_melts_into_every_column(scenario, winter, colu
     assert "snow_pack" in results.maps
 
 
-def test_frost_without_snow_is_warned_of(scenario, winter):
-    results = run(scenario(winter([(10, 0, -8, -2), (10, 0, 2, 8)])))
-    assert any("50 % of the precipitation falls in frost" in w for w in results.summary["warnings"])
-    assert "snow_pack_mm" not in results.daily
+def test_frost_turns_snow_on_unless_that_is_refused(scenario, winter):
+    keys = winter([(10, 0, -8, -2), (10, 0, 2, 8)])
+    assert run(scenario(keys)).daily.snow_pack_mm[0] == pytest.approx(10)
+    assert "snow_pack_mm" not in run(scenario(keys | {"snow.enabled": False})).daily
 
 
 def test_snow_asks_for_temperatures(scenario, weather_file):

@@ -123,7 +123,6 @@ def dem(tmp_path_factory):
 def test_every_combination(scenario, dem, column, crops, nitrogen, ground, soil):
     farmers = [{"name": "A", "irrigation": PUMPING, "fertiliser": FEEDING, "residue": "remove"}]
     changes = {"soil.column": column, "crops.model": crops, "nitrogen.model": nitrogen}
-    changes["crops.bare_kc"] = 1.0  # or `leaf_area` evaporates so little that its crops drown
     if soil == "managed":
         farmers[0] |= MANAGING
         changes |= {"salt": SALT, "structure": {"compaction": 0.1, "organic_matter_kg_m3": 20}}
@@ -332,6 +331,7 @@ def test_a_uniform_tracer_stays_uniform(scenario, weather_file, column, cell_siz
         "groundwater": {"conductivity_m_day": 20, "ditch_depth_m": 1.5, "seepage_mm_day": 1},
         "nitrogen": {"model": "mineral", "rain_mg_l": 7, "groundwater_mg_l": 7},
         "nitrogen.deposition_kg_ha_year": 0,
+        "nitrogen.mineralisation_kg_ha_year": 0,
         "nitrogen.initial_kg_ha": 70 * (0.24 * 0.3 if column == "zones" else 0.43 * 0.59),
         "farmers": [
             {"name": "A", "land": {"rows": [0, 2]}, "irrigation": watering | {"source": "well"}},
@@ -366,8 +366,9 @@ def test_a_trace_of_nitrogen_survives_peak_uptake_a_deluge_and_a_drought(
     rain[250:254] = 150
     changes = weather_file(rain, 9.0) | {
         "soil.column": column,
-        "crops": {"model": crops, "bare_kc": 1.0},
+        "crops": {"model": crops},
         "nitrogen": {"model": "mineral", "initial_kg_ha": 0.1, "deposition_kg_ha_year": 0},
+        "nitrogen.mineralisation_kg_ha_year": 0,
         "groundwater.initial_depth_m": 1.0,
     }
     model = LandscapeModel(scenario(changes))

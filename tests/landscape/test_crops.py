@@ -14,8 +14,8 @@ def growing(*crops):
     return {"farmers.0.sowing.sequence": [list(crops)]}
 
 
-def test_a_watered_crop_transpires_the_area_under_its_curve(scenario, weather_file):
-    results = run(scenario(weather_file(np.full(365, 4.0), 2.0) | HELD_TABLE | growing("maize")))
+def test_a_watered_crop_transpires_the_area_under_its_curve(idealised, weather_file):
+    results = run(idealised(weather_file(np.full(365, 4.0), 2.0) | HELD_TABLE | growing("maize")))
     transpired = results.daily.set_index("date").transpiration_mm
     active = transpired[transpired > 0]
     assert (str(active.index[0])[:10], str(active.index[-1])[:10]) == ("2001-09-25", "2002-04-10")
@@ -25,9 +25,9 @@ def test_a_watered_crop_transpires_the_area_under_its_curve(scenario, weather_fi
     assert results.harvests.yield_t_ha.tolist() == pytest.approx([14.0])
 
 
-def test_yield_falls_with_the_demand_unmet_within_thirty_days_of_the_peak(scenario, weather_file):
+def test_yield_falls_with_the_demand_unmet_within_thirty_days_of_the_peak(idealised, weather_file):
     changes = weather_file(np.zeros(365), 5.0) | growing("maize") | {"groundwater.mode": "free"}
-    results = run(scenario(changes))
+    results = run(idealised(changes))
     critical = results.daily.set_index("date").transpiration_mm["2001-12-11":"2002-02-09"]
     kcb = np.interp(np.arange(77, 138), [76, 107, 143], [1.0925, 1.15, 1.0925])
     assert 0.1 < results.harvests.relative_yield[0] < 0.6
@@ -102,13 +102,13 @@ def test_days_without_demand_are_no_drought(scenario, weather_file, model):
 
 
 @pytest.mark.parametrize("crop", [*GRAINS, "cover", "pasture"])
-def test_every_canopy_crop_nears_its_potential_when_it_lacks_nothing(scenario, crop):
+def test_every_canopy_crop_nears_its_potential_when_it_lacks_nothing(idealised, crop):
     changes = {"crops.model": "canopy", "soil.column": "bucket", "groundwater.mode": "free"}
     changes |= {
         "farmers.0.irrigation": {"rule": "threshold", "trigger": 0.9},
         "time.end": "2011-04-30",
     }
-    results = run(scenario(changes | growing(crop)))
+    results = run(idealised(changes | growing(crop)))
     # Maize has Pelak's parameters, which give 14.4 t/ha in 140 days; our season has 198.
     usual = {"wheat": 6, "maize": 18, "soybean": 5.5, "short_soybean": 3.5, "cover": 5}
     assert results.harvests.yield_t_ha.mean() == pytest.approx(usual.get(crop, 8), rel=0.15)
@@ -116,11 +116,11 @@ def test_every_canopy_crop_nears_its_potential_when_it_lacks_nothing(scenario, c
 
 
 @pytest.mark.parametrize("model", ["calendar", "canopy"])
-def test_nitrogen_limits_maize_and_soybean_fixes_its_own(scenario, model):
+def test_nitrogen_limits_maize_and_soybean_fixes_its_own(idealised, model):
     def harvest(crop, amount):
         changes = {"crops.model": model, "nitrogen": {"model": "mineral", "initial_kg_ha": 20}}
         changes["farmers.0.fertiliser"] = {"rule": "constant", "amount_kg_ha": amount}
-        results = run(scenario(changes | HELD_TABLE | growing(crop)))
+        results = run(idealised(changes | HELD_TABLE | growing(crop)))
         return results.harvests.yield_t_ha.mean(), results.daily.nitrogen_fixation_kg_ha.sum()
 
     (starved, fixed), (fed, _) = harvest("maize", 0), harvest("maize", 500)

@@ -23,8 +23,8 @@ TABLE_2 = {
 
 
 @pytest.fixture(scope="module")
-def paper(scenario, shared):
-    return scenario(
+def paper(idealised, shared):
+    return idealised(
         {
             "weather": {"file": shared / "data/weather/pehuajo.csv", "latitude": -35.87},
             "time": {"start": "1971-05-01", "end": "2011-04-30"},

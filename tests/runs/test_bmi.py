@@ -142,7 +142,9 @@ def test_recharge_moves_its_own_cell_by_the_specific_yield(slope):
 @pytest.mark.parametrize("column", ["zones", "bucket", "richards"])
 def test_budgets_close_while_an_aquifer_is_pumped_dry_and_flooded(slope, column):
     changes = {"soil.column": column, "groundwater.thickness_m": 4, "nitrogen.model": "mineral"}
-    bmi = started(slope.changed(changes | {"nitrogen.groundwater_mg_l": 10}))
+    bmi = started(
+        slope.changed(changes | {"nitrogen.groundwater_mg_l": 10, "terrain.boundary": "outlet"})
+    )
     taken = []
     for rate in [-50] * 30 + [80] * 30:
         bmi.set_value(RECHARGE, rate)

@@ -79,7 +79,7 @@ def test_wells_as_points_and_soils_as_polygons(scenario):
     soils = FIELDS.assign(texture=["sand", "clay"])[["texture", "geometry"]]
     changes = {"groundwater.initial_depth_m": wells, "soil.texture.file": soils}
     model = LandscapeModel(scenario(SITE | changes))
-    np.testing.assert_allclose(model.map("water_table_depth"), 1.25)
+    assert model.map("water_table_depth")[1, 1] == pytest.approx(1.25)
 
 
 def test_farmers_whose_tables_look_alike_in_print_keep_their_own(scenario):

@@ -42,9 +42,35 @@ class CropSettings(Settings):
     root_depth_m: float | None = Field(default=None, ge=0.1, le=20)
     """The depth of undamaged roots from `peak` on."""
     potential_yield_t_ha: float | None = Field(default=None, gt=0, le=500)
-    """`calendar`: the yield with no stress."""
+    """`calendar`: the yield with no stress, in the best of trials."""
+    attainable_share: float | None = Field(default=None, gt=0, le=1)
+    """What a good farm gets of a trial's yield, after weeds, pests and the like."""
     critical_days: int | None = Field(default=None, ge=0, le=366)
     """Water that is lacking this many days either side of `peak` costs yield."""
+    other_days_weight: float | None = Field(default=None, ge=0, le=1)
+    """`calendar`: what any other day under a full canopy counts for, beside one of those."""
+    drought_sensitivity: float | None = Field(default=None, ge=0, le=5)
+    """`calendar`: the share of yield lost for each share of that water (Ky)."""
+    nitrogen_response: float | None = Field(default=None, ge=0.2, le=5)
+    """`calendar`: the share of yield lost is that of the nitrogen lacking, to this power."""
+    warmth_degree_days: float | None = Field(default=None, ge=0, le=20000)
+    """The season's warmth for a full yield. Half gives none. `thermal` crops have their own."""
+    light_mj_m2: float | None = Field(default=None, ge=0, le=50)
+    """The daily radiation around `peak` for a full yield. `thermal` crops need no such number."""
+    heat_damage_c: float | None = Field(default=None, ge=10, le=60)
+    """Around flowering, a day hotter than this costs yield."""
+    heat_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """What each degree beyond that costs, each day."""
+    warm_night_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """What each degree of a night above 10 °C costs then. `thermal` crops just ripen sooner."""
+    ripe_rain_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """What each 10 mm of rain in its last month costs, by a late and spoilt harvest."""
+    wet_day_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """What each day with 2 mm of rain around flowering costs, by disease."""
+    best_table_m: float | None = Field(default=None, ge=0, le=10)
+    """A water table shallower than this costs yield."""
+    waterlogging_days: float | None = Field(default=None, ge=1, le=10000)
+    """It loses 63 % in this many days with the table at the surface, or 4 times as many halfway."""
     days_to_die: int | None = Field(default=None, ge=1, le=366)
     """The crop dies after this many days in a row with its roots drowned."""
     perennial: bool | None = None
@@ -76,7 +102,7 @@ class CropSettings(Settings):
     maturity_degree_days: float | None = Field(default=None, ge=10, le=20000)
     """`thermal`: from sowing until it is ripe (TTm). It then stands until `harvest`."""
     base_temperature_c: float | None = Field(default=None, ge=-10, le=30)
-    """`thermal`: it does not develop below this (Tb)."""
+    """Degree-days are counted from this (Tb)."""
     best_temperature_c: float | None = Field(default=None, ge=0, le=45)
     """`thermal`: it develops fastest at this (To)."""
     top_temperature_c: float | None = Field(default=None, ge=10, le=60)
@@ -109,6 +135,8 @@ class CropSettings(Settings):
     """`thermal`: what that tends to as more grows after flowering (HIx)."""
     harvest_index_rate: float | None = Field(default=None, ge=0, le=50)
     """`thermal`: how fast it does so (HIk)."""
+    dry_day_loss_percent: float | None = Field(default=None, ge=0, le=100)
+    """`thermal`: the grain lost on each day around flowering on which it cannot transpire."""
     cold_damage_c: float | None = Field(default=None, ge=-60, le=20)
     """`thermal`: a colder night kills part of the shoot, or ends a crop in flower (Tc1)."""
     cold_kill_c: float | None = Field(default=None, ge=-80, le=15)
@@ -129,6 +157,8 @@ class CropSettings(Settings):
     """`thermal`: the least that it leaves."""
     nitrogen_need_mg_l: float | None = Field(default=None, gt=0, le=1000)
     """The nitrogen that the crop needs in the water it transpires (eta c)."""
+    usual_nitrogen_kg_ha: float | None = Field(default=None, ge=0, le=10_000)
+    """The fertiliser that it is given, unless the farmer's rule names an amount."""
     fixation_share: float | None = Field(default=None, ge=0, le=1)
     """The share of what the soil does not supply that it fixes from the air."""
     salt_threshold_ds_m: float | None = Field(default=None, ge=0, le=100)
@@ -140,9 +170,9 @@ class CropSettings(Settings):
     root_regrowth_share: float | None = Field(default=None, ge=0, le=1)
     """The share of its root depth that a perennial regrows in a day, after a flood."""
     price_per_t: Price | None = None
-    """What the harvest sells for."""
+    """What the harvest sells for, at the farm gate."""
     seed_cost_per_ha: Price | None = None
-    """Seed and the other fixed costs of sowing it."""
+    """Seed, sprays, work and harvest. With nitrogen off, the default adds the usual fertiliser."""
 
 
 class CropsSettings(Settings):
@@ -153,6 +183,12 @@ class CropsSettings(Settings):
 
     model: Literal["calendar", "canopy", "thermal", "leaf_area", "rates"] = "calendar"
     """Crops follow the calendar, a canopy, thermal time, curves of leaf area, or `rates_file`."""
+    built_in: Literal["realistic", "idealised"] = "realistic"
+    """Idealised crops feel no weather or waterlogging, and have illustrative prices."""
+    yields: Literal["attainable", "potential"] = "attainable"
+    """What farms get, or what the best trials do."""
+    firm_depth_m: float = Field(default=0.5, ge=0, le=10)
+    """Nothing is sown or harvested over a shallower water table."""
     calendar: Literal["south", "north"] | None = None
     """The built-in crops' dates. Default: by latitude, and south if there is none."""
     year_start: MonthDay | None = None
@@ -161,7 +197,7 @@ class CropsSettings(Settings):
     """What grows on land that has no farmer: a perennial crop, or "fallow"."""
     evaporation_coefficient: float = Field(default=1.1, ge=0, le=2)
     """`canopy`: evaporation from bare, saturated soil over ET0 (Kec)."""
-    bare_kc: float = Field(default=0.1, ge=0, le=2)
+    bare_kc: float = Field(default=1.0, ge=0, le=2)
     """`leaf_area`: Kc where nothing grows."""
     light_extinction: float = Field(default=0.463, gt=0, le=2)
     """`leaf_area`: evaporation's share of the demand is exp(-this * leaf area index)."""
@@ -194,10 +230,10 @@ class PriceSettings(Settings):
 
     currency: str = "USD"
     """A label for the report."""
-    fertiliser_per_kg: Price = 0.639
+    fertiliser_per_kg: Price = 1.1
     """For each kg of nitrogen."""
-    water_per_m3: Price = 0.0148
-    """For gross irrigation water from any source."""
+    water_per_m3: Price = 0.07
+    """For gross irrigation water from any source: its pressure, and the upkeep of the gear."""
     pumping_per_m3_m: Price = 0.0006
     """To lift a cubic metre by a metre from a well."""
     leaching_per_kg: Price = 0.0

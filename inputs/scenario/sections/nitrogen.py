@@ -35,13 +35,14 @@ class NitrogenSettings(Switched):
     switch = "model"
 
     model: Literal["off", "mineral", "pools"] = "off"
-    """With "off", crops never lack it. "mineral" is nitrate alone; "pools" adds organic matter."""
+    """With "off", crops never lack it. "mineral" is nitrate alone; "pools" adds organic matter.
+    A farmer's rule for fertiliser turns on the one, and a rule for manure the other."""
     initial_kg_ha: Annotated[float | Path, Mappable(0, 10_000), ON] = 109.0
     """Nitrate nitrogen in the root zone on the first day."""
     deposition_kg_ha_year: Annotated[float | Path, Mappable(0, 1000), ON] = 20.0
     """From the air, evenly through the year."""
-    mineralisation_kg_ha_year: Annotated[float | Path, Mappable(0, 2000), MINERAL] = 0.0
-    """From organic matter, evenly through the year. The paper has none."""
+    mineralisation_kg_ha_year: Annotated[float | Path | None, Mappable(0, 2000), MINERAL] = None
+    """Evenly through the year. Default: from the soil's carbon, warmth and moisture."""
     rain_mg_l: Annotated[float, ON] = Field(default=0.0, ge=0, le=1000)
     """In rain, beside the deposition."""
     groundwater_mg_l: Annotated[float | Path, Mappable(0, 1000), ON] = 0.0
@@ -50,7 +51,7 @@ class NitrogenSettings(Switched):
     """The top of the aquifer, into which leached nitrate mixes and from which wells draw."""
     daily_uptake_share: Annotated[float, ON] = Field(default=0.1, gt=0, le=1)
     """The most that a `calendar` crop takes in a day, as a share of the root zone's nitrogen."""
-    organic_carbon_percent: Annotated[float | Path, Mappable(0, 60), POOLS] = 1.5
+    organic_carbon_percent: Annotated[float | Path, Mappable(0, 60), ON] = 1.5
     """Of the top 0.2 m of dry soil, on the first day. It is 0.58 of the organic matter."""
     carbon_halving_depth_m: Annotated[float | Path, Mappable(0.01, 100), POOLS] = 0.25
     """Below that, the carbon halves with each such depth."""
@@ -60,8 +61,8 @@ class NitrogenSettings(Switched):
     """Clay protects carbon and holds ammonia. Default: that of the texture, or of a sandy loam."""
     bulk_density_kg_m3: Annotated[float | Path | None, Mappable(50, 2500), POOLS] = None
     """Of the dry soil. Default: from its porosity."""
-    ph: Annotated[float | Path, Mappable(3, 10), POOLS] = 6.5
-    """Of the topsoil. One unit more volatilises ammonia ten times as fast."""
+    ph: Annotated[float | Path | None, Mappable(3, 10), POOLS] = None
+    """Of the topsoil: a unit more loses ten times the ammonia. Default: 6.5, and 5 in forest."""
     wind_m_s: Annotated[float, POOLS] = Field(default=2.0, ge=0, le=30)
     """The usual wind at 2 m, which carries ammonia off."""
     initial_ammonium_mg_kg: Annotated[float | Path, Mappable(0, 10_000), POOLS] = 0.5

@@ -24,6 +24,7 @@ AMMONIUM_SHARES = {
 Form = Literal["nitrate", "ammonium_nitrate", "uan", "ammonium", "urea"]
 Tonnes = Annotated[float, Field(ge=0, le=500)]
 Kilograms = Annotated[float, Field(ge=0, le=10_000)]
+ByCrop = Kilograms | dict[str, Kilograms]
 
 
 class Watering(Settings):
@@ -46,12 +47,18 @@ class IrrigationSettings(Rule):
     """Given every `interval_days` while a crop stands."""
     interval_days: Annotated[int, Only("schedule")] = Field(default=7, ge=1, le=366)
     """Counted from sowing."""
-    trigger: Annotated[Share, Only("threshold")] = 0.5
+    trigger: Annotated[Share, Only("threshold")] = 0.4
     """Irrigate when the root zone holds less than this share of its available water."""
     target: Annotated[float, Only("threshold")] = Field(default=1.0, gt=0, le=2)
     """The share to which it is refilled. 1 is field capacity."""
-    min_interval_days: Annotated[int, Only("threshold")] = Field(default=1, ge=0, le=366)
+    min_interval_days: Annotated[int, Only("threshold")] = Field(default=5, ge=0, le=366)
     """The least time from one irrigation to the next."""
+    dose_mm: Annotated[float | None, Only("threshold")] = Field(default=30.0, ge=0, le=1000)
+    """The most in one pass, before any water for leaching, unless `max_mm` is given."""
+    from_cover: Annotated[Share, Only("micro", "threshold")] = 0.5
+    """While a crop covers less of the ground than this, it is watered only if it wilts."""
+    stop_days: Annotated[int, Only("micro", "threshold")] = Field(default=35, ge=0, le=366)
+    """An annual crop is left to ripen this long before its last day."""
     max_mm: Annotated[float | None, WATERED] = Field(default=None, ge=0, le=1000)
     """The most in one day."""
     season_cap_mm: Annotated[float | None, WATERED] = Field(default=None, ge=0, le=100_000)
@@ -103,17 +110,18 @@ class FertiliserSettings(Rule):
     """When a farmer applies nitrogen, and how much."""
 
     rule: Literal["none", "constant", "split", "dated", "top_up"] = "none"
-    """A little each day; at sowing and once more; by date; or up to a target after a soil test."""
-    amount_kg_ha: Annotated[Kilograms | dict[str, Kilograms], Only("constant", "split")] = 150.0
-    """For each crop sown, or by crop, as in { maize = 180, wheat = 100 }."""
+    """A little each day; at sowing and once more; by date; or up to a target after a soil test.
+    Naming any rule, even "none", turns nitrogen on."""
+    amount_kg_ha: Annotated[ByCrop | None, Only("constant", "split")] = None
+    """For each crop sown, or as in { maize = 180, wheat = 100 }. Default: each crop's usual."""
     share: Annotated[Share, Only("split")] = 0.3
     """The share given at sowing."""
     delay_days: Annotated[int, Only("split", "top_up")] = Field(default=40, ge=0, le=365)
     """From sowing to the second dose, or to the soil test."""
     events: Annotated[list[Dressing], Only("dated")] = Field(default=[])
     """Dated doses, as in [{ date = "10-15", amount_kg_ha = 80 }]."""
-    target_kg_ha: Annotated[Kilograms | dict[str, Kilograms], Only("top_up")] = 150.0
-    """The nitrogen that the root zone is brought up to. It may be given by crop."""
+    target_kg_ha: Annotated[ByCrop | None, Only("top_up")] = None
+    """What the root zone is brought up to, also by crop. Default: 1.4 times the usual dose."""
     crops: Annotated[CropYear | None, FED] = None
     """The crops that are fertilised. Default: all."""
     min_depth_m: Annotated[Depth, FED] = 0.0

@@ -29,7 +29,7 @@ class SowingSettings(Rule):
     """One of rotation, adaptive, imitate, coordinated and history, or your own module:Class."""
     precision: Literal["farm", "field", "cell"] = "cell"
     """The land for which one reading is taken and one choice made."""
-    well: str = "lowest"
+    well: str = "middle"
     """Where a farm or field is read: its "lowest", "middle" or "highest" cell, or a named well."""
     reading_error_m: float = Field(default=0.0, ge=0, le=10)
     """The standard deviation of the error in each reading of the water table."""
@@ -37,9 +37,11 @@ class SowingSettings(Rule):
     sequence: Annotated[list[CropYear], IN_TURN] = Field(default=STANDARD_ROTATION, min_length=1)
     """The crops of each year of the rotation."""
     first_year: Annotated[int, Only(*IN_TURN.choices, "adaptive")] = Field(default=1, ge=1, le=1000)
-    """The year of the rotation with which the run starts."""
+    """The year of the rotation with which the farm's first field starts."""
+    stagger: Annotated[bool, Only(*IN_TURN.choices, "adaptive")] = True
+    """Each field is a year ahead of the one before, so that all the crops stand in every year."""
     random_start: Annotated[bool, Only(*IN_TURN.choices, "adaptive")] = False
-    """Each field starts in a year drawn by lot, so that all the crops stand in every year."""
+    """Those years are dealt to the fields by lot."""
     min_depth_m: Annotated[Depth | None, BY_CALENDAR] = None
     """Sow only once the table is at least this deep."""
     min_available_water: Annotated[Share | None, BY_CALENDAR] = None

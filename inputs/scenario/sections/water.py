@@ -34,12 +34,17 @@ class SoilSettings(Switched):
     """The share that drains, which is the specific yield. Paper: 0.19."""
     capillary_fringe_m: Annotated[float | Path | None, Mappable(0, 10), ZONES] = None
     """How far above the table the medium pores stay full. Paper: 0.8."""
+    diffusivity_m2_day: Annotated[float | Path | None, Mappable(0, 10), ZONES] = None
+    """How fast dry soil draws water up from below the fringe. Default: 0.08, scaled by texture."""
     min_root_zone_m: Annotated[float, Only("zones", "richards")] = Field(default=0.3, ge=0.01, le=5)
     """The depth of the root zone where roots are shorter or absent."""
     evaporation_depth_m: Annotated[float, ZONES] = Field(default=0.2, ge=0, le=5)
     """Evaporation reaches this deep."""
     daily_uptake_share: Annotated[float, ZONES] = Field(default=0.1, gt=0, le=1)
-    """The most that roots take in a day, as a share of the water they reach."""
+    """The most that roots take from the fringe in a day, as a share of the water they reach."""
+    stress_point: Annotated[float, ZONES] = Field(default=0.45, ge=0, le=1)
+    """Crops suffer below this share of the root zone's available water. With 0, as in the paper,
+    `daily_uptake_share` holds there too."""
 
     depth_m: Annotated[float | Path, Mappable(0.05, 10), BUCKET] = 1.0
     """The depth of the bucket."""
@@ -89,6 +94,8 @@ class GroundwaterSettings(Switched):
     """A shared aquifer; a table held at its first depth or to a series; or free drainage."""
     initial_depth_m: Annotated[float | Path, Mappable(0, 500), Only("aquifer", "fixed")] = 2.0
     """The first depth to water. It may also be a table of wells to interpolate between."""
+    interpolate: Annotated[Literal["heads", "depths"], Only("aquifer", "fixed")] = "heads"
+    """What is spread between those wells. Depths suit land that ditches drain evenly."""
     depth_series: Annotated[InputPath | None, Only("fixed")] = None
     """A table of dates and depths in m, to which every cell's water table is held."""
     thickness_m: Annotated[float | Path, Mappable(0.01, 2000), AQUIFER] = 10.0
@@ -101,6 +108,8 @@ class GroundwaterSettings(Switched):
     """The depth of an upper zone with its own conductivity, such as soil with macropores."""
     upper_conductivity_m_day: Annotated[float | Path | None, Mappable(0, 10_000), AQUIFER] = None
     """The horizontal conductivity of that zone. `conductivity_m_day` then holds below it."""
+    reserve_share: Annotated[float, AQUIFER] = Field(default=0.5, ge=0, le=1)
+    """Irrigation wells stop when only this share of the first saturated thickness is left."""
     ditch_depth_m: Annotated[float | Path | None, Mappable(0, 50), AQUIFER] = None
     """The depth below ground of the water in ditches. Default: no ditches."""
     ditch_days: Annotated[float | Path, Mappable(0.01, 1e6), AQUIFER] = 30.0
@@ -135,7 +144,10 @@ class SurfaceSettings(Switched):
     routing: Literal["spill", "manning", "pairwise", "direct", "none"] = "spill"
     """Water fills hollows and spills on; does so at Manning's speed, into streams; moves a cell a
     day, as in the paper; leaves each cell straight for the outlet; or stays."""
+    dip_storage_mm: Annotated[float | Path | None, Mappable(0, 1000)] = None
+    """What relief smaller than a cell holds on a level plain. In hills it holds nothing.
+    Default: 100 on land that is `continuing`, and else 0."""
     roughness: Annotated[float | Path, Mappable(0.005, 2)] = 0.1
-    """For "manning": Manning's n of the land."""
+    """Manning's n of the land, for "manning" and for flow over a `continuing` edge."""
     reinfiltration_mm_day: Annotated[float | Path, Mappable(0, 10_000)] = 10.0
     """For "manning": the most water from upslope that soaks into a cell which sheds none."""

@@ -6,6 +6,7 @@ from ....hydrology.compiling import TINY, Floats, Indices, Record, cells, formul
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
 from ..feeding import Returns
+from ..harm import ALL, at_flowering
 from ..sowing import FAR_AWAY, NEXT_HARVEST, Outcomes, bring_in
 from ..stand import Stand
 from ..tables import Traits
@@ -25,6 +26,10 @@ from .plants import (
 # Flowers and grain stand no harder frost than this, however hardy the leaves were in winter.
 FLOWER_FROST_C = -2.0
 LEAST_CUT = 0.5 * T_HA
+# The number of grains is set between these shares of the way from flowering to maturity.
+SETTING_FROM, SETTING_TO = -0.3, 0.5
+# Grains abort once a crop gets less than this share of the water that it asks for.
+WILTING_SHARE = 0.7
 
 
 @formula
@@ -73,12 +78,13 @@ def _set_back(plants: Plants, kind: Record, cell: int, left: float) -> None:
 
 @formula
 def _end_season(
-    plants: Plants, kind: Record, part: float, returns: Returns, book: Book, cell: int
+    plants: Plants, kind: Record, part: float, loss: float, returns: Returns, book: Book, cell: int
 ) -> None:
     """Take the harvest. The rest of the shoot dies, and all of an annual's roots."""
     share = nitrogen_share = 0.0
     if part == GRAIN:
         share = harvest_index(kind, plants.shoot[cell], plants.filled[cell])
+        share *= np.exp(-loss) if loss < ALL else 0.0
         nitrogen_share = grain_nitrogen_share(share)
         free = plants.free_shoot[cell]
         plants.made[cell] = share * plants.shoot[cell]
@@ -89,6 +95,33 @@ def _end_season(
     shed_shoot(plants, returns, book, cell, 1.0)
     shed_roots(plants, returns, book, cell, kind["cut_share"] if kind["perennial"] else 1.0)
     plants.is_growing[cell] = 0
+
+
+@kernel
+def set_grain(
+    day: int,
+    first: int,
+    last: int,
+    plants: Plants,
+    kinds: np.ndarray,
+    needs: np.ndarray,
+    sky: Sky,
+    forcing: Forcing,
+    loss: Floats,
+) -> None:
+    """Drought (Denmead and Shaw 1960) and weather around flowering abort grains for good."""
+    row = day - forcing.first_day
+    for cell in cells(first, last):
+        crop, station = plants.crop[cell], station_of(forcing.station, cell)
+        kind = kind_of(kinds, crop)
+        if plants.is_growing[cell] and kind["part"] == GRAIN:
+            filling = kind["maturity"] - kind["flowering"]
+            stage = (plants.degree_days[cell] - kind["flowering"]) / filling
+            if SETTING_FROM <= stage < SETTING_TO:
+                thirst = max(1.0 - plants.watered[cell] / WILTING_SHARE, 0.0)
+                tmax, rain = sky.tmax[row, station], forcing.rain[row, station]
+                weather = at_flowering(needs[crop], tmax, rain)
+                loss[cell] += weather + kind["per_thirst"] * thirst
 
 
 @kernel
@@ -103,6 +136,7 @@ def tend(
     forcing: Forcing,
     snow_cover: Floats,
     is_left: Indices,
+    loss: Floats,
     returns: Returns,
     book: Book,
 ) -> None:
@@ -143,7 +177,7 @@ def tend(
             if left < 1.0:
                 _set_back(plants, kind, cell, left)
         if ends if is_perennial else is_due:
-            _end_season(plants, kind, part, returns, book, cell)
+            _end_season(plants, kind, part, loss[cell], returns, book, cell)
         elif ends:
             plants.is_growing[cell] = 0
         if is_new_year or (is_hay and ends):

@@ -11,6 +11,9 @@ T_HA = 1 / T_HA_PER_KG_M2
 
 
 def _numbers(crop: Crop) -> dict[str, float]:
+    # What farms do not attain is grain that is not set, or else shoot that does not grow.
+    of_grain = crop.attainable_share if crop.harvested_part == "grain" else 1.0
+    of_shoot = crop.attainable_share / of_grain
     return {
         "perennial": crop.perennial,
         "part": PARTS.index(crop.harvested_part),
@@ -29,12 +32,13 @@ def _numbers(crop: Crop) -> dict[str, float]:
         "most_transpiration": 1e-3 * crop.max_transpiration_mm_day,
         "shut": crop.no_transpiration_c,
         "open": crop.full_transpiration_c,
-        "per_light": 1e-3 * crop.radiation_use_g_mj,
-        "per_water": crop.transpiration_use_g_kg,
+        "per_light": 1e-3 * crop.radiation_use_g_mj * of_shoot,
+        "per_water": crop.transpiration_use_g_kg * of_shoot,
         "first_shoot": crop.first_shoot_share,
         "last_shoot": crop.last_shoot_share,
-        "least_index": crop.min_harvest_index,
-        "most_index": crop.max_harvest_index,
+        "least_index": crop.min_harvest_index * of_grain,
+        "most_index": crop.max_harvest_index * of_grain,
+        "per_thirst": crop.dry_day_loss_percent / 100,
         "index_rate": crop.harvest_index_rate,
         "frost": crop.cold_damage_c,
         "deadly_frost": crop.cold_kill_c,

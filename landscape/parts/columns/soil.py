@@ -1,6 +1,7 @@
 """The soil columns of a site."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from ....hydrology.columns.zones import ZONES, ZonesSoil, ZonesState
 from ....hydrology.compiling import Floats, PerCell
 from ....inputs.errors import InputError
 from ....inputs.soils import soil_properties
+from ....inputs.soils.textures import TEXTURES
 from ...site import Site
 
 Texture = Mapping[str, PerCell]
 
-# Uptake from `zones` has no sharp threshold. This is FAO-56's usual allowed depletion.
+# Uptake as the paper has it has no sharp threshold. This is FAO-56's usual allowed depletion.
 ZONES_STRESS_POINT = 0.5
 # What two decimals of a saturation may be out by, as a share of the soil's volume.
 ROUNDING = 0.005
 # The paper's fringe is that of a sandy loam, whose bubbling suction this is, m.
 PAPER_FRINGE, PAPER_SUCTION = 0.8, 0.1466
+LOESS_DIFFUSIVITY = 0.08  # m²/day
 # Bare and covered curve numbers for the hydrologic groups A to D (USDA SCS 1986, table 2-2b).
 CURVE_NUMBERS = np.array([[77.0, 86.0, 91.0, 94.0], [64.0, 75.0, 82.0, 85.0]])
 
@@ -58,6 +61,20 @@ def fringe_of(site: Site, texture: Texture | None) -> PerCell:
     suction = texture["capillary_fringe_m"] if texture else PAPER_SUCTION
     usual = plain(np.round(PAPER_FRINGE * np.sqrt(suction / PAPER_SUCTION), 3))
     return site.values("soil.capillary_fringe_m", usual)
+
+
+def _diffusivity(site: Site, texture: Texture | None) -> PerCell:
+    """A texture scales that of loess by Campbell's (1974) diffusivity at field capacity."""
+
+    def campbell(soil: Texture) -> PerCell:
+        power, porosity = soil["pore_size_exponent"], soil["porosity"]
+        saturated = power * soil["saturated_conductivity_m_day"] * soil["capillary_fringe_m"]
+        return saturated / porosity * (soil["field_capacity"] / porosity) ** (power + 2)
+
+    if site.scenario.groundwater.mode == "free":
+        return 0.0
+    scale = campbell(texture) / campbell(asdict(TEXTURES["silt_loam"])) if texture else 1.0
+    return site.values("soil.diffusivity_m2_day", plain(np.round(LOESS_DIFFUSIVITY * scale, 6)))
 
 
 def build_column(site: Site, texture: Texture | None, depth: Floats, base: PerCell) -> Column:
@@ -101,7 +118,9 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
             f"soil: small_pores, medium_pores and large_pores add up to {np.max(porosity):g}. "
             "They are shares of the soil's volume: keep their sum below 1."
         )
-    small, medium, large, fringe, base = alike(small, medium, large, fringe_of(site, texture), base)
+    small, medium, large, fringe, base, diffusivity = alike(
+        small, medium, large, fringe_of(site, texture), base, _diffusivity(site, texture)
+    )
     soil = ZonesSoil(
         small,
         medium,
@@ -111,6 +130,8 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
         settings.min_root_zone_m,
         settings.evaporation_depth_m,
         settings.daily_uptake_share,
+        diffusivity,
+        settings.stress_point,
     )
     count = water.depth.size
     state = ZonesState(per_cell(count, settings.min_root_zone_m), per_cell(count), per_cell(count))
@@ -125,7 +146,7 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
             )
         root_zone = np.clip(water.depth - fringe, 0, settings.min_root_zone_m)
         state.root_deficit[:] = np.clip(lacking, 0, medium) * root_zone
-    return Column(ZONES, soil, state, water, large, ZONES_STRESS_POINT)
+    return Column(ZONES, soil, state, water, large, settings.stress_point or ZONES_STRESS_POINT)
 
 
 def _bucket(site: Site, texture: Texture | None, water: Water, base: PerCell) -> Column:

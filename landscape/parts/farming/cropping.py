@@ -8,11 +8,11 @@ import numpy as np
 
 from ....hydrology.arrays import per_cell
 from ....hydrology.columns.contract import Column, Demand, Inflow
-from ....hydrology.compiling import Floats, Indices
+from ....hydrology.compiling import Floats, Indices, PerCell
 from ....hydrology.ledger import Book, Ledger
 from ....hydrology.rain import Forcing
 from ....hydrology.stages import Stage, each_cell, whole_grid
-from ...crops import calendar, canopy, sowing
+from ...crops import calendar, canopy, harm, sowing
 from ...crops.seedbed import Seedbed, judge_seedbed
 from ...crops.stand import Stand
 from ...crops.tables import tabulate
@@ -28,6 +28,13 @@ class Hooks(NamedTuple):
     before_column: list[Stage]
     after_column: list[Stage]
     after_growth: list[Stage]
+
+
+def _sowing_depth(site: Site, field: Indices) -> PerCell:
+    """What a history's file records was sown, however wet the model makes that ground."""
+    depth = site.scenario.crops.firm_depth_m
+    chooses = np.array([f.sowing.rule != "history" or not f.sowing.file for f in site.farmers])
+    return depth if chooses.all() else depth * np.append(chooses[site.tenure.field_farm], 1)[field]
 
 
 class Cropping:
@@ -54,14 +61,34 @@ class Cropping:
         self.sow: list[Stage] = []
         verdict = self._judge_seedbed(field, climate)
         orders = (self.orders, self.terms)
-        self.sow.append(whole_grid(sowing.sow, *orders, *plants, column.water, *results, verdict))
+        firm_depth = site.scenario.crops.firm_depth_m
+        self._sowing_depth: Any = _sowing_depth(site, field)
+        ground = (self._sowing_depth, verdict)
+        self.sow.append(whole_grid(sowing.sow, *orders, *plants, column.water, *results, *ground))
+        self.harm = harm.Harm(per_cell(count), per_cell(count))
+        self._needs = needs = harm.tabulate_needs(site.crops)
+        self.feel_wetness: list[Stage] = []
+        if firm_depth or needs["per_waterlogged_day"].any():
+            wetness = (firm_depth, self.stand, column.water, climate.forcing)
+            self.feel_wetness.append(each_cell(harm.waterlog, self.harm, needs, *wetness))
         from_biomass = site.scenario.crops.model == "canopy"
-        self.harvest = whole_grid(sowing.harvest, *plants, from_biomass, *results)
         self.thermal = self.feeding = self.returns = None
         if site.scenario.crops.model == "thermal":
             self.thermal = thermal = ThermalCrops(site, self.stand, self.traits, climate, ledger)
             self.feeding, self.returns = thermal.feeding, thermal.returns
-            self.harvest = thermal.harvest(self.clock, *results)
+            self.harvest = [thermal.harvest(self.clock, *results)]
+        else:
+            self.harvest = self._weigh_season(climate)
+            yields = (from_biomass, self.harm.loss)
+            self.harvest.append(whole_grid(sowing.harvest, *plants, *yields, *results))
+
+    def _weigh_season(self, climate: Climate) -> list[Stage]:
+        weather, needs = self._site.weather, self._needs
+        if not harm.feels_weather(needs) or weather.tmin_c is None or weather.tmax_c is None:
+            return []
+        seasons = harm.Seasons(climate.air.tmin, climate.air.tmax, climate.radiation)
+        crops = (self.harm, needs, self.curves.critical, self.clock, self.stand)
+        return [whole_grid(harm.weigh_season, *crops, seasons, climate.forcing)]
 
     def _judge_seedbed(self, field: Indices, climate: Climate) -> Indices | None:
         """Add the stage that does so, if any farmer waits for one. Returns where it writes."""
@@ -102,7 +129,7 @@ class Cropping:
         column, thermal = self._column, self.thermal
         if thermal:
             demand, ask = thermal.demand, thermal.ask(column.water)
-            grow = thermal.grow(column.water, nitrogen, self.gives_way)
+            grow = thermal.grow(column.water, nitrogen, self.gives_way, self.harm, self._needs)
         else:
             demand, ask, grow = self._by_dates(forcing, nitrogen, prescribed)
         before, after, last = hooks_for(demand)
@@ -176,6 +203,12 @@ class Cropping:
         """The day on which each cell's crop is harvested, or 0 if none stands in the way."""
         standing = self.stand.crop[cells]
         return self.stand.harvest_day[cells] * ((standing > 0) & (self.gives_way[standing] == 0))
+
+    def may_wait(self, cells: np.ndarray, first: date) -> np.ndarray:
+        """Which cells may not be fit to sow on a day, as far as can be told today."""
+        least = self._sowing_depth
+        is_soft = self._column.water.depth[cells] < (least[cells] if np.ndim(least) else least)
+        return is_soft | (self.held_until(cells) >= first.toordinal())
 
     def _free_row(self) -> int:
         """The first. Rows are freed only when all are in use."""

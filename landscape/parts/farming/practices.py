@@ -55,12 +55,19 @@ class Practices:
                 last_day=np.full(count, irrigation.LONG_AGO, np.int32),
                 given=np.zeros(count),
                 lifted=np.zeros(count),
+                unmet=np.zeros(count),
             )
-            supply = irrigation.Supply(*map(np.zeros, (count, count, owners, owners, owners)))
-            numbers = alike(column.specific_yield, table.base_depth, column.stress_point)
+            supply = irrigation.Supply(*map(np.zeros, [count] * 3 + [owners] * 3))
+            aquifer, well_depth = site.scenario.groundwater, table.base_depth
+            if aquifer.mode == "aquifer" and aquifer.reserve_share:
+                well_depth = well_depth - aquifer.reserve_share * (well_depth - table.depth.clip(0))
+            numbers = alike(column.specific_yield, well_depth, column.stress_point)
             salinity = np.zeros(count) if salinity is None else salinity
             is_free = site.scenario.groundwater.mode == "free"
-            ground = irrigation.Ground._make((owner, *numbers, is_free, forcing, salinity))
+            perennial = np.array([0, *(crop.perennial for crop in site.crops.sown)], np.int32)
+            ground = irrigation.Ground._make(
+                (owner, *numbers, is_free, forcing, salinity, perennial)
+            )
             self.at_dawn.append(
                 whole_grid(irrigation.irrigate, orders, supply, ground, stand, water, inflow, book)
             )

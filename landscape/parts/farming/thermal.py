@@ -9,9 +9,9 @@ from ....hydrology.columns.contract import Demand, Water
 from ....hydrology.compiling import Indices
 from ....hydrology.ledger import Ledger
 from ....hydrology.stages import Stage, each_cell, whole_grid
-from ....inputs.weather.growing import growing_weather
 from ...balances import Columns, Days, balance
 from ...crops.feeding import Feeding, Returns
+from ...crops.harm import Harm, feels_weather
 from ...crops.sowing import Outcomes
 from ...crops.stand import Stand
 from ...crops.tables import Traits
@@ -59,7 +59,14 @@ class ThermalCrops(Part):
             each_cell(morning.ask, *crops, *weather, water, *passed, *wanted, self._book),
         ]
 
-    def grow(self, water: Water, nitrogen: Nitrogen | None, is_left: Indices) -> list[Stage]:
+    def grow(
+        self,
+        water: Water,
+        nitrogen: Nitrogen | None,
+        is_left: Indices,
+        harm: Harm,
+        needs: np.ndarray,
+    ) -> list[Stage]:
         """`is_left` flags the crops that are never harvested."""
         plants, kinds, stand, today = self.plants, self._kinds, self._stand, self._today
         crops, weather = (plants, kinds, stand), (self._sky, self._climate.forcing)
@@ -72,7 +79,10 @@ class ThermalCrops(Part):
                 each_cell(growth.nourish, *crops, today, self.feeding, *shed, nitrogen.book),
             ]
         snow = self._climate.snow_cover
-        return [*stages, each_cell(evening.tend, *crops, *weather, snow, is_left, *shed)]
+        if feels_weather(needs) or kinds["per_thirst"].any():
+            stages.append(each_cell(evening.set_grain, plants, kinds, needs, *weather, harm.loss))
+        ends = (snow, is_left, harm.loss)
+        return [*stages, each_cell(evening.tend, *crops, *weather, *ends, *shed)]
 
     def harvest(self, clock: Indices, field: Indices, outcomes: Outcomes) -> Stage:
         crops = (self.plants, self._kinds, self._stand, self._traits)
@@ -117,14 +127,12 @@ class ThermalCrops(Part):
 
 def _sky(site: Site, climate: Climate) -> Sky:
     air = climate.air_for('crops.model = "thermal"')
-    radiation, deficit, estimates = growing_weather(site.weather)
+    _, deficit, estimates = climate.growing
     if estimates and (note := f"Crops take {' and '.join(estimates)}.") not in site.notes:
         site.notes.append(note)
     days = np.datetime64(site.start) + np.arange(site.days).astype("m8[D]")
     months = days.astype("M8[M]")
     in_month = months.astype(int) % 12 + 1 == MIDWINTER_MONTH[site.crops.calendar]
-    light, moistness = (
-        np.ascontiguousarray(np.broadcast_to(values, air.tmin.shape), float)
-        for values in (radiation, deficit**-0.59)
-    )
-    return Sky(air.tmin, air.tmax, light, moistness, (in_month & (days == months)).astype(np.int32))
+    moistness = np.ascontiguousarray(np.broadcast_to(deficit**-0.59, air.tmin.shape), float)
+    is_midwinter = (in_month & (days == months)).astype(np.int32)
+    return Sky(air.tmin, air.tmax, climate.radiation, moistness, is_midwinter)

@@ -7,6 +7,7 @@ from ....hydrology.columns.bucket import BucketSoil
 from ....hydrology.columns.contract import Column
 from ....hydrology.columns.richards.profile import MOBILE, RESIDUAL_WATER, RichardsSoil
 from ....hydrology.compiling import Floats, PerCell
+from ....inputs.soil_units import check_carbon_and_density
 from ....inputs.soils import TEXTURES
 from ...site import Site
 from ...soil.pools.rates import MICROBIAL_SHARE
@@ -26,6 +27,7 @@ from ..columns.soil_layers import USUAL_TEXTURE
 
 PARTICLE_DENSITY = 2650.0  # kg/m³
 TOPSOIL_M = 0.2
+LIGHTEST_SUBSOIL = 700.0  # kg/m³, of one with no carbon
 # Near the middle of each class in the USDA's triangle.
 CLAY_PERCENT = {
     "sand": 3.0,
@@ -66,7 +68,9 @@ class Ground:
             base = soil.thickness
         ground = np.zeros((count, faces.size - 1), GROUND)
         ground["thickness"] = np.clip(_column(base) - faces[:-1], 0, np.diff(faces))
-        density = self.by_depth("bulk_density_kg_m3", self._density(column))
+        usual_density = self._density(column)
+        self._check_real(usual_density)
+        density = self.by_depth("bulk_density_kg_m3", usual_density)
         ground["mass"] = density * ground["thickness"]
         clay = 0.01 * self.by_depth("clay_percent", self._clay(texture))
         tilled = _overlaps(faces, np.array([0.0, site.scenario.structure.depth_m]))[:, 0]
@@ -87,6 +91,18 @@ class Ground:
     def by_depth(self, key: str, otherwise: Floats) -> Floats:
         given, mean = self.sampled(key)
         return given * mean + (1 - given) * otherwise
+
+    def _check_real(self, density: Floats) -> None:
+        """The topsoil, and each sample that tells of its own carbon or is as light as peat."""
+        keys = ("organic_carbon_percent", "bulk_density_kg_m3")
+        usual = (self._site.values(f"nitrogen.{keys[0]}"), density[:, 0])
+        for number, sample in enumerate(self._settings.layers or [None]):
+            given = [getattr(sample, key, None) for key in keys]
+            if not number or given[0] is not None or (given[1] or np.inf) < LIGHTEST_SUBSOIL:
+                carbon, mass = (usual[n] if given[n] is None else given[n] for n in (0, 1))
+                tables = ["nitrogen" if v is None else f"nitrogen.layers.{number}" for v in given]
+                names = (f"{table}.{key}" for table, key in zip(tables, keys, strict=True))
+                check_carbon_and_density(carbon, mass, *names)
 
     def _density(self, column: Column) -> Floats:
         soil = column.soil

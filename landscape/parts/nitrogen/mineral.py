@@ -9,7 +9,7 @@ from ....hydrology.stages import Stage, each_cell
 from ...balances import Columns, Days, balance
 from ...crops.feeding import Feeding
 from ...crops.stand import Stand
-from ...management.fertiliser import deposit
+from ...management.fertiliser import deposit, mineralise
 from ...management.manure import Manure
 from ...soil.uptake import feed_from_root_zone
 from ...units import DAYS_PER_YEAR, KG_HA_PER_KG_M2, MG_L_PER_KG_M3
@@ -19,6 +19,8 @@ from ..part import Layer, Part
 from ..transport import Paths, Transport
 
 BULK_DENSITY = 1400.0  # kg/m³
+# In moist soil at this temperature, each per cent of carbon frees this many kg N/ha a year.
+USUAL_C, MINERALISED_PER_CARBON = 16.0, 80.0
 LINES = ("deposition", "mineralisation", "fertiliser", "withheld", "uptake", "fixation")
 GAINS = ("deposition", "mineralisation", "fertiliser", "rain", "irrigation")
 LOSSES = ("uptake", "pumped", "surface_outflow", "groundwater_outflow")
@@ -55,14 +57,29 @@ class Nitrogen(Part):
         self.solute = self.transport.solute
         self.soil = self.solute.mass[ROOTS]
         self.taken_up = np.zeros(site.terrain.cells)
+        steady = settings.mineralisation_kg_ha_year
         daily = alike(
             site.values("nitrogen.deposition_kg_ha_year") / KG_HA_PER_KG_M2 / DAYS_PER_YEAR,
-            site.values("nitrogen.mineralisation_kg_ha_year") / KG_HA_PER_KG_M2 / DAYS_PER_YEAR,
+            (0.0 if steady is None else site.values("nitrogen.mineralisation_kg_ha_year"))
+            / KG_HA_PER_KG_M2
+            / DAYS_PER_YEAR,
         )
         self.dose: Floats | None = None  # where fertiliser waits, if not in the root zone
         self.manure: Manure | None = None
         self.at_dusk: list[Stage] = []
         self.at_dawn = [each_cell(deposit, *daily, self.soil, self.book)]
+        if steady is None and settings.model == "mineral":
+            self.at_dawn.append(self._mineralise(paths))
+
+    def _mineralise(self, paths: Paths) -> Stage:
+        weather, warmth = self._site.weather, np.ones(paths.forcing.rain.shape)
+        if weather.tmin_c is not None and weather.tmax_c is not None:
+            mean = (weather.tmin_c + weather.tmax_c) / 2
+            warmth *= 2 ** ((np.minimum(mean, 25) - USUAL_C) / 10) * np.clip(mean / 5, 0, 1)
+        carbon = self._site.values("nitrogen.organic_carbon_percent")
+        usual = carbon * MINERALISED_PER_CARBON / KG_HA_PER_KG_M2 / DAYS_PER_YEAR
+        ground = (paths.forcing, paths.column.water, self.soil, self.book)
+        return each_cell(mineralise, usual, warmth, *ground)
 
     def supply(self, feeding: Feeding, stand: Stand, water: Water) -> list[Stage]:
         """Answer a crop's demand, once the column has transpired."""

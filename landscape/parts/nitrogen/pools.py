@@ -19,12 +19,13 @@ from ...soil.pools import additions, day, nitrate, stores, wetness
 from ...soil.pools.stores import HUMUS, MICROBES, Pools
 from ...units import DAYS_PER_YEAR, KG_HA_PER_KG_M2, PPM, T_HA_PER_KG_M2
 from ..climate import Climate
-from ..columns.soil import Texture
+from ..columns.soil import Texture, plain
 from ..part import Layer
 from ..transport import Paths
 from .ground import Ground, pores_of
 from .mineral import GAINS, LOSSES, WITHIN, Nitrogen
 
+FARMED_PH, FOREST_PH = 6.5, 5.0
 GASES = ("denitrification", "nitrification_n2o", "volatilisation")
 STORES = {"soil": "carbon", "humus": "humus", "microbial": "microbes", "surface": "surface"}
 
@@ -128,7 +129,9 @@ class PoolNitrogen(Nitrogen):
                 each_cell(manure.spread, self.manure, owner, stand, self.pools, book)
             )
 
-        acidity = per_cell(count, 10.0 ** -site.values("nitrogen.ph"))
+        is_forest = (owner == len(site.farmers)) & (site.scenario.crops.unfarmed == "forest")
+        ph = site.values("nitrogen.ph", plain(np.where(is_forest, FOREST_PH, FARMED_PH)))
+        acidity = per_cell(count, 10.0**-ph)
         loosened = per_cell(count) if loosened is None else loosened
         surface = day.Surface(stand.cover, loosened, acidity, site.scenario.nitrogen.wind_m_s)
         totals = (self.history, self.gases, book, self.book)

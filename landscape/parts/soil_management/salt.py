@@ -9,6 +9,7 @@ from ....hydrology.columns.contract import MIXING, ROOTS, SUBSOIL, Demand
 from ....hydrology.compiling import TINY, Floats, Indices
 from ....hydrology.solutes.solute import Sources
 from ....hydrology.stages import Stage, each_cell
+from ....inputs.soil_units import check_carbon_and_density
 from ...balances import Columns, Days, balance
 from ...soil import salinity
 from ...soil.salinity import MMOL_L_PER_DS_M, sodium_share
@@ -76,6 +77,8 @@ class Salt(Part):
 
         soil = site.scenario.soil
         least = site.values("soil.depth_m") if soil.column == "bucket" else soil.min_root_zone_m
+        keys = "nitrogen.organic_carbon_percent", "salt.bulk_density_kg_m3"
+        check_carbon_and_density(site.values(keys[0]), site.values(keys[1]), *keys)
         mass = site.values("salt.bulk_density_kg_m3") * site.values("salt.exchange_depth_m", least)
         capacity = per_cell(count, 1e-3 * site.values("salt.cec_mmol_kg") * mass)
         self._exchanger = exchanger = salinity.Exchanger(capacity, settings.gapon_coefficient)

@@ -6,9 +6,8 @@ import numpy as np
 
 from ....hydrology.channels.flow import Reaches
 from ....hydrology.channels.network import Network, carve_beds, coarsen, trace
-from ....hydrology.compiling import Flags, Floats, Indices
+from ....hydrology.compiling import Floats, Indices
 from ....hydrology.surface.descent import descend, first_marked, gathered
-from ....hydrology.surface.ground import touches_outside
 from ....hydrology.surface.overland import LEAST_SLOPE, SECONDS_PER_DAY
 from ....inputs.caching import remembered
 from ....inputs.terrain.grid import Terrain
@@ -58,11 +57,6 @@ def lay_course(site: Site) -> Course | None:
     return Course(network, reaches, bed, mean_depth, mean_width * network.total_length_m)
 
 
-def land_exits(site: Site) -> Flags:
-    """The cells by which water may leave over the ground."""
-    return touches_outside(site.terrain.active) & (site.scenario.terrain.boundary != "closed")
-
-
 def land_heights(site: Site, course: Course | None) -> Floats:
     """Land beside a stream drains to the valley's floor, and not to its cell's mean height."""
     height = site.elevation_m.copy()
@@ -76,7 +70,7 @@ def reach_of_cells(site: Site, course: Course) -> Indices:
     """The reach into which each cell's runoff flows, or -1."""
     reach = np.full(site.terrain.cells + 1, -1, np.int32)
     reach[course.network.cell] = np.arange(course.network.cell.size)
-    down = descend(land_heights(site, course), land_exits(site), sinks=reach[:-1] >= 0).down
+    down = descend(land_heights(site, course), site.exits(), sinks=reach[:-1] >= 0).down
     return reach[first_marked(down, reach[:-1] >= 0)]
 
 

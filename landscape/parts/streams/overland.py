@@ -11,7 +11,7 @@ from ....hydrology.surface import Transfers, build_hollows, make_transfers, over
 from ....hydrology.surface.runoff import run_spill
 from ...site import Site
 from ...units import MM_PER_M
-from .course import Course, land_exits, land_heights
+from .course import Course, land_heights
 
 # The least slope of the land beside a stream, which on a plain is that of its banks.
 LEAST_BANK_SLOPE = 1e-3
@@ -37,6 +37,7 @@ class Overland:
             roughness=everywhere(site.values("surface.roughness")),
             intake=everywhere(site.values("surface.reinfiltration_mm_day") / MM_PER_M),
             specific_yield=everywhere(column.specific_yield),
+            dips=everywhere(0.0 if site.dips_m is None else site.dips_m),
             bank_m=np.zeros(count),
             bank_slope=np.zeros(count),
         )
@@ -44,7 +45,7 @@ class Overland:
             network = course.network
             own.bank_m[network.cell] = 2 * network.total_length_m
             own.bank_slope[network.cell] = np.maximum(network.side_slope, LEAST_BANK_SLOPE)
-        height, exits = land_heights(site, course), land_exits(site)
+        height, exits = land_heights(site, course), site.exits()
         slopes = overland.build_slopes(height, terrain.cell_size_m, exits, own)
         bed, capacity = slopes.lake_cell, slopes.lake_capacity
         self.to_stream = slopes.to_stream

@@ -11,9 +11,9 @@ import pandas as pd
 from ....inputs.calendar import DAY
 from ....inputs.crops import FALLOW
 from ....inputs.errors import InputError, suggest
-from ....inputs.land import initial_depths
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.sowing import SowingSettings
+from ....landscape.parts.groundwater import first_depths
 from ....landscape.site import Site, read_site
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
@@ -23,8 +23,10 @@ from .placement import with_every_farmer
 from .question import Answer, check_size, is_recorded
 from .weather import years_on_record
 
-# A crop counts as lost in a year in which it dies on at least this share of its land.
+# A crop counts as lost in a year in which it dies, or cannot be sown, on this share of its land.
 LOST_SHARE = 0.5
+# The outlook opens with a warning if the table is this shallow under this share of the land.
+RISKY_DEPTH_M, RISKY_SHARE = 0.7, 0.2
 PERCENTILES = (10, 50, 90)
 MOST_FIELDS_TOLD = 8
 WAIT_DAYS = SowingSettings.model_fields["wait_days"].default
@@ -94,7 +96,7 @@ class Outlook:
                 raise InputError(f"outlook.readings_m: there is no well '{name}'. {cure}")
             x, y = site.terrain.centres()[site.well_cells[names.index(name)]]
             lines.append(f"{x:.4f},{y:.4f},{depth:.4f}")
-        if len(settings.readings_m) == 1:
+        if len(settings.readings_m) == 1 and site.scenario.groundwater.interpolate == "depths":
             return {key: next(iter(settings.readings_m.values()))}
         (scratch / "readings.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
         return {key: scratch / "readings.csv"}
@@ -156,12 +158,7 @@ class Outlook:
         years = pd.DataFrame(self._rows(runner, batch))
         outlook = pd.DataFrame(self._summaries(years))
         site, words = self._site, self._study.words
-        depth = initial_depths(
-            site.scenario.groundwater.initial_depth_m, site.terrain, [], site.start
-        )
-        season = Season(
-            site, self._settings, np.broadcast_to(depth, site.terrain.cells), self._options
-        )
+        season = Season(site, self._settings, first_depths(site), self._options)
         if self._years:
             span = {"count": len(self._years), "first": self._years[0], "last": self._years[-1]}
             source = words("outlook.recorded", **span)
@@ -170,7 +167,8 @@ class Outlook:
         other = self._settings.other_fields
         fields = words("outlook.alone", option=other) if other else words("outlook.alike")
         method = f"{source} {fields} {words('outlook.method')}"
-        findings, tables = list(self._findings(outlook)), {"outlook": outlook, "years": years}
+        findings = [*self._warning(season.depth_m), *self._findings(outlook)]
+        tables = {"outlook": outlook, "years": years}
         return Answer("outlook", findings, method, tables, season, self._warnings)
 
     def _rows(self, runner: Runner, batch: Batch) -> Iterator[dict[str, Any]]:
@@ -181,6 +179,8 @@ class Outlook:
                 own = outcome["fields"][field]
                 for crop in self._options[labels["option"]] or [FALLOW]:
                     harvest, lost = own["crops"].get(crop, (np.nan, np.nan))
+                    if crop != FALLOW and "sown_ha" in own:  # a journal of release 0.1 lacks it
+                        lost = self._lost_or_unsown(own, crop, lost)
                     yield {
                         "farmer": self._owner[field],
                         "field": field,
@@ -191,7 +191,18 @@ class Outlook:
                         "lost_fraction": lost,
                         "profit_per_ha": own["profit_per_ha"],
                         "last_depth_m": own["depth_m"],
+                        "flooded_fraction": own.get("flooded_fraction", np.nan),
+                        "mean_depth_m": own.get("mean_depth_m", np.nan),
                     }
+
+    def _lost_or_unsown(self, field: dict[str, Any], crop: str, lost: float) -> float:
+        """As a share of the land that was meant for the crop."""
+        crops, sown = self._site.crops, field["sown_ha"]
+        if crops[crop].perennial:
+            return lost
+        meant = field["area_ha"] - sum(ha for name, ha in sown.items() if crops[name].perennial)
+        kept = sown[crop] * (1 - lost) if crop in sown else 0.0
+        return round(1 - kept / meant, 9) if meant > 1e-9 else np.nan
 
     def _summaries(self, years: pd.DataFrame) -> Iterator[dict[str, Any]]:
         """outlook.csv: a row for each field, option and crop."""
@@ -212,6 +223,14 @@ class Outlook:
                 for rank, value in zip(PERCENTILES, np.percentile(own, PERCENTILES), strict=True):
                     row[f"{name}_p{rank}"] = value
             yield row
+
+    def _warning(self, depth_m: np.ndarray) -> Iterator[str]:
+        site, words = self._site, self._study.words
+        advised = [site.tenure.field_names.index(field) for field in self._owner]
+        is_wet = depth_m[np.isin(site.tenure.field_of_cell, advised)] < RISKY_DEPTH_M
+        if site.scenario.groundwater.mode != "free" and is_wet.mean() >= RISKY_SHARE:
+            depth = words.number(RISKY_DEPTH_M, 1)
+            yield words("outlook.too_wet", share=words.percent(is_wet.mean()), depth=depth)
 
     def _findings(self, outlook: pd.DataFrame) -> Iterator[str]:
         words = self._study.words

@@ -60,7 +60,7 @@ def test_a_raised_outlet_holds_the_table_up_from_its_date(steady):
 
 
 def test_a_controlled_outlet_is_open_only_around_sowing_and_harvest(steady):
-    model = LandscapeModel(steady({"rule": "controlled", "open_days": 10}))
+    model = LandscapeModel(steady({"rule": "controlled", "open_days": 10}, defaults="idealised"))
     opened = []
     while model.date.isoformat() < "2002-04-30":
         model.step()
@@ -97,9 +97,9 @@ def neighbours(scenario, drainage):
     return run(scenario(changes))
 
 
-def test_draining_one_farm_changes_its_neighbours_table_and_the_nitrate_that_leaves(scenario):
+def test_draining_one_farm_changes_its_neighbours_table_and_the_nitrate_that_leaves(idealised):
     rule = {"rule": "open", "depth_m": 1.5}
-    none, away, onto = (neighbours(scenario, r) for r in ("none", rule, rule | {"outlet": "Low"}))
+    none, away, onto = (neighbours(idealised, r) for r in ("none", rule, rule | {"outlet": "Low"}))
     assert away.wells.Low.mean() > none.wells.Low.mean() + 0.1
     assert onto.wells.Low.mean() < away.wells.Low.mean() - 0.1
 

@@ -98,7 +98,7 @@ def test_steady_irrigation_reaches_the_leaching_fractions_concentration(
     ],
 )
 def test_yield_follows_maas_and_hoffman_and_the_papers_sodium(
-    scenario, weather_file, salt, expected
+    idealised, weather_file, salt, expected
 ):
     """With almost no demand, the soil stays as it starts."""
     changes = weather_file(np.zeros(365), 0.001) | {
@@ -106,7 +106,7 @@ def test_yield_follows_maas_and_hoffman_and_the_papers_sodium(
         "groundwater.mode": "free",
         "salt": {"enabled": True} | salt,
     }
-    harvest = run(scenario(changes)).harvests.iloc[0]
+    harvest = run(idealised(changes)).harvests.iloc[0]
     assert (harvest.crop, harvest.relative_yield) == ("maize", pytest.approx(expected, abs=1e-3))
 
 
@@ -159,7 +159,7 @@ def test_lost_salt_stops_the_run(scenario, name):
         model.advance("2002-05-01")
 
 
-def test_salt_rides_on_the_flows_that_nitrate_does(scenario, weather_file):
+def test_salt_rides_on_the_flows_that_nitrate_does(idealised, weather_file):
     """With held edges, which both solutes must hear of, and with neither changing the other."""
     storms = np.random.default_rng(1).exponential(30, 200).round(1) * (np.arange(200) % 6 == 0)
     changes = weather_file(storms, 2.0) | {
@@ -171,7 +171,7 @@ def test_salt_rides_on_the_flows_that_nitrate_does(scenario, weather_file):
         "farmers": [{"sowing": {"sequence": [[]]}, "drainage": "open"}],
     }
     salt = {"enabled": True, "rain_ds_m": 0.1, "groundwater_ds_m": 5, "initial_ece_ds_m": 0}
-    alone, both = (run(scenario(changes | more)).daily for more in ({}, {"salt": salt}))
+    alone, both = (run(idealised(changes | more)).daily for more in ({}, {"salt": salt}))
     assert both[alone.columns].equals(alone)
     for way in ("surface_outflow", "groundwater_outflow", "drain_outflow", "capillary_return"):
         nitrate = 100 * both[f"nitrogen_{way}_kg_ha"].to_numpy()

@@ -148,10 +148,10 @@ def test_litter_stops_evaporation_and_lowers_the_curve_number(
 
 
 @pytest.mark.parametrize("crops", ["calendar", "canopy"])
-def test_a_cover_crop_gives_way_feeds_the_soil_and_is_never_counted_as_grain(scenario, crops):
+def test_a_cover_crop_gives_way_feeds_the_soil_and_is_never_counted_as_grain(idealised, crops):
     changes = MAIZE | {"crops.model": crops, "nitrogen.model": "mineral"}
     changes |= {"crops.cover.price_per_t": 100, "farmers.0.cover_crop": "when_bare"}
-    results = run(scenario(changes))
+    results = run(idealised(changes))
     assert results.harvests.crop.tolist() == ["maize"] * 3
     assert results.accounts.revenue.to_numpy() == pytest.approx(
         120 * results.harvests.yield_t_ha.to_numpy()

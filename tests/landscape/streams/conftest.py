@@ -35,7 +35,7 @@ def lines(tmp_path):
 
 
 @pytest.fixture
-def rained_on(scenario, weather_file):
+def rained_on(idealised, weather_file):
     """Runs saturated land that sheds all its rain and evaporates none. Returns the model."""
 
     def run(rain_mm, changes):
@@ -43,7 +43,7 @@ def rained_on(scenario, weather_file):
         keys["surface"] = {"routing": "manning", "runoff": "fraction", "runoff_fraction": 1}
         keys |= {"surface.reinfiltration_mm_day": 0, "groundwater.conductivity_m_day": 0}
         keys["groundwater.initial_depth_m"] = 0
-        model = LandscapeModel(scenario(keys | changes))
+        model = LandscapeModel(idealised(keys | changes))
         model.advance(np.datetime64("2100-01-01"))
         return model
 

@@ -69,6 +69,7 @@ def test_water_that_is_alike_everywhere_stays_so_in_the_streams(scenario, weathe
     keys = BUSY | weather_file([0, 80, 0, 0, 150, 20] + [0] * 30, 0) | {"salt": {}}
     del keys["time.end"], keys["weather.rain_scale"]
     keys["nitrogen"] = {"model": "mineral", "groundwater_mg_l": 8, "rain_mg_l": 8}
+    keys["nitrogen.mineralisation_kg_ha_year"] = 0
     keys |= {"nitrogen.deposition_kg_ha_year": 0, "farmers.1.fertiliser": "none"}
     model = LandscapeModel(scenario(keys | {"groundwater.initial_depth_m": 0.5}))
     model._landscape.nitrogen.transport.fill()

@@ -11,6 +11,7 @@ FARMS = {
     "terrain": {"shape": "bowl", "rows": 3, "columns": 3},
     "groundwater": {"mode": "aquifer", "initial_depth_m": 0.8},
     "snow.enabled": True,
+    "groundwater.ditch_depth_m": 1.5,
     "farmers": [
         {
             "name": "Careful",

@@ -12,7 +12,7 @@ from phreatic.landscape.crops.thermal import evening, morning
 from phreatic.landscape.crops.thermal.kinds import tabulate_kinds
 from phreatic.runs import LandscapeModel
 
-CROPS = Crops(CropsSettings(), 40)
+CROPS = Crops(CropsSettings(yields="potential"), 40)
 MAIZE = tabulate_kinds(CROPS)[CROPS.names.index("maize")]
 # As Shi et al. (2023) calibrated it for the catchment WE-38.
 WE38 = {"radiation_use_g_mj": 1.47, "transpiration_use_g_kg": 5.8, "stand_density": 0.75}
@@ -72,6 +72,7 @@ def unstressed_maize(field, changes, numbers):
     """Its yields, and those of the plain equations, when sown on day 121 and watered daily."""
     maize = numbers | {"sowing": "05-01", "harvest": "10-31"}
     water = {"rule": "threshold", "trigger": 0.95}
+    changes = changes | {"defaults": "idealised"}
     model = LandscapeModel(
         field("maize", changes | {"crops.maize": maize, "farmers.0.irrigation": water})
     )

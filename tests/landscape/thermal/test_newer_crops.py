@@ -71,10 +71,10 @@ def test_a_state_from_before_them_goes_on_with_the_users_alfalfa(scenario, weath
 
 
 @pytest.mark.parametrize("model", ["calendar", "canopy", "leaf_area"])
-def test_they_grow_in_the_other_crop_models(scenario, model):
+def test_they_grow_in_the_other_crop_models(idealised, model):
     sequence = {"farmers.0.sowing.sequence": [[name] for name in NEWER]}
     sequence["time.end"] = f"{2001 + len(NEWER)}-04-30"
-    harvests = run(scenario(sequence | {"crops.model": model})).harvests
+    harvests = run(idealised(sequence | {"crops.model": model})).harvests
     assert harvests.crop.tolist() == list(NEWER)
     usual = [crops()[name].potential_yield_t_ha for name in NEWER]
     assert (harvests.yield_t_ha / harvests.relative_yield / usual).between(0.7, 1.3).all()

@@ -34,7 +34,7 @@ def test_growth_is_held_by_light_when_it_is_dull_and_by_water_when_the_air_is_dr
 
 
 def test_yield_rises_with_fertiliser_to_that_of_a_crop_that_lacks_nothing(field, mild):
-    weather = mild(rain_mm={(None, None): 2.5})
+    weather = mild(rain_mm={(None, None): 2.5}) | {"defaults": "idealised"}
     sated = harvest(field, "maize", weather)
     fed = [
         harvest(
@@ -131,7 +131,7 @@ def test_a_crop_that_never_flowers_is_lost_and_the_user_is_told(field):
 
 
 def test_hay_is_cut_several_times_and_every_cut_is_sold(field):
-    results = run(field("alfalfa"))
+    results = run(field("alfalfa", {"crops.yields": "potential"}))
     cuts = results.daily.set_index("date").crop_carbon_harvest_kg_ha / 430
     by_season = [cuts[:"2002-10-31"], cuts["2002-11-01":]]
     assert all(3 <= (one > 0).sum() <= 5 for one in by_season)

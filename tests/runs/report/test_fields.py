@@ -8,6 +8,7 @@ STRIPS = {
     "terrain": {"rows": 1, "columns": 6, "slope": 0.01, "boundary": "closed"},
     "farmers": [{"name": "A", "land": {"field_grid": [1, 3]}, "sowing": {"sequence": ["maize"]}}],
     "time.end": "2003-04-30",
+    "defaults": "idealised",
 }
 
 

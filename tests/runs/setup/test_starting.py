@@ -125,7 +125,7 @@ def test_nucice_runs_with_its_own_land_use_and_soils(shared, tmp_path):
         changes={"soil.texture": folder / "soils.shp", "time.end": date(2015, 10, 31)},
     )
     harvests = run(setup.scenario).harvests
-    assert harvests.area_ha[harvests.crop == "maize"].sum() == pytest.approx(52.4, rel=0.01)
+    assert harvests.groupby("field").area_ha.max().sum() == pytest.approx(52.4, rel=0.01)
 
 
 @pytest.mark.parametrize(("coldest_c", "has_snow"), [(-12, True), (0, False)])

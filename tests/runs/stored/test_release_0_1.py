@@ -72,7 +72,7 @@ def test_a_stopped_run_still_refuses_other_settings(stored):
 
 @each_run
 def test_a_run_goes_on_from_the_state_with_its_crops(stored, name):
-    longer = {"time.end": "2002-04-30"}
+    longer = {"time.end": "2002-04-30", "defaults": "idealised"}
     whole = run(stored / name, changes=longer)
     earlier = {"time.start_from": stored / name / "finished", "time.start": None}
     rest = run(stored / name, changes=longer | earlier)
@@ -119,7 +119,7 @@ def test_a_calibration_is_known_and_its_file_gives_the_same_fit(stored):
     then = load_results(folder / "best").scenario.soil.large_pores
     with pytest.raises(InputError, match="already holds a calibration"):
         calibrate(file, folder)
-    fit = calibrate(file, folder, report=False, overwrite=True)
+    fit = calibrate(file, folder, report=False, overwrite=True, changes={"defaults": "idealised"})
     assert fit.values["soil.large_pores"] == pytest.approx(then, rel=1e-3)
     for name, columns in headings.items():
         assert columns <= set(pd.read_csv(folder / name))

@@ -69,7 +69,9 @@ def test_denitrification_gathers_downhill_only_with_lateral_flow(coupling):
 
 
 def test_flashiness_is_the_richards_baker_index(own, coupling):
-    flow = run(own["scenario"]).daily.set_index("date")["outflow_mm"]
+    flow = (
+        run(own["scenario"], changes={"defaults": "idealised"}).daily.set_index("date").outflow_mm
+    )
     index = flow.diff().abs()["2003-05-01":].sum() / flow["2003-05-01":].sum()
     assert coupling.runs["flashiness"][3] == pytest.approx(index)
 

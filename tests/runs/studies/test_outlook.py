@@ -38,15 +38,15 @@ def test_every_year_is_run_from_the_readings(write, record, scenario, tmp_path):
             for year in range(1990, 1995)
         ]
         row = table.loc[field, "maize", "maize"]
-        lost = [one.harvests["lost_fraction"].item() for one in alone]
+        lost = [1.0 if one.harvests.empty else one.harvests.lost_fraction.item() for one in alone]
         profit = [one.accounts["profit_per_ha"].item() for one in alone]
         last = [one.daily["water_table_depth_m"].iloc[-1] for one in alone]
-        assert 0 < row["chance_of_crop_loss"] == np.mean(lost) < 1
+        assert 0 < row["chance_of_crop_loss"] == np.mean(lost)
         assert row["profit_per_ha_p10"] == pytest.approx(np.percentile(profit, 10))
         assert row["chance_of_money_loss"] == np.mean(np.array(profit) < 0)
         assert row["last_depth_m_p50"] == pytest.approx(np.median(last))
     assert table.loc["Plot 1", "bare", "fallow"]["profit_per_ha_mean"] == 0
-    assert "of the field on average, and on half or more in" in results.summary["findings"][0]
+    assert "of the field on average, and on half or more in" in results.summary["findings"][1]
 
 
 def test_fields_that_share_no_water_fare_the_same_when_tried_alone(write):
@@ -82,3 +82,15 @@ def test_the_examples_readings_are_of_one_nearly_level_water_table():
     site, readings = read_site(opened.scenario), opened.settings.outlook.readings_m
     depths = [readings[well.name] for well in site.scenario.wells]
     assert np.ptp(site.elevation_m[site.well_cells] - depths) < 0.3
+
+
+def test_wells_at_the_surface_in_spring_are_a_warning(write):
+    spring = {"outlook.date": "2030-09-01", "outlook.options": {"maize": ["maize"]}}
+    wet, safe = (
+        study(write(OUTLOOK), changes=spring | {"outlook.readings_m": {"West": m, "East": m}})
+        for m in (0.2, 2.5)
+    )
+    risks = [results.tables["outlook"].chance_of_crop_loss.mean() for results in (wet, safe)]
+    assert risks[0] > 0.15 > 0.05 > risks[1]
+    assert wet.summary["findings"][0].startswith("Beware")
+    assert not safe.summary["findings"][0].startswith("Beware")
