@@ -9,7 +9,6 @@ from ...inputs.crop_names import crop_meant
 from ...inputs.crops import FALLOW
 from ...inputs.errors import InputError, suggest
 from ...inputs.labels import plain
-from ...inputs.land import read_crop_history
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import Order
@@ -62,6 +61,8 @@ class History(ByCalendar):
             for crop in crops or [FALLOW]
         ]
         if settings.file:
+            from ...inputs.land.history import read_crop_history
+
             rows += [
                 (f"{settings.file}, line {r.line}", r.field, r.season, r.crop, r.sowing_date)
                 for r in read_crop_history(

@@ -1,6 +1,7 @@
 """How a map of fields is read, for `phreatic check` and `phreatic init`."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import shapely
@@ -8,7 +9,8 @@ import shapely
 from ..errors import InputError
 from ..labels import find_column
 from ..terrain.files.coordinates import crs_code
-from ..terrain.files.vectors import SeveralLayersError, Shapes, in_metres, read_shapes
+from ..terrain.files.rasters import is_raster
+from ..terrain.files.vectors import SeveralLayersError, Shapes, has_polygons, in_metres, read_shapes
 from ..wording import listed
 from .field_names import OWNER_NAMES, name_column, names_and_owners, told_apart
 from .maps import overlaps
@@ -17,7 +19,13 @@ from .settings import FieldsSettings
 _LAYER_NAMES = "fields, field, lotes, lote, parcels, parcelas, potreros, talhoes, plots"
 
 
-def describe(fields: FieldsSettings) -> dict[str, Any]:
+def looks_like_fields(path: Path) -> bool:
+    """Whether a file holds polygons, and not just the footprints that come with a DEM's tiles."""
+    holds_files = path.is_dir() or path.suffix.lower() == ".zip"
+    return has_polygons(path) and not (holds_files and is_raster(path))
+
+
+def describe_fields(fields: FieldsSettings) -> dict[str, Any]:
     notes: list[str] = []
     layer, shapes = _likely_layer(fields, notes)
     filled = [key for key, values in shapes.attributes.items() if any(values)]

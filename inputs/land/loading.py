@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..caching import read_only, remembered
 from ..terrain.grid import Flags, Terrain
@@ -24,19 +23,3 @@ def cell_mask(path: Path, terrain: Terrain, key: str) -> Flags:
     from .maps import read_mask
 
     return remembered(("mask", terrain), [path], lambda: read_only(read_mask(path, terrain, key)))
-
-
-def describe_fields(path: Path | FieldsSettings) -> dict[str, Any]:
-    """How a file of field boundaries is read, as JSON values."""
-    from .describing import describe
-
-    return describe(path if isinstance(path, FieldsSettings) else FieldsSettings(file=path))
-
-
-def looks_like_fields(path: Path) -> bool:
-    """Whether a file holds polygons, and not just the footprints that come with a DEM's tiles."""
-    from ..terrain.files.rasters import is_raster
-    from ..terrain.files.vectors import has_polygons
-
-    holds_files = (path := Path(path)).is_dir() or path.suffix.lower() == ".zip"
-    return has_polygons(path) and not (holds_files and is_raster(path))

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ..caching import read_only, remembered
 from ..errors import InputError
 from .grid import Floats, Terrain
 from .made import make_terrain
-from .settings import TerrainSettings, known_unit
+from .settings import TerrainSettings
 
 
 def load_terrain(settings: TerrainSettings) -> Terrain:
@@ -71,22 +70,3 @@ def cell_values(
         return read_only(values)
 
     return remembered(("values", terrain, low, high, categorical), [value], read)
-
-
-def describe_terrain(
-    path: Path | TerrainSettings, crs: str | None = None, vertical_unit: str | None = None
-) -> dict[str, Any]:
-    """How a DEM is read, once in true metres at its own resolution, as JSON values."""
-    from .files.dem import describe_dem
-
-    if not isinstance(path, TerrainSettings):
-        path = TerrainSettings(dem=path, crs=crs, vertical_unit=known_unit(vertical_unit))
-    assert path.dem is not None
-    return describe_dem(path.dem, path)
-
-
-def looks_like_terrain(path: Path) -> bool:
-    """Whether a file is a raster with no time axis, or a table of x, y, z points."""
-    from .files.sources import is_dem
-
-    return is_dem(Path(path))

@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Any
 from ...inputs.caching import files_of
 from ...inputs.errors import InputError
 from ...inputs.in_memory import Data, as_file
-from ...inputs.land import FieldsSettings, describe_fields, looks_like_fields
+from ...inputs.land import FieldsSettings
+from ...inputs.land.describing import describe_fields, looks_like_fields
 from ...inputs.scenario import Scenario, load_scenario
 from ...inputs.tables.text import decode
-from ...inputs.terrain import TerrainSettings, describe_terrain, looks_like_terrain
+from ...inputs.terrain import TerrainSettings
+from ...inputs.terrain.files.dem import describe_dem
+from ...inputs.terrain.files.sources import is_dem
+from ...inputs.terrain.files.vectors import OTHER_FORMATS
 from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
 from ...inputs.weather.reading.readings import NotWeatherError
 from ...inputs.wording import counted, listed
@@ -49,15 +53,13 @@ def check(
         try:
             return _fields(path, changes)
         except InputError:
-            if not looks_like_terrain(path):  # contour lines, or a raster in a GeoPackage
+            if not is_dem(path):  # contour lines, or a raster in a GeoPackage
                 raise
         return _dem(path, changes)
     suffix, tables = path.suffix.lower(), {key.partition(".")[0] for key in changes}
     if "observations" not in tables and not looks_like_weather(path):
-        from ...inputs.terrain.files.vectors import OTHER_FORMATS
-
         # What is not recognised goes to the likeliest reader, which can say what is wrong with it.
-        if looks_like_terrain(path) or suffix in _MAP_SUFFIXES or "terrain" in tables:
+        if is_dem(path) or suffix in _MAP_SUFFIXES or "terrain" in tables:
             return _dem(path, changes)
         if suffix in (*_FIELD_SUFFIXES, *OTHER_FORMATS):
             return _fields(path, changes)
@@ -122,7 +124,7 @@ def _weather(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _dem(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
-    found = describe_terrain(settings_for(TerrainSettings, "terrain", {"dem": path}, changes))
+    found = describe_dem(settings_for(TerrainSettings, "terrain", {"dem": path}, changes))
     place = "" if found["latitude"] is None else f", at latitude {found['latitude']:.2f}"
     found["notes"][:0] = [
         f"{path.name} is a DEM of {found['rows']:,} x {found['columns']:,} cells of "

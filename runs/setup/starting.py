@@ -11,10 +11,12 @@ from typing import Any
 from ...inputs.crops import Crops
 from ...inputs.errors import InputError
 from ...inputs.in_memory import Data, as_file, copies
-from ...inputs.land import assign_land, describe_fields
+from ...inputs.land import assign_land
+from ...inputs.land.describing import describe_fields
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.loading import build_scenario, set_key
-from ...inputs.terrain import Terrain, describe_terrain, load_terrain
+from ...inputs.terrain import Terrain, load_terrain
+from ...inputs.terrain.files.dem import describe_dem
 from ...inputs.terrain.files.rasters import is_raster
 from ...inputs.terrain.grid import size_that_fits
 from ...inputs.weather import describe_weather, open_weather
@@ -114,7 +116,7 @@ class _Draft:
         return build_scenario(self.tables(), {}, "init", self.folder)
 
     def choose(self, outline_file: Path) -> None:
-        dem = describe_terrain(self.scenario().terrain)
+        dem = describe_dem(self.scenario().terrain)
         fields = self._fields()
         days = self._period(dem, fields)
         self._cells(dem, days, outline_file if fields else None)

@@ -45,8 +45,10 @@ def own_cell_size(path: Path, settings: TerrainSettings) -> float:
         return plan.own.cell_size_m
 
 
-def describe_dem(path: Path, settings: TerrainSettings) -> dict[str, Any]:
+def describe_dem(settings: TerrainSettings) -> dict[str, Any]:
     """A DEM too large to hold is measured on coarser cells, so that a size can be chosen for it."""
+    path = settings.dem
+    assert path is not None
     with _planned(path, settings) as plan:
         own, size = plan.own, plan.own.cell_size_m
         cells = own.rows * own.columns

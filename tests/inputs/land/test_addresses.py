@@ -9,8 +9,11 @@ from zipfile import ZipFile
 
 import pytest
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.land import describe_fields, looks_like_fields
-from phreatic.inputs.terrain import describe_terrain, looks_like_terrain
+from phreatic.inputs.land import FieldsSettings
+from phreatic.inputs.land.describing import describe_fields, looks_like_fields
+from phreatic.inputs.terrain import TerrainSettings
+from phreatic.inputs.terrain.files.dem import describe_dem
+from phreatic.inputs.terrain.files.sources import is_dem
 
 # In a process of its own, as GDAL holds Python's lock while it waits for an answer.
 SERVER = """
@@ -42,6 +45,14 @@ POINTERS = {
 }
 
 
+def dem_facts(path):
+    return describe_dem(TerrainSettings(dem=path))
+
+
+def fields_facts(path):
+    return describe_fields(FieldsSettings(file=path))
+
+
 @pytest.fixture
 def address(tmp_path_factory, monkeypatch):
     """The server's address. The test fails if anything has connected to it."""
@@ -64,8 +75,8 @@ def zipped(path, *others):
 def test_a_file_that_only_points_elsewhere_is_refused(site, address, name):
     loose = site.text(POINTERS[name].replace("HERE", address), f"other_{name}")
     for path in (loose, zipped(loose)):
-        looks_like_fields(path), looks_like_terrain(path)
-        for describe in (describe_fields, describe_terrain):
+        looks_like_fields(path), is_dem(path)
+        for describe in (fields_facts, dem_facts):
             with pytest.raises(InputError):
                 describe(path)
 
@@ -86,9 +97,9 @@ def test_links_in_a_map_are_passed_over(site, address):
         "a.kml": KML.replace("HERE", address),
         "a.gml": gml,
     }.items():
-        assert describe_fields(site.text(text, name))["polygons"] == 1
+        assert fields_facts(site.text(text, name))["polygons"] == 1
     with suppress(InputError):  # older GDALs refuse a system that they cannot look up
-        describe_fields(site.text(re.sub('srsName="[^"]*', f'srsName="{address}', gml), "b.gml"))
+        fields_facts(site.text(re.sub('srsName="[^"]*', f'srsName="{address}', gml), "b.gml"))
 
 
 @pytest.mark.parametrize("suffix", ["msk", "ovr"])
@@ -97,4 +108,4 @@ def test_what_lies_beside_a_raster_is_not_followed(site, address, suffix):
     sidecar = site.text(RASTER_VRT.replace("HERE", address), f"other.tif.{suffix}")
     for path in (dem, zipped(dem, sidecar)):
         with suppress(InputError):
-            assert describe_terrain(path)["active_cells"] == 24
+            assert dem_facts(path)["active_cells"] == 24

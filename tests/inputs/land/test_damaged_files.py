@@ -13,12 +13,13 @@ from phreatic.inputs.errors import InputError
 from phreatic.inputs.land import (
     FieldsSettings,
     assign_land,
-    describe_fields,
     initial_depths,
-    looks_like_fields,
-    read_crop_history,
 )
-from phreatic.inputs.terrain import describe_terrain, looks_like_terrain
+from phreatic.inputs.land.describing import describe_fields, looks_like_fields
+from phreatic.inputs.land.history import read_crop_history
+from phreatic.inputs.terrain import TerrainSettings
+from phreatic.inputs.terrain.files.dem import describe_dem
+from phreatic.inputs.terrain.files.sources import is_dem
 
 POINTS = "".join(f"{600_050 + n % 3 * 100},{6_029_950 - n // 3 * 100},{n}.5\n" for n in range(9))
 GRID = "ncols 3\nnrows 2\nxllcorner 600000\nyllcorner 6029000\ncellsize 10\n1.5 2 3\n4 5 6\n"
@@ -27,8 +28,16 @@ KML = """<kml><Placemark><name>A</name><Polygon><outerBoundaryIs><LinearRing><co
 </coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></kml>"""
 
 
+def dem_facts(path):
+    return describe_dem(TerrainSettings(dem=path))
+
+
+def fields_facts(path):
+    return describe_fields(FieldsSettings(file=path))
+
+
 def dem(site, path):
-    found = describe_terrain(path)
+    found = dem_facts(path)
     assert found["active_cells"] > 0
     assert -450 <= found["min_m"] <= found["max_m"] <= 8900
 
@@ -36,7 +45,7 @@ def dem(site, path):
 def fields(site, path):
     tenure = assign_land(site.terrain, [], FieldsSettings(file=path))
     assert set(tenure.field_of_cell) - {-1} == set(range(len(tenure.field_names)))
-    assert describe_fields(path)["area_ha"] > 0
+    assert fields_facts(path)["area_ha"] > 0
 
 
 def wells(site, path):
@@ -101,7 +110,7 @@ def test_a_result_or_a_clear_error(site, sample):
             data[start : start + length] = junk
         path.write_bytes(data)
         os.utime(path, (1e9, 1e9 + next(serial)))
-        assert looks_like_terrain(path) + looks_like_fields(path) < 2
+        assert is_dem(path) + looks_like_fields(path) < 2
         with suppress(InputError):
             check(site, path)
 

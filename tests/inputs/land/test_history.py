@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.land import read_crop_history
+from phreatic.inputs.land.history import read_crop_history
 
 SOWN = [
     ("A", 2019, "maíz"),

@@ -14,15 +14,18 @@ from phreatic.inputs.land import (
     Land,
     assign_land,
     cell_mask,
-    describe_fields,
-    looks_like_fields,
 )
+from phreatic.inputs.land.describing import describe_fields, looks_like_fields
 from phreatic.inputs.terrain import TerrainSettings, load_terrain
 from shapely import LineString, Polygon
 
 OWNERS = ["=1+1", "<b>Ñandú</b>", "../x"]
 NAMES = ["Bajo", "Cañada", "Loma"]
 LAYOUT = ["000111", "0.0111", "000222", "000222"]
+
+
+def fields_facts(path):
+    return describe_fields(FieldsSettings(file=path))
 
 
 def drawn(tenure):
@@ -134,7 +137,7 @@ def test_the_same_fields_however_they_are_saved(site, form):
     path = FORMS[form](site)
     tenure = shared_out(site, path, owner_column="dueno")
     assert (drawn(tenure), tenure.farm_names, tenure.field_names) == (LAYOUT, OWNERS, NAMES)
-    found = describe_fields(path)
+    found = fields_facts(path)
     assert looks_like_fields(path)
     assert found["area_ha"] == pytest.approx(23, rel=0.002)
     assert (found["owner_column"], found["owners"]) == ("Dueño", OWNERS)
@@ -165,7 +168,7 @@ def test_polygons_of_one_name_are_one_field_only_if_they_belong_together(site):
     assert shared_out(site, site.shapes(near, lote=names)).field_names == ["1", "2"]
     grouped = site.shapes(near, "groups.gpkg", lote=names, Grupo=["Sur", "Norte", "Sur"])
     assert shared_out(site, grouped).field_names == ["1 (Sur)", "1 (Norte)", "2"]
-    assert describe_fields(grouped)["fields"] == 3
+    assert fields_facts(grouped)["fields"] == 3
     apart = [site.block(0, 1, 0.45, 0.55), site.block(3.4, 4, 5.45, 6), near[2]]
     tenure = shared_out(site, site.shapes(apart, "apart.geojson", 4326, lote=names))
     assert tenure.field_names == ["1 (1)", "1 (2)", "2"]
@@ -175,7 +178,7 @@ def test_polygons_of_one_name_are_one_field_only_if_they_belong_together(site):
 def test_a_namesake_off_the_terrain_or_on_another_farm_leaves_a_name_alone(site):
     halves, names = [site.block(0, 4, 0, 3), site.block(0, 4, 3, 6)], ["1", "2", "1"]
     path = site.shapes([*halves, site.block(0, 1, 300, 301)], lote=names)
-    assert (shared_out(site, path).field_names, describe_fields(path)["fields"]) == (["1", "2"], 3)
+    assert (shared_out(site, path).field_names, fields_facts(path)["fields"]) == (["1", "2"], 3)
     path = site.shapes([*halves, site.block(0, 1, 0, 1)], "b.gpkg", lote=names, owner=[*"AAB"])
     tenure = assign_land(site.terrain, [("A", Land(file=path, value="A"))], None)
     assert tenure.field_names == ["1", "2"]
@@ -186,7 +189,7 @@ def test_a_namesake_off_the_terrain_or_on_another_farm_leaves_a_name_alone(site)
 def test_a_shapefile_that_does_not_name_its_encoding(site, owner, encoding):
     frame = geopandas.GeoDataFrame({"owner": [owner]}, geometry=[site.block(0, 1, 0, 1)], crs=32720)
     frame.to_file(path := site.folder / "f.shp", encoding=encoding)
-    assert describe_fields(without(path, ".cpg"))["owners"] == [owner]
+    assert fields_facts(without(path, ".cpg"))["owners"] == [owner]
 
 
 def test_numbers_that_are_names_keep_their_zeros(site):
@@ -260,7 +263,7 @@ def test_several_layers_need_a_choice(site):
     path = site.shapes([site.block(0, 1, 0, 6)], layer="fields")
     with pytest.raises(InputError, match="'boundary', 'fields'"):
         shared_out(site, path)
-    assert describe_fields(path)["layer"] == "fields"
+    assert fields_facts(path)["layer"] == "fields"
     assert drawn(shared_out(site, path, layer="Fields"))[:2] == ["000000", "......"]
 
 
@@ -308,7 +311,7 @@ def test_real_boundaries_keep_their_areas(shared):
     assert len(paths) == 4
     for path in paths:
         truth = geopandas.read_file(path).to_crs(6933).area.sum() / 1e4
-        assert describe_fields(path)["area_ha"] == pytest.approx(truth, rel=0.001)
+        assert fields_facts(path)["area_ha"] == pytest.approx(truth, rel=0.001)
 
 
 def test_steep_cells_are_left_out_of_a_farm():

@@ -11,11 +11,11 @@ from phreatic.inputs.errors import InputError
 from phreatic.inputs.terrain import (
     TerrainSettings,
     cell_values,
-    describe_terrain,
     load_terrain,
-    looks_like_terrain,
 )
 from phreatic.inputs.terrain.files import ascii_grid
+from phreatic.inputs.terrain.files.dem import describe_dem
+from phreatic.inputs.terrain.files.sources import is_dem
 from rasterio.transform import Affine
 
 SURFACE = 100 + np.arange(15.0).reshape(3, 5) / 4
@@ -28,6 +28,10 @@ NODATA_value -9999
 100.25 101.5 -9999
 102.125 103 104.75
 """
+
+
+def dem_facts(path):
+    return describe_dem(TerrainSettings(dem=path))
 
 
 def read(path, **keys):
@@ -345,8 +349,8 @@ REAL_DEMS = {
 def test_real_dems_keep_their_area(shared, name):
     path = shared / "data/terrain" / name
     truth = REAL_DEMS[name] or true_area_m2(path)
-    found = describe_terrain(path)
-    assert looks_like_terrain(path)
+    found = dem_facts(path)
+    assert is_dem(path)
     assert found["active_cells"] * found["cell_size_m"] ** 2 == pytest.approx(truth, rel=0.01)
     coarse = read(path, cell_size_m=round(2.3 * found["cell_size_m"]))
     assert area_m2(coarse) == pytest.approx(truth, rel=0.01)
@@ -354,4 +358,4 @@ def test_real_dems_keep_their_area(shared, name):
 
 def test_real_weather_and_fields_are_not_taken_for_terrain(shared):
     others = [*(shared / "data/weather").iterdir(), *(shared / "data/terrain/fields").iterdir()]
-    assert [path.name for path in others if looks_like_terrain(path)] == []
+    assert [path.name for path in others if is_dem(path)] == []

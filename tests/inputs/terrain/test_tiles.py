@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import rasterio
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.terrain import TerrainSettings, load_terrain, looks_like_terrain
+from phreatic.inputs.terrain import TerrainSettings, load_terrain
+from phreatic.inputs.terrain.files.sources import is_dem
 from rasterio.transform import Affine
 
 HEIGHTS = np.random.default_rng(1).uniform(80, 82, (20, 30)).astype("f4")
@@ -49,7 +50,7 @@ def test_tiles_give_the_terrain_of_the_whole(tmp_path, packing, overlap):
         folder = tmp_path / shutil.make_archive(str(folder), "zip", folder)
     joined, whole = read(folder), read(tile(tmp_path / "whole.tif"))
     np.testing.assert_allclose(joined.elevation_m, whole.elevation_m, atol=1e-6)
-    assert looks_like_terrain(folder)
+    assert is_dem(folder)
     assert "joined from 4 tiles" in joined.notes[0]
 
 
