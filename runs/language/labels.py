@@ -7,6 +7,7 @@ from ..report.kit.words import Words
 
 _TIMES = ("rain_scale", "dose_scale")
 _SHARES = ("share", "fraction", "compliance", "efficiency", "trigger", "target", "compaction")
+_SHARES += ("stress_point", "from_cover")
 
 
 def label(key: str, words: Words, scenario: Scenario | None = None) -> str:

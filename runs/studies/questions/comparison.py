@@ -117,7 +117,8 @@ class Comparison:
     def scenarios(self) -> Iterator[Scenario]:
         faults, variants = [], self._study.settings.variants
         failures: Counter[tuple[str, Any]] = Counter()
-        unset: dict[int, str] = {}
+        unset: dict[int, str] = {}  # the nitrogen model of each case that names none
+        fertilised: set[str] = set()  # those of the cases that give nitrogen
         for number, case in enumerate(self._cases):
             try:
                 scenario = self.scenario.changed(case.changes)
@@ -135,11 +136,14 @@ class Comparison:
                     raise InputError(f"{error} (In the case: {case_name(case.labels)}.)") from None
             else:
                 self._weather_varies |= weather_follows_seed(scenario)
-                if "model" not in scenario.nitrogen.model_fields_set:
-                    unset[number] = scenario.nitrogen.model
+                nitrogen, farmers = scenario.nitrogen, scenario.farmers
+                if "model" not in nitrogen.model_fields_set and scenario.defaults != "idealised":
+                    unset[number] = nitrogen.model
+                if any({one.fertiliser.rule, one.manure.rule} != {"none"} for one in farmers):
+                    fertilised.add(nitrogen.model)
                 yield scenario
-        # A rule for fertiliser turns nitrogen on. With it off, the other cases would lack none.
-        model = max(unset.values(), key=("off", "mineral", "pools").index, default="off")
+        # With nitrogen off, a case with no fertiliser would lack none, and win unfairly.
+        model = max({"off", *unset.values(), *fertilised}, key=("off", "mineral", "pools").index)
         for number in (number for number in unset if unset[number] != model):
             self._cases[number].changes["nitrogen.model"] = model
 

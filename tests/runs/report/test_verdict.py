@@ -89,3 +89,18 @@ def test_a_peak_that_lasts_has_no_worst_day(scenario, weather_file, report):
     assert (days := np.sum(flooded == flooded.max())) > 1
     findings = report(results).text("findings")
     assert f"which it reached on {days} days between" in findings and "worst" not in findings
+
+
+@pytest.mark.parametrize(("capacity", "is_short"), [(20, True), (1e6, False)])
+def test_unmet_irrigation_is_a_headline_when_it_matters(
+    scenario, tmp_path, report, capsys, capacity, is_short
+):
+    rule = {"rule": "schedule", "amount_mm": 20, "source": "external", "capacity_m3_day": capacity}
+    results = run(
+        scenario({"farmers": [{"name": "A", "irrigation": rule}]}), tmp_path / "out", report=False
+    )
+    given, unmet = results.accounts[["irrigation_mm", "irrigation_unmet_mm"]].sum()
+    headline = f"could not give {100 * unmet / (given + unmet):.0f} % of what “A” asked for"
+    for text in everywhere(results, report, capsys):
+        assert (headline in text) == ("fell short" in text) == is_short
+    assert ("Share of the demand not met" in report(results).text("irrigation")) == is_short

@@ -72,3 +72,21 @@ def test_each_factors_effect_is_told_and_the_weather_is_not_chosen(write):
         effect("farmers.0.irrigation.rule", "irrigation_mm_year"), abs=0.51
     )
     assert rain.startswith("Rain, from “× 1” to “× 0.5”") and "m deeper" in rain
+
+
+@pytest.mark.parametrize("model", ["", '"nitrogen.model" = "mineral"'])
+def test_a_case_with_no_fertiliser_can_lack_nitrogen(write, model):
+    text = f'[variants.none]\n[variants.split]\n"farmers.0.fertiliser.rule" = "split"\n{model}'
+    none, split = study(write(text), changes={"defaults": "realistic"}).runs.to_dict("records")
+    assert none["fertiliser_kg_ha_year"] == 0 < split["fertiliser_kg_ha_year"]
+    assert none["yield_t_ha.maize"] < 0.95 * split["yield_t_ha.maize"]
+
+
+def test_unmet_irrigation_is_a_metric_and_a_finding(write):
+    rule = {"rule": "schedule", "amount_mm": 20, "source": "external"}
+    text = '[factors]\n"farmers.0.irrigation.capacity_m3_day" = [1000, 20]\n'
+    results = study(write(text), changes={"farmers.0.irrigation": rule})
+    assert results.tables["cases"]["irrigation_unmet_fraction"].tolist() == pytest.approx(
+        [0, 0.9], abs=0.1
+    )
+    assert findings(results)[1].startswith("Irrigation fell short")
