@@ -17,6 +17,10 @@ import time
 from typing import Any
 
 import httpx
+from phreatic.runs import open_scenario
+from phreatic.runs.hall.game.board import Board
+from phreatic.runs.hall.game.what_if import Trial, explored
+from phreatic.runs.hall.web.debrief import summed_up
 
 PLAYERS, ROUNDS, TARGET_S = 40, 8, 1.0
 LARGE = ["--farms", str(PLAYERS), "--set", "terrain.rows=50", "--set", "terrain.columns=50"]
@@ -72,29 +76,35 @@ async def time_rounds(address: str, secret: str, code: str) -> None:
     )
 
 
-async def show_lesson(address: str, secret: str, _: str) -> None:
-    desk = Page(address, secret)
-    for turn in range(ROUNDS):
-        await desk.ask("advance", {"turn": turn})
-    names = ("profit", "upland", "lowland", "depth", "lost", "unsown")
-    print(f"{'':12}" + "".join(f"{name:>9}" for name in names))
-    for run in (await desk.ask("debrief"))["runs"][1:]:
-        print(f"{run['strategy']:12}" + "".join(f"{run[name]:>9.3f}" for name in names))
+def show_lesson() -> None:
+    """Every row is the same land under the same eight years."""
+    board = Board(open_scenario("workshop"))
+    trials = {
+        name: Trial(upland=name, lowland=name) for name in ("strict", "adaptive", "coordinated")
+    }
+    is_upland = board.is_upland[board.owner[board.shown]].ravel()
+    for option in ("fallow", "cover+soybean", "pasture"):
+        painted = (is_upland * (1 + list(board.options).index(option))).tolist()
+        trials[f"upland in {option}"] = Trial(upland="strict", lowland="strict", painted=painted)
+    names = ("profit", "upland", "lowland", "depth", "flooded", "lost", "unsown")
+    print(f"{'':24}" + "".join(f"{name:>9}" for name in names))
+    for label, trial in trials.items():
+        run = summed_up(board, explored(board, trial, ROUNDS))
+        print(f"{label:24}" + "".join(f"{run[name]:>9.3f}" for name in names))
 
 
 def main() -> None:
-    task, options = (show_lesson, []) if "--lesson" in sys.argv else (time_rounds, LARGE)
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "phreatic.runs", "workshop", "workshop", "--port", "0"]
         server = subprocess.Popen(
-            [*command, "--save", folder, *options], stdout=subprocess.PIPE, encoding="utf-8"
+            [*command, "--save", folder, *LARGE], stdout=subprocess.PIPE, encoding="utf-8"
         )
         try:
             said = ""
             for line in server.stdout or ():
                 said += line
                 if found := re.search(r"(http\S+/)facilitator#(\S+).*screen#(\w+)\s", said, re.S):
-                    asyncio.run(task(*found.groups()))
+                    asyncio.run(time_rounds(*found.groups()))
                     break
         finally:
             server.kill()
@@ -102,4 +112,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    show_lesson() if "--lesson" in sys.argv else main()

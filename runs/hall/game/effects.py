@@ -1,6 +1,7 @@
 """What each choice costs and brings, found by trying them all on the game's land for a year."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from itertools import product
 from threading import Lock
@@ -10,8 +11,12 @@ import numpy as np
 
 from ....inputs.crops import Crops, price_in
 from ....inputs.scenario.sections.farmers import FarmerSettings
+from ....landscape.site import Site
+from ... import states
 from ...results import figures
 from ...results.recorder import Columns
+from ...results.state_file import State
+from ...simulation import Simulation
 from .board import Board
 from .room import Choice, Game, Round, Rules
 from .scripting import IMPOSED_SHARE, season_of, subsidised
@@ -19,6 +24,8 @@ from .years import Years, stacked, started, table, with_seasons
 
 DOSES = (0.0, 0.5, 1.0, 1.5)
 LEAST_PLOTS = 8  # of each option, where there are as many fields
+# Every field meets every option, if that means no more cells than this. Richards cells are slower.
+MOST_CELLS_TRIED, MOST_RICHARDS_CELLS_TRIED = 10_000, 300
 _PRACTICES = {"irrigation", "fertiliser", "dose_scale", "manure", "tillage", "residue", "drainage"}
 
 
@@ -36,12 +43,17 @@ class Effects:
     def __init__(self, board: Board, years: Years) -> None:
         self._board, self._years, self._lock = board, years, Lock()
         self._tried: dict[tuple[Treatment, str], Columns] = {}
+        self._states: dict[Treatment, State] = {}
         kinds = [str(f.model_dump(include=_PRACTICES, warnings=False)) for f in board.site.farmers]
         _, self._first_farm, self.group = np.unique(kinds, return_index=True, return_inverse=True)
         of_field, count = self.group[board.site.tenure.field_farm], len(board.offered)
         rank = np.array([np.sum(of_field[:n] == group) for n, group in enumerate(of_field)])
         fewest = int(np.bincount(of_field).min())
-        turns = min(count, -(-LEAST_PLOTS * count // fewest))
+        is_slow = board.scenario.soil.column == "richards"
+        affordable = (
+            MOST_RICHARDS_CELLS_TRIED if is_slow else MOST_CELLS_TRIED
+        ) // board.field.size
+        turns = min(count, max(affordable, -(-LEAST_PLOTS * count // fewest)))
         # Turns are spread, so that few fields still meet every option.
         self._options = (rank + np.arange(turns)[:, None] * count // turns) % count
         self._groups = np.tile(of_field, turns)
@@ -77,7 +89,9 @@ class Effects:
         board, site = self._board, self._years.site(treatment.irrigates, treatment.has_nitrogen)
         if prices:
             scenario = site.scenario.changed(prices | {"crops.calendar": site.crops.calendar})
-            site = replace(site, scenario=scenario, crops=Crops(scenario.crops, None))
+            is_fed = scenario.nitrogen.model != "off"
+            crops = Crops(scenario.crops, site.weather.latitude_deg, has_nitrogen=is_fed)
+            site = replace(site, scenario=scenario, crops=crops)
         choices = [
             Choice(option=board.offered[n], irrigate=treatment.irrigates, fertiliser=treatment.dose)
             for n in options
@@ -86,15 +100,33 @@ class Effects:
             rules=Rules(irrigation=treatment.irrigates, pumping_cap_mm=treatment.cap_mm),
             choices={n: [choices[f] for f in own] for n, own in enumerate(board.fields_of)},
         )
-        season = season_of(board, Game(fertiliser=treatment.has_nitrogen, played=[played]), 0)
-        if board.rain_mm[season.year] > 0:
-            rain_mm = board.normal_rain_mm * (IMPOSED_SHARE["dry"] if treatment.is_dry else 1)
-            season = season.model_copy(update={"rain_mm": rain_mm})
-        simulation = started(with_seasons(site, [season]))
-        simulation.advance(site.crops.years.last_day(season.year))
+        before = self._after_a_year(treatment) if len(board.seasons) > 1 else None
+        simulation = self._year(site, treatment, played, before)
         accounts = table(simulation, "accounts")
         simulation.release()
         return accounts
+
+    def _after_a_year(self, treatment: Treatment) -> State:
+        """A first crop lives on the nitrogen that the soil was given, and would need no dose."""
+        usual = Treatment(treatment.has_nitrogen, irrigates=treatment.irrigates)
+        if usual not in self._states:
+            site = self._years.site(usual.irrigates, usual.has_nitrogen)
+            simulation = self._year(site, usual, Round(rules=Rules(irrigation=usual.irrigates)))
+            self._states[usual] = deepcopy(states.take(simulation))
+            simulation.release()
+        return self._states[usual]
+
+    def _year(
+        self, site: Site, treatment: Treatment, played: Round, before: State | None = None
+    ) -> Simulation:
+        board, game = self._board, Game(fertiliser=treatment.has_nitrogen, played=[played] * 2)
+        season = season_of(board, game, 0 if before is None else 1)
+        if board.rain_mm[season.year] > 0:
+            rain_mm = board.normal_rain_mm * (IMPOSED_SHARE["dry"] if treatment.is_dry else 1)
+            season = season.model_copy(update={"rain_mm": rain_mm})
+        simulation = started(with_seasons(site, [season]), before)
+        simulation.advance(site.crops.years.last_day(season.year))
+        return simulation
 
 
 def _summed_up(

@@ -29,16 +29,27 @@ STRATEGIES: dict[str, dict[str, Any]] = {
     "coordinated": {"rule": "coordinated", "trigger_depth_m": 2.0},
 }
 # For farms whose scenario gives them no rule of their own.
-IRRIGATION = {"rule": "threshold", "trigger": 0.5, "max_mm": 30, "min_interval_days": 4}
-FERTILISER = {"rule": "split", "amount_kg_ha": {"maize": 200, "wheat": 100}}
-NITROGEN = {"model": "mineral", "mineralisation_kg_ha_year": 100}
+MEANS: dict[str, dict[str, dict[str, Any]]] = {
+    "realistic": {
+        "irrigation": {"rule": "threshold"},
+        "fertiliser": {"rule": "split"},
+        "nitrogen": {"model": "mineral"},
+    },
+    # Those of release 0.1, whose games go on with them.
+    "idealised": {
+        "irrigation": {"rule": "threshold", "trigger": 0.5, "max_mm": 30, "min_interval_days": 4},
+        "fertiliser": {"rule": "split", "amount_kg_ha": {"maize": 200, "wheat": 100}},
+        "nitrogen": {"model": "mineral", "mineralisation_kg_ha_year": 100},
+    },
+}
 
 
 def means_of(scenario: Scenario) -> dict[str, dict[str, Any]]:
     """The tables that irrigation and fertiliser need, with every key spelled out."""
-    changes = {"farmers.0.irrigation": IRRIGATION, "farmers.0.fertiliser": FERTILISER}
+    usual = MEANS[scenario.defaults]
+    changes = {f"farmers.0.{name}": usual[name] for name in ("irrigation", "fertiliser")}
     if scenario.nitrogen.model == "off":
-        changes["nitrogen"] = NITROGEN
+        changes["nitrogen"] = usual["nitrogen"]
     one = scenario.changed(changes)
     means = {name: plain(getattr(one.farmers[0], name)) for name in ("irrigation", "fertiliser")}
     return means | ({"nitrogen": plain(one.nitrogen)} if "nitrogen" in changes else {})

@@ -6,12 +6,17 @@ from datetime import date
 import numpy as np
 
 from ....hydrology.columns.contract import FLOOD_DEPTH
+from ....hydrology.compiling import TINY
+from ....landscape.crops.harm import RIPE_DAYS
 from ....landscape.landscape import Landscape
 from .board import Board
 
 WATERLOGGED_M = 0.3  # a crop that dies over a table this shallow has drowned
 SALTED_SHARE = 0.5  # one that dies on drier land, and has lost this share to salt, died of that
 PRUNED_SHARE = 0.75  # roots this short of their reach were cut back by the table
+# Of what the farm could attain: above this, nothing is explained. Usual weather takes a fifth.
+GOOD_YIELD, GOOD_FOR_THE_WEATHER = 0.9, 0.75
+MAIN_SHARE = 1 / 3  # the soil is blamed if it explains this much of the yield that is missing
 
 
 @dataclass(frozen=True)
@@ -57,14 +62,17 @@ def look(board: Board, landscape: Landscape) -> Moment:
 class Troubles:
     """What went wrong with each crop in each field. It explains yields, and never changes them."""
 
-    DEATHS = ("drowned", "withered", "salted")
-    SETBACKS = ("roots_cut", "thirsty", "hungry", "salty")
+    DEATHS = ("drowned", "withered", "salted", "mired")
+    SETBACKS = ("roots_cut", "thirsty", "hungry", "salty", "waterlogged")
 
     def __init__(self, board: Board, landscape: Landscape) -> None:
         self._landscape = landscape
         shape = (len(board.fields) + 1, len(board.site.crops.names))
         self._deaths = np.zeros((*shape, len(self.DEATHS), 12))
         self._setbacks = np.zeros((*shape, len(self.SETBACKS)))
+        self._wholes = np.zeros_like(self._setbacks)  # what each would be if it took all the yield
+        self._best_table = np.array([0, *(crop.best_table_m for crop in board.site.crops.sown)])
+        self._loss = landscape.cropping.harm.loss.copy()
         # For a loss that came too near the harvest to be seen: the month, if the land was wet.
         self._ended_wet = np.zeros(shape, int)
         self._was_dead, self._crop = self._dead(), landscape.cropping.stand.crop.copy()
@@ -89,10 +97,19 @@ class Troubles:
         cause = np.where(is_dry, 1 + (to_salt > SALTED_SHARE), 0)
         this_month = self._deaths[..., landscape.yesterday.month - 1]
         np.add.at(this_month, (field[died], stand.crop[died], cause[died]), 1)
-        ended = (stand.crop != self._crop) & ~is_dry
+        ended, harm = stand.crop != self._crop, landscape.cropping.harm
+        mired = ended & ~self._was_dead & (harm.mired_days >= RIPE_DAYS)
+        np.add.at(this_month[..., self.DEATHS.index("mired")], (field[mired], self._crop[mired]), 1)
+        ended &= ~is_dry
         self._ended_wet[field[ended], self._crop[ended]] = landscape.yesterday.month
+        is_high = np.minimum(self._depth, water.depth) < self._best_table[stand.crop]
+        self._note_setbacks(to_salt, is_high * np.maximum(harm.loss - self._loss, 0))
         self._was_dead, self._depth, self._crop = is_dead, water.depth.copy(), stand.crop.copy()
+        self._loss = harm.loss.copy()
 
+    def _note_setbacks(self, to_salt: np.ndarray, to_wetness: np.ndarray) -> None:
+        landscape = self._landscape
+        stand, water, field = landscape.cropping.stand, landscape.water, landscape.field
         cells = np.flatnonzero(stand.first_row > 0)
         needed = stand.nitrogen_needed[cells]
         fed = np.divide(
@@ -101,11 +118,16 @@ class Troubles:
         weight = landscape.cropping.curves.critical[stand.row[cells]]
         lack = weight * np.maximum(1 - water.met_share - to_salt, 0)[cells]
         is_cut = (stand.roots < PRUNED_SHARE * stand.reach)[cells]
-        slot, size = field[cells] * self._setbacks.shape[1] + stand.crop[cells], self._setbacks.size
+        shape = self._setbacks.shape[:2]
+        slot = np.ravel_multi_index((field[cells], stand.crop[cells]), shape)
+
+        def summed(amount: np.ndarray | None) -> np.ndarray:
+            return np.bincount(slot, amount, shape[0] * shape[1]).reshape(shape)
+
         amounts = (lack * is_cut, lack * ~is_cut, weight * (1 - fed), weight * to_salt[cells])
-        for kind, amount in enumerate(amounts):
-            sums = np.bincount(slot, amount, size // len(self.SETBACKS))
-            self._setbacks[..., kind] += sums.reshape(self._setbacks.shape[:2])
+        self._setbacks += np.stack([summed(a) for a in (*amounts, to_wetness[cells])], axis=-1)
+        self._wholes[..., :-1] += summed(weight)[..., None]
+        self._wholes[..., -1] = np.maximum(self._wholes[..., -1], summed(None))
 
     def death(self, field: int, crop: int) -> tuple[str, int] | None:
         """The main cause, and the month from 1 in which most died of it."""
@@ -115,6 +137,9 @@ class Troubles:
             return self.DEATHS[cause], int(deaths[cause].argmax()) + 1
         return ("drowned", month) if (month := int(self._ended_wet[field, crop])) else None
 
-    def setback(self, field: int, crop: int) -> str | None:
-        setbacks = self._setbacks[field, crop]
-        return self.SETBACKS[int(setbacks.argmax())] if setbacks.max() > 0 else None
+    def setback(self, field: int, crop: int, relative: float) -> str | None:
+        """Why what survived gave only that yield. Heat and cloud leave no trace in the soil."""
+        shares = self._setbacks[field, crop] / np.maximum(self._wholes[field, crop], TINY)
+        if relative < GOOD_YIELD and shares.sum() >= MAIN_SHARE * (1 - relative):
+            return self.SETBACKS[int(shares.argmax())]
+        return "weather" if relative < GOOD_FOR_THE_WEATHER else None

@@ -28,7 +28,6 @@ from .watching import Moment, Troubles, look
 LOOKS_A_MONTH = 3
 STATES_KEPT = 4
 DAILY = ("water_table_depth_m", "flooded_fraction")
-GOOD_YIELD = 0.9  # of the potential: above this, nothing is explained
 
 
 @dataclass(frozen=True)
@@ -129,8 +128,8 @@ class Years:
                     "lost": lost,
                     "death": death,
                     "month": month,
-                    "setback": troubles.setback(*place) or "weather"
-                    if relative < GOOD_YIELD * (1 - lost)
+                    "setback": troubles.setback(*place, relative / (1 - lost))
+                    if lost < 1
                     else None,
                 }
             )

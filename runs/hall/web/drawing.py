@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from rasterio.features import shapes
 
-from ....inputs.crops import price_in
+from ....inputs.crops import Crops, price_in
 from ...report.kit import colours
 from ..game.board import INPUT_PRICES, Board
 from ..game.watching import Moment
@@ -72,6 +72,7 @@ def board_view(board: Board) -> dict[str, Any]:
         "pastures": board.pastures,
         "unfarmed": _outlines(board, (board.owner < farms).astype(int), 1)[0],
         "has_table": board.has_table,
+        "firm_depth": site.scenario.crops.firm_depth_m if board.has_table else 0,
         "irrigates": any(farmer.irrigation.rule != "none" for farmer in site.farmers),
         "crops": [
             {
@@ -118,10 +119,13 @@ def board_view(board: Board) -> dict[str, Any]:
     }
 
 
-def price_lists(board: Board, season: int) -> dict[str, Any]:
-    """Of each crop that players are offered, and of what they may add to it."""
+def price_lists(board: Board, crops: Crops, season: int) -> dict[str, Any]:
+    """Of each crop that players are offered, and of what they may add to it.
+
+    The crops are the game's own, as their costs hold a dose only where players choose none.
+    """
     names = dict.fromkeys(name for option in board.offered for name in board.options[option])
-    crops, prices = board.site.crops, board.scenario.prices
+    prices = board.scenario.prices
     return {
         "prices": [
             {

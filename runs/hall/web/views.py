@@ -62,6 +62,7 @@ class Views:
         self._moment = now.years[-1].moments[-1] if now.years else hall.years.start
         board, display, game = hall.board, now.room.display, now.room.game
         self._centres = centres(board, board.owner, len(board.farms))
+        season = board.seasons[min(len(game.played), len(board.seasons) - 1)]
         self._shared: View = {
             **now.room.titles()[-1],
             "workshop": digest(now.room.secret)[:8],  # a phone may remember a rehearsal
@@ -72,7 +73,7 @@ class Views:
             "rules": game.open.rules.model_dump(),
             "fertiliser": game.fertiliser,
             "outlook": None if is_over(board, game) else outlook(board, game),
-            **price_lists(board, board.seasons[min(len(game.played), len(board.seasons) - 1)]),
+            **price_lists(board, hall.years.site(False, game.fertiliser).crops, season),
             "display": display.model_dump(),
             "water": water_map(board, self._moment.map_level_m),
             "choices": self._choices() if display.reveal_choices else None,

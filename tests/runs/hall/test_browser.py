@@ -451,6 +451,16 @@ def test_a_short_phone_shows_every_choice_with_its_size_price_and_effect(room):
     assert room.errors == []
 
 
+def test_a_player_is_told_of_ground_too_wet_to_sow(room):
+    phone = room.join(17, "Ana")
+    expect(phone.locator(".survey")).to_contain_text("Nothing can be sown or harvested")
+    for option in ("fallow", "fallow", "fallow", "maize"):
+        room.lead("rules", imposed="wet")
+        room.lead("choose", farm=17, choices=[{"option": option}] * 4)
+        room.lead("advance")
+    expect(phone.locator(".story")).to_contain_text("Maize. The ground was too wet to sow it.")
+
+
 def in_pesos_with_unfarmed_land(route):
     answer = route.fetch().json()
     if "view" in answer:

@@ -77,6 +77,7 @@ def test_games_on_the_same_rain_are_paired_first_and_other_rain_is_named(table):
 
 def test_the_debrief_and_the_summary_of_its_scenario_agree(set_table, small):
     wet = {"groundwater.initial_depth_m": 0.6, "terrain.boundary": "closed"}
+    wet["crops.firm_depth_m"] = 0  # so that crops are sown, and lost
     table = set_table(small.changed(wet))
     table.lead("rules", rules={"pasture_share": 0.5, "subsidy_per_ha": 60})
     table.lead("display", named_results=True)

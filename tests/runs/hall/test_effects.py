@@ -1,6 +1,8 @@
 """What a player is told of a choice before making it, and of a harvest afterwards."""
 
 import pytest
+from phreatic.runs import open_scenario
+from phreatic.runs.hall.game.watching import GOOD_FOR_THE_WEATHER
 
 DEEP = {"groundwater.initial_depth_m": 9}
 
@@ -26,6 +28,31 @@ def test_a_dose_has_the_size_and_price_that_the_accounts_then_show(set_table, sm
     accounts = table.hall.now.years[0].accounts
     assert accounts["fertiliser_kg_ha"][0] == pytest.approx(half["kg"])
     assert accounts["fertiliser_cost"][0] / 1.5 == pytest.approx(half["cost"])
+
+
+def test_the_usual_dose_is_paid_for_once_and_is_tried_on_soil_that_has_been_cropped(table):
+    def maize_costs():
+        prices = table.view(table.secret)["prices"]
+        listed = next(row["cost"] for row in prices if names[row["crop"]] == "maize")
+        return listed, effects(table)["maize"]["costs"]
+
+    names, maize = table.hall.board.site.crops.names, table.hall.board.site.crops["maize"]
+    listed, told = maize_costs()
+    assert told == pytest.approx(listed)
+    table.lead("rules", fertiliser=True)
+    dose = effects(table)["maize"]["doses"][2]
+    assert dose["kg"] == pytest.approx(maize.usual_nitrogen_kg_ha)
+    assert maize_costs() == pytest.approx((listed - dose["cost"], told))
+    wheat = effects(table)["wheat+short_soybean"]["doses"][2]
+    assert wheat["sales"] > wheat["cost"]
+
+
+def test_no_crop_is_credited_with_the_land_that_it_was_tried_on(set_table):
+    twin = {"time.end": "2003-04-30", "crops.twin": {"like": "maize"}}
+    table = set_table(open_scenario("workshop", twin), crops=["maize", "twin"])
+    table.lead("rules", rules={"irrigation": True})
+    maize, twin = (effects(table)[name]["water"][1] for name in ("maize", "twin"))
+    assert [twin["mm"], twin["sales"]] == pytest.approx([maize["mm"], maize["sales"]], rel=0.02)
 
 
 def test_water_is_told_for_a_usual_and_a_dry_year_and_within_the_cap(set_table, small):
@@ -54,9 +81,8 @@ def test_a_crop_is_told_at_the_years_prices_and_with_its_subsidy(set_table, smal
 
 
 def test_every_loss_has_a_cause_and_a_fields_money_adds_up(set_table, small):
-    table = set_table(
-        small.changed({"groundwater.initial_depth_m": 0.7, "terrain.boundary": "closed"})
-    )
+    wet = {"groundwater.initial_depth_m": 0.7, "terrain.boundary": "closed"}
+    table = set_table(small.changed(wet | {"crops.firm_depth_m": 0}))
     table.lead("rules", rules={"subsidy_per_ha": 40})
     harvests = []
     for option in ("cover+soybean", "wheat+short_soybean", "maize", "soybean"):
@@ -69,7 +95,7 @@ def test_every_loss_has_a_cause_and_a_fields_money_adds_up(set_table, small):
                 sums = field["revenue"] + field["subsidy"] - field["costs"]
                 assert sums == field["profit"]
                 harvests += field["harvests"]
-    poor = [harvest for harvest in harvests if harvest["relative"] < 0.8]
+    poor = [harvest for harvest in harvests if harvest["relative"] < GOOD_FOR_THE_WEATHER]
     assert any(harvest["lost"] for harvest in poor)
     assert all(harvest["death"] or harvest["setback"] for harvest in poor)
     assert all(bool(harvest["death"]) == bool(harvest["lost"]) for harvest in harvests)

@@ -7,6 +7,12 @@ import pytest
 from phreatic.runs import InputError
 from phreatic.runs.hall.game.saving import Save
 
+FLOOD = {
+    "groundwater.initial_depth_m": 0.3,
+    "seasons": [{"year": 2001, "rain_mm": 2500}],
+    "terrain.boundary": "closed",
+}
+
 
 def crops(story):
     return [[harvest["crop"] for harvest in field["harvests"]] for field in story["fields"]]
@@ -17,13 +23,13 @@ def test_a_choice_is_what_grows_and_a_silent_seat_follows_its_rule(table):
     table.choose(foot, 2, "wheat+short_soybean", "fallow")
     table.lead("advance")
     assert crops(table.view(foot)["story"]) == [["wheat", "short_soybean"], []]
-    assert crops(table.view(top)["story"]) == [["maize"], ["maize"]]
+    assert crops(table.view(top)["story"]) == [["maize"], ["soybean"]]
     assert table.view(foot)["story"]["fields"][1]["profit"] == 0
 
 
 def test_the_story_tells_a_drowning_and_where_the_water_came_from(set_table, small):
-    wet = {"groundwater.initial_depth_m": 0.3, "seasons": [{"year": 2001, "rain_mm": 2500}]}
-    table = set_table(small.changed(wet | {"terrain.boundary": "closed"}))
+    sown_anyway = {"crops.firm_depth_m": 0, "crops.maize.seed_cost_per_ha": 500}
+    table = set_table(small.changed(FLOOD | sown_anyway))
     foot, middle = table.join(2), table.join(1)
     table.choose(foot, 2, "maize", "maize")
     table.lead("advance")
@@ -48,8 +54,37 @@ def test_the_story_tells_drought_from_hunger(set_table, small):
     table.ask(top, "choose", {"turn": 0, "farm": 0, "choices": choices})
     table.lead("advance")
     rain_fed, unfed = table.view(top)["story"]["fields"]
-    assert (rain_fed["irrigation"], rain_fed["fertiliser"], unfed["fertiliser"]) == (0, 200, 0)
+    usual = table.hall.board.site.crops["maize"].usual_nitrogen_kg_ha
+    assert (rain_fed["irrigation"], rain_fed["fertiliser"], unfed["fertiliser"]) == (0, usual, 0)
     assert [field["harvests"][0]["setback"] for field in (rain_fed, unfed)] == ["thirsty", "hungry"]
+
+
+@pytest.mark.parametrize(
+    ("depth_m", "changes", "cause"),
+    [
+        (0.6, {}, (None, "waterlogged")),
+        (2.0, {"weather.temperature_shift_c": -7}, (None, "weather")),
+    ],
+)
+def test_the_story_tells_a_high_table_from_a_cold_year(set_table, small, depth_m, changes, cause):
+    held = {"groundwater": {"mode": "fixed", "initial_depth_m": depth_m}}
+    table = set_table(small.changed(held | changes))
+    table.choose(table.secret, 0, "maize", "maize")
+    table.lead("advance")
+    (harvest,) = table.hall.now.years[0].harvests[0]
+    assert (harvest["death"], harvest["setback"]) == cause
+
+
+def test_the_story_tells_of_a_crop_that_no_machine_could_reach(set_table, small, tmp_path):
+    depths = "2001-05-01,2\n2002-01-31,2\n2002-02-15,0.45\n2005-04-30,0.45\n"
+    (tmp_path / "well.csv").write_text(f"date,depth_m\n{depths}", encoding="utf-8")
+    held = {"groundwater": {"mode": "fixed", "depth_series": tmp_path / "well.csv"}}
+    table = set_table(small.changed(held))
+    for _ in range(2):
+        table.choose(table.secret, 0, "maize", "maize")
+        table.lead("advance")
+    (left,), unsown = (year.harvests[0] for year in table.hall.now.years)
+    assert (left["lost"], left["death"], unsown) == (1, "mired", [])
 
 
 def test_many_taps_on_advance_run_one_year(table):

@@ -3,8 +3,10 @@
 import pytest
 from phreatic.runs import open_scenario, run
 from phreatic.runs.hall.game import moves
+from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.room import Choice
 from phreatic.runs.hall.game.what_if import Trial, explored
+from phreatic.runs.hall.web.debrief import summed_up
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -29,24 +31,40 @@ def test_a_room_that_leaves_wet_land_unsown_ends_worse_than_one_that_sows_covers
     play("fallow", 1.2)
     play("cover+soybean", 2.0)
     runs = table.ask(table.secret, "debrief").json()["runs"]
-    covering, leaving, _, adaptive, coordinated = runs
+    covering, leaving, strict, adaptive, coordinated = runs
     for worse, better in ((leaving, covering), (adaptive, coordinated)):
         assert worse["profit"] < 0.9 * better["profit"]
         assert worse["depth"] < better["depth"] - 0.1
-        assert better["lowland"] - worse["lowland"] > better["upland"] - worse["upland"]
+    upland, lowland = (coordinated[zone] - strict[zone] for zone in ("upland", "lowland"))
+    assert upland < min(lowland, 0)  # it is the upland that pays for covers
+    assert coordinated["flooded"] < strict["flooded"]
 
 
-def test_unsown_upland_costs_the_lowland_and_a_deep_table_costs_the_upland():
-    def profit(changes):
+@pytest.mark.parametrize("seed", [1, 2])
+def test_what_the_upland_sows_moves_the_lowlands_water_and_money(seed):
+    board = Board(open_scenario("workshop", {"seed": seed}))
+    is_upland = board.is_upland[board.owner[board.shown]]
+
+    def lowland(option):
+        """It keeps to the same rotation whatever the upland does."""
+        painted = is_upland * (option and 1 + list(board.options).index(option))
+        trial = Trial(upland="strict", lowland="strict", painted=painted.ravel().tolist())
+        outcome = explored(board, trial, years=8)
+        return summed_up(board, outcome)["lowland"], outcome.map_level_m[~is_upland].mean()
+
+    (poorer, shallower), (usual, depth), (richer, deeper) = map(lowland, ("fallow", 0, "pasture"))
+    assert poorer < 0.9 * usual and richer > 1.1 * usual > 0
+    assert shallower + 0.1 < depth < deeper - 0.1
+
+
+def test_the_table_can_also_be_too_deep():
+    def profit_in_the_drought(changes):
         everyone = {"farmers.*.sowing": {"sequence": [["soybean"]]}, "output.maps": "none"}
         accounts = run("workshop", changes=everyone | changes).accounts
-        return accounts.profit_per_ha.to_numpy().reshape(8, 20, 4).mean(axis=2)
+        return accounts.query("season >= 2007").profit_per_ha.mean()
 
-    usual = profit({})
-    unsown = profit({f"farmers.{n}.sowing": {"sequence": [[]]} for n in range(10)})
-    assert unsown[:, 10:].mean() < 0.95 * usual[:, 10:].mean()
-    drained = profit({"groundwater.initial_depth_m": 12})
-    assert drained[6:].mean() < 0.9 * usual[6:].mean()
+    drained = profit_in_the_drought({"groundwater.initial_depth_m": 12})
+    assert drained < 0.9 * profit_in_the_drought({})
 
 
 def test_each_control_of_explore_moves_the_table_the_right_way(table):

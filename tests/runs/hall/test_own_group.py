@@ -99,8 +99,7 @@ def test_the_guides_prices_are_whole_and_offer_its_crops(tmp_path):
     root = Path(__file__).parents[3]
     guide = (root / "docs/workshop.md").read_text(encoding="utf-8")
     (prices,) = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)
-    (ready_made,) = (root / "runs/ready_made").rglob("workshop.toml")
-    start, _ = ready_made.read_text(encoding="utf-8").split("[crops.wheat]")
+    start = (root / "runs/ready_made/workshop.toml").read_text(encoding="utf-8")
     (tmp_path / "scenario.toml").write_text(start + prices, encoding="utf-8")
     board = Board(open_scenario(tmp_path / "scenario.toml"))
     assert {"alfalfa", "girasol"} < set(board.offered)

@@ -85,7 +85,9 @@ def test_later_defaults_crops_and_examples_do_not_change_a_game(small, tmp_path,
     expected = profits(opened(tmp_path / "copy", "workshop", years=1))
 
     example.write_text(tomli_w.dumps(tables | {"seed": 9}), encoding="utf-8")
-    monkeypatch.setattr(offering, "FERTILISER", {"rule": "split", "amount_kg_ha": 7})
+    monkeypatch.setitem(
+        offering.MEANS["realistic"], "fertiliser", {"rule": "split", "amount_kg_ha": 7}
+    )
     complete = Crops._complete
 
     def cheaper(self, name, change):

@@ -31,7 +31,9 @@ def test_set_crops_replace_the_rule_on_their_field_and_season_only(tmp_path, pre
         {"year": 2001, "crops": {"A 2": []}},
         {"year": 2002, "crops": {"A 1": ["cover", "maize"]}},
     ]
-    results = run(scenario(tmp_path, seasons, {"sowing": {"precision": precision}}))
+    results = run(
+        scenario(tmp_path, seasons, {"sowing": {"precision": precision, "stagger": False}})
+    )
     assert [grown(results, "A 1", year) for year in (2001, 2002, 2003)] == [
         ["maize"],
         ["cover", "maize"],

@@ -10,7 +10,8 @@ const PASTURE_LEEWAY = 0.02;
 
 export const fieldName = (field) => (/^\d+$/.test(field.name) ? t("field.numbered", field) : field.name);
 export const wellText = (level) => (level !== null && level < 0 ? t("field.under_water") : metres(level));
-export const effectsNote = (board, view) => t(view.fertiliser ? "choose.trial_fed" : "choose.trial", board);
+export const effectsNote = (board, view) => [t(view.fertiliser ? "choose.trial_fed" : "choose.trial", board),
+  board.firm_depth > 0 && ` ${t("choose.firm", { depth: metres(board.firm_depth) })}`];
 
 /** The doses and the irrigation that do something for an option, and that the rules allow. */
 export function extrasOf(view, option) {

@@ -19,7 +19,9 @@ function harvestText(board, harvest, field) {
     !isSold && ` ${t("story.unsold")}`);
 }
 
-function fieldCard(board, field, facts) {
+function fieldCard(board, field, facts, choice) {
+  const missed = (choice && field.pasture_ha < field.ha ? board.options[choice.option] : [])
+    .filter((crop) => !facts.harvests.some((harvest) => harvest.crop === crop));
   const crops = facts.harvests.length ? facts.harvests.map((harvest) => harvest.crop) : ["fallow"];
   const width = Math.max(64, 30 * crops.length);
   const sums = Object.fromEntries(["revenue", "subsidy", "costs"].map((name) => [name, number(facts[name])]));
@@ -33,6 +35,7 @@ function fieldCard(board, field, facts) {
     s("svg.icon", { viewBox: `${-width / 2} -38 ${width} 40` }, plants(board, crops, 0, 0)),
     h("div", null,
       h("h3", null, fieldName(field), h(facts.profit < 0 ? "span.loss" : "span", null, `${money(board, facts.profit)}/ha`)),
+      missed.map((crop) => h("p", null, h("b", null, capital(cropName(crop))), ". ", h("span.loss", null, t("story.missed")))),
       facts.harvests.length ? facts.harvests.map((harvest) => harvestText(board, harvest, field)) : h("p", null, t("story.unsown")),
       notes.length > 0 && h("p.note", null, notes.map((note) => [note, " "]))));
 }
@@ -73,7 +76,7 @@ export function story(board, view, { isPrinted } = {}) {
       h("div", null, t("story.rain"), h("strong", null, `${number(view.story.rain)} mm`),
         t("story.mean_rain", { mm: number(board.normal_rain) }))),
     !view.previous && h("p.rule", null, t("story.simulated")),
-    view.story.fields.map((facts, n) => fieldCard(board, fields[n], facts)),
+    view.story.fields.map((facts, n) => fieldCard(board, fields[n], facts, view.previous && view.previous[n])),
     h("h2", null, t("story.water")),
     view.story.flows.length ? view.story.flows.map((flow) => flowText(board, flow)) : h("p", null, t("story.no_flow")),
     !isPrinted && [h("h2", null, t("story.months")), byMonth(board, fields, view.story)]);
