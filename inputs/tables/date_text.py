@@ -71,7 +71,7 @@ def parse_as(texts: Sequence[str], form: str) -> Stamps:
     parsed = pd.to_datetime(list(texts), format=form, errors="coerce")
     stamps = np.array(parsed.tz_localize(None), "M8[s]")
     with suppress(ValueError):  # pandas 2 knows only 1677 to 2262, and climate runs go further
-        for n in np.flatnonzero(np.isnat(stamps)):
+        for n in np.flatnonzero(np.isnat(stamps)).tolist():
             stamps[n] = datetime.strptime(texts[n], form).replace(tzinfo=None)
     if form.endswith("%j"):  # day 366 of a common year would pass for 1 January
         stamps[np.char.endswith(texts, "366") & (parsed.month == 1)] = "NaT"

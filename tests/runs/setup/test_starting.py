@@ -33,7 +33,7 @@ def test_every_setting_that_is_offered_can_be_switched_on(files, tmp_path):
     path = init(tmp_path / "site", dem=files.dem(30), weather=weather).scenario
     text, count = re.subn(r"(?m)^# (\w+ = (\S+|\{.*\}))$", r"\1", path.read_text(encoding="utf-8"))
     path.write_text(text, encoding="utf-8")
-    assert count == 13
+    assert count == 14
     assert check(path)["cell_size_m"] == 50
 
 
