@@ -9,9 +9,10 @@ from ..inputs.calendar import days_between, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.settings import Settings
+from ..landscape.irrigation import kernels as irrigation
 from ..landscape.landscape import Landscape
-from ..landscape.management import fertiliser, irrigation, manure
-from ..landscape.parts.nitrogen.pools import PoolNitrogen
+from ..landscape.nitrogen import fertiliser, manure
+from ..landscape.nitrogen.pools.process import PoolNitrogen
 from ..landscape.units import T_HA_PER_KG_M2
 from .farm import Farm
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from ..hydrology.columns.contract import Demand, tally
 from ..hydrology.compiling import Floats, Indices, kernel
 from ..hydrology.stages import Stage, each_cell, whole_grid
+from .crops.cropping import Hooks
+from .exchange import SURFACE_WATER
 from .fusing import fused
-from .parts.exchange import SURFACE_WATER
-from .parts.farming.cropping import Hooks
 
 if TYPE_CHECKING:
     from .landscape import Landscape

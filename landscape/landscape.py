@@ -13,29 +13,29 @@ from ..hydrology.ledger import WATER_LINES, Ledger
 from ..hydrology.stages import Program
 from ..hydrology.threads import ThreadedProgram
 from ..inputs.calendar import DAY
+from .climate import Climate
+from .columns.richards import Richards
+from .columns.soil import Texture, build_column, texture_of
+from .coupling import Coupling
+from .crops.cropping import Cropping
+from .crops.prescribed import MODELS, Prescribed
 from .day import stages_at_rest, stages_of_a_day
-from .parts.climate import Climate
-from .parts.columns.richards import Richards
-from .parts.columns.soil import Texture, build_column, texture_of
-from .parts.coupling import Coupling
-from .parts.exchange import PAIRS, Exchange
-from .parts.farming.cropping import Cropping
-from .parts.farming.practices import Practices
-from .parts.farming.prescribed import MODELS, Prescribed
-from .parts.groundwater import Groundwater, Table, first_table
-from .parts.nitrogen.mineral import Nitrogen
-from .parts.nitrogen.pools import PoolNitrogen
-from .parts.part import Part
-from .parts.soil_management.drainage import Drainage, has_drains
-from .parts.soil_management.management import SoilManagement
-from .parts.soil_management.salt import Salt
-from .parts.streams.course import lay_course
-from .parts.streams.gauges import open_gauges
-from .parts.streams.streams import Streams
-from .parts.surface import Surface, rainfall
-from .parts.tallies import Tallies
-from .parts.transport import Paths
+from .drainage.process import Drainage, has_drains
+from .exchange import PAIRS, Exchange
+from .groundwater import Groundwater, Table, first_table
+from .irrigation.process import Practices
+from .management import SoilManagement
+from .nitrogen.mineral import Nitrogen
+from .nitrogen.pools.process import PoolNitrogen
+from .process import Part
+from .salt.process import Salt
 from .site import Site
+from .streams.gauges import open_gauges
+from .streams.process import Streams
+from .surface.course import lay_course
+from .surface.process import Surface, rainfall
+from .tallies import Tallies
+from .transport import Paths
 
 LINES_BESIDE_WELLS, LINES_OF_A_GAUGE = 256, 8
 _FROM_SETTINGS = ("irrigation.plans", "irrigation.crops", "fertiliser.plans", "fertiliser.amounts")

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..inputs.calendar import DAY, in_year
 from ..landscape.landscape import Landscape
-from ..landscape.parts.nitrogen.pools import PoolNitrogen
+from ..landscape.nitrogen.pools.process import PoolNitrogen
+from ..landscape.nitrogen.pools.steady import set_humus, steady_humus
+from ..landscape.nitrogen.pools.stores import HUMUS
 from ..landscape.site import Site
-from ..landscape.soil.pools.steady import set_humus, steady_humus
-from ..landscape.soil.pools.stores import HUMUS
 from ..landscape.units import DAYS_PER_YEAR, T_HA_PER_KG_M2
 from .results.recorder import NoStore
 from .simulation import Simulation

@@ -12,9 +12,9 @@ from ..agents.decisions import Decision
 from ..inputs.crops import NEWER
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
-from ..landscape.parts.columns.richards import Richards
-from ..landscape.parts.columns.soil import is_too_dry
-from ..landscape.parts.groundwater import FIRST_GUESS
+from ..landscape.columns.richards import Richards
+from ..landscape.columns.soil import is_too_dry
+from ..landscape.groundwater import FIRST_GUESS
 from ..landscape.site import Site, read_site
 from .results.memory import MemoryStore
 from .results.state_file import State, read_state

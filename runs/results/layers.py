@@ -6,8 +6,8 @@ import numpy as np
 
 from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...landscape.landscape import Landscape
-from ...landscape.parts.part import Layer
-from ...landscape.parts.tallies import FAR_DOWN_M
+from ...landscape.process import Layer
+from ...landscape.tallies import FAR_DOWN_M
 
 NO_CLASS = -1
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...agents.decisions import Log
 from ...inputs.calendar import DAY
+from ...landscape import exchange
 from ...landscape.budgets import Budgets
 from ...landscape.landscape import Landscape
-from ...landscape.parts import exchange
 from ...landscape.seasons import SeasonTotals
 from ...landscape.site import Site
 from . import layers

@@ -9,7 +9,7 @@ import pytest
 from phreatic.agents import community
 from phreatic.agents.rules import history
 from phreatic.agents.rules.adaptive import Adaptive
-from phreatic.landscape.parts.farming.cropping import Cropping
+from phreatic.landscape.crops.cropping import Cropping
 from phreatic.runs import LandscapeModel, run
 
 SOWING = [

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from phreatic.hydrology import stages
 from phreatic.landscape import landscape
-from phreatic.landscape.parts.surface import Surface
+from phreatic.landscape.surface.process import Surface
 from phreatic.runs import LandscapeModel, run
 from phreatic.runs.results.state_file import State, read_state, write_state
 

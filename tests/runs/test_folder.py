@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from phreatic.hydrology.stages import Program
+from phreatic.landscape.climate import Climate
 from phreatic.landscape.landscape import Landscape
-from phreatic.landscape.parts.climate import Climate
-from phreatic.landscape.parts.part import Layer
+from phreatic.landscape.process import Layer
 from phreatic.runs import InputError, load_results, open_scenario, run
 from phreatic.runs.results import folder as folders
 from phreatic.runs.results.ownership import files_under

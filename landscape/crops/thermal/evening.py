@@ -5,8 +5,8 @@ import numpy as np
 from ....hydrology.compiling import TINY, Floats, Indices, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
-from ..feeding import Returns
 from ..harm import ALL, at_flowering
+from ..nutrition import Returns
 from ..sowing import FAR_AWAY, NEXT_HARVEST, Outcomes, bring_in
 from ..stand import Stand
 from ..tables import Traits

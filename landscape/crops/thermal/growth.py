@@ -6,7 +6,7 @@ from ....hydrology.columns.contract import Water
 from ....hydrology.compiling import TINY, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
-from ..feeding import Feeding, Returns
+from ..nutrition import Feeding, Returns
 from ..stand import Stand, drown
 from ..tables import Traits
 from .kinds import T_HA

@@ -6,7 +6,7 @@ from ....hydrology.columns.contract import Water
 from ....hydrology.compiling import Floats, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
-from ..feeding import Returns
+from ..nutrition import Returns
 from ..stand import Stand
 from .kinds import T_HA
 from .plants import (

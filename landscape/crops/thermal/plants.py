@@ -7,7 +7,7 @@ import numpy as np
 from ....hydrology.arrays import per_cell
 from ....hydrology.compiling import Floats, Indices, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
-from ..feeding import Returns
+from ..nutrition import Returns
 
 LEAST_CANOPY, MOST_CANOPY = 0.001, 0.98
 # A perennial regrows from its reserves, so it is never younger or barer than this.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from phreatic.landscape.soil.pools.stores import HUMUS
+from phreatic.landscape.nitrogen.pools.stores import HUMUS
 from phreatic.runs import LandscapeModel, run, spin_up, states
 
 

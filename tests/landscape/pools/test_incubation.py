@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from phreatic.landscape.soil.pools.stores import EXUDATES, HUMUS, MANURE, MICROBES, RESIDUE
+from phreatic.landscape.nitrogen.pools.stores import EXUDATES, HUMUS, MANURE, MICROBES, RESIDUE
 from phreatic.runs.results.memory import MemoryStore
 from scipy.optimize import brentq
 

@@ -5,7 +5,7 @@ import pytest
 from phreatic.inputs.scenario.sections.nitrogen import NitrogenSettings, SampleSettings
 from phreatic.inputs.scenario.sections.practices import ManureSettings
 from phreatic.inputs.scenario.writing import as_toml
-from phreatic.landscape.soil.pools.stores import HUMUS, RESIDUE
+from phreatic.landscape.nitrogen.pools.stores import HUMUS, RESIDUE
 from phreatic.runs import run
 
 FIRST_DAY = {"date": "2001-05-01"}

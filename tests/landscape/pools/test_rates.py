@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from phreatic.landscape.soil.pools import rates
+from phreatic.landscape.nitrogen.pools import rates
 
 KG_HA = 1e-4
 

@@ -6,7 +6,7 @@ from phreatic.hydrology.columns.contract import POND, ROOTS
 from phreatic.hydrology.solutes.solute import Solute
 from phreatic.hydrology.stages import Program, each_cell
 from phreatic.landscape.balances import BudgetError
-from phreatic.landscape.soil import salinity
+from phreatic.landscape.salt import salinity
 from phreatic.runs import LandscapeModel, run
 from scipy.optimize import brentq
 

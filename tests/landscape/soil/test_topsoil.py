@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from phreatic.landscape.soil import pores
+from phreatic.landscape.columns import pores
 from phreatic.runs import LandscapeModel, run, study
 from scipy.integrate import solve_ivp
 

@@ -5,8 +5,8 @@ import pytest
 from phreatic.hydrology.columns.contract import Water
 from phreatic.hydrology.ledger import Ledger
 from phreatic.hydrology.stages import Program, each_cell
-from phreatic.landscape.crops.feeding import Feeding
-from phreatic.landscape.soil.uptake import feed_from_root_zone
+from phreatic.landscape.crops.nutrition import Feeding
+from phreatic.landscape.nitrogen.uptake import feed_from_root_zone
 
 
 def test_uptake_is_limited_by_the_soil_by_the_water_and_by_the_demand():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.terrain import TerrainSettings, load_terrain
-from phreatic.landscape.parts.streams.course import lay_course
 from phreatic.landscape.site import read_site
+from phreatic.landscape.surface.course import lay_course
 from phreatic.runs import LandscapeModel
 
 

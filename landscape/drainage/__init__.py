@@ -1,0 +1,1 @@
+"""Tile drains and their outlets."""

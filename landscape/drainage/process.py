@@ -1,0 +1,142 @@
+"""The tile drains of a site."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...hydrology.arrays import per_cell
+from ...hydrology.borders import Sent
+from ...hydrology.columns.contract import Column, Inflow
+from ...hydrology.compiling import Floats, Indices
+from ...hydrology.groundwater import drains
+from ...hydrology.ledger import Ledger
+from ...hydrology.stages import Stage, each_cell, whole_grid
+from ...inputs.errors import InputError, suggest
+from ...inputs.scenario.sections.soil_management import DrainageSettings, is_used
+from ..groundwater import Table
+from ..site import Site
+from . import outlets
+
+if TYPE_CHECKING:
+    from ..crops.cropping import Cropping
+
+
+def has_drains(site: Site) -> bool:
+    drained = [n for n, farmer in enumerate(site.farmers) if is_used(farmer.drainage)]
+    if site.scenario.groundwater.mode != "free":
+        return bool(drained)
+    site.warnings += [
+        f'{site.farmer_key(n)}.drainage has no effect, and no cost, with groundwater.mode = "free".'
+        for n in drained
+    ]
+    return False
+
+
+class Drainage:
+    """`take` adds to the day's groundwater flows, and `discharge` sends that water on."""
+
+    def __init__(
+        self,
+        site: Site,
+        table: Table,
+        column: Column,
+        inflow: Inflow,
+        field: Indices,
+        owner: Indices,
+    ) -> None:
+        self._site, self._water, count = site, column.water, site.terrain.cells
+        self._base = np.broadcast_to(table.base_depth, count)
+        self._conductivity = np.broadcast_to(site.values("groundwater.conductivity_m_day"), count)
+        self.drains = drains.Drains(*(per_cell(count) for _ in drains.Drains._fields))
+        self.drains.specific_yield[:] = column.specific_yield
+        self.pipe_m = np.zeros(count)  # in each square metre
+        self._target = np.full(count, -1, np.int32)
+        self._controls = outlets.Controls(
+            per_cell(count, outlets.NOT_CONTROLLED, np.int32), self.drains.depth, per_cell(count)
+        )
+        for number, farmer in enumerate(site.farmers):
+            if is_used(farmer.drainage):
+                self._lay(number, farmer.drainage, np.flatnonzero(owner == number), field)
+        source = np.flatnonzero(self.pipe_m).astype(np.int32)
+        self.outfalls = drains.Outfalls(source, self._target[source], owner)
+        self.has_ponds = bool((self._target >= 0).any())
+        self.take = each_cell(drains.drain, self.drains, column.water, inflow)
+
+    def discharge(self, ledger: Ledger, sent: Sent) -> Stage:
+        book = ledger.open("water.drain", drains.DRAIN_LINES)
+        flow, pond = self.drains.flow, self._water.pond
+        return whole_grid(drains.discharge, self.outfalls, flow, pond, sent, book)
+
+    def control(self, cropping: "Cropping") -> list[Stage]:
+        if (self._controls.open_days == outlets.NOT_CONTROLLED).all():
+            return []
+        work = (cropping.stand, cropping.orders, cropping.terms)
+        return [each_cell(outlets.control, self._controls, *work, self.drains.outlet_depth)]
+
+    def set_outlet(self, cells: np.ndarray, depth: float) -> None:
+        self.drains.outlet_depth[cells] = np.minimum(self.drains.depth[cells], depth)
+
+    def _lay(
+        self, farm: int, settings: DrainageSettings, cells: np.ndarray, field: Indices
+    ) -> None:
+        site, own, key = self._site, self.drains, f"{self._site.farmer_key(farm)}.drainage"
+        depth, spacing = (
+            _by_field(site, farm, settings, name) for name in ("depth_m", "spacing_m")
+        )
+        cells = cells[~np.isnan(depth[field[cells]])]
+        depth, spacing = np.minimum(depth[field[cells]], self._base[cells]), spacing[field[cells]]
+        barrier = settings.barrier_depth_m or self._base[cells]
+        if np.any(barrier < depth):
+            raise InputError(
+                f"{key}.barrier_depth_m is {barrier:g}, which is above the drains. Give the depth "
+                "of the tight layer below the ground."
+            )
+        conductivity = settings.conductivity_m_day or self._conductivity[cells]
+        if cells.size and not np.any(conductivity):
+            site.warnings.append(f"{key} takes no water until it has a conductivity_m_day.")
+        own.depth[cells] = own.outlet_depth[cells] = depth
+        radius = np.full(cells.size, settings.diameter_m / 2)
+        own.equivalent_depth[cells] = drains.equivalent_depth(barrier - depth, spacing, radius)
+        own.conductance[cells] = 4 * conductivity / spacing**2
+        own.capacity[cells] = 1e-3 * settings.capacity_mm_day
+        self.pipe_m[cells] = 1 / spacing
+        if settings.rule == "controlled":
+            self._controls.open_days[cells] = settings.open_days
+            self._controls.raised_depth[cells] = np.minimum(depth, settings.raised_depth_m)
+        if settings.outlet is not None:
+            self._target[cells] = target = _place(site, settings.outlet, f"{key}.outlet")
+            if cells.size and np.mean(site.elevation_m[cells] - depth) < site.elevation_m[target]:
+                site.warnings.append(
+                    f"{key}.outlet: the ground at '{settings.outlet}' is above most of the drains. "
+                    "Their water is lifted there at no cost."
+                )
+
+
+def _by_field(site: Site, farm: int, settings: DrainageSettings, name: str) -> Floats:
+    """A setting's value in each field of the site, or NaN in those that have no drains."""
+    tenure, key, value = site.tenure, f"{site.farmer_key(farm)}.drainage", getattr(settings, name)
+    own = {tenure.field_names[n]: n for n in np.flatnonzero(tenure.field_farm == farm)}
+    drained = list(own) if settings.fields is None else settings.fields
+    by_field = value if isinstance(value, dict) else dict.fromkeys(drained, value)
+    for setting, fields in (("fields", drained), (name, by_field)):
+        if unknown := [field for field in fields if field not in own]:
+            raise InputError(
+                f"{key}.{setting}: this farm has no field '{unknown[0]}'. "
+                f"{suggest(unknown[0], own)}"
+            )
+    if lacking := [field for field in drained if field not in by_field]:
+        raise InputError(
+            f"{key}.{name} leaves out '{lacking[0]}'. Add it, or name the drained 'fields'."
+        )
+    values = np.full(len(tenure.field_names) + 1, np.nan)
+    values[[own[field] for field in drained]] = [by_field[field] for field in drained]
+    return values
+
+
+def _place(site: Site, name: str, key: str) -> int:
+    names = [well.name for well in site.scenario.wells]
+    if name not in names:
+        raise InputError(
+            f"{key}: there is no place '{name}'. {suggest(name, names)} Mark it in [[wells]]."
+        )
+    return int(site.well_cells[names.index(name)])

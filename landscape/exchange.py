@@ -1,0 +1,105 @@
+"""The water and solutes that each farm sends to each other."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ..hydrology import borders
+from ..hydrology.borders import Sent
+from ..hydrology.compiling import Floats, Indices
+from ..hydrology.groundwater.drains import Outfalls
+from ..hydrology.stages import Stage, whole_grid
+from .groundwater import Groundwater
+from .site import Site
+from .surface.process import Surface
+
+GROUNDWATER, SURFACE_WATER, NITROGEN_IN_GROUNDWATER, NITROGEN_ON_SURFACE = range(4)
+# The names in a stored state of the pairs, and of the arrays that have an entry for each.
+PAIRS, BY_PAIR = "exchange_pairs", ("exchange", "salt_sent")
+
+
+class Exchange:
+    """`amounts[what, pair]` sums metres or kg/m² over cells. Unfarmed land is the last owner.
+
+    The pairs are the owners whose cells touch, or who are joined by a drain.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        owner: Indices,
+        groundwater: Groundwater,
+        surface: Surface,
+        outfalls: Outfalls | None,
+    ) -> None:
+        self._site, self.owner = site, owner
+        self._owners = owners = len(site.farmers) + 1
+        self.pairs = borders.touching(site.on_grid(owner, -1), owners, corners=True)
+        if outfalls:
+            giver, taker = owner[outfalls.source].astype(np.int64), owner[outfalls.target]
+            piped = (outfalls.target >= 0) & (giver != taker)
+            self.pairs = np.union1d(self.pairs, (giver * owners + taker)[piped])
+        self.giver, self.taker = np.divmod(self.pairs, owners)
+        self.amounts, self.sent = self.open_tallies(4)
+        self.borders = borders.find_borders(owner, groundwater.faces, self.pairs, owners)
+        self.is_counted = len(site.farmers) > 1
+        # These come last in the day, so as not to part the stages that take turns on a tile.
+        self.count: list[Stage] = []
+        if passes := surface.passes:
+            places = borders.find_pairs(
+                owner[passes.source], owner[passes.target], self.pairs, owners
+            )
+            passed = (passes.depth, places, self.sent[SURFACE_WATER])
+            self.count.append(whole_grid(borders.count_passes, *passed))
+        if self.is_counted and surface.transfers:
+            moves = (owner, surface.transfers, self.sent[SURFACE_WATER])
+            self.count.append(whole_grid(borders.count_surface_water, *moves))
+        if self.is_counted and groundwater.is_lateral:
+            flows = (self.borders, groundwater.flows, self.sent[GROUNDWATER])
+            self.count.append(whole_grid(borders.count_groundwater, *flows))
+
+    def open_tallies(self, kinds: int) -> tuple[Floats, tuple[Sent, ...]]:
+        """Amounts by kind and pair, and each kind as kernels write it."""
+        amounts = np.zeros((kinds, self.pairs.size + 1))
+        first = np.searchsorted(self.giver, np.arange(self._owners + 1)).astype(np.int32)
+        return amounts, tuple(Sent(first, self.taker.astype(np.int32), row) for row in amounts)
+
+    def by_pair(self, amounts: Floats) -> Floats:
+        if amounts[:, -1].any():
+            raise RuntimeError("Water went between farms that neither touch nor share a drain.")
+        return amounts[:, :-1]
+
+    @cached_property
+    def bordering(self) -> list[np.ndarray]:
+        """For each owner, the farms with which it shares the side of a cell."""
+        pairs = borders.touching(self._site.on_grid(self.owner, -1), self._owners, corners=False)
+        giver, taker = np.divmod(pairs[pairs % self._owners < self._owners - 1], self._owners)
+        return np.split(taker, np.searchsorted(giver, np.arange(1, self._owners)))
+
+    def adopt(self, stored: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """The arrays of a stored state of the same farms, with its amounts laid on our pairs.
+
+        Release 0.1 kept a square of all owners, and a run with other drains has other pairs.
+        """
+        arrays = {**stored, PAIRS: self.pairs}
+        for name in stored.keys() & BY_PAIR:
+            amounts, pairs = stored[name], stored.get(PAIRS, np.zeros(0, np.int64))
+            if amounts.shape[1:] == (self._owners, self._owners):
+                amounts = amounts.reshape(len(amounts), -1)
+                pairs = np.flatnonzero(amounts.any(axis=0))
+                amounts = amounts[:, pairs]
+            elif amounts.shape[1:] == (pairs.size + 1,):
+                amounts = amounts[:, :-1]
+            else:
+                del arrays[name]
+                continue
+            kept = np.isin(pairs, self.pairs)
+            arrays[name] = np.zeros((len(amounts), self.pairs.size + 1))
+            arrays[name][:, np.searchsorted(self.pairs, pairs[kept])] = amounts[:, kept]
+            if amounts[:, ~kept].any():
+                self._site.notes.append(
+                    "What drains that are now gone sent to distant farms earlier in this crop "
+                    "year is left out of the exchange."
+                )
+        return arrays

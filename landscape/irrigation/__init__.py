@@ -1,0 +1,1 @@
+"""Irrigation from wells, ponds or outside."""

@@ -1,1 +1,0 @@
-"""Irrigation and fertiliser: farmers' standing orders, and the kernels that check them daily."""

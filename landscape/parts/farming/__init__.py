@@ -1,1 +1,0 @@
-"""The crops of a site, and what farmers do for them."""

@@ -1,0 +1,1 @@
+"""Straw, litter and cover crops."""

@@ -1,1 +1,0 @@
-"""Kernels for what builds up in and on the soil: salt, residue and the state of its pores."""

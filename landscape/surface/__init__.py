@@ -1,0 +1,1 @@
+"""Runoff, and its way over the ground."""
