@@ -15,12 +15,13 @@ from .sections.water import levels
 from .subject import Subject
 
 MOST_FARMS, LEAST_YEARS_FOR_A_RANGE = 6, 10
+LEAST_MAPPED = 0.001  # of the land flooded on an average day; under it the map is blank
 
 
 def handout_html(run: Subject) -> str:
     words, farms = run.words, run.farms
     if farms.ranking:
-        question, sure = words("handout.which"), [farms.sureness(), words("verdict.fair")]
+        question, sure = words("handout.which"), [farms.sureness(), farms.fairness()]
         answer = [farms.winner(), *farms.unmet(), levels.floods(run)]
         blocks = [money.bars(run, MOST_FARMS), farms.table(MOST_FARMS, with_inputs=True)]
     else:
@@ -65,7 +66,8 @@ def _years(run: Subject) -> Iterator[str]:
 
 def _picture(run: Subject) -> Block:
     words = run.words
-    if plots.has_map(run, "flood_frequency") and run.daily("flooded_fraction").any():
+    is_flooded = run.summary["mean_flooded_fraction"] > LEAST_MAPPED
+    if is_flooded and plots.has_map(run, "flood_frequency"):
         shown = (words("land.flood_frequency"), words("land.flood_frequency_caption"))
         return plots.layer_map(run, "flood_frequency", colours.FLOODING, "%", *shown)
     title, legend = levels.title_and_legend(run)

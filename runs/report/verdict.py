@@ -16,6 +16,7 @@ from .kit.blocks import Table
 from .kit.words import Words
 
 MOST_NAMED = 3
+NOTABLE_GAP = 0.01  # between the shares of two farms that were flooded
 
 
 def words_for(title: str, language: str) -> Words:
@@ -39,7 +40,7 @@ class Farms:
             yield self.unlike()
         elif self.ranking:
             yield " ".join(filter(None, (self.winner(), self.sureness())))
-            yield self._words("verdict.fair")
+            yield self.fairness()
 
     def unlike(self) -> str:
         words, kinds = self._words, self._summary.get("unlike_land")
@@ -48,7 +49,9 @@ class Farms:
         said = words("verdict.unlike", what=words.listed(words(f"verdict.{k}") for k in kinds))
         floods = [farmer["flooded_fraction"] for farmer in self._farmers]
         least, most = words.percent(min(floods)), words.percent(max(floods))
-        said += f" {words('verdict.floods', least=least, most=most)}" * (least != most)
+        said += f" {words('verdict.floods', least=least, most=most)}" * (
+            max(floods) - min(floods) >= NOTABLE_GAP
+        )
         return f"{said} {words('verdict.use_a_study')}"
 
     def winner(self) -> str:
@@ -58,7 +61,7 @@ class Farms:
         best, second = by_name[ranking["best"]], by_name[ranking["runner_up"]]
         gaps = {"best": words.own(best["name"]), "second": words.own(second["name"])}
         gaps |= {"margin": words.amount(best["profit_per_ha_year"]), **self._money}
-        if gaps["margin"] == words.amount(second["profit_per_ha_year"]):
+        if self._is_level():
             return words("verdict.level", **gaps)
         is_close = ranking["low"] is not None and ranking["low"] <= 0
         lead = words.amount(ranking["lead_per_ha_year"])
@@ -68,10 +71,19 @@ class Farms:
             said += f" {words(key, paid=words.amount(abs(paid)))}"
         return said
 
+    def _is_level(self) -> bool:
+        """The first two margins read the same."""
+        second, best = sorted(farmer["profit_per_ha_year"] for farmer in self._farmers)[-2:]
+        return self._words.amount(best) == self._words.amount(second)
+
+    def fairness(self) -> str:
+        is_shared = self._scenario.groundwater.mode == "aquifer"
+        return self._words("verdict.fair") + f" {self._words('verdict.shared')}" * is_shared
+
     def sureness(self) -> str:
         assert self.ranking
         words, ranking = self._words, self.ranking
-        if ranking["lead_per_ha_year"] < 1e-9:
+        if self._is_level():
             return ""
         years = {"ahead": ranking["seasons_ahead"], "all": ranking["seasons"]}
         if ranking["low"] is None:

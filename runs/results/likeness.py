@@ -1,6 +1,7 @@
 """Whether farms stand on like land, so that what differs between them is their farming."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from .state_file import read_state
 
 # Heights and depths are alike within the first, and soils within the second share.
 ALIKE_M, ALIKE_SHARE = 0.02, 0.01
+# With less than this crossing the site's edge in a year, it matters little who lies along it.
+SLIGHT_MM = 2.0
+KINDS = ("height", "depth", "soil", "weather")
 
 Ground = list[tuple[str, Any]]
 
@@ -25,7 +29,7 @@ def ground_of(landscape: Landscape) -> Ground:
     return [*ground, ("soil", column.specific_yield), ("soil", column.stress_point)]
 
 
-def unlike_land(site: Site, ground: Ground) -> list[str]:
+def unlike_land(site: Site, ground: Ground, water_mm: dict[str, float], years: float) -> list[str]:
     """The kinds of thing whose mean, spread or ends differ between farms."""
     tenure, unlike = site.tenure, []
     if len(tenure.farm_names) < 2:
@@ -35,7 +39,7 @@ def unlike_land(site: Site, ground: Ground) -> list[str]:
     order = np.argsort(farm, kind="stable")
     cells = np.bincount(farm)
     firsts = np.cumsum(cells) - cells
-    for kind, values in _with_files(site, ground):
+    for kind, values in chain(_with_files(site, ground), _edges(site, water_mm, years)):
         if kind in unlike or np.ndim(values) == 0:
             continue
         own = np.asarray(values, float)[farmed][order]
@@ -44,7 +48,21 @@ def unlike_land(site: Site, ground: Ground) -> list[str]:
         ends = (end.reduceat(own, firsts) for end in (np.minimum, np.maximum))
         limit = ALIKE_M if kind in ("height", "depth") else ALIKE_SHARE * np.abs(own).max()
         unlike += [kind] * bool(np.ptp([mean, spread, *ends], axis=1).max() > limit)
-    return [kind for kind in ("height", "depth", "soil", "weather") if kind in unlike]
+    return [kind for kind in KINDS if kind in unlike] or unlike  # the edge, if that is all
+
+
+def _edges(site: Site, water_mm: dict[str, float], years: float) -> Iterator[tuple[str, Any]]:
+    """Each cell's sides on land that nobody farms, and on an edge that water crossed."""
+    scenario, active = site.scenario, site.terrain.active
+    crossed = abs(water_mm.get("surface_outflow", 0)) * (scenario.surface.routing != "direct")
+    crossed += abs(water_mm.get("boundary_outflow", 0)) * (scenario.groundwater.mode == "aquifer")
+    unfarmed = np.pad(site.on_grid(site.tenure.field_of_cell < 0, False), 1)
+    outside = np.pad(~active, 1, constant_values=True)
+    above = site.elevation_m - site.elevation_m.min()
+    for other in (unfarmed, outside) if crossed > SLIGHT_MM * years else (unfarmed,):
+        beside = (other[:-2, 1:-1], other[2:, 1:-1], other[1:-1, :-2], other[1:-1, 2:])
+        sides = np.sum(beside, axis=0)[active]
+        yield from (("edge", sides), ("edge", sides * above))
 
 
 def _with_files(site: Site, ground: Ground) -> Iterator[tuple[str, Any]]:

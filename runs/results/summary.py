@@ -155,7 +155,8 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
     if facts.gauged_km2:
         rows = [len(facts.gauged_km2) * span for span in _spans(site)]
         summary["gauges"] = summarise_gauges(pieces_of(results, "gauges", rows), facts.gauged_km2)
-    years, unlike = figures.years_in(days.count), unlike_land(site, facts.ground)
+    years = figures.years_in(days.count)
+    unlike = unlike_land(site, facts.ground, summary["water_budget_mm"], years)
     farmers = _farmers(facts, results, years)
     summary |= {
         "whole_budgets": _whole_budgets(sums, site.scenario.nitrogen.model != "off"),

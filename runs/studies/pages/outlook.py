@@ -46,7 +46,7 @@ def brief(answer: Answer, words: StudyWords) -> Brief:
     )
     # Warnings come before what is said of each field, which the table has.
     told = min(len(best), MOST_FIELDS_TOLD) + (len(best) > MOST_FIELDS_TOLD)
-    said = [*answer.findings[:-told], words("brief.pays", options=words.listed(parts))]
+    said = [" ".join([*answer.findings[:-told], words("brief.pays", options=words.listed(parts))])]
     rows = [
         [
             words.own(row["field"]),
@@ -105,6 +105,7 @@ def _maps(outlook: pd.DataFrame, season: Season, words: StudyWords) -> Iterator[
         title = words("outlook.depth_on", date=words.date(site.start))
         legend = maps.scale_legend(depths, words, "m")
         layers.insert(0, (title, depths.classes(season.depth_m), list(depths.colours), legend))
+    size_pt = 13 if len(by_field) <= 5 else 8
     for title, classes, palette, legend in layers:
         figure, axes = maps.map_figure(site.terrain.active.shape)
         grid, owners = site.on_grid(classes, -1), site.on_grid(fields, -1)
@@ -114,7 +115,7 @@ def _maps(outlook: pd.DataFrame, season: Season, words: StudyWords) -> Iterator[
             row, column = np.argwhere(owners == number).mean(axis=0) + 0.5
             box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1.5}
             text = figures.plain(words.own(name), 16)
-            axes.text(column, row, text, ha="center", va="center", fontsize=8, bbox=box)
+            axes.text(column, row, text, ha="center", va="center", fontsize=size_pt, bbox=box)
         yield Picture(title, figures.inline(figure), "", legend)
 
 

@@ -83,9 +83,10 @@ def test_the_water_table_and_floods(folder, page):
     assert said(page, sentence) == rounded(depth.mean(), depth.min(), depth.max(), to=0.1)
     shares = [100 * np.mean(days) for days in (abs(depth - 2) <= 0.5, depth < 1.5)]
     assert said(page, "on # % of days, and shallower on # %") == rounded(*shares)
-    peak = np.flatnonzero(flooded == flooded.max())
-    when = f"on {peak.size} days between {days[peak[0]]} and {days[peak[-1]]}"
-    sentence = f"# % of the land on an average day, and # % at its peak, which it reached {when}."
+    first, *later = (days[day] for day in np.flatnonzero(flooded == flooded.max()))
+    when = f"at its peak, which it reached on {len(later) + 1} days between {first} and"
+    when = f"{when} {later[-1]}" if later else f"on the worst, {first}"
+    sentence = f"# % of the land on an average day, and # % {when}."
     assert said(page, sentence) == rounded(flooded.mean(), flooded.max())
 
 

@@ -104,3 +104,24 @@ def test_unmet_irrigation_is_a_headline_when_it_matters(
     for text in everywhere(results, report, capsys):
         assert (headline in text) == ("fell short" in text) == is_short
     assert ("Share of the demand not met" in report(results).text("irrigation")) == is_short
+
+
+def test_farms_that_do_the_same_have_no_lead(scenario, tmp_path, report, capsys):
+    changes = TWO | {"farmers.0.pasture_share": 0, "time.end": "2003-04-30"}
+    results = run(scenario(changes), tmp_path / "out", report=False)
+    findings, *others = everywhere(results, report, capsys)
+    assert "earned most" not in findings
+    assert all("No farm stands out" in text and "The lead" not in text for text in others)
+
+
+@pytest.mark.parametrize(
+    ("boundary", "columns", "unlike"),
+    [("closed", 3, []), ("outlet", 3, ["edge"]), ("closed", 4, ["edge"])],
+)
+def test_land_is_unlike_along_an_edge_that_water_crosses_or_beside_unfarmed_land(
+    scenario, weather_file, boundary, columns, unlike
+):
+    farmers = [{"name": name, "land": {"columns": [n, n]}} for n, name in enumerate("ABC")]
+    changes = {"terrain": {"rows": 3, "columns": columns, "boundary": boundary}, "farmers": farmers}
+    results = run(scenario(weather_file(np.full(60, 25.0), 1) | changes))
+    assert results.summary["unlike_land"] == unlike
