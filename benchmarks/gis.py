@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from phreatic.runs import run
-from phreatic.runs.results import gis
+from phreatic.runs.report import gis
 
 MOST_SHARE = 0.1
 # Cells along a side, fields along a side, and years.

@@ -17,7 +17,7 @@ from phreatic.inputs.scenario import as_toml
 from phreatic.inputs.scenario.loading import build_scenario
 from phreatic.runs import LandscapeModel, study
 from phreatic.runs.studies.command import logged_progress
-from phreatic.runs.studies.studying import StudyResults
+from phreatic.runs.studies.driver import StudyResults
 
 # Their Table 3: columns at 1 and 1.25 times the nitrogen, then coupled at 1, 1.25 and 1.5.
 # Denitrification is N2 and N2O. Their fixation includes deposition.

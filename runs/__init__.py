@@ -7,30 +7,30 @@ if TYPE_CHECKING:
     from ..inputs.errors import InputError
     from ..inputs.scenario import Scenario
     from .calibration.fitting import calibrate
+    from .driver import run
     from .hall.serving import workshop
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
-    from .results.reading import Results, load_results
-    from .running import run
-    from .setup.checking import check
-    from .setup.starting import init
-    from .studies.studying import study
+    from .results.reader import Results, load_results
+    from .setup.checks import check
+    from .setup.first_scenario import init
+    from .studies.driver import study
 
 # Each is imported on first use, so that `phreatic --help` answers at once.
 _HOMES = {
     "InputError": "..inputs.errors",
     "LandscapeModel": ".model",
-    "Results": ".results.reading",
+    "Results": ".results.reader",
     "Scenario": "..inputs.scenario",
     "calibrate": ".calibration.fitting",
-    "check": ".setup.checking",
+    "check": ".setup.checks",
     "copy_example": ".ready_made",
     "examples": ".ready_made",
-    "init": ".setup.starting",
-    "load_results": ".results.reading",
+    "init": ".setup.first_scenario",
+    "load_results": ".results.reader",
     "open_scenario": ".ready_made",
-    "run": ".running",
-    "study": ".studies.studying",
+    "run": ".driver",
+    "study": ".studies.driver",
     "workshop": ".hall.serving",
 }
 

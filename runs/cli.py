@@ -68,8 +68,8 @@ def run_command(
     language: Language = None,
 ) -> None:
     """Run a scenario, and write its results and report."""
+    from .driver import run
     from .results.ownership import unlinked
-    from .running import run
     from .terminal import progress_bar, show_summary
 
     folder = out or unlinked(default_folder(scenario))

@@ -14,7 +14,7 @@ from ..inputs.errors import InputError
 from ..landscape.site import Site
 from . import states
 from .ready_made import ScenarioLike, open_scenario
-from .results.reading import Results
+from .results.reader import Results
 
 
 class LandscapeModel(mesa.Model):

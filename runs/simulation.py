@@ -19,7 +19,7 @@ from ..landscape.seasons import close_season
 from ..landscape.site import Site
 from .results import layers
 from .results.memory import MemoryResults
-from .results.reading import Results
+from .results.reader import Results
 from .results.recorder import Recorder, Store
 
 # One compiled call cannot be interrupted, so none is given more work than this.

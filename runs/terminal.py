@@ -15,7 +15,7 @@ from .language.spoken import translated
 
 if TYPE_CHECKING:
     from .report.kit.words import Words
-    from .results.reading import Results
+    from .results.reader import Results
 
 MOST_FARMERS_SHOWN = 12
 COMPILING = "Compiling for this computer. That takes up to a minute, the first time only."

@@ -12,8 +12,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from phreatic.runs import run
 from phreatic.runs.report.kit.colours import INK, SERIES
-from phreatic.runs.studies.loading import open_study
 from phreatic.runs.studies.questions.comparison import Comparison
+from phreatic.runs.studies.study_file import open_study
 
 ROOT = Path(__file__).resolve().parents[2]
 WEATHER = ROOT.parent / "shared" / "data" / "weather" / "pehuajo.csv"

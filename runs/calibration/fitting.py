@@ -9,7 +9,7 @@ import numpy as np
 
 from ...inputs.errors import InputError
 from ...landscape.landscape import Landscape
-from ..running import Progress, inputs_of, run, run_anew
+from ..driver import Progress, inputs_of, run, run_anew
 from ..states import site_of
 from . import outcome
 from .folder import CalibrationFolder

@@ -11,8 +11,8 @@ from ...inputs.errors import InputError
 from ..results import csv_files
 from ..results.folder import REPORT, Folder
 from ..results.ownership import OwnedFolder
+from ..results.released import unedited
 from ..results.summary import program_version
-from ..results.unlisted import unedited
 from .outcome import Calibration
 
 FORMAT, VERSION = "phreatic-calibration", 1

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...inputs.observations.series import Floats
-from ..results.reading import Results
+from ..results.reader import Results
 from .intervals import Intervals
 from .problem import Problem
 from .scores import score

@@ -13,7 +13,7 @@ from ...inputs.observations.series import Flags, Floats
 from ...inputs.scenario import Scenario
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
-from ..results.reading import Results
+from ..results.reader import Results
 from ..results.soil import SUCTION, WATER_CONTENT
 from .settings import CalibrationSettings, Period
 

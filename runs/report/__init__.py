@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..results.reading import Results
+    from ..results.reader import Results
 
 
 def write_pages(results: "Results", folder: Path, language: str) -> None:
-    from .assembling import html_of
     from .handout import handout_html
     from .kit.page import write_page
+    from .page import html_of
     from .subject import Subject
 
     run = Subject(results, language)
@@ -20,7 +20,7 @@ def write_pages(results: "Results", folder: Path, language: str) -> None:
 
 def write_report(results: "Results", path: Path | str) -> None:
     # Imported here so that other pages can use the kit without the report's sections.
-    from .assembling import report_html
     from .kit.page import write_page
+    from .page import report_html
 
     write_page(path, report_html(results))

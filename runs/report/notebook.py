@@ -8,7 +8,7 @@ import pandas as pd
 from ..results.folder import TABLES
 
 if TYPE_CHECKING:
-    from ..results.reading import Results
+    from ..results.reader import Results
 
 MOST_ROWS = 12
 _HEADLINES = ["mean_water_table_depth_m", "mean_flooded_fraction", "max_flooded_fraction"]

@@ -10,7 +10,7 @@ from ...inputs.calendar import CropYears
 from ...inputs.crops import Crops
 from ..results import figures
 from ..results.budgets import add_up
-from ..results.reading import Results
+from ..results.reader import Results
 from ..results.recorder import UNFARMED
 from .grids import read_grids
 from .kit.colours import cover_colours

@@ -11,7 +11,7 @@ from typing import Any
 from ...inputs.crops import Crops
 from ..language.translation import example_words
 from ..results.figures import NOTABLE_UNMET
-from ..results.reading import Results
+from ..results.reader import Results
 from .kit.blocks import Table
 from .kit.words import Words
 

@@ -14,7 +14,7 @@ from . import figures
 from .figures import Ratio
 from .gis_formats import FIELDS_FILE, field_outlines, plain_names, read_layer_of, with_outlines
 from .memory import MemoryResults
-from .reading import Results
+from .reader import Results
 from .summary import ROWS_AT_ONCE, Facts, pieces_of
 
 # Each column's name in accounts.csv, and for a hectare in a crop year.

@@ -19,9 +19,9 @@ from ...inputs.scenario import Scenario, as_toml
 from ...inputs.scenario.writing import files_named
 from . import csv_files
 from .ownership import OwnedFolder, files_under, move, unlinked
-from .reading import read_summary
+from .reader import read_summary
 from .recorder import Columns
-from .unlisted import unedited
+from .released import unedited
 
 TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
 TABLES += ("gauges",)

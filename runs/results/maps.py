@@ -12,7 +12,7 @@ import numpy as np
 from ...inputs.netcdf import new_netcdf
 from ...landscape.site import Site
 from .layers import NO_CLASS, Layer
-from .reading import VERSION
+from .reader import VERSION
 from .recorder import map_days
 from .summary import Facts, program_version
 

@@ -13,7 +13,7 @@ from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from . import layers
 from .maps import as_dataset
-from .reading import Results
+from .reader import Results
 from .recorder import Columns, Recorder, map_days
 from .summary import Facts, summarise
 

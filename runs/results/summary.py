@@ -20,8 +20,8 @@ from ...landscape.units import T_HA_PER_KG_M2
 from . import budgets, csv_files, figures, layers
 from .gauges import summarise_gauges
 from .intervals import LEAST_BLOCKS, blocks_of, estimate
-from .likeness import Ground, ground_of, unlike_land
-from .reading import FORMAT, VERSION, Results
+from .like_land import Ground, ground_of, unlike_land
+from .reader import FORMAT, VERSION, Results
 from .soil import growing_seasons
 
 # Land that is flooded on more than this share of days is a permanent lake.

@@ -41,8 +41,8 @@ def init_command(
 ) -> None:
     """Write a scenario for your own DEM, weather and fields."""
     from ..terminal import progress_bar
-    from .choosing import NoLatitudeError
-    from .starting import Setup, init
+    from .choices import NoLatitudeError
+    from .first_scenario import Setup, init
 
     def start(latitude: float | None) -> Setup:
         with progress_bar() as show:
@@ -80,7 +80,7 @@ def check_command(
     """Say how a file is read, and what is wrong with it."""
     from ...inputs.scenario import parse_changes
     from ..terminal import progress_bar
-    from .checking import check, is_scenario
+    from .checks import check, is_scenario
 
     with progress_bar() if is_scenario(file.expanduser()) else nullcontext():
         found = check(file, latitude=_degrees(latitude), changes=parse_changes(changes or []))

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ...inputs.wording import counted
 from ...landscape.site import Site
 from ..language.choice import language_of
-from .wording import hectares
+from .site_description import hectares
 
 # Okabe and Ito's colours, which colour-blind people can tell apart.
 _FARM_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00")

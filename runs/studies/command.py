@@ -38,8 +38,8 @@ def study_command(
     from ..language.translation import example_words
     from ..results.ownership import unlinked
     from ..terminal import console, for_a_console, progress_bar, show_warnings, where_to_look
+    from .driver import study
     from .metrics import StudyWords
-    from .studying import study
 
     if scheduler:  # Dask logs a traceback for each fault that the study then explains
         logging.getLogger("distributed.client").disabled = True

@@ -13,7 +13,7 @@ import pandas as pd
 from ...inputs.errors import InputError
 from ..results import csv_files
 from ..results.ownership import OwnedFolder, checksum, files_under, move
-from ..results.unlisted import unedited
+from ..results.released import unedited
 from .execution import journal
 from .settings import StudySettings
 

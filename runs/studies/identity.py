@@ -12,7 +12,7 @@ from ...inputs.checksums import checksums
 from ...inputs.errors import InputError
 from ...inputs.scenario.writing import changed_defaults, plain
 from .execution import journal
-from .loading import Study
+from .study_file import Study
 
 RELEASE = "0.1.0"
 # Keys that change no run, or that have been applied to the scenario.

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario
-from ..language import labels
 from ..language.choice import language_of
 from ..language.translation import example_words
+from ..report.kit import labels
 from ..report.kit.words import Words
 from .settings import StudySettings
 

@@ -7,10 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from ....landscape.landscape import Landscape
-from ...language import labels
 from ...language.choice import language_of
 from ...language.translation import example_words
-from ...report.kit import figures
+from ...report.kit import figures, labels
 from ...report.kit.blocks import (
     Block,
     Bullets,

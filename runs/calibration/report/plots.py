@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ....inputs.observations.series import Floats
-from ...language import labels
-from ...report.kit import colours, figures
+from ...report.kit import colours, figures, labels
 from ...report.kit.words import Words
 from ..outcome import Calibration
 from ..parameters import Parameter

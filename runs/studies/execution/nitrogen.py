@@ -8,7 +8,7 @@ import pandas as pd
 from ....inputs.calendar import DAY
 from ....inputs.errors import InputError
 from ....landscape.units import DAYS_PER_YEAR
-from ...results.reading import Results
+from ...results.reader import Results
 from ...simulation import Simulation
 
 # Each metric is the sum of those of these columns that the run has, if it has the first.

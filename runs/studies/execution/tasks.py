@@ -45,7 +45,7 @@ class Workers(Protocol):
 
 
 def perform(task: Task) -> Outcome:
-    from .measuring import measure
+    from .measures import measure
 
     try:
         return measure(build_scenario(task.tables, {}, task.name, task.folder), task.wanted)

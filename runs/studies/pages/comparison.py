@@ -26,18 +26,10 @@ from ..execution.tasks import DEPTH_CLASS_M
 from ..metrics import FLOODING, NITRATE, PROFIT, Metric, StudyWords
 from ..questions.comparison import Compared, case_name
 from ..questions.findings import ALL, effects, unmet, unsown, winner
-from ..questions.pairing import mean_of
+from ..questions.pairs import mean_of
 from ..questions.question import Answer
 from . import nitrogen
-from .pieces import (
-    MOST_ROWS,
-    Brief,
-    differences_picture,
-    differing,
-    in_pairs,
-    means_table,
-    new_plot,
-)
+from .plots import MOST_ROWS, Brief, differences_picture, differing, in_pairs, means_table, new_plot
 
 MOST_PANELS, MOST_PLOTTED_METRICS, MOST_TABLE_ROWS, OPEN_TABLE_ROWS = 10, 12, 1000, 16
 MOST_DOTS, MOST_RANKED, MOST_BARS, MOST_EFFECTS = 5000, 12, 8, 4

@@ -8,7 +8,7 @@ from ...report.kit import colours, figures, maps
 from ...report.kit.blocks import Bar, Bars, Key, Picture
 from ..metrics import StudyWords
 from ..questions.comparison import Compared
-from ..questions.pairing import mean_of
+from ..questions.pairs import mean_of
 
 MOST_CASES = 12
 WAYS_OUT = {

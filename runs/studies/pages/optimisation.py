@@ -10,7 +10,7 @@ from ...report.kit.blocks import Block, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
 from ..questions.optimisation import Optimised
 from ..questions.question import Answer
-from .pieces import Brief, differences_picture, differing, in_pairs, means_table, new_plot
+from .plots import Brief, differences_picture, differing, in_pairs, means_table, new_plot
 
 MOST_TOLD = 6
 

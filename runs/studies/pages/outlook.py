@@ -12,7 +12,7 @@ from ..metrics import StudyWords
 from ..questions.outlook import MOST_FIELDS_TOLD, PERCENTILES, Season
 from ..questions.question import Answer
 from .gis import best_options
-from .pieces import Brief, in_pairs, rows_plot
+from .plots import Brief, in_pairs, rows_plot
 
 MOST_FIELDS_DRAWN = 8
 

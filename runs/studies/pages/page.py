@@ -5,11 +5,11 @@ from typing import Any
 
 from ...report.kit.blocks import Block, Bullets, Folded, Paragraph, Section, Table
 from ...report.kit.page import Handout, render_handout, render_page
-from ..loading import Study
 from ..metrics import StudyWords
 from ..questions.question import Answer, is_recorded
+from ..study_file import Study
 from . import comparison, optimisation, outlook, sensitivity
-from .printing import differences_files
+from .paper_figure import differences_files
 
 MOST_FAILURES, MOST_VARIANTS, MOST_LETTERS = 50, 50, 400
 _PAGES = {"comparison": comparison, "optimisation": optimisation, "outlook": outlook}

@@ -9,7 +9,7 @@ from ...report.kit import colours, figures
 from ...report.kit.blocks import Block, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
 from ..questions.question import Answer
-from .pieces import MOST_ROWS, Brief, in_pairs, new_plot, rows_plot
+from .plots import MOST_ROWS, Brief, in_pairs, new_plot, rows_plot
 
 MOST_TOLD = 4
 # The indices drawn for each method, with their colours.

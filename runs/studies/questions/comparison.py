@@ -13,15 +13,15 @@ import pandas as pd
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
-from ...language import labels as setting_labels
+from ...report.kit import labels as setting_labels
 from ...report.kit.words import Words
 from .. import metrics
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
-from ..loading import Study
+from ..study_file import Study
 from . import findings
 from .findings import ALL, Ranking
-from .pairing import Paired
+from .pairs import Paired
 from .question import Answer, check_size, weather_follows_seed
 
 RESERVED = ("run", "replicate", "seed", "status", "error", "runs", "row", "column", "distance_m")

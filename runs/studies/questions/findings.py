@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...results.figures import NOTABLE_UNMET
 from ..metrics import UNMET, Metric, StudyWords
-from .pairing import Paired, mean_of
+from .pairs import Paired, mean_of
 
 if TYPE_CHECKING:
     from .comparison import Compared

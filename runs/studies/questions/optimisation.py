@@ -15,13 +15,13 @@ from ...states import site_of
 from .. import metrics
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
-from ..loading import Study
 from ..settings import OptimiseSettings
-from .pairing import Paired, mean_of
+from ..study_file import Study
+from .pairs import Paired, mean_of
 from .placement import Layouts
 from .question import Answer, check_size
 from .ranges import Range, read_ranges, value_of, values_at
-from .searching import evolve
+from .search import evolve
 from .weather import split_weather
 
 BEST = "best"

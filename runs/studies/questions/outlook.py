@@ -17,8 +17,8 @@ from ....landscape.groundwater import first_depths
 from ....landscape.site import Site, read_site
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
-from ..loading import Study
 from ..settings import OutlookSettings
+from ..study_file import Study
 from .placement import with_every_farmer
 from .question import Answer, check_size, is_recorded
 from .weather import years_on_record

@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter
 from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
 from ....landscape.site import Site
-from .searching import evolve
+from .search import evolve
 
 SWAPS_AT_ONCE = 8
 # The steps of the R2 sequence (Roberts 2018), whose first n cells are evenly spread for any n.

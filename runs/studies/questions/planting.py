@@ -10,9 +10,9 @@ from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
 from ....landscape.site import read_site
 from ..execution.runner import Runner
-from ..loading import Study
 from ..metrics import StudyWords
 from ..settings import Changes, PlantingSettings
+from ..study_file import Study
 from .comparison import Comparison
 from .placement import with_every_farmer
 from .question import Answer

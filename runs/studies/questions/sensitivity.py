@@ -12,8 +12,8 @@ from ....inputs.scenario import Scenario
 from .. import metrics
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
-from ..loading import Study
 from ..settings import SensitivitySettings
+from ..study_file import Study
 from . import indices
 from .question import Answer, check_size, require
 from .ranges import read_ranges, values_at

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ....inputs.errors import InputError
 from ....inputs.weather import open_weather
 from ....landscape.site import Site
-from ..loading import Study
+from ..study_file import Study
 from .question import is_recorded
 
 

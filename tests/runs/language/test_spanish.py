@@ -7,11 +7,11 @@ import pytest
 import typer
 from phreatic.inputs.scenario.loading import read_toml
 from phreatic.runs import cli, open_scenario, ready_made, run, study
-from phreatic.runs.language import labels
 from phreatic.runs.language.texts import texts_in
 from phreatic.runs.language.translation import example_words, translated
+from phreatic.runs.report.kit import labels
 from phreatic.runs.report.kit.words import LABELS, Words
-from phreatic.runs.studies.loading import open_study
+from phreatic.runs.studies.study_file import open_study
 
 SCENARIOS = sorted(path.stem for path in Path(ready_made.__file__).parent.glob("*.toml"))
 SHORT = ["--set", "time.end=2003-04-30"]

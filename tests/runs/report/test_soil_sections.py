@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from phreatic.runs import run
-from phreatic.runs.report.assembling import report_html
+from phreatic.runs.report.page import report_html
 
 SMALL = {"time.end": "2003-04-30", "groundwater.initial_depth_m": 1.0}
 MANUAL = Path(__file__).parents[3] / "docs" / "soil-management.md"

@@ -7,7 +7,7 @@ import pytest
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.scenario import load_scenario
 from phreatic.runs import check, init, run
-from phreatic.runs.setup.choosing import cell_size, map_interval
+from phreatic.runs.setup.choices import cell_size, map_interval
 
 OWNERS = ["=1+1", "<b>Ñandú</b>", "../x", 'a\\b.txt "c"', "$\\frac$ 农"]
 

@@ -20,8 +20,8 @@ from phreatic.runs.hall.game.board import Board
 from phreatic.runs.hall.game.hall import Hall
 from phreatic.runs.hall.game.saving import Save
 from phreatic.runs.hall.web.app import SCREENS, Live, build_app
+from phreatic.runs.studies.driver import StudyResults
 from phreatic.runs.studies.settings import StudySettings
-from phreatic.runs.studies.studying import StudyResults
 from pydantic import BaseModel
 
 LIST = Path(__file__).with_name("surface.txt")

@@ -3,7 +3,7 @@ import pytest
 from phreatic.landscape.site import read_site
 from phreatic.runs import InputError, run, study
 from phreatic.runs.studies.questions.placement import Layouts
-from phreatic.runs.studies.questions.searching import evolve
+from phreatic.runs.studies.questions.search import evolve
 
 RAIN = """[optimise]
 maximise = "rain_mm_year"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from phreatic.landscape.site import read_site
 from phreatic.runs import InputError, run, study
-from phreatic.runs.studies.loading import open_study
+from phreatic.runs.studies.study_file import open_study
 
 OUTLOOK = """
 [outlook]

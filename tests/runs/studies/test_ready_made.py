@@ -11,9 +11,9 @@ import pytest
 from phreatic.inputs.weather.generator import draw_poisson_rain
 from phreatic.runs import InputError, copy_example, examples, run, study
 from phreatic.runs.studies import metrics
-from phreatic.runs.studies.loading import open_study
 from phreatic.runs.studies.questions.comparison import Comparison
 from phreatic.runs.studies.settings import StudySettings
+from phreatic.runs.studies.study_file import open_study
 
 SMALL = {
     "hydroman-covers": {"terrain.rows": 1, "terrain.columns": 1, "time.end": "1973-04-30"}
@@ -165,7 +165,7 @@ def test_every_sentence_has_its_spanish_with_the_same_gaps():
 
 
 def test_the_manual_has_every_key_and_metric_and_its_examples_are_valid(tmp_path):
-    from phreatic.runs.studies import settings, studying
+    from phreatic.runs.studies import driver, settings
 
     manual = DOCS.read_text(encoding="utf-8")
     kinds = (settings.SensitivitySettings, settings.OptimiseSettings, settings.OutlookSettings)
@@ -177,4 +177,4 @@ def test_the_manual_has_every_key_and_metric_and_its_examples_are_valid(tmp_path
     assert len(samples) >= 4
     for text in samples:
         (tmp_path / "study.toml").write_text(text, encoding="utf-8")
-        assert list(studying._question(open_study(tmp_path), tmp_path).scenarios())
+        assert list(driver._question(open_study(tmp_path), tmp_path).scenarios())

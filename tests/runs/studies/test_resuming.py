@@ -4,7 +4,7 @@ import tracemalloc
 import pytest
 from phreatic.runs import InputError, study
 from phreatic.runs.studies.command import logged_progress
-from phreatic.runs.studies.execution import measuring
+from phreatic.runs.studies.execution import measures
 
 STUDY = "replicates = 3\n[factors]\ngroundwater.initial_depth_m = [1, 3]\n"
 
@@ -12,8 +12,8 @@ STUDY = "replicates = 3\n[factors]\ngroundwater.initial_depth_m = [1, 3]\n"
 @pytest.fixture
 def made(monkeypatch):
     """The seed of each run that is made."""
-    seeds, measure = [], measuring.measure
-    monkeypatch.setattr(measuring, "measure", lambda s, w: seeds.append(s.seed) or measure(s, w))
+    seeds, measure = [], measures.measure
+    monkeypatch.setattr(measures, "measure", lambda s, w: seeds.append(s.seed) or measure(s, w))
     return seeds
 
 

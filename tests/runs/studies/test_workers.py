@@ -17,7 +17,7 @@ from phreatic.runs.cli import app
 from phreatic.runs.studies.execution import cluster, local
 from phreatic.runs.studies.execution.files import input_files
 from phreatic.runs.studies.execution.tasks import Task, Wanted
-from phreatic.runs.studies.loading import open_study
+from phreatic.runs.studies.study_file import open_study
 from pyproj import CRS
 from shapely import box
 from typer.testing import CliRunner

@@ -16,15 +16,15 @@ from . import states
 from .language.choice import language_of
 from .ready_made import ScenarioLike, open_scenario
 from .report import write_pages
+from .restart import Built, build, go_on, taken_up
 from .results import layers
 from .results.folder import CHECKPOINT, PAGES, REPORT, SUMMARY, Folder, FolderStore
 from .results.maps import as_dataset, write_netcdf
 from .results.ownership import files_under, move
-from .results.reading import FolderResults, Results, load_results
+from .results.reader import FolderResults, Results, load_results
 from .results.recorder import map_days
 from .results.state_file import State, check_storable, write_state
 from .results.summary import Facts, program_version, summarise
-from .resuming import Built, build, go_on, taken_up
 from .simulation import Simulation
 
 # Told what is being done, how many of its steps are done, and how many there are.
@@ -85,7 +85,7 @@ def _run(
     folder: Folder, built: Built, report: bool, overwrite: bool | None, tell: Progress
 ) -> Results:
     """With None for `overwrite`, it goes on with what is in the folder."""
-    from .results.gis import gis_names
+    from .report.gis import gis_names
 
     simulation, goes_on = built.simulation, overwrite is None
     scenario = simulation.site.scenario
@@ -184,7 +184,7 @@ def _state_of(simulation: Simulation) -> State:
 
 
 def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity: str) -> None:
-    from .results.gis import write_gis
+    from .report.gis import write_gis
 
     site, work = simulation.site, folder.work
     write_state(work / states.STATE_FILE, _state_of(simulation))

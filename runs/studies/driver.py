@@ -27,10 +27,10 @@ from .execution.runner import Progress, Runner
 from .execution.tasks import Outcome, Task, ThisProcess, Workers
 from .folder import BEST, DRAWN, REPEAT, SUMMARY, StudyFolder, expected_names
 from .identity import as_begun, heading_of, identity_of, input_checksums
-from .loading import Study, open_study
 from .metrics import check_kinds
 from .questions.question import Answer, Question, require
-from .repeating import CITATION, repeat_files
+from .repeat import CITATION, repeat_files
+from .study_file import Study, open_study
 
 FORMAT, VERSION = "phreatic-study", 1
 MOST_WORKERS = 1024

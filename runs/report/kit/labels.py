@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...inputs.scenario import Scenario
-from ..report.kit.words import Words
+from ....inputs.scenario import Scenario
+from .words import Words
 
 _TIMES = ("rain_scale", "dose_scale")
 _SHARES = ("share", "fraction", "compliance", "efficiency", "trigger", "target", "compaction")

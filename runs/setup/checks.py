@@ -19,8 +19,8 @@ from ...inputs.terrain.files.vectors import OTHER_FORMATS
 from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
 from ...inputs.weather.reading.readings import NotWeatherError
 from ...inputs.wording import counted, listed
-from .choosing import check_latitude, settings_for
-from .wording import hectares, site_facts, site_lines, system_name
+from .choices import check_latitude, settings_for
+from .site_description import hectares, site_facts, site_lines, system_name
 
 if TYPE_CHECKING:
     from ...landscape.site import Site
@@ -68,7 +68,7 @@ def check(
 
 def _table(path: Path, changes: dict[str, Any], tables: set[str]) -> dict[str, Any]:
     """Weather if it has rain, as a well's logger also has temperatures."""
-    from .observed import describe_readings
+    from .observations import describe_readings
 
     fault = InputError(f"{path}: no column of dated readings was recognised.")
     if "observations" not in tables:

@@ -21,7 +21,7 @@ from .ready_made import ScenarioLike, open_scenario, ready_made
 from .ready_made.released import as_released
 from .results import layers
 from .results.folder import CHECKPOINT, RAW_MAPS, SCENARIO, Folder, FolderStore
-from .results.reading import load_results
+from .results.reader import load_results
 from .results.recorder import map_days
 from .results.state_file import read_state
 from .results.summary import program_version

@@ -17,7 +17,7 @@ from ...inputs.observations.kinds import METRES, POUNDS_A_BUSHEL, VOLUMES, level
 from ...inputs.observations.yields import SEASONS, totals
 from ...inputs.tables import Table, has_dates
 from ...inputs.wording import counted, listed
-from .choosing import settings_for
+from .choices import settings_for
 
 Facts = dict[str, Any]
 

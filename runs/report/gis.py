@@ -8,13 +8,20 @@ import numpy as np
 
 from ...inputs.crops import price_in
 from ...landscape.landscape import Landscape
-from ..report.kit import colours
-from ..report.kit.colours import Scale, round_scale
-from .fields import Fields
-from .gis_formats import FIELDS_FILE, MAPS_FOLDER, Map, plain_names, write_layers, write_maps
-from .layers import of_whole_run, spoken
-from .reading import Results
-from .summary import Facts
+from ..results.fields import Fields
+from ..results.gis_formats import (
+    FIELDS_FILE,
+    MAPS_FOLDER,
+    Map,
+    plain_names,
+    write_layers,
+    write_maps,
+)
+from ..results.layers import of_whole_run, spoken
+from ..results.reader import Results
+from ..results.summary import Facts
+from .kit import colours
+from .kit.colours import Scale, round_scale
 
 _SCALES = {
     "flood_frequency": colours.FLOODING,

@@ -1,7 +1,7 @@
 """The sections of the report, in order."""
 
 from ..results.figures import NOTABLE_UNMET, irrigation_unmet
-from ..results.reading import Results
+from ..results.reader import Results
 from .kit.blocks import Block, Bullets, Section, Tiles
 from .kit.page import render_page
 from .sections import about

@@ -10,7 +10,7 @@ import tomli_w
 
 from ...inputs import in_memory
 from ...inputs.scenario.writing import plain
-from .loading import ONLY_GROUP, Study, located
+from .study_file import ONLY_GROUP, Study, located
 
 CITATION = (
     "The Phreatic developers. Phreatic: farmed landscapes over a shallow water table. Version {}."

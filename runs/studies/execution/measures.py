@@ -10,7 +10,7 @@ from ....inputs.scenario import Scenario
 from ....landscape.site import Site
 from ...results import figures
 from ...results.intervals import blocks_of
-from ...results.reading import Results
+from ...results.reader import Results
 from ...simulation import Simulation
 from ...states import site_of, started
 from . import nitrogen

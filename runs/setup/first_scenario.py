@@ -22,11 +22,11 @@ from ...inputs.terrain.grid import size_that_fits
 from ...inputs.weather import describe_weather, open_weather
 from ...landscape.site import read_site
 from ..results.summary import for_readers
-from . import choosing
-from .checking import checked_site
-from .commenting import commented
+from . import choices as choosing
+from .checks import checked_site
 from .preview import draw_preview
-from .wording import site_lines
+from .scenario_text import commented
+from .site_description import site_lines
 
 SCENARIO, PREVIEW, OUTLINE = "scenario.toml", "preview.png", "outline.csv"
 _SITE_TABLES = ("title", "time", "weather", "terrain", "fields", "output")

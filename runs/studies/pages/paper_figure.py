@@ -11,7 +11,7 @@ from ...report.kit import figures
 from ..metrics import StudyWords
 from ..questions.question import Answer
 from .comparison import overall_differences
-from .pieces import draw_differences, label_rows
+from .plots import draw_differences, label_rows
 
 PAGE_INCHES, MOST_ACROSS = 7.2, 3
 # Journals refuse matplotlib's usual PDF fonts. The rest makes the same figure the same bytes.
