@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs.crops import FALLOW
-from ..landscape.landscape import Landscape
 from .decisions import Log, Sower, first_day
 from .observation import Observation
 from .orders import Order
+from .view import LandscapeView
 
 
 class _Entry(NamedTuple):
@@ -23,8 +23,8 @@ class _Entry(NamedTuple):
 class Batch:
     """One morning's orders from built-in rules, whose flags need no checking."""
 
-    def __init__(self, landscape: Landscape, log: Log) -> None:
-        self._landscape, self._log = landscape, log
+    def __init__(self, view: LandscapeView, log: Log) -> None:
+        self._view, self._log = view, log
         # Every farmer's first order, then every second one, and so on.
         self._rounds: dict[int, list[_Entry]] = defaultdict(list)
 
@@ -46,7 +46,7 @@ class Batch:
                 self._place_alike(sorted(entries, key=_reason))
 
     def _place_alike(self, entries: list[_Entry]) -> None:
-        landscape, order, today = self._landscape, entries[0].order, self._landscape.today
+        view, order, today = self._view, entries[0].order, self._view.today
         cells, readings = [], []
         for sower, own, observation in entries:
             farm = sower.farm
@@ -58,8 +58,8 @@ class Batch:
 
         if order.crop != FALLOW:
             self._log.warn_of(order.crop)
-            first = first_day(landscape, order)
-            held = landscape.cropping.may_wait(cells, first)
+            first = first_day(view, order)
+            held = view.may_wait(cells, first)
             waits = np.logical_or.reduceat(held, np.cumsum(counts) - counts)
             if waits.any():
                 for number in np.flatnonzero(waits):
@@ -68,7 +68,7 @@ class Batch:
                 kept = np.repeat(~waits, counts)
                 cells, readings, counts = cells[kept], readings[kept], counts[~waits]
             if entries:
-                landscape.cropping.order(cells, order.crop, first, first)
+                view.sow(cells, order.crop, first)
         ends, done = [0, *np.cumsum(counts).tolist()], 0
         for reason, same in groupby(entries, _reason):
             start, done = ends[done], done + sum(1 for _ in same)

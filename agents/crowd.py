@@ -33,7 +33,7 @@ class Crowd:
     def __init__(self, farmers: list[Farmer]) -> None:
         self.farmers, farms = farmers, [farmer.farm for farmer in farmers]
         self.numbers = np.array([farm.number for farm in farms])
-        self._landscape, self._log = farmers[0].landscape, farmers[0].community.log
+        self._view, self._log = farmers[0].view, farmers[0].community.log
         self._rule = copy(cast(Adaptive, farmers[0].rule))
         self._memories: list[dict | None] = [None] * len(farmers)
         edges = np.cumsum([0, *(farm.read_cell.size for farm in farms)]).tolist()
@@ -49,12 +49,12 @@ class Crowd:
 
     def step(self) -> None:
         """Decide, on a day on which all are due."""
-        landscape, today = self._landscape, self._landscape.today
+        view, today = self._view, self._view.today
         for farmer in self.farmers:
             farmer.sower.settle()
         self._pool_memories()
-        depth = landscape.water.depth[self._read_cell]
-        depth = depth if landscape.has_table else np.full(depth.size, np.inf)
+        depth = view.depth_m[self._read_cell]
+        depth = depth if view.has_table else np.full(depth.size, np.inf)
         has_orders_waiting = np.array([bool(farmer.sower.reasons) for farmer in self.farmers])
         for order in self._rule.choose(today, depth):
             if order.where.any():
@@ -85,11 +85,11 @@ class Crowd:
 
     def _place(self, order: Order, depth: np.ndarray, has_orders_waiting: np.ndarray) -> None:
         """Farmers whose order may have to wait, or to replace one that does, place it alone."""
-        landscape, chosen = self._landscape, self._on_cells(order.where)
+        view, chosen = self._view, self._on_cells(order.where)
         cells, is_alone = self._cells[chosen], has_orders_waiting.copy()
         if order.crop != FALLOW:
             self._log.warn_of(order.crop)
-            held = landscape.cropping.may_wait(cells, first_day(landscape, order))
+            held = view.may_wait(cells, first_day(view, order))
             places = np.flatnonzero(chosen)[held]
             is_alone[np.searchsorted(self._first_cells, places, "right") - 1] = True
         if is_alone.any():
@@ -102,6 +102,6 @@ class Crowd:
         if not cells.size:
             return
         if order.crop != FALLOW:
-            first = first_day(landscape, order)
-            landscape.cropping.order(cells, order.crop, first, first)
-        self._log.note(landscape.today, order.crop, order.reason, cells, depth[chosen])
+            first = first_day(view, order)
+            view.sow(cells, order.crop, first)
+        self._log.note(view.today, order.crop, order.reason, cells, depth[chosen])

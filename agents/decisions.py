@@ -8,22 +8,13 @@ import numpy as np
 from ..inputs.calendar import DAY
 from ..inputs.crops import FALLOW
 from ..inputs.errors import InputError
-from ..landscape.crops import sowing
-from ..landscape.landscape import Landscape
 from .farm import Farm
 from .observation import Observation
 from .orders import Order
+from .view import LandscapeView, Outcome
 
 # Ground that is firm today is taken to stay so for this long.
 FORESEEN = 30 * DAY
-_OUTCOMES = {
-    sowing.WAITING: "a later choice replaced it",
-    sowing.OCCUPIED: "another crop still stood",
-    sowing.TOO_SHALLOW: "the table stayed too shallow",
-    sowing.TOO_DRY: "the soil stayed too dry",
-    sowing.TOO_WET: "the soil stayed too wet",
-    sowing.TOO_COLD: "the soil stayed too cold",
-}
 
 
 class Decision(NamedTuple):
@@ -42,21 +33,21 @@ class Decision(NamedTuple):
 class Log:
     """The decisions of a crop year, in the order in which they were noted."""
 
-    def __init__(self, landscape: Landscape) -> None:
-        self._landscape = landscape
+    def __init__(self, view: LandscapeView) -> None:
+        self._view = view
         self.decisions: list[Decision] = []
-        self._warnings = landscape.site.crops.late_harvests()
+        self._warnings = view.site.crops.late_harvests()
 
     def warn_of(self, crop: str) -> None:
         """Give a crop's warning, the first time that it is ordered."""
         if crop in self._warnings:
-            self._landscape.site.warnings.append(self._warnings.pop(crop))
+            self._view.site.warnings.append(self._warnings.pop(crop))
 
     def note(
         self, day: date, crop: str, reason: str, cells: np.ndarray, readings: np.ndarray
     ) -> None:
         """The cells of each field must come together."""
-        fields = self._landscape.field[cells]
+        fields = self._view.field[cells]
         if fields[0] == fields[-1]:
             starts, counts = np.zeros(1, int), np.array([fields.size])
         else:
@@ -66,20 +57,20 @@ class Log:
         self.decisions.append(Decision(day, crop, str(reason), fields[starts], counts, *figures))
 
 
-def first_day(landscape: Landscape, order: Order) -> date:
+def first_day(view: LandscapeView, order: Order) -> date:
     """The first on which an order may be carried out."""
-    today = landscape.today
-    return max(order.on or landscape.site.crops[order.crop].season(today).sowing, today)
+    today = view.today
+    return max(order.on or view.site.crops[order.crop].season(today).sowing, today)
 
 
 class Sower:
     """An order that is sure to be carried out is logged at once, and others once they settle."""
 
-    def __init__(self, landscape: Landscape, farm: Farm, log: Log) -> None:
-        self._landscape, self.farm, self._log = landscape, farm, log
+    def __init__(self, view: LandscapeView, farm: Farm, log: Log) -> None:
+        self._view, self.farm, self._log = view, farm, log
         self.reasons: list[str] = []  # of orders that are being watched
         # Every order of a farmer who waits for the seedbed may have to wait.
-        settings = landscape.site.farmers[farm.number].sowing
+        settings = view.site.farmers[farm.number].sowing
         self._waits = settings.waits_for_seedbed
         self._least_wait = settings.wait_days if self._waits else 0
 
@@ -88,16 +79,16 @@ class Sower:
         limits = (order.min_depth_m, order.min_available_water, order.max_available_water)
         if self._waits or limits != (None, None, None):
             return True
-        landscape = self._landscape
-        can_mire = landscape.site.scenario.crops.firm_depth_m > 0 and order.crop != FALLOW
-        return can_mire and first_day(landscape, order) - landscape.today > FORESEEN
+        view = self._view
+        can_mire = view.site.scenario.crops.firm_depth_m > 0 and order.crop != FALLOW
+        return can_mire and first_day(view, order) - view.today > FORESEEN
 
     def place(
         self, order: Order, observation: Observation, within: np.ndarray | None = None
     ) -> None:
         """`within` flags the cropped cells on which the order may act."""
-        landscape, farm, today = self._landscape, self.farm, observation.date
-        crops, cropping = landscape.site.crops, landscape.cropping
+        view, farm, today = self._view, self.farm, observation.date
+        crops = view.site.crops
         crops.number(order.crop, f"{farm.key}.sowing")
         chosen = farm.on_cells(self._flags(order, observation.units)).nonzero()[0]
         if within is not None:
@@ -110,15 +101,12 @@ class Sower:
             return
 
         self._log.warn_of(order.crop)
-        first = first_day(landscape, order)
-        free = date.fromordinal(max(int(cropping.held_until(cells).max()) + 1, first.toordinal()))
+        first = first_day(view, order)
+        free = date.fromordinal(max(int(view.held_until(cells).max()) + 1, first.toordinal()))
         if self.reasons:
-            replaced = cells[cropping.orders.status[cells] == sowing.WAITING]
-            cropping.orders.settled_day[replaced] = today.toordinal()
-            cropping.orders.reading[replaced] = landscape.water.depth[replaced]
-            self._log_outcomes(replaced)
-        if not (self.may_wait(order) or cropping.may_wait(cells, first).any()):
-            cropping.order(cells, order.crop, first, first)
+            self._log_outcomes(view.withdraw(cells))
+        if not (self.may_wait(order) or view.may_wait(cells, first).any()):
+            view.sow(cells, order.crop, first)
             self._log.note(today, order.crop, order.reason, cells, readings)
             return
         if order.reason not in self.reasons:
@@ -127,25 +115,24 @@ class Sower:
         latest = max(season.harvest - (season.start - season.sowing) - DAY, first)
         limits = (order.min_depth_m, order.min_available_water, order.max_available_water)
         error = observation._error
-        cropping.order(
+        view.sow_when_fit(
             cells,
             order.crop,
-            first,
-            min(free + max(order.wait_days, self._least_wait) * DAY, latest),
+            (first, min(free + max(order.wait_days, self._least_wait) * DAY, latest)),
             (
-                (limits[0] or 0.0) if landscape.has_table else 0.0,
+                (limits[0] or 0.0) if view.has_table else 0.0,
                 -np.inf if limits[1] is None else limits[1],
                 np.inf if limits[2] is None else limits[2],
             ),
             farm.on_cells(farm.read_cell)[chosen],
-            0.0 if error is None else farm.on_cells(error)[chosen],
+            np.zeros(cells.size) if error is None else farm.on_cells(error)[chosen],
             self.reasons.index(order.reason),
         )
 
     def sow_now(self, cells: np.ndarray, crop: str, reason: str) -> None:
-        landscape = self._landscape
-        landscape.cropping.order(cells, crop, landscape.today, landscape.today)
-        self._log.note(landscape.today, crop, reason, cells, landscape.water.depth[cells])
+        view = self._view
+        view.sow(cells, crop, view.today)
+        self._log.note(view.today, crop, reason, cells, view.depth_m[cells])
 
     def _flags(self, order: Order, units: int) -> np.ndarray:
         flags = np.asarray(order.where)
@@ -159,25 +146,11 @@ class Sower:
     def settle(self) -> None:
         """Log the watched orders that were carried out or that lapsed."""
         if self.reasons:
-            cells, orders = self.farm.cells, self._landscape.cropping.orders
-            self._log_outcomes(cells[orders.status[cells] > sowing.WAITING])
-            if not (orders.status[cells] == sowing.WAITING).any():
+            self._log_outcomes(self._view.settle(self.farm.cells))
+            if not self._view.has_order(self.farm.cells).any():
                 self.reasons.clear()
 
-    def _log_outcomes(self, cells: np.ndarray) -> None:
-        landscape = self._landscape
-        orders, terms = landscape.cropping.orders, landscape.cropping.terms
-        cells = cells[terms["note"][orders.terms[cells]] >= 0]
-        if not cells.size:
-            return
-        kinds = (orders.settled_day[cells].astype("i8") * terms.size + orders.terms[cells]) * 8
-        kinds += orders.status[cells]
-        order = np.argsort(kinds, kind="stable")
-        for group in np.split(cells[order], np.flatnonzero(np.diff(kinds[order])) + 1):
-            row, status = terms[orders.terms[group[0]]], int(orders.status[group[0]])
-            crop, reason = landscape.site.crops.names[row["crop"]], self.reasons[row["note"]]
-            if status != sowing.SOWN:
-                crop, reason = FALLOW, f"{crop} was not sown: {_OUTCOMES[status]}"
-            day = date.fromordinal(int(orders.settled_day[group[0]]))
-            self._log.note(day, crop, reason, group, orders.reading[group])
-        orders.status[cells] = sowing.NO_ORDER
+    def _log_outcomes(self, outcomes: list[Outcome]) -> None:
+        for day, crop, note, why, cells, readings in outcomes:
+            told = (FALLOW, f"{crop} was not sown: {why}") if why else (crop, self.reasons[note])
+            self._log.note(day, *told, cells, readings)

@@ -6,7 +6,7 @@ from ..inputs.errors import InputError, suggest
 from ..inputs.labels import matching
 from ..inputs.land import cell_mask
 from ..inputs.scenario.sections.farmers import FarmerSettings, PerennialSettings
-from ..landscape.landscape import Landscape
+from .view import LandscapeView
 
 PASTURE_STREAM = 1
 PLACES = ("lowest", "middle", "highest")
@@ -15,19 +15,19 @@ PLACES = ("lowest", "middle", "highest")
 class Farm:
     """`cells` are those that are cropped, in order of field."""
 
-    def __init__(self, landscape: Landscape, number: int, owned: np.ndarray, key: str) -> None:
-        site = landscape.site
+    def __init__(self, view: LandscapeView, number: int, owned: np.ndarray, key: str) -> None:
+        site = view.site
         settings = site.farmers[number]
         self.number, self.key, self.owned = number, key, owned
-        self._landscape = landscape
+        self._view = view
         # Fields are numbered farm by farm.
-        self.fields = slice(int(landscape.field[owned[0]]), int(landscape.field[owned[-1]]) + 1)
+        self.fields = slice(int(view.field[owned[0]]), int(view.field[owned[-1]]) + 1)
         is_pasture = self._pasture(settings)
         is_planted = self._planted(settings.perennial) & ~is_pasture
         self.pasture, self.perennial = owned[is_pasture], owned[is_planted]
         is_cropped = ~is_pasture & ~is_planted
         self.cells = owned if is_cropped.all() else owned[is_cropped]
-        self.field_of_cell = landscape.field[self.cells]
+        self.field_of_cell = view.field[self.cells]
 
         sowing = settings.sowing
         self.precision = "field" if sowing.rule == "history" else sowing.precision
@@ -36,7 +36,7 @@ class Farm:
         self.read_cell, self.unit_field = self.cells, self.field_of_cell
         if self.precision == "field":
             self.unit_field, self.unit_of_cell = np.unique(self.field_of_cell, return_inverse=True)
-            fields = landscape.field[owned]
+            fields = view.field[owned]
             edges = zip(
                 *(np.searchsorted(fields, self.unit_field, side) for side in ("left", "right")),
                 strict=True,
@@ -51,7 +51,7 @@ class Farm:
 
     @property
     def _elevation(self) -> np.ndarray:
-        return self._landscape.site.elevation_m[self.owned]
+        return self._view.site.elevation_m[self.owned]
 
     def on_cells(self, by_unit: np.ndarray) -> np.ndarray:
         return by_unit if self.unit_of_cell is None else by_unit[self.unit_of_cell]
@@ -61,7 +61,7 @@ class Farm:
         return 1.0 * by_cell if units is None else np.bincount(units, by_cell) / np.bincount(units)
 
     def _well(self, well: str, part: slice) -> int:
-        site = self._landscape.site
+        site = self._view.site
         names = [named.name for named in site.scenario.wells]
         if well in names:
             return int(site.well_cells[names.index(well)])
@@ -74,7 +74,7 @@ class Farm:
         return int(upwards[{"lowest": 0, "middle": upwards.size // 2, "highest": -1}[well]])
 
     def _pasture(self, settings: FarmerSettings) -> np.ndarray:
-        site, count = self._landscape.site, self.owned.size
+        site, count = self._view.site, self.owned.size
         ways = (settings.pasture_share, settings.pasture_map, settings.pasture_cells)
         if sum(map(bool, ways)) > 1:
             raise InputError(
@@ -101,7 +101,7 @@ class Farm:
         return is_pasture
 
     def _planted(self, settings: PerennialSettings | None) -> np.ndarray:
-        site, key = self._landscape.site, f"{self.key}.perennial"
+        site, key = self._view.site, f"{self.key}.perennial"
         if settings is None:
             return np.zeros(self.owned.size, bool)
         is_crop = site.crops.number(settings.crop, f"{key}.crop")
@@ -124,17 +124,17 @@ class Farm:
         return is_marked
 
     def _in_fields(self, names: list[str], key: str) -> np.ndarray:
-        own = self._landscape.site.tenure.field_names[self.fields]
+        own = self._view.site.tenure.field_names[self.fields]
         numbers = []
         for name in names:
             if not (found := matching(name, own)):
                 raise InputError(f"{key}: this farm has no field '{name}'. {suggest(name, own)}")
             numbers.append(self.fields.start + own.index(found[0]))
-        return np.isin(self._landscape.field[self.owned], numbers)
+        return np.isin(self._view.field[self.owned], numbers)
 
     def _listed(self, places: list[tuple[int, int]], key: str) -> np.ndarray:
-        rows, columns = self._landscape.site.terrain.active.shape
-        own = self._landscape.site.positions[self.owned]
+        rows, columns = self._view.site.terrain.active.shape
+        own = self._view.site.positions[self.owned]
         row, column = np.array(places, int).reshape(-1, 2).T
         wanted = np.where(
             (column >= 0) & (column < columns) & (row < rows), row * columns + column, -1
@@ -147,8 +147,8 @@ class Farm:
         return np.isin(own, wanted)
 
 
-def owned_cells(landscape: Landscape) -> list[np.ndarray]:
+def owned_cells(view: LandscapeView) -> list[np.ndarray]:
     """The cells of each farm in order of field, and last those of no farm."""
-    order = np.lexsort((landscape.field, landscape.owner))
-    counts = np.bincount(landscape.owner, minlength=len(landscape.site.farmers) + 1)
+    order = np.lexsort((view.field, view.farm))
+    counts = np.bincount(view.farm, minlength=len(view.site.farmers) + 1)
     return np.split(order, np.cumsum(counts)[:-1])

@@ -39,23 +39,23 @@ class Farmer(mesa.Agent):
         self, model: mesa.Model, community: "Community", number: int, owned: np.ndarray
     ) -> None:
         super().__init__(model)
-        self.community, self.landscape = community, community.landscape
-        landscape, site = self.landscape, self.landscape.site
+        self.community, self.view = community, community.view
+        view, site = self.view, self.view.site
         self.settings = site.farmers[number]
         self.name = self.settings.name
         key = site.farmer_key(number)
-        self.farm = Farm(landscape, number, owned, key)
+        self.farm = Farm(view, number, owned, key)
         self.area_ha = site.cell_ha * owned.size
         self.rule = build_rule(site, number, key)
         self._is_own_rule = self.settings.sowing.choice == "module:Class"
-        self.sower = Sower(landscape, self.farm, community.log)
-        self.practices = Practices(landscape, self.farm)
-        self.seasons = Seasons(landscape, self.farm)
-        self.soil_care = SoilCare(landscape, self.farm)
+        self.sower = Sower(view, self.farm, community.log)
+        self.practices = Practices(view, self.farm)
+        self.seasons = Seasons(view, self.farm)
+        self.soil_care = SoilCare(view, self.farm)
         self.profit = 0.0
         self.last_profit_per_ha: float | None = None
         self.last_crops: Callable[[], list[str]] = list
-        self.plan_from(landscape.today)
+        self.plan_from(view.today)
 
     def plan_from(self, day: date) -> None:
         """Find the first day from this one on which there is something to do."""
@@ -66,7 +66,7 @@ class Farmer(mesa.Agent):
         self._next_care = _next(tuple(self.soil_care.dates), day)
         self.next_wake = min(self.next_choice, self._next_event, self._next_set, self._next_care)
         self.community.wake_days[self.farm.number] = self.next_wake.toordinal()
-        self.soil_care.set_outlets(self.landscape.today)
+        self.soil_care.set_outlets(self.view.today)
 
     @property
     def only_sows(self) -> bool:
@@ -82,7 +82,7 @@ class Farmer(mesa.Agent):
 
     def step(self, batch: Batch | None = None) -> None:
         """Decide, if today is a day for it. The rule's orders may be left in a batch."""
-        today = self.landscape.today
+        today = self.view.today
         if today < self.next_wake:
             return
         if today == self._next_event:
@@ -141,15 +141,13 @@ class Farmer(mesa.Agent):
 
     @property
     def mean_depth_m(self) -> float:
-        landscape = self.landscape
-        return (
-            float(landscape.water.depth[self.farm.owned].mean()) if landscape.has_table else np.nan
-        )
+        view = self.view
+        return float(view.depth_m[self.farm.owned].mean()) if view.has_table else np.nan
 
     @property
     def covers_ha(self) -> dict[str, float]:
-        site, stand, owned = self.landscape.site, self.landscape.cropping.stand, self.farm.owned
-        counts = np.bincount(np.where(stand.first_row[owned] > 0, stand.crop[owned], 0))
+        site = self.view.site
+        counts = np.bincount(self.view.living_crop(self.farm.owned))
         return {site.crops.names[n]: site.cell_ha * c for n, c in enumerate(counts.tolist()) if c}
 
     def remembered(self) -> dict[str, Any]:
@@ -166,4 +164,4 @@ class Farmer(mesa.Agent):
         self.profit, self.last_profit_per_ha = kept["profit"], kept["last_profit_per_ha"]
         self.last_crops, self.sower.reasons = kept["last_crops"].copy, kept["reasons"]
         self.rule.memory = kept["memory"]
-        self.plan_from(self.landscape.today)
+        self.plan_from(self.view.today)

@@ -33,38 +33,36 @@ class Observation:
     """
 
     def __init__(self, farmer: "Farmer") -> None:
-        self._farmer, self._farm, self._landscape = farmer, farmer.farm, farmer.landscape
-        self._site = farmer.landscape.site
-        self.date: date = farmer.landscape.today
+        self._farmer, self._farm, self._view = farmer, farmer.farm, farmer.view
+        self._site = farmer.view.site
+        self.date: date = farmer.view.today
         self.season: int = self._site.crops.years.season_of(self.date)
         self.units: int = self._farm.read_cell.size
 
     @cached_property
     def depth_m(self) -> np.ndarray:
         """The depth to water, with the farmer's error. Infinite where there is no table."""
-        return self._read(self._landscape.water.depth[self._farm.read_cell], self._error)
+        return self._read(self._view.depth_m[self._farm.read_cell], self._error)
 
     @cached_property
     def available_water(self) -> np.ndarray:
         """Of the root zone: 0 at wilting, 1 at field capacity."""
-        return self._landscape.water.available[self._farm.read_cell]
+        return self._view.available_water[self._farm.read_cell]
 
     @cached_property
     def ece_ds_m(self) -> np.ndarray:
         """The salinity of the root zone's saturation extract, as a mean over the unit."""
-        salt, farm = self._landscape.soil_management.salt, self._farm
-        return farm.unit_means(salt.salinity.ece[farm.cells]) if salt else np.zeros(self.units)
+        return self._means(self._view.ece_ds_m)
 
     @cached_property
     def esp(self) -> np.ndarray:
         """The exchangeable sodium percentage, likewise. Both are 0 where salt is off."""
-        salt, farm = self._landscape.soil_management.salt, self._farm
-        return farm.unit_means(salt.esp[farm.cells]) if salt else np.zeros(self.units)
+        return self._means(self._view.esp)
 
     @cached_property
     def cover(self) -> np.ndarray:
         """The name of the crop that holds most of the unit, alive or not."""
-        crop, names = self._landscape.cropping.stand.crop[self._farm.cells], self._site.crops.names
+        crop, names = self._view.crop[self._farm.cells], self._site.crops.names
         if self._farm.unit_of_cell is not None:
             pairs = self._farm.unit_of_cell * len(names) + crop
             counts = np.bincount(pairs, minlength=self.units * len(names))
@@ -85,7 +83,7 @@ class Observation:
     @cached_property
     def wells_m(self) -> dict[str, float]:
         """The depth to water in each named well."""
-        depth = self._landscape.water.depth[self._site.well_cells]
+        depth = self._view.depth_m[self._site.well_cells]
         readings = self._read(depth, self._errors(WELL_STREAM, depth.size))
         return {w.name: float(r) for w, r in zip(self._site.scenario.wells, readings, strict=True)}
 
@@ -114,12 +112,16 @@ class Observation:
     def _error(self) -> np.ndarray | None:
         return self._errors(READING_STREAM, self.units)
 
+    def _means(self, values: np.ndarray | None) -> np.ndarray:
+        farm = self._farm
+        return np.zeros(self.units) if values is None else farm.unit_means(values[farm.cells])
+
     def _errors(self, stream: int, count: int) -> np.ndarray | None:
         spread = self._farmer.settings.sowing.reading_error_m
         return self._stream(stream).normal(0, spread, count) if spread else None
 
     def _read(self, depth: np.ndarray, error: np.ndarray | None) -> np.ndarray:
-        if not self._landscape.has_table:
+        if not self._view.has_table:
             return np.full(depth.size, np.inf)
         return depth if error is None else np.maximum(depth + error, 0.0)
 

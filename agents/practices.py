@@ -9,44 +9,40 @@ from ..inputs.calendar import days_between, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.settings import Settings
-from ..landscape.irrigation import kernels as irrigation
-from ..landscape.landscape import Landscape
-from ..landscape.nitrogen import fertiliser, manure
-from ..landscape.nitrogen.pools.process import PoolNitrogen
 from ..landscape.units import T_HA_PER_KG_M2
 from .farm import Farm
+from .view import MANURE_RULES, SOURCES, Fertiliser, Irrigation, LandscapeView, Manure
 
 MM, KG_HA, MG_L = 1e-3, 1e-4, 1e-3
 # Efficiency (the usual figures, after Brouwer et al. 1989), and our share of the loss evaporated.
 METHODS = {"drip": (0.9, 0.5), "sprinkler": (0.75, 1.0), "flood": (0.6, 0.2)}
 # A soil test counts the nitrate that is there already.
 TARGET_OVER_DOSE = 1.4
-SOURCES = {"external": irrigation.EXTERNAL, "well": irrigation.WELL, "pond": irrigation.PONDS}
 
 
 class Practices:
-    def __init__(self, landscape: Landscape, farm: Farm) -> None:
+    def __init__(self, view: LandscapeView, farm: Farm) -> None:
         number, key = farm.number, farm.key
-        self._landscape, self._farm, self._number, self._key = landscape, farm, number, key
-        self._site = landscape.site
-        self._settings: FarmerSettings = landscape.site.farmers[number]
+        self._view, self._farm, self._number, self._key = view, farm, number, key
+        self._site = view.site
+        self._settings: FarmerSettings = view.site.farmers[number]
         watering, feeding = self._settings.irrigation, self._settings.fertiliser
         self._waterings = watering.events if watering.rule == "schedule" else []
         self._dressings = feeding.events if feeding.rule == "dated" else []
-        if feeding.rule != "none" and not landscape.nitrogen:
+        model = self._site.scenario.nitrogen.model
+        if feeding.rule != "none" and model == "off":
             self._dressings = []
             self._site.warnings.append(
                 f'{key}.fertiliser has no effect, and no cost, unless nitrogen.model = "mineral" '
                 'or "pools".'
             )
-        pools = landscape.nitrogen if isinstance(landscape.nitrogen, PoolNitrogen) else None
-        self._manure, spreading = pools.manure if pools else None, self._settings.manure
+        pools, spreading = model == "pools", self._settings.manure
         self._spreadings = spreading.events if pools and spreading.rule == "dated" else []
         if spreading.rule != "none" and not pools:
             self._site.warnings.append(
                 f'{key}.manure has no effect, and no cost, unless nitrogen.model = "pools".'
             )
-        if feeding.rule != "none" and feeding.depth_m and landscape.nitrogen and not pools:
+        if feeding.rule != "none" and feeding.depth_m and model == "mineral":
             self._site.warnings.append(f'{key}.fertiliser.depth_m needs nitrogen.model = "pools".')
         dated: dict[str, list] = {"irrigation": self._waterings, "fertiliser": self._dressings}
         dated["manure"] = self._spreadings
@@ -77,21 +73,21 @@ class Practices:
                 )
 
     def give_orders(self) -> None:
-        practices = self._landscape.practices
-        if practices.irrigation:
-            self._order_irrigation(practices.irrigation)
-        if practices.fertiliser:
-            self._order_fertiliser(practices.fertiliser)
-        if self._manure:
-            self._order_manure(self._manure)
+        view = self._view
+        if view.irrigation:
+            self._order_irrigation(view.irrigation)
+        if view.fertiliser:
+            self._order_fertiliser(view.fertiliser)
+        if view.manure:
+            self._order_manure(view.manure)
 
     def wake(self, today: date) -> None:
         """Order today's dated irrigations and doses."""
-        practices = self._landscape.practices
+        view = self._view
         for orders, amounts in (
-            (practices.irrigation, [(e.date, MM * e.amount_mm) for e in self._waterings]),
-            (practices.fertiliser, [(e.date, KG_HA * e.amount_kg_ha) for e in self._dressings]),
-            (self._manure, [(e.date, e.amount_t_ha / T_HA_PER_KG_M2) for e in self._spreadings]),
+            (view.irrigation, [(e.date, MM * e.amount_mm) for e in self._waterings]),
+            (view.fertiliser, [(e.date, KG_HA * e.amount_kg_ha) for e in self._dressings]),
+            (view.manure, [(e.date, e.amount_t_ha / T_HA_PER_KG_M2) for e in self._spreadings]),
         ):
             if orders and amounts:
                 plan = orders.plans[self._number]
@@ -101,18 +97,18 @@ class Practices:
                 )
         if (perennial := self._settings.perennial) and falls_on(self._spring, today):
             for orders, dose in (
-                (practices.fertiliser, KG_HA * perennial.fertiliser_kg_ha),
-                (self._manure, perennial.manure_t_ha / T_HA_PER_KG_M2),
+                (view.fertiliser, KG_HA * perennial.fertiliser_kg_ha),
+                (view.manure, perennial.manure_t_ha / T_HA_PER_KG_M2),
             ):
                 if orders:
                     orders.owed[self._farm.perennial] = self._settings.dose_scale * dose
 
-    def _order_irrigation(self, orders: irrigation.Irrigation) -> None:
+    def _order_irrigation(self, orders: Irrigation) -> None:
         settings, key = self._settings.irrigation, f"{self._key}.irrigation"
         orders.crops[self._number] = settings.rule != "none" and self._flags(settings.crops, key)
         if settings.rule == "none":
             return
-        has_table = self._landscape.has_table
+        has_table = self._view.has_table
         method = settings.method or ("drip" if settings.rule == "micro" else "sprinkler")
         source = settings.source or ("well" if has_table else "external")
         if source == "well" and not has_table:
@@ -150,8 +146,7 @@ class Practices:
             "leaching": settings.leaching_fraction,
             "leach_above": settings.leach_above_ds_m,
         }
-        if nitrogen := self._landscape.nitrogen:
-            nitrogen.transport.in_irrigation[self._number] = MG_L * settings.nitrogen_mg_l
+        self._view.set_irrigation_nitrogen(self._number, MG_L * settings.nitrogen_mg_l)
         for name, number in numbers.items():
             orders.plans[name][self._number] = number
 
@@ -159,7 +154,7 @@ class Practices:
         scenario = self._site.scenario
         if scenario.surface.routing == "direct":
             cause = 'runoff leaves at once with surface.routing = "direct"'
-        elif self._landscape.surface.hollow_storage_m == 0 and self._site.exits().any():
+        elif not self._view.has_hollows and self._site.exits().any():
             cause = "the terrain has no hollow to hold runoff"
         else:
             return
@@ -178,7 +173,7 @@ class Practices:
             elif source != "external" and name != "leach_above_ds_m":
                 self._site.warnings.append(f'{key}.{name} has no effect with source = "{source}".')
 
-    def _order_fertiliser(self, orders: fertiliser.Fertiliser) -> None:
+    def _order_fertiliser(self, orders: Fertiliser) -> None:
         settings, key = self._settings.fertiliser, f"{self._key}.fertiliser"
         name = "target_kg_ha" if settings.rule == "top_up" else "amount_kg_ha"
         amounts = 1.0 if settings.rule == "dated" else KG_HA * self._by_crop(settings, name, key)
@@ -190,13 +185,13 @@ class Practices:
             "delay": settings.delay_days,
             "wait": settings.wait_days,
             "share": settings.share,
-            "min_depth": settings.min_depth_m if self._landscape.has_table else 0,
+            "min_depth": settings.min_depth_m if self._view.has_table else 0,
             "max_available": _or_unlimited(settings.max_available_water),
         }
         for name, number in numbers.items():
             orders.plans[name][self._number] = number
 
-    def _order_manure(self, orders: manure.Manure) -> None:
+    def _order_manure(self, orders: Manure) -> None:
         settings, key = self._settings.manure, f"{self._key}.manure"
         amounts = 1.0
         if settings.rule == "at_sowing":
@@ -205,7 +200,7 @@ class Practices:
         orders.scale[self._farm.owned] = self._settings.dose_scale
         orders.scale[self._farm.perennial] = 0.0
         numbers = {
-            "rule": manure.RULES.index(settings.rule),
+            "rule": MANURE_RULES.index(settings.rule),
             "carbon": 0.01 * settings.carbon_percent,
             "organic_nitrogen": 0.01 * settings.organic_nitrogen_percent,
             "ammonium": 0.01 * settings.ammonium_nitrogen_percent,

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..inputs.crops import FALLOW
 from ..inputs.errors import InputError, suggest
-from ..landscape.landscape import Landscape
 from ..landscape.site import Site
 from .farm import Farm
 from .orders import Order
 from .rules.rotation import ByCalendar
+from .view import LandscapeView
 
 REASON = "chosen for this season"
 
@@ -36,9 +36,9 @@ def check_seasons(site: Site) -> None:
 class Seasons:
     """The farmer's own rule goes on deciding, but is not obeyed on fields whose crops are set."""
 
-    def __init__(self, landscape: Landscape, farm: Farm) -> None:
-        self._landscape, self._farm = landscape, farm
-        site = landscape.site
+    def __init__(self, view: LandscapeView, farm: Farm) -> None:
+        self._view, self._farm = view, farm
+        site = view.site
         self._years = site.crops.years
         self._settings = {season.year: season for season in site.scenario.seasons}
         own = enumerate(site.tenure.field_names[farm.fields], farm.fields.start)
@@ -73,22 +73,22 @@ class Seasons:
     def limit_practices(self, today: date) -> None:
         """Set this season's limits on irrigation and fertiliser."""
         season = self._settings.get(self._years.season_of(today))
-        landscape, owned = self._landscape, self._farm.owned
-        field_of_cell = landscape.field[owned]
-        if irrigation := landscape.practices.irrigation:
+        view, owned = self._view, self._farm.owned
+        field_of_cell = view.field[owned]
+        if irrigation := view.irrigation:
             listed = season.irrigated if season else None
             allowed = [f for name, f in self._fields.items() if listed is None or name in listed]
             irrigation.allowed[owned] = np.isin(field_of_cell, allowed)
             caps = (
-                landscape.site.farmers[self._farm.number].irrigation.season_cap_mm,
+                view.site.farmers[self._farm.number].irrigation.season_cap_mm,
                 season.irrigation_cap_mm if season else None,
             )
             cap_mm = min((cap for cap in caps if cap is not None), default=np.inf)
             irrigation.plans["season_cap"][self._farm.number] = 1e-3 * cap_mm
-        if fertiliser := landscape.practices.fertiliser:
+        if fertiliser := view.fertiliser:
             fertiliser.scale[owned] = 1.0
             for name, share in season.fertiliser_share.items() if season else ():
                 if name in self._fields:
                     fertiliser.scale[owned[field_of_cell == self._fields[name]]] = share
-            fertiliser.scale[owned] *= landscape.site.farmers[self._farm.number].dose_scale
+            fertiliser.scale[owned] *= view.site.farmers[self._farm.number].dose_scale
             fertiliser.scale[self._farm.perennial] = 0.0  # it has doses of its own

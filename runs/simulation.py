@@ -11,7 +11,7 @@ import numpy as np
 
 from ..agents.accounts import draw_up
 from ..agents.community import Community
-from ..agents.farm import owned_cells
+from ..agents.view import LandscapeView
 from ..inputs.calendar import DAY
 from ..inputs.errors import InputError, suggest
 from ..landscape.landscape import Landscape
@@ -47,9 +47,8 @@ class Simulation:
     def __init__(self, site: Site, model: mesa.Model | None = None) -> None:
         _let_models_die()
         self.site, self.landscape = site, Landscape(site)
-        *owned, self._unfarmed = owned_cells(self.landscape)
         model = model or mesa.Model(rng=site.scenario.seed)
-        self.community = Community(model, self.landscape, owned)
+        self.community = Community(model, LandscapeView(self.landscape))
         self.farmers = self.community.farmers
         cover = site.scenario.crops.unfarmed
         if site.crops.number(cover, "crops.unfarmed") and not site.crops[cover].perennial:
@@ -85,7 +84,7 @@ class Simulation:
         season = years.season_of(today)
         year_end = min(years.last_day(season), site.end)
         if today == self.next_renewal:
-            self._renew_perennials()
+            self.community.renew_perennials()
             self.next_renewal = years.first_day(season + 1)
         self.community.wake()
         last = min(until, year_end, self.community.next_wake - DAY, recorder.next_map)
@@ -99,12 +98,6 @@ class Simulation:
             accounts = draw_up(site, totals)
             self.community.close_season(totals, accounts["profit"])
             recorder.add_season(totals, accounts)
-
-    def _renew_perennials(self) -> None:
-        landscape, cover = self.landscape, self.site.scenario.crops.unfarmed
-        self.community.renew_pastures()
-        if self._unfarmed.size and cover != "fallow":
-            landscape.cropping.order(self._unfarmed, cover, landscape.today, landscape.today)
 
     @property
     def mean_depth_m(self) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from phreatic.agents import community
-from phreatic.agents.rules import history
 from phreatic.agents.rules.adaptive import Adaptive
+from phreatic.inputs.land import history
 from phreatic.landscape.crops.cropping import Cropping
 from phreatic.runs import LandscapeModel, run
 

@@ -11,10 +11,10 @@ from pydantic import Field
 from ....agents.farm import Farm
 from ....agents.orders import Order
 from ....agents.seasons import Seasons
+from ....agents.view import LandscapeView
 from ....inputs.calendar import on_or_after
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.seasons import SeasonSettings
-from ....landscape.landscape import Landscape
 from ... import states
 from ...results.recorder import Columns
 from ...simulation import Simulation
@@ -155,7 +155,7 @@ def _paint(board: Board, simulation: Simulation, patches: list[int]) -> None:
     landscape, options = simulation.landscape, list(board.options.values())
     for farmer in simulation.farmers:
         if (own := by_cell[farmer.farm.cells]).any():
-            farmer.seasons = _Painted(landscape, farmer.farm, own, options)
+            farmer.seasons = _Painted(farmer.view, farmer.farm, own, options)
             farmer.plan_from(landscape.today)
 
 
@@ -163,10 +163,10 @@ class _Painted(Seasons):
     """Sets crops by cell where [[seasons]] does by field, so fields and their wells stay whole."""
 
     def __init__(
-        self, landscape: Landscape, farm: Farm, painted: np.ndarray, options: list[list[str]]
+        self, view: LandscapeView, farm: Farm, painted: np.ndarray, options: list[list[str]]
     ) -> None:
-        super().__init__(landscape, farm)
-        site, self._unpainted = landscape.site, painted == 0
+        super().__init__(view, farm)
+        site, self._unpainted = view.site, painted == 0
         years = site.crops.years
         seasons = range(years.season_of(site.start), years.season_of(site.end) + 1)
         self._painted: dict[date, list[tuple[Order, np.ndarray]]] = {}

@@ -1,0 +1,199 @@
+"""All that farmers can see of the landscape, and all that they can set in it."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from ..hydrology.compiling import Flags, Floats, Indices
+from ..landscape.crops import sowing
+from ..landscape.irrigation.kernels import EXTERNAL, PONDS, WELL, Irrigation
+from ..landscape.landscape import Landscape
+from ..landscape.nitrogen.fertiliser import Fertiliser
+from ..landscape.nitrogen.manure import RULES, Manure
+from ..landscape.nitrogen.pools.process import PoolNitrogen
+
+__all__ = ["MANURE_RULES", "SOURCES", "Fertiliser", "Irrigation", "LandscapeView", "Manure"]
+
+MANURE_RULES = RULES
+SOURCES = {"external": EXTERNAL, "well": WELL, "pond": PONDS}
+_WHY_UNSOWN = {
+    sowing.SOWN: None,
+    sowing.WAITING: "a later choice replaced it",
+    sowing.OCCUPIED: "another crop still stood",
+    sowing.TOO_SHALLOW: "the table stayed too shallow",
+    sowing.TOO_DRY: "the soil stayed too dry",
+    sowing.TOO_WET: "the soil stayed too wet",
+    sowing.TOO_COLD: "the soil stayed too cold",
+}
+
+
+class Outcome(NamedTuple):
+    """How a watched order ended on some cells, and the depths to water that were read there."""
+
+    day: date
+    crop: str
+    note: int
+    why_unsown: str | None
+    cells: np.ndarray
+    readings: Floats
+
+
+class LandscapeView:
+    """Arrays are by cell, and as of last night. What belongs to a process that is off is None."""
+
+    def __init__(self, landscape: Landscape) -> None:
+        self._landscape = landscape
+        self.site, self.has_table = landscape.site, landscape.has_table
+
+    @property
+    def today(self) -> date:
+        return self._landscape.today
+
+    @property
+    def field(self) -> Indices:
+        return self._landscape.field
+
+    @property
+    def farm(self) -> Indices:
+        """Unfarmed land has the number after the last farm's."""
+        return self._landscape.owner
+
+    def bordering(self, farm: int) -> list[int]:
+        return self._landscape.exchange.bordering[farm].tolist()
+
+    # Water and soil
+
+    @property
+    def depth_m(self) -> Floats:
+        return self._landscape.water.depth
+
+    @property
+    def available_water(self) -> Floats:
+        return self._landscape.water.available
+
+    @property
+    def has_hollows(self) -> bool:
+        return self._landscape.surface.hollow_storage_m != 0
+
+    @property
+    def ece_ds_m(self) -> Floats | None:
+        salt = self._landscape.soil_management.salt
+        return salt.salinity.ece if salt else None
+
+    @property
+    def esp(self) -> Floats | None:
+        salt = self._landscape.soil_management.salt
+        return salt.esp if salt else None
+
+    @property
+    def retired(self) -> Flags | None:
+        """The land that has failed a soil test, which farmers mark."""
+        salt = self._landscape.soil_management.salt
+        return salt.retired if salt else None
+
+    # Crops, by their numbers in `site.crops.names`
+
+    @property
+    def crop(self) -> Indices:
+        """What stands, alive or not."""
+        return self._landscape.cropping.stand.crop
+
+    def living_crop(self, cells: np.ndarray) -> np.ndarray:
+        stand = self._landscape.cropping.stand
+        return np.where(stand.first_row[cells] > 0, stand.crop[cells], 0)
+
+    def was_harvested_yesterday(self, cells: np.ndarray) -> np.ndarray:
+        return self._landscape.cropping.stand.harvest_day[cells] == self.today.toordinal() - 1
+
+    def held_until(self, cells: np.ndarray) -> np.ndarray:
+        """The ordinal of the day on which the standing crop is harvested, or 0."""
+        return self._landscape.cropping.held_until(cells)
+
+    def may_wait(self, cells: np.ndarray, first: date) -> np.ndarray:
+        """Which cells may not be fit to sow on a day."""
+        return self._landscape.cropping.may_wait(cells, first)
+
+    # Orders to sow
+
+    def sow(self, cells: np.ndarray, crop: str, day: date) -> None:
+        self._landscape.cropping.order(cells, crop, day, day)
+
+    def sow_when_fit(
+        self,
+        cells: np.ndarray,
+        crop: str,
+        window: tuple[date, date],
+        limits: tuple[float, float, float],
+        read_cell: np.ndarray,
+        error: Floats,
+        note: int,
+    ) -> None:
+        """Place a watched order, whose `Outcome` will carry the `note`.
+
+        The limits are the least depth to water, and the least and most available water.
+        """
+        self._landscape.cropping.order(cells, crop, *window, limits, read_cell, error, note)
+
+    def has_order(self, cells: np.ndarray) -> np.ndarray:
+        return self._landscape.cropping.orders.status[cells] == sowing.WAITING
+
+    def withdraw(self, cells: np.ndarray) -> list[Outcome]:
+        """End the watched orders that still wait."""
+        orders, waiting = self._landscape.cropping.orders, cells[self.has_order(cells)]
+        orders.settled_day[waiting] = self.today.toordinal()
+        orders.reading[waiting] = self.depth_m[waiting]
+        return self._close(waiting)
+
+    def settle(self, cells: np.ndarray) -> list[Outcome]:
+        """End the watched orders that were carried out or that lapsed."""
+        return self._close(cells[self._landscape.cropping.orders.status[cells] > sowing.WAITING])
+
+    def _close(self, cells: np.ndarray) -> list[Outcome]:
+        orders, terms = self._landscape.cropping.orders, self._landscape.cropping.terms
+        cells = cells[terms["note"][orders.terms[cells]] >= 0]
+        if not cells.size:
+            return []
+        kinds = (orders.settled_day[cells].astype("i8") * terms.size + orders.terms[cells]) * 8
+        kinds += orders.status[cells]
+        order, outcomes = np.argsort(kinds, kind="stable"), []
+        for alike in np.split(cells[order], np.flatnonzero(np.diff(kinds[order])) + 1):
+            row, why = terms[orders.terms[alike[0]]], _WHY_UNSOWN[int(orders.status[alike[0]])]
+            day = date.fromordinal(int(orders.settled_day[alike[0]]))
+            crop, note = self.site.crops.names[row["crop"]], int(row["note"])
+            outcomes.append(Outcome(day, crop, note, why, alike, orders.reading[alike]))
+        orders.status[cells] = sowing.NO_ORDER
+        return outcomes
+
+    # Standing orders for water and nutrients, which kernels read daily
+
+    @property
+    def irrigation(self) -> Irrigation | None:
+        return self._landscape.practices.irrigation
+
+    @property
+    def fertiliser(self) -> Fertiliser | None:
+        return self._landscape.practices.fertiliser
+
+    @property
+    def manure(self) -> Manure | None:
+        nitrogen = self._landscape.nitrogen
+        return nitrogen.manure if isinstance(nitrogen, PoolNitrogen) else None
+
+    def set_irrigation_nitrogen(self, farm: int, kg_m3: float) -> None:
+        if nitrogen := self._landscape.nitrogen:
+            nitrogen.transport.in_irrigation[farm] = kg_m3
+
+    # Tillage and drains
+
+    def till(self, cells: np.ndarray) -> None:
+        if plans := self._landscape.soil_management.tillage_plans:
+            plans.event_day[cells] = self.today.toordinal()
+
+    @property
+    def has_drains(self) -> bool:
+        return bool(self._landscape.soil_management.drainage)
+
+    def set_outlets(self, cells: np.ndarray, depth_m: float) -> None:
+        if drainage := self._landscape.soil_management.drainage:
+            drainage.set_outlet(cells, depth_m)
