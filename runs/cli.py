@@ -10,7 +10,7 @@ import typer
 
 from ..inputs.errors import InputError
 from .hall.command import workshop_command
-from .language import spoken
+from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
 from .studies.command import study_command
@@ -113,10 +113,10 @@ def examples_command(
     if name is None:
         for example, title in examples().items():
             own = title.removeprefix("Study: ")
-            shown = title.replace(own, example_words(own, spoken.language()).get(own, own))
-            print(f"{example:<22}{spoken.translated(shown)}")
+            shown = title.replace(own, example_words(own, current.language()).get(own, own))
+            print(f"{example:<22}{current.translated(shown)}")
     else:
-        print(spoken.translated(f"Wrote {copy_example(name, folder or name)}"))
+        print(current.translated(f"Wrote {copy_example(name, folder or name)}"))
 
 
 @app.command("calibrate", cls=Command)
@@ -157,11 +157,11 @@ app.command("workshop", cls=Command)(workshop_command)
 
 
 def _complain(text: str) -> None:
-    print(spoken.translated(text), file=sys.stderr)
+    print(current.translated(text), file=sys.stderr)
 
 
 def _translate(record: logging.LogRecord) -> bool:
-    record.msg, record.args = spoken.translated(record.getMessage()), ()
+    record.msg, record.args = current.translated(record.getMessage()), ()
     return True
 
 
@@ -171,12 +171,12 @@ def main() -> None:
         # An old Windows console cannot show every character of a user's names.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    spoken.speak(language_asked(sys.argv[1:]))
+    current.use(language_asked(sys.argv[1:]))
     logging.getLogger("phreatic.rules").addFilter(_translate)
     try:
         code = app(prog_name="phreatic", standalone_mode=False)
     except InputError as error:
-        print(f"Error: {spoken.translated(str(error))}", file=sys.stderr)
+        print(f"Error: {current.translated(str(error))}", file=sys.stderr)
         code = BAD_INPUT
     except MemoryError:
         cure = "Raise terrain.cell_size_m: twice the size needs a quarter of the memory."
@@ -201,5 +201,5 @@ def main() -> None:
         _complain(text.getvalue().rstrip())
         code = BAD_INPUT
     finally:
-        spoken.speak(None)
+        current.use(None)
     sys.exit(code or 0)

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ..inputs.errors import InputError
-from .language import spoken
+from .language import current
 from .language.choice import LANGUAGES, language_in
 
 _ONE_FILE = "For a DEM's tiles, or weather in several files, name the folder that holds them."
@@ -48,14 +48,14 @@ def _translated_help(command: Any, write: Callable[[], str]) -> str:
     english = [getattr(part, "help", None) for part in parts]
     try:
         for part, text in zip(parts, english, strict=True):
-            part.help = text and spoken.translated(text)
+            part.help = text and current.translated(text)
         usage, _, rest = write().partition("\n")
     finally:
         for part, text in zip(parts, english, strict=True):
             part.help = text
     for words in _OF_HELP:
-        rest = rest.replace(words, spoken.translated(words))
-    return f"{spoken.translated(usage)}\n{rest}"
+        rest = rest.replace(words, current.translated(words))
+    return f"{current.translated(usage)}\n{rest}"
 
 
 class Group(TyperGroup):
@@ -87,7 +87,7 @@ class Command(TyperCommand):
             and not (asked or ctx.params.get("language"))
             and (own := language_in(Path(source)))
         ):
-            spoken.speak(own)
+            current.use(own)
         return extra
 
 

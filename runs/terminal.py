@@ -10,8 +10,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from .language import spoken
-from .language.spoken import translated
+from .language import current
+from .language.current import translated
 
 if TYPE_CHECKING:
     from .report.kit.words import Words
@@ -27,7 +27,7 @@ def console(*, stderr: bool = False) -> Console:
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        console(stderr=True).print(spoken.as_warning(warning))
+        console(stderr=True).print(current.as_warning(warning))
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def show_summary(results: "Results") -> None:
     from .report.verdict import Farms, words_for
 
     summary, out = results.summary, console()
-    words = words_for(summary["title"], spoken.language())
+    words = words_for(summary["title"], current.language())
     farms = Farms(results, words)
     show_warnings(summary["warnings"])
     if summary["title"]:

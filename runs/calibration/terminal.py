@@ -1,6 +1,6 @@
 """What a calibration shows in the terminal."""
 
-from ..language import spoken
+from ..language import current
 from ..results.folder import REPORT
 from ..terminal import console, show_warnings, table_of
 from .folder import BEST
@@ -9,7 +9,7 @@ from .report.words import words_in
 
 
 def show_calibration(result: Calibration) -> None:
-    out, words = console(), words_in(spoken.language())
+    out, words = console(), words_in(current.language())
 
     def digits(value: float, count: int) -> str:
         return words.exact(float(f"{value:.{count}g}"))

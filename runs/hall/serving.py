@@ -9,7 +9,7 @@ from typing import Any
 
 from ...inputs.errors import InputError, install_advice
 from ...inputs.wording import counted
-from ..language.spoken import as_warning, translated
+from ..language.current import as_warning, translated
 from ..language.texts import every_language
 from ..ready_made import ScenarioLike, open_scenario, ready_made
 from ..results.ownership import unlinked

@@ -9,17 +9,15 @@ import numpy as np
 from ...inputs.crops import price_in
 from ...landscape.landscape import Landscape
 from ..results.fields import Fields
-from ..results.gis_formats import (
+from ..results.geopackage import (
     FIELDS_FILE,
-    MAPS_FOLDER,
-    Map,
     plain_names,
     write_layers,
-    write_maps,
 )
 from ..results.layers import of_whole_run, spoken
 from ..results.reader import Results
 from ..results.summary import Facts
+from .geotiff import MAPS_FOLDER, Map, write_maps
 from .kit import colours
 from .kit.colours import Scale, round_scale
 

@@ -13,8 +13,7 @@ from ...inputs.errors import InputError
 from ...inputs.netcdf import open_netcdf
 from ..results.reader import Results
 from .kit.colours import BLUES, DEPTH_M, Scale
-from .kit.maps import stride
-from .kit.streams import trace
+from .kit.maps import stride, trace_streams
 
 SATURATION = Scale((0.3, 0.45, 0.6, 0.75), BLUES[:5])
 OF_THE_LAST_DAY = ("soil_nitrogen", "groundwater_nitrogen", "soil_carbon")
@@ -65,7 +64,7 @@ def read_grids(results: Results, dates: np.ndarray, wetness: np.ndarray) -> Grid
             return None
         layers = {name: _values(layer[:]) for name, layer in maps.items() if layer.ndim == 2}
         size = results.summary["cell_size_m"]
-        streams = trace(layers, size) if "stream_step_east" in layers else None
+        streams = trace_streams(layers, size) if "stream_step_east" in layers else None
         line = _line(layers["elevation"], layers["flood_frequency"])
         days = np.asarray(maps["time"][:], int)
         if not days.size:

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from .kit import figures, maps
 from .kit.blocks import Block, Columns, Key, Picture
 from .kit.colours import INK, MUTED, NO_DATA, STREAM, Scale, round_scale, series_colour
-from .kit.streams import draw_streams
+from .kit.maps import draw_streams
 from .kit.words import Words
 from .subject import MOST_LINES, Subject
 

@@ -9,11 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...inputs.crops import FALLOW
-from ...inputs.errors import InputError
 from . import figures
 from .figures import Ratio
-from .gis_formats import FIELDS_FILE, field_outlines, plain_names, read_layer_of, with_outlines
-from .memory import MemoryResults
+from .geopackage import field_outlines, plain_names, with_outlines
 from .reader import Results
 from .summary import ROWS_AT_ONCE, Facts, pieces_of
 
@@ -24,18 +22,6 @@ _AMOUNTS = {
     "irrigation_mm": "irrigation_mm",
     "fertiliser_kg_ha": "fertiliser_kg_ha",
 }
-
-
-def read_layer(results: Results, layer: str) -> gpd.GeoDataFrame:
-    if isinstance(results, MemoryResults):
-        _ = results.accounts  # it says why, if there are none yet
-        fields = Fields(results.facts, results)
-        parts = list(fields.seasons()) if layer == "seasons" else [fields.whole_run()]
-        return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True))
-    assert results.folder is not None
-    if not (path := results.folder / FIELDS_FILE).is_file():
-        raise InputError(f"{results.folder} has no fields.gpkg. Run its scenario again.")
-    return read_layer_of(path, layer)
 
 
 class Fields:
@@ -94,6 +80,10 @@ class Fields:
             water = accounts.reindex(columns=["flooded_fraction", "mean_depth_m"])
             columns |= {name: values.to_numpy(float) for name, values in water.items()}
             yield with_outlines(pd.DataFrame(columns), self._site, self._outlines)
+
+    def layer(self, name: str) -> gpd.GeoDataFrame:
+        parts = list(self.seasons()) if name == "seasons" else [self.whole_run()]
+        return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True))
 
     def _field(self, table: pd.DataFrame) -> np.ndarray:
         return self._names.get_indexer(pd.Index(table["field"]))

@@ -19,17 +19,15 @@ from ...inputs.scenario import Scenario, as_toml
 from ...inputs.scenario.writing import files_named
 from . import csv_files
 from .ownership import OwnedFolder, files_under, move, unlinked
-from .reader import read_summary
+from .reader import TABLES, read_summary
 from .recorder import Columns
 from .released import unedited
 
-TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
-TABLES += ("gauges",)
 SUMMARY, REPORT, RAW_MAPS, CHECKPOINT = "summary.json", "report.html", "maps.bin", "checkpoint.npz"
 SCENARIO, WORK = "scenario.toml", "unfinished-run"
 DATA_FILES = (*(f"{table}.csv" for table in TABLES), "maps.nc", SCENARIO, "state.npz", SUMMARY)
-# In the work folder: what marks it as ours before its first checkpoint, and results of other names.
 PAGES = (REPORT, "handout.html")
+# In the work folder: what marks it as ours before its first checkpoint, and results of other names.
 _BEGUN, _FURTHER = ".begun", ".further"
 _WORK_FILES = (CHECKPOINT, SUMMARY, *DATA_FILES, REPORT, RAW_MAPS, "lock")
 _WORK_FILES += ("state.part", "checkpoint.part", "summary.part", "scenario.part", _BEGUN)

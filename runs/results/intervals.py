@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..studies.execution.tasks import BLOCK_YEARS
-
+# A water table remembers a wet year for a few more, so single years are not independent.
+BLOCK_YEARS = 4
 LEAST_BLOCKS = 3
 
 

@@ -18,6 +18,7 @@ from .recorder import Columns, Recorder, map_days
 from .summary import Facts, summarise
 
 if TYPE_CHECKING:
+    import geopandas as gpd
     import xarray as xr
 
 MOST_MAP_BYTES = 4e9
@@ -59,6 +60,12 @@ class MemoryResults(Results):
         return pd.DataFrame(
             {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
         )
+
+    def _layer(self, name: str) -> "gpd.GeoDataFrame":
+        from .fields import Fields
+
+        _ = self.accounts  # it says why, if there are none yet
+        return Fields(self.facts, self).layer(name)
 
     @cached_property
     def maps(self) -> "xr.Dataset":

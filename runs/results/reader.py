@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...inputs.errors import InputError
 from ...inputs.scenario import Scenario, load_scenario
+from . import notebook
 from .csv_files import read_csv
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT, VERSION = "phreatic-results", 1
+TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
+TABLES += ("gauges",)
 EXCHANGE_COLUMNS = ["season", "from_farmer", "to_farmer", "groundwater_m3", "surface_water_m3"]
 
 
@@ -26,16 +29,16 @@ class Results:
     """Where the files are; None for a run that left none."""
 
     def __repr__(self) -> str:
-        from ..report.notebook import in_brief
-
-        return f"<{in_brief(self)}>"
+        return f"<{notebook.in_brief(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from ..report.notebook import as_html
-
-        return as_html(self)
+        rows = {name: len(table) for name in TABLES if (table := self._table(name)) is not None}
+        return notebook.as_html(self.summary, rows)
 
     def _table(self, name: str) -> pd.DataFrame | None:
+        raise NotImplementedError
+
+    def _layer(self, name: str) -> "gpd.GeoDataFrame":
         raise NotImplementedError
 
     def _required(self, name: str) -> pd.DataFrame:
@@ -85,15 +88,11 @@ class Results:
 
     @cached_property
     def fields(self) -> "gpd.GeoDataFrame":
-        from .fields import read_layer
-
-        return read_layer(self, "fields")
+        return self._layer("fields")
 
     @cached_property
     def field_seasons(self) -> "gpd.GeoDataFrame":
-        from .fields import read_layer
-
-        return read_layer(self, "seasons")
+        return self._layer("seasons")
 
     def _of_some_runs(self, name: str, needs: str) -> pd.DataFrame:
         if (table := self._table(name)) is None:
@@ -130,6 +129,14 @@ class FolderResults(Results):
         self._check_same_run()
         path = self._folder / f"{name}.csv"
         return read_csv(path) if path.is_file() else None
+
+    def _layer(self, name: str) -> "gpd.GeoDataFrame":
+        from .geopackage import FIELDS_FILE, read_layer
+
+        self._check_same_run()
+        if not (path := self._folder / FIELDS_FILE).is_file():
+            raise InputError(f"{self._folder} has no fields.gpkg. Run its scenario again.")
+        return read_layer(path, name)
 
     @cached_property
     def maps(self) -> "xr.Dataset":

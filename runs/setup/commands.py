@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ...inputs.errors import InputError
-from ..language.spoken import as_warning, translated
+from ..language.current import as_warning, translated
 from ..options import Language, changes_of
 
 Latitude = Annotated[

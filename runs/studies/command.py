@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..language import spoken
+from ..language import current
 from ..options import Language, changes_of
 
 SOME_FAILED, INTERRUPTED = 1, 130
@@ -60,10 +60,10 @@ def study_command(
             )
     except KeyboardInterrupt:
         errors.print(
-            spoken.translated("Stopped. To go on, give the same command without --overwrite.")
+            current.translated("Stopped. To go on, give the same command without --overwrite.")
         )
         raise typer.Exit(INTERRUPTED) from None
-    summary, words = results.summary, StudyWords(spoken.language(), "")
+    summary, words = results.summary, StudyWords(current.language(), "")
     show_warnings(summary["warnings"])
     for line in failures(summary["failed"])[:MOST_FAILURES_SHOWN]:
         errors.print(words.remark(line))
@@ -109,6 +109,6 @@ def logged_progress(clock: Callable[[], float] = time.monotonic) -> Callable[[st
             last, left = now, (total - done) * (now - first[0]) / (done - first[1])
             text = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
             line = f"{what}: {done:,} of {total:,}, about {text} left."
-            print(spoken.translated(line), file=sys.stderr, flush=True)
+            print(current.translated(line), file=sys.stderr, flush=True)
 
     return log

@@ -23,8 +23,9 @@ from ...inputs.scenario.sections.sowing import SowingSettings
 from ...inputs.scenario.writing import files_named
 from ..results.ownership import WriteError
 from .execution.files import input_files
+from .execution.measures import ThisProcess
 from .execution.runner import Progress, Runner
-from .execution.tasks import Outcome, Task, ThisProcess, Workers
+from .execution.tasks import Outcome, Task, Workers
 from .folder import BEST, DRAWN, REPEAT, SUMMARY, StudyFolder, expected_names
 from .identity import as_begun, heading_of, identity_of, input_checksums
 from .metrics import check_kinds

@@ -9,7 +9,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.responses import RedirectResponse
 
 from ....inputs.errors import InputError
-from ...language.spoken import translated
+from ...language.current import translated
 from ..game.moves import Refused
 from .guards import Guard, identify, key_of, refusal
 from .live import Live

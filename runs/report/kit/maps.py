@@ -1,7 +1,7 @@
-"""Maps with north up, a scale bar and a legend."""
+"""Maps with north up, a scale bar, a legend and streams."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from .blocks import Key
-from .colours import INK, NO_DATA, Scale, as_bytes
+from .colours import INK, NO_DATA, STREAM, Scale, as_bytes
 from .figures import FONT_SIZE, NARROW, new_figure
 from .words import Words
 
@@ -18,6 +18,8 @@ from .words import Words
 MOST_CELLS_ACROSS = 500
 # The most that a map is high, over the width that it is given.
 TALLEST = 1.25
+# Of a larger network only the main streams are drawn.
+MOST_STREAM_CELLS = 4000
 # So many lines between owners are drawn thin, or they would hide the map.
 MANY_BORDERS = 250
 
@@ -117,3 +119,25 @@ def outlines(labels: np.ndarray) -> np.ndarray:
     step = stride(labels.shape)
     lines = step * borders(labels[::step, ::step])
     return np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+
+
+def trace_streams(
+    layers: Mapping[str, np.ndarray], cell_size_m: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Lines as [line, end, (x, y)] from each stream cell to the next, and the area above each."""
+    area, east, north = (layers[f"stream_{name}"] for name in ("area", "step_east", "step_north"))
+    cells = np.argwhere(np.isfinite(east))
+    row, column = cells[np.argsort(-area[tuple(cells.T)], kind="stable")[:MOST_STREAM_CELLS]].T
+    start = np.column_stack([column, row]) + 0.5
+    step = np.column_stack([east[row, column], -north[row, column]]) / cell_size_m
+    return np.stack([start, start + step], axis=1), area[row, column]
+
+
+def draw_streams(axes: Axes, lines: np.ndarray, areas: np.ndarray) -> None:
+    """Wider downstream, and edged with white so that they show on any colour."""
+    if not areas.size:
+        return
+    widths = 0.5 + 1.5 * np.sqrt(areas / areas.max())
+    for colour, edge in (("white", 0.9), (STREAM, 0.0)):
+        look = {"colors": colour, "linewidths": widths + edge, "capstyle": "round"}
+        axes.add_collection(LineCollection(list(lines), **look), autolim=False)

@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker, wait
 
 from ....inputs.errors import InputError
-from .tasks import Outcome, Task, perform
+from .measures import perform
+from .tasks import Outcome, Task
 
 CONNECT_SECONDS, PATIENCE_SECONDS, POLL_SECONDS = 10, 60, 2
 TASKS_PER_WORKER = 4

@@ -19,7 +19,7 @@ from typing import Any
 from ....agents.rules.sources import announcements
 from ....hydrology.caching import on_compile
 from ....inputs.errors import InputError
-from .tasks import Outcome, Task, perform
+from .tasks import Outcome, Task
 
 DIED = "Its worker died twice while running it. It may need more memory than there is."
 POLL_SECONDS = 0.5
@@ -37,6 +37,12 @@ def _set_up(line: Any) -> None:
     on_compile.append(lambda: line.send("compiling"))
 
 
+def _perform(task: Task) -> Outcome:
+    from .measures import perform  # slow to import, so only once the worker ignores Ctrl-C
+
+    return perform(task)
+
+
 class LocalWorkers:
     def __init__(self, count: int) -> None:
         self._count, self._context = count, multiprocessing.get_context("spawn")
@@ -49,7 +55,7 @@ class LocalWorkers:
         script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
             pool = self._idle.pop() if self._idle else self._new_pool()
-            self._busy[pool.submit(perform, task)] = pool, task, is_retry
+            self._busy[pool.submit(_perform, task)] = pool, task, is_retry
         except BrokenExecutor:  # it died while it was idle
             self._submit(task, is_retry=is_retry)
         except (OSError, NotImplementedError) as error:

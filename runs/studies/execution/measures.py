@@ -1,5 +1,6 @@
 """One run, boiled down to the few numbers that a study keeps."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
+from ....inputs.scenario.loading import build_scenario
 from ....landscape.site import Site
 from ...results import figures
 from ...results.intervals import blocks_of
@@ -14,7 +16,7 @@ from ...results.reader import Results
 from ...simulation import Simulation
 from ...states import site_of, started
 from . import nitrogen
-from .tasks import DEPTH_CLASS_M, Outcome, Wanted
+from .tasks import DEPTH_CLASS_M, Outcome, Task, Wanted
 
 MOST_FARMERS, MOST_TIMES = 20, 400
 _FLUXES = ("rain", "irrigation", "evaporation", "transpiration", "outflow")
@@ -25,6 +27,23 @@ _TOTALS = ("transpiration_mm", "irrigation_mm", "nitrogen_leaching_kg_ha")
 
 # What each metric sums above and below the line, in each season.
 Ratios = dict[str, tuple[np.ndarray, np.ndarray]]
+
+
+def perform(task: Task) -> Outcome:
+    try:
+        return measure(build_scenario(task.tables, {}, task.name, task.folder), task.wanted)
+    except InputError as error:
+        return {"error": str(error)}
+    except (Exception, SystemExit) as error:  # one run must not end the study
+        return {"error": f"{type(error).__name__}: {error}"}
+
+
+class ThisProcess:
+    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[str, Outcome]]:
+        return ((task.key, perform(task)) for task in tasks)
+
+    def close(self) -> None:
+        pass
 
 
 def measure(scenario: Scenario, wanted: Wanted) -> Outcome:

@@ -4,11 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from ....inputs.errors import InputError
-from ....inputs.scenario.loading import build_scenario
-
-# A water table remembers a wet year for a few more, so single years are not independent.
-BLOCK_YEARS = 4
 DEPTH_CLASS_M = 0.1
 
 # JSON values: "metrics" and whatever else was wanted, or "error".
@@ -42,22 +37,3 @@ class Workers(Protocol):
         ...
 
     def close(self) -> None: ...
-
-
-def perform(task: Task) -> Outcome:
-    from .measures import measure
-
-    try:
-        return measure(build_scenario(task.tables, {}, task.name, task.folder), task.wanted)
-    except InputError as error:
-        return {"error": str(error)}
-    except (Exception, SystemExit) as error:  # one run must not end the study
-        return {"error": f"{type(error).__name__}: {error}"}
-
-
-class ThisProcess:
-    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[str, Outcome]]:
-        return ((task.key, perform(task)) for task in tasks)
-
-    def close(self) -> None:
-        pass

@@ -24,7 +24,7 @@ from ...report.kit.blocks import (
 )
 from ..execution.tasks import DEPTH_CLASS_M
 from ..metrics import FLOODING, NITRATE, PROFIT, Metric, StudyWords
-from ..questions.comparison import Compared, case_name
+from ..questions.cases import Compared, case_name
 from ..questions.findings import ALL, effects, unmet, unsown, winner
 from ..questions.pairs import mean_of
 from ..questions.question import Answer

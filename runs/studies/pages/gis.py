@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...report.geotiff import Map, write_maps
 from ...report.kit import colours
 from ...report.kit.colours import round_scale
-from ...results.gis_formats import (
+from ...results.geopackage import (
     FIELDS_FILE,
-    Map,
     field_outlines,
     plain_names,
     with_outlines,
     write_layers,
-    write_maps,
 )
 from ..questions.outlook import Season
 from ..questions.question import Answer

@@ -7,7 +7,7 @@ import numpy as np
 from ...report.kit import colours, figures, maps
 from ...report.kit.blocks import Bar, Bars, Key, Picture
 from ..metrics import StudyWords
-from ..questions.comparison import Compared
+from ..questions.cases import Compared
 from ..questions.pairs import mean_of
 
 MOST_CASES = 12

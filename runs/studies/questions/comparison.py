@@ -4,7 +4,6 @@ import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -20,57 +19,16 @@ from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
 from ..study_file import Study
 from . import findings
-from .findings import ALL, Ranking
+from .cases import Compared, case_name
+from .findings import ALL
 from .pairs import Paired
 from .question import Answer, check_size, weather_follows_seed
 
 RESERVED = ("run", "replicate", "seed", "status", "error", "runs", "row", "column", "distance_m")
+UNCHOSEN = ("weather", "seasons", "time", "groundwater.initial_depth_m")
 MOST_LEVELS_TOLD = 6
 # Beyond this many cases, no depths are kept for each, as none could be drawn.
 MOST_CASES_DRAWN = 96
-
-
-@dataclass
-class Compared:
-    """`values` are [case, replicate]. Depths are by case, and averaged over replicates."""
-
-    levels: dict[str, list[Any]]
-    cases: list[Case]
-    shown: list[str]
-    values: dict[str, np.ndarray]
-    # For the reader, by factor: its own name, each level alone, and each level in a case's name.
-    headings: dict[str, str]
-    values_told: dict[str, dict[Any, str]]
-    levels_told: dict[str, dict[Any, str]]
-    titled: set[str]  # the factors whose levels need its name
-    choices: set[str]  # those that farmers decide
-    ranking: Ranking | None = None
-    depth_classes: dict[int, dict[int, float]] = field(default_factory=dict)
-    yearly_depth_m: dict[int, np.ndarray] = field(default_factory=dict)
-    section_m: dict[int, np.ndarray] = field(default_factory=dict)
-    cell_size_m: dict[int, float] = field(default_factory=dict)
-    map_name: str | None = None
-    map: dict[int, np.ndarray] = field(default_factory=dict)
-    # Of a planting: flags on the grid.
-    planted: dict[str, np.ndarray] = field(default_factory=dict)
-    cropland: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
-
-    @property
-    def grid(self) -> np.ndarray:
-        """The cases' numbers, with an axis for each factor."""
-        return np.arange(len(self.cases)).reshape([len(v) for v in self.levels.values()])
-
-    def name(self, labels: Mapping[str, Any]) -> str:
-        return ", ".join(self.levels_told[factor][level] for factor, level in labels.items()) or "–"
-
-
-def case_name(labels: dict[str, Any]) -> str:
-    """For files and errors. Numbers are told apart by the last part of their key."""
-    parts = (
-        label if isinstance(label, str) else f"{key.rpartition('.')[2]} {label}"
-        for key, label in labels.items()
-    )
-    return ", ".join(parts) or "–"
 
 
 def _label(value: Any) -> Any:
@@ -108,11 +66,10 @@ class Comparison:
             for levels in product(*located)
         ]
         self._weather_varies = False
-        self._choices = {
-            name
-            for name, levels in factors.items()
-            if any(key.startswith("farmers") for _, changes in levels for key in changes)
-        }
+        keys = {name: {k for _, changes in f for k in changes} for name, f in factors.items()}
+        self._choices = {name for name in keys if any(k.startswith("farmers") for k in keys[name])}
+        if not any(len(factors[name]) > 1 for name in self._choices):
+            self._choices = {n for n in keys if not any(k.startswith(UNCHOSEN) for k in keys[n])}
 
     def scenarios(self) -> Iterator[Scenario]:
         faults, variants = [], self._study.settings.variants

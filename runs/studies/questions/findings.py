@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...results.figures import NOTABLE_UNMET
 from ..metrics import UNMET, Metric, StudyWords
+from .cases import Compared, Ranking
 from .pairs import Paired, mean_of
-
-if TYPE_CHECKING:
-    from .comparison import Compared
 
 ALL = "all"
 MOST_NAMES_TOLD, MOST_NUMBERS_TOLD = 10, 4
@@ -21,17 +19,7 @@ SLIGHT = 0.02
 UNSOWN, MUCH_UNSOWN = "unsown_fraction", 0.25
 
 
-class Ranking(NamedTuple):
-    """`table` is ranking.csv, and `names` are what its rows are called."""
-
-    metric: str
-    table: pd.DataFrame
-    names: list[str]
-    conditions: list[str]  # the factors over which it is a mean
-    wins: tuple[int, int]  # in how many of their combinations the winner is best, and of how many
-
-
-def rank(compared: "Compared", paired: Paired, words: StudyWords) -> Ranking | None:
+def rank(compared: Compared, paired: Paired, words: StudyWords) -> Ranking | None:
     """By the first metric of which more or less is better.
 
     Where some factors are the farmers' to choose, the rest, such as the weather, are averaged over.
@@ -72,7 +60,7 @@ def rank(compared: "Compared", paired: Paired, words: StudyWords) -> Ranking | N
     )
 
 
-def winner(compared: "Compared", words: StudyWords) -> Iterator[str]:
+def winner(compared: Compared, words: StudyWords) -> Iterator[str]:
     if (ranking := compared.ranking) is None:
         return
     metric, (best, second) = words.metric(ranking.metric), ranking.table.head(2).to_dict("records")
@@ -95,7 +83,7 @@ def winner(compared: "Compared", words: StudyWords) -> Iterator[str]:
 
 
 def effects(
-    compared: "Compared", differences: pd.DataFrame, words: StudyWords, shown: list[str]
+    compared: Compared, differences: pd.DataFrame, words: StudyWords, shown: list[str]
 ) -> Iterator[str]:
     """A sentence for each level against its factor's first, on these metrics."""
     aim = compared.ranking.metric if compared.ranking else shown[0]
@@ -167,7 +155,7 @@ def _change(name: str, metric: Metric, mean: float, words: StudyWords) -> str:
     return words(f"effect.{ways[bool(mean > 0)]}", metric=label, size=size)
 
 
-def unsown(compared: "Compared", words: StudyWords) -> Iterator[str]:
+def unsown(compared: Compared, words: StudyWords) -> Iterator[str]:
     """A rule that seldom sows loses few crops, and that alone would read as success."""
     shares = mean_of(compared.values.get(UNSOWN, np.zeros((1, 1))), 1)
     if np.nanmax(shares) - np.nanmin(shares) > MUCH_UNSOWN:
@@ -176,7 +164,7 @@ def unsown(compared: "Compared", words: StudyWords) -> Iterator[str]:
         yield words("compare.unsown", share=words.percent(shares[most]), case=case)
 
 
-def unmet(compared: "Compared", words: StudyWords) -> Iterator[str]:
+def unmet(compared: Compared, words: StudyWords) -> Iterator[str]:
     shares = np.nan_to_num(mean_of(compared.values.get(UNMET, np.zeros((1, 1))), 1))
     if shares[most := int(shares.argmax())] > NOTABLE_UNMET:
         said = words("compare.unmet", share=words.percent(shares[most]))

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...report.kit.words import Words
-from ...results.intervals import LEAST_BLOCKS, Estimate, estimate
+from ...results.intervals import BLOCK_YEARS, LEAST_BLOCKS, Estimate, estimate
 from ..execution.runner import Batch, Runner
-from ..execution.tasks import BLOCK_YEARS
 
 
 def mean_of(values: np.ndarray, axis: int | None = None) -> np.ndarray:

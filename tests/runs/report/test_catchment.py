@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from phreatic.runs import run
 from phreatic.runs.report.balances import apportion
-from phreatic.runs.report.kit.streams import trace
+from phreatic.runs.report.kit.maps import trace_streams
 from phreatic.runs.terminal import show_summary
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning:matplotlib")
@@ -123,7 +123,7 @@ def test_a_day_with_no_flow(scenario, weather_file, report):
 def test_streams_are_drawn_downhill_into_larger_streams(catchment):
     with catchment.maps as maps:
         layers = {name: maps[name].to_numpy() for name in maps if maps[name].ndim == 2}
-    lines, areas = trace(layers, catchment.summary["cell_size_m"])
+    lines, areas = trace_streams(layers, catchment.summary["cell_size_m"])
     start, end = (tuple(cells) for cells in lines.astype(int)[..., ::-1].transpose(1, 2, 0))
     assert len(lines) > 10 and (areas == layers["stream_area"][start]).all()
     assert (layers["stream_area"][end] > areas).all()

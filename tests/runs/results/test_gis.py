@@ -13,7 +13,7 @@ import rasterio
 from phreatic.runs import InputError, load_results, run, study
 from phreatic.runs.report.kit.colours import GREENS, money_scale
 from phreatic.runs.results import fields as field_layers
-from phreatic.runs.results.gis_formats import plain_names
+from phreatic.runs.results.geopackage import plain_names
 
 WEST, NORTH, SIZE = 600_000, 6_030_000, 50
 OWN = "Maíz/../2ª <b>"

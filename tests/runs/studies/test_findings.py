@@ -90,3 +90,10 @@ def test_unmet_irrigation_is_a_metric_and_a_finding(write):
         [0, 0.9], abs=0.1
     )
     assert findings(results)[1].startswith("Irrigation fell short")
+
+
+def test_the_weather_is_not_chosen_beside_a_ditch_either(write):
+    text = '[factors]\n"groundwater.ditch_depth_m" = [0.5, 2]\n"weather.rain_scale" = [1, 1.5]\n'
+    results = study(write(text))
+    assert sorted(results.tables["ranking"]["case"]) == ["0.5", "2"]
+    assert "a mean over 2 cases of rain" in findings(results)[0]

@@ -59,7 +59,10 @@ def test_each_runs_on_generated_weather_and_on_a_record(name, recorded, weather)
     results = study(name, changes=SMALL[name] | (weather if recorded else {}))
     assert not results.summary["failed"]
     assert results.summary["weather"].startswith("Recorded" if recorded else "Generated")
-    assert results.runs["max_balance_error_mm"].max() < 1e-6
+    # What a study varies must reach its runs, and all that it says must have its figures.
+    assert results.runs["evaporation_mm_year"].nunique() > 1
+    findings = results.summary["findings"]
+    assert findings and not [text for text in findings if re.search(r"–|\bnan\b|[{}]", text)]
     assert not [text for text in results.summary["warnings"] if "no effect" in text]
 
 

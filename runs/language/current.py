@@ -6,7 +6,7 @@ from .choice import system_language
 _chosen: str | None = None
 
 
-def speak(language: str | None) -> None:
+def use(language: str | None) -> None:
     """None is the system's."""
     global _chosen
     _chosen = language
