@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from phreatic.inputs.scenario.loading import build_scenario
+from phreatic.inputs.scenario.reader import build_scenario
 from phreatic.runs import LandscapeModel, Results, run
 
 YEARS = 20

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from phreatic.inputs.crops import DATES, Crops
-from phreatic.inputs.messages import extra_table, tables_in
 from phreatic.inputs.scenario import Scenario
 from phreatic.inputs.scenario.idealised import idealised_defaults
 from phreatic.inputs.scenario.keys import Mappable, Only
 from phreatic.inputs.scenario.sections.crops import CropSettings, CropsSettings
+from phreatic.inputs.validation import extra_table, tables_in
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 

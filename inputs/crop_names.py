@@ -20,7 +20,7 @@ _OTHER_NAMES = {
 }
 
 
-def crop_meant(text: str, names: Sequence[str]) -> str | None:
+def match_crop(text: str, names: Sequence[str]) -> str | None:
     """The one of a scenario's crops that a text stands for."""
     known = {word: name for name, words in _OTHER_NAMES.items() for word in words.split(", ")}
     known |= {plain(name): name for name in names}

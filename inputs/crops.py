@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .calendar import CropYears, days_between, on_or_after, on_or_before, shifted
-from .crop_names import crop_meant
+from .crop_names import match_crop
 from .errors import InputError, suggest
 from .scenario.sections.crops import CropSettings, CropsSettings, Price, PriceSettings
 
@@ -190,7 +190,7 @@ class Crops:
     def number(self, name: str, key: str) -> int:
         """The number of a crop that the setting `key` names."""
         if name not in self.names:
-            if meant := crop_meant(str(name), self.names):
+            if meant := match_crop(str(name), self.names):
                 raise InputError(f"{key}: '{name}' is not a crop's name here. Write '{meant}'.")
             raise InputError(
                 f"{key}: '{name}' is not a crop. {suggest(str(name), self.names)} "
@@ -220,7 +220,7 @@ class Crops:
             values["attainable_share"] = 1.0
         values.setdefault("harvested_part", "cuts" if values["perennial"] else "grain")
         values.setdefault("canopy_kcb", values.get("peak_kcb"))
-        if lacking := _lacking(values, usual):
+        if lacking := _missing_keys(values, usual):
             near = suggest(name, _built_in())
             raise InputError(
                 f"crops.{name} is a new crop, and lacks {', '.join(lacking)}. Give them, or take "
@@ -242,10 +242,10 @@ class Crops:
 def _is_own(name: str, change: CropSettings) -> bool:
     """Whether a table makes a crop, as it did before one of that name was built in."""
     given = change.model_dump(exclude_none=True)
-    return name not in NEWER or given.get("like", name) != name or not _lacking(given, None)
+    return name not in NEWER or given.get("like", name) != name or not _missing_keys(given, None)
 
 
-def _lacking(values: dict[str, Any], usual: list[str] | None) -> list[str]:
+def _missing_keys(values: dict[str, Any], usual: list[str] | None) -> list[str]:
     needed = ["peak_kcb", "potential_yield_t_ha"]
     needed += [] if usual or values.get("perennial") else ["start", "peak", "harvest"]
     return [key for key in needed if key not in values]

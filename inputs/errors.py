@@ -1,7 +1,8 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and the phrases that messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import SupportsInt
 
 
 class InputError(ValueError):
@@ -29,3 +30,15 @@ def install_advice(extra: str) -> str:
         "In the folder from which you installed Phreatic, run: "
         f'python -m pip install --prefer-binary ".[{extra}]"'
     )
+
+
+def counted(number: SupportsInt, thing: str) -> str:
+    """As in "1 day" and "1,200 days"."""
+    return f"{int(number):,} {thing}{'' if number == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Names in quotes, cut short for a message."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

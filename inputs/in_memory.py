@@ -49,7 +49,7 @@ def as_file(value: Any) -> Any:
         return value
     kind = type(value).__name__
     try:
-        content, suffix = _saved(value)
+        content, suffix = _serialise(value)
         name = f"{kind}-{hashlib.sha256(content).hexdigest()[:12]}{suffix}"
         if not (path := Path(_scratch().name, name).resolve()).exists():
             path.with_suffix(".part").write_bytes(content)
@@ -80,11 +80,11 @@ def copies(files: Iterable[Path]) -> dict[str, bytes]:
     return {name: file.read_bytes() for file in files if (name := copy_name(file))}
 
 
-def _saved(value: Any) -> tuple[bytes, str]:
+def _serialise(value: Any) -> tuple[bytes, str]:
     if isinstance(value, np.ndarray):
         return _geotiff(value, None, None), ".tif"
     if hasattr(type(value), "to_netcdf"):
-        return _of_xarray(value)
+        return _from_xarray(value)
     if hasattr(type(value), "total_bounds"):
         return _geopackage(value), ".gpkg"
     return _csv(value), ".csv"
@@ -126,7 +126,7 @@ def _geopackage(given: Any) -> bytes:
     return content.getvalue()
 
 
-def _of_xarray(given: Any) -> tuple[bytes, str]:
+def _from_xarray(given: Any) -> tuple[bytes, str]:
     """One map is a raster. What has times is weather, or else a series."""
     arrays = list(given.data_vars.values()) if hasattr(type(given), "data_vars") else [given]
     maps = [array.squeeze(drop=True) if array.ndim > 2 else array for array in arrays if array.ndim]

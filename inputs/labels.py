@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .errors import InputError, suggest
+from .tables.encoding import fix_mojibake
 from .tables.names import plain
-from .tables.text import ungarbled
 
 
 def label(value: object) -> str:
@@ -15,7 +15,7 @@ def label(value: object) -> str:
         return str(int(value))
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
-    return " ".join(unicodedata.normalize("NFC", ungarbled(str(value))).split())
+    return " ".join(unicodedata.normalize("NFC", fix_mojibake(str(value))).split())
 
 
 def matching(word: str, known: Iterable[str]) -> list[str]:

@@ -16,11 +16,11 @@ from pydantic import (
 
 from .errors import InputError
 from .in_memory import as_file
-from .messages import explain
+from .validation import explain
 
 
 @contextmanager
-def _explained(kind: type[BaseModel], context: Any = None) -> Iterator[None]:
+def _as_input_error(kind: type[BaseModel], context: Any = None) -> Iterator[None]:
     """With a context, these settings are part of a file, whose reader explains the fault."""
     try:
         yield
@@ -45,7 +45,7 @@ class Settings(BaseModel):
     if not TYPE_CHECKING:
 
         def __init__(self, /, **keys: Any) -> None:
-            with _explained(type(self)):
+            with _as_input_error(type(self)):
                 super().__init__(**keys)
 
         # Or else pydantic would call it for each inner table, and lose the file's folder.
@@ -53,16 +53,16 @@ class Settings(BaseModel):
 
         @classmethod
         def model_validate(cls, obj: Any, **options: Any) -> "Settings":
-            with _explained(cls, options.get("context")):
+            with _as_input_error(cls, options.get("context")):
                 return super().model_validate(obj, **options)
 
         @classmethod
         def model_validate_json(cls, json_data: Any, **options: Any) -> "Settings":
-            with _explained(cls, options.get("context")):
+            with _as_input_error(cls, options.get("context")):
                 return super().model_validate_json(json_data, **options)
 
         def __setattr__(self, name: str, value: Any) -> None:
-            with _explained(type(self)):
+            with _as_input_error(type(self)):
                 super().__setattr__(name, value)
 
 
@@ -84,7 +84,7 @@ def _as_path(value: Any) -> Any:
     return value.replace("\\", "/") if isinstance(value, str) else as_file(value)
 
 
-def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
+def _resolve_path(path: Path, info: ValidationInfo) -> Path:
     context = info.context or {}
     # Thousands of farmers may name one folder.
     found = context.setdefault("found", {})
@@ -95,4 +95,4 @@ def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
 
 # A file or folder named in a scenario: relative to that file, and absolute once read.
 # From Python it may be given as a table or an array.
-InputPath = Annotated[Path, BeforeValidator(_as_path), AfterValidator(_beside_scenario)]
+InputPath = Annotated[Path, BeforeValidator(_as_path), AfterValidator(_resolve_path)]

@@ -15,7 +15,7 @@ from ..hydrology.ledger import Book, Ledger
 from ..hydrology.rain import Forcing
 from ..hydrology.stages import Stage, each_cell, whole_grid
 from ..inputs.errors import InputError
-from ..inputs.weather.growing import GrowingWeather, growing_weather
+from ..inputs.weather.crop_weather import CropWeather, crop_weather
 from .balances import Columns, Days
 from .process import Layer, Part
 from .site import Site
@@ -72,8 +72,8 @@ class Climate(Part):
         return Air(tmin, tmax, weather.station_of_cell, first_day)
 
     @cached_property
-    def growing(self) -> GrowingWeather:
-        return growing_weather(self._site.weather)
+    def growing(self) -> CropWeather:
+        return crop_weather(self._site.weather)
 
     @cached_property
     def radiation(self) -> Floats:

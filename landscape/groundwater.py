@@ -63,7 +63,7 @@ def first_table(site: Site, texture: Texture | None) -> Table:
     if settings.mode == "fixed":
         held = Held(np.maximum(depth, 0), steady, first_day)
         if settings.depth_series:
-            from ..inputs.depth_series import read_depth_series
+            from ..inputs.observations.depth_series import read_depth_series
 
             series = read_depth_series(settings.depth_series, site.start, site.end)
             held, depth[:] = Held(np.zeros_like(depth), series, first_day), max(series[0], 0)

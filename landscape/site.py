@@ -12,7 +12,7 @@ import numpy as np
 from ..hydrology.compiling import Flags, Floats, Indices, PerCell
 from ..hydrology.surface.ground import touches_outside
 from ..hydrology.surface.surroundings import Edge, Surroundings
-from ..inputs.caching import remembered
+from ..inputs.cache import cached
 from ..inputs.calendar import DAY, CropYears, on_or_after
 from ..inputs.crops import Crops
 from ..inputs.errors import InputError
@@ -22,7 +22,7 @@ from ..inputs.scenario import Scenario
 from ..inputs.scenario.keys import Mappable
 from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.scenario.sections.snow import NOTABLE_SNOW
-from ..inputs.scenario.writing import idle_keys, walk
+from ..inputs.scenario.writer import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
 from ..inputs.weather import Weather, open_weather
 from .imposed_rain import impose_rain
@@ -76,7 +76,7 @@ class Site:
             around = Surroundings(self.terrain.elevation_m, self.terrain.cell_size_m)
             return around.levelness(), around.edge()
 
-        return remembered(("surroundings", self.terrain), [], survey)
+        return cached(("surroundings", self.terrain), [], survey)
 
     @property
     def edge(self) -> Edge | None:

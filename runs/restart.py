@@ -13,8 +13,8 @@ from ..inputs.checksums import checksums
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..inputs.scenario.identity import defining
-from ..inputs.scenario.loading import build_scenario, read_toml
-from ..inputs.scenario.writing import changed_defaults, walk
+from ..inputs.scenario.reader import build_scenario, read_toml
+from ..inputs.scenario.writer import changed_defaults, walk
 from ..landscape.site import Site
 from . import states
 from .ready_made import ScenarioLike, open_scenario, ready_made

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from ...inputs.crop_names import crop_meant
+from ...inputs.crop_names import match_crop
 from ...inputs.crops import FALLOW
 from ...inputs.errors import InputError, suggest
 from ...inputs.labels import plain
@@ -87,7 +87,7 @@ class History(ByCalendar):
 
     def _crop(self, text: str, where: str) -> str:
         names = self.crops.names
-        return names[self.crops.number(crop_meant(text, names) or text, where)]
+        return names[self.crops.number(match_crop(text, names) or text, where)]
 
     def decide(self, observation: Observation) -> Iterator[Order]:
         def among(fields: set[str]) -> np.ndarray:

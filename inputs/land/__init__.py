@@ -1,6 +1,6 @@
 """Who farms which cells, and what else is tied to places: wells, masks and crop history."""
 
-from .loading import assign_land, cell_mask
+from .cells import assign_land, cell_mask
 from .settings import FieldsSettings, Land, WellSettings
 from .tenure import Tenure
 from .wells import initial_depths, locate_wells

@@ -7,9 +7,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ..errors import listed
 from ..labels import find_column, named_column, plain
 from ..terrain.files.vectors import Shapes
-from ..wording import listed
 
 FIELD_NAMES = (
     "field, field name, fieldname, lote, nombre lote, nom lote, potrero, talhao, parcela, parcel, "
@@ -67,7 +67,7 @@ def _one_spelling(names: list[str]) -> list[str]:
     return [usual[key(name)] for name in names]
 
 
-def told_apart(shapes: Shapes, names: list[str], owners: list[str], said: list[str]) -> list[str]:
+def unique_names(shapes: Shapes, names: list[str], owners: list[str], said: list[str]) -> list[str]:
     """Farms number their fields alike, so '1' becomes '1 (West)' or '1 (2)' where its polygons
     are of different groups or lie far apart. The shapes are in metres.
     """

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from ..caching import remembered
-from ..errors import InputError
+from ..cache import cached
+from ..errors import InputError, listed
 from ..labels import find_column, label
 from ..tables import Table, read_dates, read_table
-from ..tables.seasons import read_seasons, season_in
+from ..tables.dates import read_seasons, season_in
 from ..tables.table import make_columns
 from ..terrain.files.vectors import in_metres, is_vector, read_shapes
-from ..wording import listed
-from .field_names import FIELD_NAMES, OWNER_NAMES, names_and_owners, told_apart
+from .field_names import FIELD_NAMES, OWNER_NAMES, names_and_owners, unique_names
 from .settings import FieldsSettings
 
 _FIELD_NAMES = f"{FIELD_NAMES}, campo"
@@ -49,7 +48,7 @@ def read_crop_history(
     table with sowing dates and no seasons needs `first_month`, in which the crop year starts.
     """
     key = ("history", fields, first_month)
-    return list(remembered(key, [path], lambda: _rows(path, fields, first_month)))
+    return list(cached(key, [path], lambda: _rows(path, fields, first_month)))
 
 
 def _rows(path: Path, fields: FieldsSettings | None, first_month: int | None) -> list[HistoryRow]:
@@ -105,7 +104,7 @@ def _from_map(path: Path, fields: FieldsSettings | None) -> Table:
         fields = FieldsSettings(file=path)
     shapes = read_shapes(path, fields.layer, fields.crs).polygons()
     names, owners = names_and_owners(shapes, fields.name_column, fields.owner_column, "fields")
-    names = told_apart(in_metres(shapes)[0], names, owners, [])
+    names = unique_names(in_metres(shapes)[0], names, owners, [])
     columns = {"field": names, "owner": owners} if fields.owner_column else {"field": names}
     columns |= {key: values for key, values in shapes.attributes.items() if key not in columns}
     # A field of several polygons repeats its history on each.

@@ -5,14 +5,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..errors import InputError, suggest
+from ..errors import InputError, listed, suggest
 from ..labels import find_column, label, matching, named_column
 from ..terrain.files.layers import raster_on_cells
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
 from ..terrain.grid import Flags, Terrain
-from ..wording import listed
-from .field_names import OWNER_NAMES, name_column, names_and_owners, told_apart
+from .field_names import OWNER_NAMES, name_column, names_and_owners, unique_names
 from .settings import FieldsSettings, Land
 from .tenure import Parcel, grouped
 
@@ -46,7 +45,7 @@ def read_land(
         parcels = _from_ids(path, land.crs, terrain, subject, land.values or ())
         if land.values:
             ids = [parcel.name or "" for parcel in parcels]
-            chosen = _wanted(land.values, ids, f"{subject}: {path} has no cell with id")
+            chosen = _match_labels(land.values, ids, f"{subject}: {path} has no cell with id")
             parcels = [parcel for parcel in parcels if parcel.name in chosen]
         return parcels
     shapes = read_shapes(path, land.layer, land.crs, f"{subject}, crs").polygons()
@@ -56,7 +55,7 @@ def read_land(
             names = [""] * len(names)  # they are named after their farm
         return _from_polygons(shapes, names, owners, terrain, subject, warnings)
     labels = _labels_to_match(shapes.attributes, names, land, path, subject)
-    chosen = _wanted(land.values, labels, f"{subject}: {path} has no polygon marked")
+    chosen = _match_labels(land.values, labels, f"{subject}: {path} has no polygon marked")
     # All the polygons are placed, so that overlaps are settled alike for every farmer.
     marks = ["mine" if text in chosen else "" for text in labels]
     parcels = _from_polygons(shapes, names, marks, terrain, subject, warnings)
@@ -76,7 +75,7 @@ def selected(
     names = [parcel.name or "" for parcel in parcels]
     labels = _labels_to_match(columns, names, land, fields.file, subject, fields.owner_column)
     missing = f"{subject}: no field of {fields.file} with a cell of the terrain is marked"
-    chosen = _wanted(land.values or (), labels, missing)
+    chosen = _match_labels(land.values or (), labels, missing)
     return [parcel for parcel, text in zip(parcels, labels, strict=True) if text in chosen]
 
 
@@ -100,7 +99,7 @@ def _labels_to_match(
     return names
 
 
-def _wanted(values: tuple[str, ...], labels: list[str], missing: str) -> set[str]:
+def _match_labels(values: tuple[str, ...], labels: list[str], missing: str) -> set[str]:
     chosen: set[str] = set()
     for value in values:
         if not (found := matching(value, labels)):
@@ -121,7 +120,7 @@ def _from_polygons(
     warnings += placed.warnings
     rows = np.searchsorted(shapes.numbers, placed.numbers)
     names, owners = [names[row] for row in rows], [owners[row] for row in rows]
-    names = told_apart(placed, names, owners, warnings)
+    names = unique_names(placed, names, owners, warnings)
     holder = burn(placed.geometries, terrain.frame)[terrain.active]
     parcels: dict[tuple[str, str, int], Parcel] = {}
     for index, cells in enumerate(grouped(holder, len(placed.numbers))):

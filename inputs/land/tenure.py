@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..caching import files_of, read_only
-from ..errors import InputError, suggest
+from ..cache import files_of, read_only
+from ..errors import InputError, listed, suggest
 from ..labels import matching
 from ..terrain.grid import Numbers, Terrain
-from ..wording import listed
 from .settings import FieldsSettings, Land
 from .slopes import slope_percent
 

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..caching import read_only
-from ..errors import InputError
+from ..cache import read_only
+from ..errors import InputError, listed
 from ..observations.columns import columns_named_for, levels_m
 from ..tables import Column, Table, has_dates, read_dates, read_table
 from ..terrain.files.coordinates import bounds_of, convert, crs_on_terrain
 from ..terrain.files.points import NoCoordinatesError, Points, read_points
 from ..terrain.grid import Floats, Terrain
-from ..wording import listed
 from .interpolation import Readings, by_depth, by_head
 from .wells import DEPTH_LIMITS_M, KEY
 
@@ -37,7 +36,7 @@ def depths_from_wells(
             "use phreatic calibrate."
         ) from None
     warnings = list(points.table.notes)
-    places = _placed(points, terrain, path)
+    places = _positions(points, terrain, path)
     centres = terrain.centres()
     distance, cell = map(np.asarray, KDTree(centres).query(places))
     depths = _depths(points, terrain.elevation_m[terrain.active][cell], path, warnings)
@@ -54,7 +53,7 @@ def depths_from_wells(
             f"{points.table.where(row)}: this reading puts the water {depths[row]:.4g} m below "
             f"the ground, outside {low:g} to {high:g} m. Check it and its unit."
         )
-    rows = _one_date_each(points, rows, start, warnings)
+    rows = _rows_nearest_start(points, rows, start, warnings)
     wells, first, well = np.unique(places[rows], axis=0, return_index=True, return_inverse=True)
     means = np.bincount(well.ravel(), depths[rows]) / np.bincount(well.ravel())
     readings = Readings(wells, cell[rows][first], means)
@@ -68,7 +67,7 @@ def depths_from_wells(
     return read_only(result), warnings
 
 
-def _placed(points: Points, terrain: Terrain, path: Path) -> Floats:
+def _positions(points: Points, terrain: Terrain, path: Path) -> Floats:
     cure = "Check the order and signs of its coordinates; x and y are in the DEM's system."
     bounds = bounds_of(points.x, points.y)
     crs = crs_on_terrain(bounds, points.crs, terrain, f"{KEY}: {path}", cure, _REACH_M)
@@ -97,7 +96,7 @@ def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -
     return values
 
 
-def _one_date_each(
+def _rows_nearest_start(
     points: Points, rows: np.ndarray, start: date | None, warnings: list[str]
 ) -> np.ndarray:
     """The rows that hold each well's reading nearest to the start."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..caching import remembered
+from ..cache import cached
 from ..errors import InputError
 from ..terrain import Terrain, cell_values
 from ..terrain.grid import Floats, Numbers
@@ -66,13 +66,15 @@ def _coordinates(well: WellSettings, terrain: Terrain, subject: str) -> tuple[fl
     crs = WGS84 if well.x is None else well.crs and given_crs(well.crs, f"{subject}, crs")
     cure = "Check the order and signs of its coordinates, and their system."
     if terrain.crs and (crs or terrain.source_crs):
-        cure = _slip(x, y, well.x is None, crs or terrain.source_crs, terrain) or cure
+        cure = _swap_advice(x, y, well.x is None, crs or terrain.source_crs, terrain) or cure
     crs = crs_on_terrain((x, y, x, y), crs, terrain, subject, cure)
     easting, northing = convert(x, y, crs, terrain.crs)
     return easting.item(), northing.item()
 
 
-def _slip(x: float, y: float, in_degrees: bool, crs: str | None, terrain: Terrain) -> str | None:
+def _swap_advice(
+    x: float, y: float, in_degrees: bool, crs: str | None, terrain: Terrain
+) -> str | None:
     """The cure, if a change of order or sign puts the place on the terrain."""
     from ..terrain.files.coordinates import terrain_bounds
 
@@ -110,7 +112,7 @@ def initial_depths(
 
         return depths_from_wells(value, terrain, start, plainness)
 
-    depths, remarks = remembered(("depths", terrain, start, plainness is None), [value], read)
+    depths, remarks = cached(("depths", terrain, start, plainness is None), [value], read)
     if warnings is not None:
         warnings += remarks
     return depths

@@ -1,6 +1,6 @@
 """Readings that a run can be compared with: wells, soil water, discharge and yields."""
 
-from .reading import read_series
+from .reader import read_series
 from .series import Series
 from .settings import ObservationSettings
 

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..tables import Column, Table, plain_name
 from ..tables.files import is_workbook, read_bytes, to_lines
 from ..tables.numbers import by_decimal_mark
-from ..tables.reading import parse_table, table_of_lines
+from ..tables.reader import parse_table, table_of_lines
 
 # The key of a depth whose sign is its agency's, so that a negative one is water above the ground.
 SIGNED_DEPTH = "depth_below_ground"
@@ -43,8 +43,8 @@ def read_readings(path: Path, sheet: str | None) -> Table:
         table = replace(table_of_lines(plain, path), delimiter=None)
     else:
         table = parse_table(data, path, sheet) if not lines else table_of_lines(lines, path)
-    table.columns = list(map(_decoded, table.columns))
-    return _by_parameter(table)
+    table.columns = list(map(_decode_heading, table.columns))
+    return _pivot_parameters(table)
 
 
 def _mhm(lines: list[str], path: Path) -> list[str] | None:
@@ -85,7 +85,7 @@ def _usgs(lines: list[str]) -> list[str] | None:
     return [*[""] * (widths - 1), *below] if widths else None
 
 
-def _decoded(column: Column) -> Column:
+def _decode_heading(column: Column) -> Column:
     """The USGS heads a column by its parameter's code, and 00003 if it is the day's mean."""
     key, unit = _KEYS.get(plain_name(column.name), (column.key, column.unit))
     codes = "|".join(_USGS_PARAMETERS)
@@ -95,7 +95,7 @@ def _decoded(column: Column) -> Column:
     return replace(column, key=key, unit=unit)
 
 
-def _by_parameter(table: Table) -> Table:
+def _pivot_parameters(table: Table) -> Table:
     """The USGS also gives a row for each parameter, with heads on two datums."""
     days = table.text("lev_dt") if table.find("lev_dt") else []
     if vague := {row for row, day in enumerate(days) if re.fullmatch(r"\d{4}(-\d\d)?", day)}:

@@ -6,14 +6,13 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from ..crop_names import crop_meant
-from ..errors import InputError, suggest
+from ..crop_names import match_crop
+from ..errors import InputError, listed, suggest
 from ..labels import matching, plain
 from ..tables import Column, Table, plain_name
 from ..tables.dates import date_columns
 from ..tables.names import is_unit
-from ..wording import listed
-from .kinds import METRES, QUANTITIES, level_kind, unit_in, unit_named
+from .quantities import METRES, QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
 CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto", "item")
@@ -36,7 +35,7 @@ def chosen_rows(table: Table, settings: ObservationSettings, key: str) -> Table:
     """Those that `where` picks, and the named well's, field's or crop's among several."""
     where = dict(settings.where)
     for setting, names in () if where else _CHOSEN_BY.items():
-        if (name := getattr(settings, setting)) and (column := _places(table, names)):
+        if (name := getattr(settings, setting)) and (column := _label_column(table, names)):
             where[column.name] = name
     for name, value in where.items():
         cells = table.text(table.require(name, setting=f"{key}.where"))
@@ -46,19 +45,19 @@ def chosen_rows(table: Table, settings: ObservationSettings, key: str) -> Table:
                 f"{suggest(value, dict.fromkeys(cells))}"
             )
         table = table.select([row for row, cell in enumerate(cells) if cell in found])
-    if settings.crop and (column := _places(table, CROP_COLUMNS)):
+    if settings.crop and (column := _label_column(table, CROP_COLUMNS)):
         cells = list(accumulate(map(plain, table.text(column)), lambda above, own: own or above))
-        ours = {c for c in set(cells) if crop_meant(c.removesuffix(" total"), settings.crop)}
+        ours = {c for c in set(cells) if match_crop(c.removesuffix(" total"), settings.crop)}
         if len(ours) != 1:
-            raise _several(table, column, "crops", key)
+            raise _ambiguous_rows_error(table, column, "crops", key)
         table = table.select([row for row, cell in enumerate(cells) if cell in ours])
         table.assumed.append(f"The rows of '{min(ours)}' under '{column.name}' were used.")
-    if (settings.crop or not where) and (column := _places(table, _PLACE_COLUMNS)):
-        raise _several(table, column, "places", key)
+    if (settings.crop or not where) and (column := _label_column(table, _PLACE_COLUMNS)):
+        raise _ambiguous_rows_error(table, column, "places", key)
     return table
 
 
-def _several(table: Table, column: Column, things: str, key: str) -> InputError:
+def _ambiguous_rows_error(table: Table, column: Column, things: str, key: str) -> InputError:
     labels = list(dict.fromkeys(filter(None, table.text(column))))
     return InputError(
         f"{key}: {table.path} holds the readings of several {things}: {listed(labels)}. Choose "
@@ -66,7 +65,7 @@ def _several(table: Table, column: Column, things: str, key: str) -> InputError:
     )
 
 
-def _places(table: Table, names: tuple[str, ...]) -> Column | None:
+def _label_column(table: Table, names: tuple[str, ...]) -> Column | None:
     """A column that tells apart the places to which the rows belong."""
     for column in filter(None, map(table.find, names)) if len(table.columns) > 2 else ():
         labels = {plain(cell) or cell for cell in set(table.text(column)) if cell}

@@ -1,8 +1,9 @@
-"""A series of readings, once read."""
+"""A series of readings, and the spikes in it that were mistyped."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -29,3 +30,37 @@ class Series:
     def select(self, rows: Flags) -> "Series":
         arrays = ("times", "values", "stray", "lines")
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
+
+
+NEIGHBOURS = 7
+FEWEST_READINGS = 8
+# In usual steps between readings. A slip of the decimal point is its own evidence, and needs less.
+SPIKE_STEPS, SLIP_STEPS = 12, 3
+SLIPS = (1e-3, 1e-2, 1e-1, 1e1, 1e2, 1e3)
+
+
+def find_spikes(values: Floats) -> Flags:
+    """Readings that leap away from their neighbours and back. A step or a recession is no spike."""
+    if values.size < FEWEST_READINGS:
+        return np.zeros(values.size, bool)
+    # Mirrored at the ends, so that a first or last reading is judged by those on its one side.
+    windows = sliding_window_view(np.pad(values, NEIGHBOURS, "reflect"), NEIGHBOURS)
+    medians = np.median(windows, axis=1)
+    sides = np.array([medians[: values.size], medians[NEIGHBOURS + 1 :]])
+    low, high = sides.min(axis=0), sides.max(axis=0)
+
+    def outside(readings: Floats) -> Floats:
+        return np.maximum(np.maximum(low - readings, readings - high), 0)
+
+    spread = np.ptp(np.percentile(values, [10, 90])) or 0.1 * abs(np.median(values))
+    step = max(float(np.percentile(np.abs(np.diff(values)), 70)), 0.01 * spread)
+    mended = np.min([outside(values * slip) for slip in SLIPS], axis=0)
+    # Near zero, any reading is ten times some other.
+    is_slip = (mended <= step) & (np.abs(sides).min(axis=0) > 2 * SLIP_STEPS * step)
+    limit = step * np.where(is_slip, SLIP_STEPS, SPIKE_STEPS)
+    suspect = outside(values) > limit
+    leaps = np.abs(np.diff(values, prepend=np.inf, append=np.inf))
+    for first, stop in np.flatnonzero(np.diff(suspect, prepend=False, append=False)).reshape(-1, 2):
+        if leaps[first] <= limit[first] or leaps[stop] <= limit[stop - 1]:
+            suspect[first:stop] = False
+    return suspect

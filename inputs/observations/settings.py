@@ -11,7 +11,7 @@ Kind = Literal["depth", "head", "moisture", "saturation", "suction", "discharge"
 Outflow = Literal["surface", "ditch", "drain", "drainage", "boundary", "seepage"]
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
@@ -74,11 +74,11 @@ class ObservationSettings(Settings):
     """Needed for suction with no sensor."""
     area_km2: float | None = Field(default=None, gt=0, le=1e7)
     """The area that drains to the gauge. Default: that of the terrain, or of `gauge`."""
-    outflows: Annotated[list[Outflow], BeforeValidator(_listed)] = Field(
+    outflows: Annotated[list[Outflow], BeforeValidator(_as_list)] = Field(
         default=["surface", "ditch", "drain", "drainage", "boundary"], min_length=1
     )
     """The outflows that reach the gauge."""
-    crop: Annotated[list[str], BeforeValidator(_listed)] = Field(default=[])
+    crop: Annotated[list[str], BeforeValidator(_as_list)] = Field(default=[])
     """The crop, or several that are counted as one. Needed for yields."""
     farmer: Label | None = None
     """Whose yields they are. Default: everyone's."""

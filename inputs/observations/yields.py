@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..labels import plain
 from ..tables import Column, Table
-from .kinds import POUNDS_A_BUSHEL
+from .quantities import POUNDS_A_BUSHEL
 from .series import Flags, Floats
 from .settings import ObservationSettings
 
@@ -67,7 +67,7 @@ def too_large(values: Floats) -> Flags:
     return (values > MOST_TIMES_USUAL * usual) & (usual > 0)
 
 
-def detrended(seasons: np.ndarray, values: Floats, sound: Flags) -> Floats:
+def detrend(seasons: np.ndarray, values: Floats, sound: Flags) -> Floats:
     if np.unique(seasons[sound]).size < 3:
         return values
     years = seasons - seasons[sound].mean()

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, listed
 from ..labels import label, matching, named_column
 from ..terrain.files.layers import raster_on_cells
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
 from ..terrain.grid import Numbers, Terrain
-from ..wording import listed
 from .properties import SoilMap
 from .textures import TEXTURES, texture_name
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WrapValidator
 
-from ..caching import files_of, read_only, remembered
+from ..cache import cached, files_of, read_only
 from ..errors import InputError, suggest
 from ..in_memory import as_file
 from ..labels import label
@@ -78,7 +78,7 @@ def soil_properties(texture: str | SoilMap, terrain: Terrain) -> SoilProperties:
         values = {key: np.array([row[key] for row in table])[classes] for key in table[0]}
         return {key: read_only(array) for key, array in values.items()}, warnings
 
-    values, warnings = remembered((terrain, texture.model_dump_json()), [texture.file], read)
+    values, warnings = cached((terrain, texture.model_dump_json()), [texture.file], read)
     properties = SoilProperties(values)
     properties.files, properties.warnings = files_of(texture.file), list(warnings)
     return properties

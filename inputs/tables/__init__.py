@@ -14,7 +14,7 @@ has `has_header` false and columns named "1", "2" and so on. Faults raise `Input
 
 from .dates import has_dates, read_dates, read_stamps
 from .names import plain_name
-from .reading import read_table
+from .reader import read_table
 from .table import Column, Table
 
 __all__ = ["Column", "Table", "has_dates", "plain_name", "read_dates", "read_stamps", "read_table"]

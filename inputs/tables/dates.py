@@ -1,4 +1,4 @@
-"""The date of each row of a table, from one column or several."""
+"""The date or crop year of each row of a table, from one column or several."""
 
 import re
 from itertools import accumulate
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .date_text import CENTURY_TOLD, Stamps, month_number, parse_as, parse_clock, parse_column
+from .date_formats import CENTURY_TOLD, Stamps, month_number, parse_as, parse_clock, parse_column
 from .numbers import is_missing, is_number, is_value
 from .table import Column, Table
 
@@ -159,3 +159,30 @@ def _with_clock(table: Table, stamps: Stamps, used: dict[str, Column]) -> Stamps
             late = 60 * np.nan_to_num(table.numbers(minutes)).astype(int) if minutes else 0
             return stamps + (np.array([seconds[cell] for cell in cells]) + late).astype("m8[s]")
     return stamps
+
+
+_SEASON = re.compile(
+    r"'?(?:(?:c|cult\w*?|crop|camp\w*?|safra|season|year|y|x|uso)[\s_.]*)?"
+    r"(\d{4}|\d\d)(?:[.,]0+|\s*[-–/_]\s*(\d{4}|\d\d))?"
+)
+
+
+def season_in(text: str) -> int | None:
+    """The first year of '2019', '2019/20', '19-20' or 'crop_2019'; not of 'yield 2019'."""
+    found = _SEASON.fullmatch(text.strip().lower())
+    if not found or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
+        return None
+    year = int(found[1])
+    if year < 100:
+        return (year + (2000 if year < 60 else 1900)) if found[2] else None
+    return year if 1800 <= year <= 2300 else None
+
+
+def read_seasons(table: Table, cells: list[str]) -> list[int]:
+    years = [season_in(cell) or 0 for cell in cells]
+    if 0 in years:
+        raise InputError(
+            f"{table.where(years.index(0))}: '{cells[years.index(0)][:40]}' is not a season. "
+            "Write the year in which it starts, such as 2019 or 2019/20."
+        )
+    return years

@@ -11,7 +11,7 @@ from math import inf
 from pathlib import Path
 
 from ..errors import InputError
-from .text import decode, ungarbled
+from .encoding import decode, fix_mojibake
 
 MAX_BYTES = 200_000_000
 _MEMORY_A_BYTE = 20
@@ -146,7 +146,9 @@ def to_sheets(
             f"{path}: cannot read this workbook ({error}). Save it again, without a password."
         ) from None
     return {
-        str(name): [[ungarbled(cell).strip() for cell in row] for row in sheet.to_numpy().tolist()]
+        str(name): [
+            [fix_mojibake(cell).strip() for cell in row] for row in sheet.to_numpy().tolist()
+        ]
         for name, sheet in sheets.items()
     }
 

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from .delimiters import is_comment
 from .names import is_unit, plain_name
 from .numbers import is_missing, is_value
-from .splitting import is_comment
 
 Row = list[str]
 

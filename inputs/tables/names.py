@@ -23,7 +23,7 @@ _ACCENTED = (
 
 def plain(text: str) -> str:
     """Lower-case words without accents or punctuation: 'Dueño_2' becomes 'dueno 2'."""
-    letters = unicodedata.normalize("NFKD", with_lost_letters(text)).casefold()
+    letters = unicodedata.normalize("NFKD", restore_letters(text)).casefold()
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
 
 
@@ -32,7 +32,7 @@ def plain_name(text: str) -> str:
     return plain(text.replace("º", "°")).replace(" ", "_")
 
 
-def with_lost_letters(name: str) -> str:
+def restore_letters(name: str) -> str:
     """A heading such as "A?o" or "Precipitaci?n" with its word whole, if it is a known one."""
 
     def known(word: re.Match[str]) -> str:

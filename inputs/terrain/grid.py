@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..caching import read_only
+from ..cache import read_only
 from ..errors import InputError
 
 Floats = NDArray[np.float64]

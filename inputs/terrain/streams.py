@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..caching import remembered
+from ..cache import cached
 from ..errors import InputError
 from .grid import Flags, Numbers, Terrain
-from .loading import load_terrain
 from .settings import TerrainSettings
+from .source import load_terrain
 
 MOST_PIXELS = 4_000_000
 LINES_KEY = "streams.file"
@@ -22,7 +22,7 @@ def finest_terrain(settings: TerrainSettings, terrain: Terrain) -> Terrain:
     from .files.dem import own_cell_size
 
     dem = settings.dem
-    own = remembered(("own size", settings), [dem], lambda: own_cell_size(dem, settings))
+    own = cached(("own size", settings), [dem], lambda: own_cell_size(dem, settings))
     pixels = terrain.active.size * (terrain.cell_size_m / own) ** 2
     size = own * math.ceil(math.sqrt(pixels / MOST_PIXELS))
     if size >= terrain.cell_size_m:

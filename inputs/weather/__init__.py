@@ -1,7 +1,7 @@
 """Daily weather, from a user's files or a generator. See docs/weather.md."""
 
-from .describing import describe_weather
-from .reading.opening import looks_like_weather
+from .description import describe_weather
+from .readers.archive import looks_like_weather
 from .series import Weather
 from .settings import WeatherSettings
 from .source import open_weather

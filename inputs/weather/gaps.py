@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..wording import counted
+from ..errors import counted
 from .days import (
     Flags,
     Floats,

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..errors import InputError
 from . import generator
-from .completed import METHOD_NAMES, Completed
 from .days import Floats, YearStart, check_size, period_days
 from .et0 import warming_factor
-from .generator.years import YEARS_FOR_VARIANCE
-from .nearest import Places
+from .generator.interannual import YEARS_FOR_VARIANCE
+from .infill import METHOD_NAMES, FilledRecord
+from .nearest_station import Places
 from .recorded import RecordedWeather
 from .series import Weather
 from .settings import WeatherSettings
@@ -110,7 +110,7 @@ class GeneratedWeather:
 
 
 @lru_cache(maxsize=16)
-def _fit_to(station: Completed) -> generator.Climate:
+def _fit_to(station: FilledRecord) -> generator.Climate:
     """The generator fitted to the days of a record on which its variables were not filled."""
     if "rain" not in station.record.values:
         raise InputError(f"{station.record.label}: it holds no rain to fit the generator to.")

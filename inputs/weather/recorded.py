@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from .completed import METHOD_NAMES, Completed, Recipe, merged_warnings
-from .completing import complete, for_days
 from .days import (
     Integers,
     YearStart,
@@ -22,8 +20,9 @@ from .days import (
 )
 from .gaps import GapRule, allowed_by_all, common_period, longest_period
 from .generator import stream
-from .nearest import Choice, Places, choose, undecided
-from .reading import open_archive
+from .infill import METHOD_NAMES, FilledRecord, InfillOptions, complete, for_days, merged_warnings
+from .nearest_station import Choice, Places, choose, no_station_error
+from .readers import open_archive
 from .record import NO_RAIN_CURE, Record
 from .series import Fill, Weather
 from .settings import WeatherSettings
@@ -48,7 +47,7 @@ class RecordedWeather:
         from_file = float(own.mean()) if own.size and not np.isnan(own).any() else None
         self.latitude_deg = _first(settings.latitude, from_file, latitude_deg)
 
-    def recipe(self, record: Record) -> Recipe:
+    def recipe(self, record: Record) -> InfillOptions:
         settings, site = self.settings, record.site
         latitudes, heights = (
             (settings.latitude, site.latitude),
@@ -57,20 +56,20 @@ class RecordedWeather:
         if len(self.archive) > 1:
             latitudes, heights = latitudes[::-1], heights[::-1]
         elevation = _first(*heights, self._fallbacks[1]) or 0.0
-        return Recipe(
+        return InfillOptions(
             latitude=_first(*latitudes, self._fallbacks[0]),
             elevation_m=min(max(elevation, -450.0), 6000.0),
             wind_height_m=settings.wind_height_m or site.wind_height_m or 10.0,
             **settings.model_dump(include=_COPIED),
         )
 
-    def stations(self, places: Places | None) -> tuple[list[Completed], Choice]:
+    def stations(self, places: Places | None) -> tuple[list[FilledRecord], Choice]:
         choice = choose(self.archive, self.settings, places)
         if choice is None:
-            raise undecided(self.archive)
+            raise no_station_error(self.archive)
         return self._completed(choice.places), choice
 
-    def _completed(self, places: list[int]) -> list[Completed]:
+    def _completed(self, places: list[int]) -> list[FilledRecord]:
         records = self.archive.records(places)
         for record in records:
             if "rain" not in record.values:
@@ -80,7 +79,7 @@ class RecordedWeather:
                 )
         return [complete(record, self.recipe(record)) for record in records]
 
-    def _likely_stations(self, places: Places | None) -> list[Completed]:
+    def _likely_stations(self, places: Places | None) -> list[FilledRecord]:
         """Those that the terrain uses. Without the terrain: all stations, or a grid's middle."""
         if places or choose(self.archive, self.settings, None):
             return self.stations(places)[0]
@@ -172,7 +171,7 @@ class RecordedWeather:
         )
 
     def _years(
-        self, stations: list[Completed], count: int, seed: int, year_start: YearStart
+        self, stations: list[FilledRecord], count: int, seed: int, year_start: YearStart
     ) -> tuple[Integers, str]:
         """The record's crop year for each of the run's, and a sentence on them."""
         repeat, resample = self.settings.repeat_years, self.settings.resample_years
@@ -204,7 +203,7 @@ def _first(*values: float | None) -> float | None:
     return next((value for value in values if value is not None), None)
 
 
-def _rules(stations: list[Completed]) -> list[GapRule]:
+def _rules(stations: list[FilledRecord]) -> list[GapRule]:
     return [rule for station in stations for rule in station.rules]
 
 
@@ -212,7 +211,7 @@ def _year(year: int, year_start: YearStart) -> Period:
     return first_day(year, year_start), after(first_day(year + 1, year_start), -1)
 
 
-def _usable_years(stations: list[Completed], year_start: YearStart) -> list[int]:
+def _usable_years(stations: list[FilledRecord], year_start: YearStart) -> list[int]:
     """Those within the longest usable period, and those that pass the gap rules alone."""
     rules = _rules(stations)
     period = longest_period(rules, year_start)
@@ -223,7 +222,7 @@ def _usable_years(stations: list[Completed], year_start: YearStart) -> list[int]
 
 
 def _require(
-    station: Completed, start: date, end: date, year_start: YearStart, what: str = "the run"
+    station: FilledRecord, start: date, end: date, year_start: YearStart, what: str = "the run"
 ) -> None:
     """Refuse a period that the record does not cover, or covers with too many gaps."""
     record = station.record
@@ -245,7 +244,7 @@ def _require(
             )
 
 
-def _temperature_fault(stations: list[Completed], taken: list[Integers]) -> str | None:
+def _temperature_fault(stations: list[FilledRecord], taken: list[Integers]) -> str | None:
     """Why temperatures, which ET0 does not need, cannot be given to the run."""
     for station, rows in zip(stations, taken, strict=True):
         for rule in station.spare_rules:

@@ -14,7 +14,7 @@ from ...inputs.errors import InputError
 from ...inputs.scenario.keys import Mappable
 from ...inputs.scenario.sections.richards import LayerSettings
 from ...inputs.soils import TEXTURES
-from ...inputs.soils.retention import VAN_GENUCHTEN
+from ...inputs.soils.textures import VAN_GENUCHTEN
 from ...inputs.terrain import cell_values
 from ..site import Site
 from .soil import Texture

@@ -9,7 +9,7 @@ from ...hydrology.channels.network import Network, carve_beds, coarsen, trace
 from ...hydrology.compiling import Floats, Indices
 from ...hydrology.surface.descent import descend, first_marked, gathered
 from ...hydrology.surface.overland import LEAST_SLOPE, SECONDS_PER_DAY
-from ...inputs.caching import remembered
+from ...inputs.cache import cached
 from ...inputs.terrain.grid import Terrain
 from ...inputs.terrain.hollows import storage_mm
 from ...inputs.terrain.streams import cell_of_pixels, finest_terrain, read_lines
@@ -109,7 +109,7 @@ def _network(site: Site) -> Network:
             warnings += _emptied_hollows(fine)
         return network, warnings, note
 
-    network, warnings, note = remembered(("streams", terrain, *source), [settings.file], build)
+    network, warnings, note = cached(("streams", terrain, *source), [settings.file], build)
     site.warnings += [warning for warning in warnings if warning not in site.warnings]
     site.notes += [] if note in site.notes else [note]
     return network

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from ...inputs.errors import InputError
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.writing import walk
+from ...inputs.scenario.writer import walk
 from ...landscape.site import Site
 from ..states import site_of
 from .settings import Bounds

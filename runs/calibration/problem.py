@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...inputs.calendar import DAY
-from ...inputs.depth_series import read_depth_series
 from ...inputs.errors import InputError
+from ...inputs.observations.depth_series import read_depth_series
 from ...inputs.observations.series import Floats
 from ...inputs.scenario import Scenario
 from ...landscape.site import Site

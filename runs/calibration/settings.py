@@ -11,7 +11,7 @@ from ...inputs.errors import InputError
 from ...inputs.observations import ObservationSettings
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.keys import Date
-from ...inputs.scenario.loading import read_toml, set_key, validate
+from ...inputs.scenario.reader import read_toml, set_key, validate
 from ...inputs.settings import Settings, only_version
 from ..ready_made import open_scenario, ready_made
 

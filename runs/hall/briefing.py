@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from ...inputs.errors import counted
 from ...inputs.scenario.sections.crops import PriceSettings
-from ...inputs.wording import counted
 from .game.board import INPUT_PRICES, Board
 from .game.room import Room
 

@@ -7,8 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ...inputs.errors import InputError, install_advice
-from ...inputs.wording import counted
+from ...inputs.errors import InputError, counted, install_advice
 from ..language.current import as_warning, translated
 from ..language.texts import every_language
 from ..ready_made import ScenarioLike, open_scenario, ready_made

@@ -22,7 +22,7 @@ def language_of(scenario: "Scenario") -> str:
 def language_in(source: Path, depth: int = 1) -> str | None:
     """The one that a scenario, study or calibration file names, even if it has faults."""
     from ...inputs.errors import InputError
-    from ...inputs.scenario.loading import read_toml
+    from ...inputs.scenario.reader import read_toml
 
     def of(tables: Any) -> Any:
         if not isinstance(tables, dict):

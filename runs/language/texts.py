@@ -35,7 +35,7 @@ def every_language(folder: Path, own: Path | None = None) -> dict[str, Texts]:
 
     Those files may add a language, and under [crop] the names of the user's own crops.
     """
-    from ...inputs.scenario.loading import read_toml
+    from ...inputs.scenario.reader import read_toml
 
     texts = {file.stem: texts_in(file.stem, folder) for file in sorted(folder.glob("*.toml"))}
     if own is None:

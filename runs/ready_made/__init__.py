@@ -6,7 +6,7 @@ from typing import Any
 
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario, load_scenario
-from ...inputs.scenario.loading import build_scenario, read_toml
+from ...inputs.scenario.reader import build_scenario, read_toml
 
 ScenarioLike = Scenario | Path | str
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.loading import build_scenario, read_toml
+from ...inputs.scenario.reader import build_scenario, read_toml
 from . import ScenarioLike, open_scenario, ready_made
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ...inputs.errors import InputError
 from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml
-from ...inputs.scenario.writing import files_named
+from ...inputs.scenario.writer import files_named
 from . import csv_files
 from .ownership import OwnedFolder, files_under, move, unlinked
 from .reader import TABLES, read_summary

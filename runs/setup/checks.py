@@ -5,20 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...inputs.caching import files_of
-from ...inputs.errors import InputError
+from ...inputs.cache import files_of
+from ...inputs.errors import InputError, counted, listed
 from ...inputs.in_memory import Data, as_file
 from ...inputs.land import FieldsSettings
-from ...inputs.land.describing import describe_fields, looks_like_fields
+from ...inputs.land.description import describe_fields, looks_like_fields
 from ...inputs.scenario import Scenario, load_scenario
-from ...inputs.tables.text import decode
+from ...inputs.tables.encoding import decode
 from ...inputs.terrain import TerrainSettings
 from ...inputs.terrain.files.dem import describe_dem
 from ...inputs.terrain.files.sources import is_dem
 from ...inputs.terrain.files.vectors import OTHER_FORMATS
 from ...inputs.weather import WeatherSettings, describe_weather, looks_like_weather
-from ...inputs.weather.reading.readings import NotWeatherError
-from ...inputs.wording import counted, listed
+from ...inputs.weather.readers.readings import NotWeatherError
 from .choices import check_latitude, settings_for
 from .site_description import hectares, site_facts, site_lines, system_name
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...hydrology.surface.surroundings import Surroundings
 from ...inputs.errors import InputError
 from ...inputs.land import FieldsSettings
-from ...inputs.scenario.loading import set_key, validate
+from ...inputs.scenario.reader import set_key, validate
 from ...inputs.scenario.sections.water import GroundwaterSettings
 from ...inputs.settings import Settings
 from ...inputs.terrain import Terrain

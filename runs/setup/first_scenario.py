@@ -12,9 +12,9 @@ from ...inputs.crops import Crops
 from ...inputs.errors import InputError
 from ...inputs.in_memory import Data, as_file, copies
 from ...inputs.land import assign_land
-from ...inputs.land.describing import describe_fields
+from ...inputs.land.description import describe_fields
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.loading import build_scenario, set_key
+from ...inputs.scenario.reader import build_scenario, set_key
 from ...inputs.terrain import Terrain, load_terrain
 from ...inputs.terrain.files.dem import describe_dem
 from ...inputs.terrain.files.rasters import is_raster

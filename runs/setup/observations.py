@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.crop_names import crop_meant
-from ...inputs.errors import InputError
+from ...inputs.crop_names import match_crop
+from ...inputs.errors import InputError, counted, listed
 from ...inputs.labels import label, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.agencies import read_readings
 from ...inputs.observations.columns import CROP_COLUMNS, columns_named_for, stated_units
-from ...inputs.observations.kinds import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind, unit_in
+from ...inputs.observations.quantities import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind, unit_in
 from ...inputs.observations.yields import SEASONS, totals
 from ...inputs.tables import Table, has_dates
-from ...inputs.wording import counted, listed
 from .choices import settings_for
 
 Facts = dict[str, Any]
@@ -139,7 +138,7 @@ def _crops(table: Table, changes: Mapping[str, Any]) -> list[tuple[str, dict[str
     """Each crop that the table names, with the keys that pick its rows."""
 
     def crop_in(text: str) -> str:
-        meant = (crop_meant(word, list(POUNDS_A_BUSHEL)) for word in plain(text).split())
+        meant = (match_crop(word, list(POUNDS_A_BUSHEL)) for word in plain(text).split())
         return next(filter(None, meant), "crop")
 
     column = table.find(*CROP_COLUMNS)

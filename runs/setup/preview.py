@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...inputs.wording import counted
+from ...inputs.errors import counted
 from ...landscape.site import Site
 from ..language.choice import language_of
 from .site_description import hectares

@@ -10,7 +10,7 @@ import tomli_w
 from pydantic import BaseModel
 
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.writing import plain
+from ...inputs.scenario.writer import plain
 
 _WIDTH = 98
 # Keys that most sites will want. They are written as comments, unless they are set.

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ...inputs.wording import counted, listed
+from ...inputs.errors import counted, listed
 
 if TYPE_CHECKING:
     from ...landscape.site import Site

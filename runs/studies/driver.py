@@ -20,7 +20,7 @@ from ...inputs.errors import InputError
 from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml
 from ...inputs.scenario.sections.sowing import SowingSettings
-from ...inputs.scenario.writing import files_named
+from ...inputs.scenario.writer import files_named
 from ..results.ownership import WriteError
 from .execution.files import input_files
 from .execution.measures import ThisProcess

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...inputs.checksums import checksums
 from ...inputs.errors import InputError
-from ...inputs.scenario.writing import changed_defaults, plain
+from ...inputs.scenario.writer import changed_defaults, plain
 from .execution import journal
 from .study_file import Study
 

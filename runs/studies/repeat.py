@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 
 from ...inputs import in_memory
-from ...inputs.scenario.writing import plain
+from ...inputs.scenario.writer import plain
 from .study_file import ONLY_GROUP, Study, located
 
 CITATION = (

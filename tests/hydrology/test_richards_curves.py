@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from phreatic.hydrology.columns.richards.curves import Material, look_up, tabulate
 from phreatic.hydrology.columns.richards.grid import cut
 from phreatic.inputs.soils import TEXTURES
-from phreatic.inputs.soils.retention import VAN_GENUCHTEN
+from phreatic.inputs.soils.textures import VAN_GENUCHTEN
 from scipy.integrate import quad
 
 # Nasta and Gates (2013): water at 1, 3.3, 6 and 80 m of suction, and K in cm/day at 1, 6 and 80 m.

@@ -1,8 +1,8 @@
 from datetime import date
 
 import pytest
-from phreatic.inputs.depth_series import read_depth_series
 from phreatic.inputs.errors import InputError
+from phreatic.inputs.observations.depth_series import read_depth_series
 
 
 def read(tmp_path, head, first, last):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.scenario import as_toml, load_scenario, parse_changes
-from phreatic.inputs.scenario.writing import idle_keys, plain, walk
+from phreatic.inputs.scenario.writer import idle_keys, plain, walk
 from phreatic.runs import LandscapeModel, examples, open_scenario
 
 TEXT = """version = 1

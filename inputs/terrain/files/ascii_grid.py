@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import InputError
-from ...tables.text import decode
-from .packed import Member
+from ...tables.encoding import decode
+from .archives import Member
 
 _MOST_BYTES = 200_000_000  # a larger grid is checked, and then read as it is
 _HEADING = re.compile(
@@ -28,7 +28,7 @@ def is_ascii_grid(member: Member) -> bool:
     return bool(_HEADING.match(start) or _AFTER_A_TITLE.search(start))
 
 
-def tidied(member: Member, path: Path) -> bytes | None:
+def normalise_grid(member: Member, path: Path) -> bytes | None:
     """The grid as GDAL expects it, or None if it is large and so already."""
     data = member.read(_MOST_BYTES)
     text, given = decode(data), {}

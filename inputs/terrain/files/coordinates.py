@@ -217,10 +217,10 @@ def terrain_bounds(terrain: Terrain, crs: str | None, near: Bounds, reach_m: flo
     west, south, east, north = terrain.frame.bounds + reach_m * np.array([-1, -1, 1, 1])
     x, y = np.meshgrid(np.linspace(west, east, 5), np.linspace(south, north, 5))
     x, y = convert(x, y, terrain.crs, crs)
-    return bounds_of(unwrapped(x, crs, (near[0] + near[2]) / 2), y)
+    return bounds_of(unwrap_longitudes(x, crs, (near[0] + near[2]) / 2), y)
 
 
-def unwrapped(x: Floats, crs: str | None, centre: float) -> Floats:
+def unwrap_longitudes(x: Floats, crs: str | None, centre: float) -> Floats:
     """Longitudes in the same turn as `centre`, for files that run from 0 to 360 or past 180."""
     if crs is None or not parsed(crs).is_geographic or not np.isfinite(x).all():
         return x

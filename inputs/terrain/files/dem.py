@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...caching import files_of
+from ...cache import files_of
 from ...errors import InputError
 from ..grid import MOST_CELLS, Floats, Frame, Terrain, check_size, size_that_fits
 from ..hollows import storage_mm
@@ -36,12 +36,12 @@ class _Plan:
 
 
 def read_dem(path: Path, settings: TerrainSettings) -> Terrain:
-    with _planned(path, settings) as plan:
+    with _open_plan(path, settings) as plan:
         return _read(path, plan, settings)
 
 
 def own_cell_size(path: Path, settings: TerrainSettings) -> float:
-    with _planned(path, settings) as plan:
+    with _open_plan(path, settings) as plan:
         return plan.own.cell_size_m
 
 
@@ -49,7 +49,7 @@ def describe_dem(settings: TerrainSettings) -> dict[str, Any]:
     """A DEM too large to hold is measured on coarser cells, so that a size can be chosen for it."""
     path = settings.dem
     assert path is not None
-    with _planned(path, settings) as plan:
+    with _open_plan(path, settings) as plan:
         own, size = plan.own, plan.own.cell_size_m
         cells = own.rows * own.columns
         if coarsened := cells > _MOST_CELLS_DESCRIBED:
@@ -82,7 +82,7 @@ def describe_dem(settings: TerrainSettings) -> dict[str, Any]:
 
 
 @contextmanager
-def _planned(path: Path, settings: TerrainSettings) -> Iterator[_Plan]:
+def _open_plan(path: Path, settings: TerrainSettings) -> Iterator[_Plan]:
     with open_source(path, settings) as source:
         pixels, crs = source.pixels, source.pixels.crs
         if crs:
@@ -90,7 +90,7 @@ def _planned(path: Path, settings: TerrainSettings) -> Iterator[_Plan]:
             centre = (west + east) / 2, (south + north) / 2
             longitude, latitude = convert(*centre, crs, WGS84)
             if not (np.isfinite(longitude).all() and abs(latitude.item()) <= 90):
-                raise _misplaced(path, pixels)
+                raise _extent_error(path, pixels)
             if not coordinates.is_meant_for(crs, longitude.item(), latitude.item()):
                 source.warnings.append(
                     f"In {crs_name(crs)} the DEM lies at latitude {latitude.item():.1f}, longitude "
@@ -113,15 +113,15 @@ def _planned(path: Path, settings: TerrainSettings) -> Iterator[_Plan]:
 
         x, y = convert(*pixels.outline(), pixels.crs, crs)
         if not (np.abs([x, y]) < 1e9).all():
-            raise _misplaced(path, source.pixels)
+            raise _extent_error(path, source.pixels)
         size, reshaped = _own_cell_size(pixels, crs, source.notes)
         if not SMALLEST_CELL_M <= size <= LARGEST_CELL_M:
-            raise _misplaced(path, source.pixels)
+            raise _extent_error(path, source.pixels)
         bounds = bounds_of(x, y)
         yield _Plan(source, pixels, bounds, _frame(bounds, bounds, size, crs), reshaped)
 
 
-def _misplaced(path: Path, pixels: Pixels) -> InputError:
+def _extent_error(path: Path, pixels: Pixels) -> InputError:
     system = crs_name(pixels.crs) if pixels.crs else "metres"
     return InputError(
         f"{path} spans {coordinates.extent(pixels.bounds)} in {pixels.rows:,} x {pixels.columns:,} "
@@ -196,8 +196,8 @@ def _read(path: Path, plan: _Plan, settings: TerrainSettings, *, quiet: bool = F
             f"{path} has no heights{' inside terrain.clip' if settings.clip else ''}: every cell "
             "is nodata. Check the file, terrain.band and terrain.nodata."
         )
-    elevation[~_fullest(cover)] = np.nan
-    warnings += source.heights.warnings() + _doubts(elevation, cover, size, plan)
+    elevation[~_covered_cells(cover)] = np.nan
+    warnings += source.heights.warnings() + _dem_warnings(elevation, cover, size, plan)
     if not quiet and (plan.reshaped or not math.isclose(size, own.cell_size_m)):
         notes.append(_resampling_note(elevation, size, own.cell_size_m))
 
@@ -216,7 +216,7 @@ def _read(path: Path, plan: _Plan, settings: TerrainSettings, *, quiet: bool = F
     return Terrain(elevation, frame, latitude, source.pixels.crs, notes, warnings, files)
 
 
-def _fullest(cover: Floats) -> np.ndarray:
+def _covered_cells(cover: Floats) -> np.ndarray:
     """The cells at least half covered, or as many of the fullest as keep the area."""
     area, kept = cover.sum(), cover >= 0.5
     if abs(kept.sum() - area) > 0.003 * area:
@@ -238,7 +238,7 @@ def _resampling_note(elevation: Floats, size: float, own_size: float) -> str:
     )
 
 
-def _doubts(elevation: Floats, cover: Floats, size: float, plan: _Plan) -> list[str]:
+def _dem_warnings(elevation: Floats, cover: Floats, size: float, plan: _Plan) -> list[str]:
     doubts = []
     cells = int((~np.isnan(elevation)).sum())
     if abs(error := cells / cover.sum() - 1) > 0.01:

@@ -22,7 +22,7 @@ def grid_points(
     x, y, z = places.real, places.imag, np.bincount(place, z[known]) / np.bincount(place)
     if x.size < 3 or not np.ptp(x) or not np.ptp(y):
         raise _no_surface(path)
-    return _on_lattice(x, y, z, crs) or _triangulated(path, x, y, z, crs, notes)
+    return _on_lattice(x, y, z, crs) or _triangulate(path, x, y, z, crs, notes)
 
 
 def _no_surface(path: Path) -> InputError:
@@ -71,7 +71,7 @@ def _on_lattice(x: Floats, y: Floats, z: Floats, crs: str | None) -> Pixels | No
     return _pixels(heights, x.min() - dx / 2, y.max() + dy / 2, dx, dy, crs)
 
 
-def _triangulated(
+def _triangulate(
     path: Path, x: Floats, y: Floats, z: Floats, crs: str | None, notes: list[str]
 ) -> Pixels:
     from scipy.interpolate import LinearNDInterpolator

@@ -7,11 +7,10 @@ import numpy as np
 import shapely
 
 from ...degrees import read_degrees
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...labels import find_column, named_column, plain
 from ...tables import Table, read_table
 from ...tables.table import make_columns
-from ...wording import listed
 from ..grid import Floats
 from ..settings import METRES_PER_UNIT, length_unit
 from .coordinates import WGS84, bounds_of, could_be_degrees, parsed

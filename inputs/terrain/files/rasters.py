@@ -16,11 +16,11 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader, MemoryFile
 
 from ...errors import InputError
-from ...tables.text import decode
+from ...tables.encoding import decode
 from ..grid import Floats
-from .ascii_grid import is_ascii_grid, tidied
+from .archives import Member, beside, members_of, prefer_unpacked
+from .ascii_grid import is_ascii_grid, normalise_grid
 from .coordinates import Bounds, bounds_of
-from .packed import Member, beside, loose_first, members_of
 from .tiles import Mosaic
 
 # Formats that hold their own data. GDAL has others that would fetch from any address in the file.
@@ -81,7 +81,7 @@ def open_raster(path: Path) -> Iterator[Any]:
                 "the tiles around the site."
             )
         parts = [
-            _opened(tile, path / tile.name.name if tiles[1:] else path, members, stack)
+            _open_tile(tile, path / tile.name.name if tiles[1:] else path, members, stack)
             for tile in tiles
         ]
         dataset = Mosaic(path, parts) if parts[1:] else parts[0]
@@ -104,12 +104,12 @@ def _tiles(path: Path, members: list[Member]) -> list[Member]:
     rasters = [m for m in members if m.name.suffix.lower() in (*_ONLY_RASTERS, ".asc", ".dem")]
     heights = [member for member in rasters if not _NOT_HEIGHTS.search(member.name.stem)]
     whole = f"/vsizip/{{{path.resolve().as_posix()}}}" if path.is_file() else str(path.resolve())
-    return loose_first(heights or rasters) or [Member(PurePosixPath("-"), whole, 0, io.BytesIO)]
+    return prefer_unpacked(heights or rasters) or [Member(PurePosixPath("-"), whole, 0, io.BytesIO)]
 
 
-def _opened(tile: Member, path: Path, members: list[Member], stack: ExitStack) -> Any:
+def _open_tile(tile: Member, path: Path, members: list[Member], stack: ExitStack) -> Any:
     address = tile.address
-    if is_ascii_grid(tile) and (text := tidied(tile, path)):
+    if is_ascii_grid(tile) and (text := normalise_grid(tile, path)):
         folder = uuid4().hex
         address = stack.enter_context(MemoryFile(text, folder, tile.name.name)).name
         if (prj := beside(tile, members, ".prj")) and (wkt := decode(prj.read()).encode()):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..grid import Floats, Frame
-from .coordinates import convert, unwrapped
+from .coordinates import convert, unwrap_longitudes
 from .rasters import Pixels
 
 _TILE_PIXELS = 1024
@@ -86,7 +86,7 @@ def _in_pixels(
     x, y = np.meshgrid(frame.west + columns * size, frame.north - rows * size)
     x, y = convert(x, y, frame.crs, pixels.crs)
     west, _, east, _ = pixels.bounds
-    x = unwrapped(x, pixels.crs, (west + east) / 2) - pixels.to_map[0, 2]
+    x = unwrap_longitudes(x, pixels.crs, (west + east) / 2) - pixels.to_map[0, 2]
     y = y - pixels.to_map[1, 2]
     (a, b), (c, d) = np.linalg.inv(pixels.to_map[:2, :2])
     with np.errstate(invalid="ignore"):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...caching import files_of
+from ...cache import files_of
 from ...errors import InputError
 from ...labels import find_column
 from ..grid import Floats
@@ -61,7 +61,7 @@ def open_source(path: Path, settings: TerrainSettings) -> Iterator[Source]:
         stored = band_pixels(dataset, band)
         wkt = dataset.crs.to_wkt() if dataset.crs else None
         if dataset.transform.is_identity:
-            stored.to_map = _unplaced(path, stored, settings, notes)
+            stored.to_map = _default_transform(path, stored, settings, notes)
         pixel = float(np.abs(stored.to_map[:2, :2]).max())
         crs = _choose_crs(path, settings, wkt, stored.bounds, pixel, notes, warnings)
         if crs is None and wkt and not settings.crs:  # a local grid may still be in feet
@@ -133,7 +133,9 @@ def _band(path: Path, dataset: Any, given: int | None, warnings: list[str]) -> i
     return band
 
 
-def _unplaced(path: Path, pixels: Pixels, settings: TerrainSettings, notes: list[str]) -> Floats:
+def _default_transform(
+    path: Path, pixels: Pixels, settings: TerrainSettings, notes: list[str]
+) -> Floats:
     size = settings.cell_size_m
     if size is None or settings.crs not in (None, "local"):
         raise InputError(

@@ -12,7 +12,7 @@ from ....inputs.checksums import checksums
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.identity import defining
-from ....inputs.scenario.writing import plain
+from ....inputs.scenario.writer import plain
 from ....landscape.imposed_rain import days_of, mean_rain_m
 from ....landscape.site import Site
 from ... import states

@@ -11,7 +11,7 @@ from ....inputs.calendar import on_or_after
 from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.sowing import SowingSettings
-from ....inputs.scenario.writing import plain
+from ....inputs.scenario.writer import plain
 from ....landscape.site import Site
 
 # What a player may sow in a year. Other crops that the scenario names are offered too, each alone.

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from starlette.concurrency import run_in_threadpool
 
 from ....inputs.scenario import as_toml
-from ....inputs.scenario.tables import OutputSettings
+from ....inputs.scenario.schema import OutputSettings
 from ..game import moves
 from ..game.moves import Refused
 from ..game.room import Choice, Display, Imposed, Record, Room, Rules

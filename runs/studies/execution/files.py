@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from ....agents.rules.sources import modules_under
-from ....inputs.caching import files_of
+from ....inputs.cache import files_of
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
-from ....inputs.scenario.writing import walk
+from ....inputs.scenario.writer import walk
 
 # Beside those that `files_of` knows: world files, masks, overviews and other grids' headers.
 _SIDECARS = (".wld", ".tifw", ".aux", ".msk", ".ovr", ".qpj", ".sgrd", ".rdc", ".grd", ".xsd")
@@ -36,7 +36,7 @@ def _read_with(key: str, path: Path) -> Iterator[Path]:
     if key == "time.start_from" and path.is_dir():
         path = path / "state.npz"
     if key.startswith("weather."):
-        from ....inputs.weather.reading.opening import files_in
+        from ....inputs.weather.readers.archive import files_in
 
         yield from filter(Path.is_file, files_in(path))
         return

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
-from ....inputs.scenario.writing import plain
+from ....inputs.scenario.writer import plain
 from ...simulation import Simulation
 from ...states import site_of
 

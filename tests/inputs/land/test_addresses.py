@@ -10,7 +10,7 @@ from zipfile import ZipFile
 import pytest
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.land import FieldsSettings
-from phreatic.inputs.land.describing import describe_fields, looks_like_fields
+from phreatic.inputs.land.description import describe_fields, looks_like_fields
 from phreatic.inputs.terrain import TerrainSettings
 from phreatic.inputs.terrain.files.dem import describe_dem
 from phreatic.inputs.terrain.files.sources import is_dem

@@ -15,7 +15,7 @@ from phreatic.inputs.land import (
     assign_land,
     initial_depths,
 )
-from phreatic.inputs.land.describing import describe_fields, looks_like_fields
+from phreatic.inputs.land.description import describe_fields, looks_like_fields
 from phreatic.inputs.land.history import read_crop_history
 from phreatic.inputs.terrain import TerrainSettings
 from phreatic.inputs.terrain.files.dem import describe_dem

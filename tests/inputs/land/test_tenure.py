@@ -15,7 +15,7 @@ from phreatic.inputs.land import (
     assign_land,
     cell_mask,
 )
-from phreatic.inputs.land.describing import describe_fields, looks_like_fields
+from phreatic.inputs.land.description import describe_fields, looks_like_fields
 from phreatic.inputs.terrain import TerrainSettings, load_terrain
 from shapely import LineString, Polygon
 

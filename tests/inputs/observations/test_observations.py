@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.observations import ObservationSettings, read_series
 from phreatic.inputs.observations.retention import as_pf, suction_m
+from phreatic.inputs.observations.series import find_spikes
 from phreatic.inputs.observations.settings import Retention
-from phreatic.inputs.observations.strays import find_spikes
 
 LOAM = {"alpha_per_m": 3.6, "n": 1.56}
 

@@ -12,7 +12,7 @@ from phreatic.inputs.weather import (
     looks_like_weather,
     open_weather,
 )
-from phreatic.inputs.weather.reading import opening
+from phreatic.inputs.weather.readers import archive as opening
 
 
 def cells(x=(0, 0, 0), longitude=None, latitude=None):

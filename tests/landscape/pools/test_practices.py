@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from phreatic.inputs.scenario.sections.nitrogen import NitrogenSettings, SampleSettings
 from phreatic.inputs.scenario.sections.practices import ManureSettings
-from phreatic.inputs.scenario.writing import as_toml
+from phreatic.inputs.scenario.writer import as_toml
 from phreatic.landscape.nitrogen.pools.stores import HUMUS, RESIDUE
 from phreatic.runs import run
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from phreatic.hydrology.columns.richards.curves import Material
 from phreatic.inputs.soils import TEXTURES
-from phreatic.inputs.soils.retention import VAN_GENUCHTEN
+from phreatic.inputs.soils.textures import VAN_GENUCHTEN
 from phreatic.runs import InputError, LandscapeModel, run
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq

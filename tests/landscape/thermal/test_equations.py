@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from phreatic.inputs.crops import Crops
 from phreatic.inputs.scenario.sections.crops import CropsSettings
-from phreatic.inputs.weather.growing import growing_weather
+from phreatic.inputs.weather.crop_weather import crop_weather
 from phreatic.landscape.crops.thermal import evening, morning
 from phreatic.landscape.crops.thermal.kinds import tabulate_kinds
 from phreatic.runs import LandscapeModel
@@ -79,7 +79,7 @@ def unstressed_maize(field, changes, numbers):
     site, crop = model._site, model._site.crops["maize"]
     model.advance(site.end)
     weather = site.weather
-    series = (weather.tmin_c, weather.tmax_c, 1e3 * weather.et0_m, *growing_weather(weather)[:2])
+    series = (weather.tmin_c, weather.tmax_c, 1e3 * weather.et0_m, *crop_weather(weather)[:2])
     uses = (crop.radiation_use_g_mj, crop.transpiration_use_g_kg, crop.stand_density)
     firsts = (
         (date(y, 5, 1) - site.start).days for y in range(site.start.year + 1, site.end.year + 1)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from phreatic.inputs.scenario.loading import read_toml
+from phreatic.inputs.scenario.reader import read_toml
 from phreatic.runs import cli, open_scenario, ready_made, run, study
 from phreatic.runs.language.texts import texts_in
 from phreatic.runs.language.translation import example_words, translated

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 import shapely
 from phreatic.inputs.errors import InputError
-from phreatic.inputs.scenario.loading import read_toml
+from phreatic.inputs.scenario.reader import read_toml
 from phreatic.runs import check
 from rasterio.transform import Affine
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 import typer
-from phreatic.inputs.messages import extra_table, tables_in
+from phreatic.inputs.validation import extra_table, tables_in
 from phreatic.runs import Scenario, cli, examples, open_scenario, run
 from phreatic.runs.bmi import LandscapeBmi
 from phreatic.runs.calibration.outcome import Calibration

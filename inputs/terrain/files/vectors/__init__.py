@@ -1,7 +1,7 @@
 """Polygons, lines and points with their attributes, from the files that a GIS saves."""
 
 from .formats import OTHER_FORMATS, is_vector
-from .placing import burn, in_metres, on_terrain, read_outline, share_inside
+from .overlay import burn, in_metres, on_terrain, read_outline, share_inside
 from .shapes import SeveralLayersError, Shapes, has_polygons, read_shapes
 
 __all__ = [

@@ -11,11 +11,10 @@ from typing import Any
 
 from shapely.errors import ShapelyError
 
-from ....errors import InputError
-from ....tables.text import decode
-from ....wording import listed
-from ..packed import Member, beside, loose_first, members_of
-from .texts import read_geojson, read_kml
+from ....errors import InputError, listed
+from ....tables.encoding import decode
+from ..archives import Member, beside, members_of, prefer_unpacked
+from .geojson_kml import read_geojson, read_kml
 
 MOST_BYTES = 2_000_000_000
 OTHER_FORMATS = {
@@ -56,7 +55,7 @@ def _maps(path: Path, members: list[Member]) -> list[Member]:
     if members and members[0].name.parts == (path.name,):
         return [member for member in members[:1] if _format(member)]
     held = ([m for m in members if m.name.suffix.lower() == end and _format(m)] for end in _HELD)
-    return loose_first(next(filter(None, held), []))
+    return prefer_unpacked(next(filter(None, held), []))
 
 
 def _main_file(path: Path) -> Path:

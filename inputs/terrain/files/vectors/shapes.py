@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....errors import InputError, suggest
+from ....errors import InputError, listed, suggest
 from ....labels import label, matching
-from ....wording import listed
 from ..coordinates import Bounds, could_be_degrees, declared_crs, given_crs, horizontal, parsed
 from .formats import is_vector, open_layers
 
@@ -86,16 +85,16 @@ def read_shapes(
     # Coordinates that are NaN get their message below.
     with np.errstate(invalid="ignore"), open_layers(path) as layers:
         if layer and "" not in layers:
-            layers = {(name := _named(layer, list(layers), path)): layers[name]}
+            layers = {(name := _find_layer(layer, list(layers), path)): layers[name]}
         frames = {name: read() for name, read in layers.items()}
     frames = {n: f for n, f in frames.items() if not (f.geometry.isna() | f.is_empty).all()}
     if not frames:
         raise InputError(f"{path} holds no shapes. Check that the right layer was exported.")
     areas = {n: f for n, f in frames.items() if shapely.get_dimensions(f.geometry).max() == 2}
-    frame = _one_map(areas or frames, path)
+    frame = _merge_layers(areas or frames, path)
     if layer and "" in layers and "folder" in frame:  # a KML's folders are its layers
         folders = frame["folder"].map(label)
-        frame = frame[folders == _named(layer, folders.tolist(), path)]
+        frame = frame[folders == _find_layer(layer, folders.tolist(), path)]
     columns = frame.drop(columns="geometry").items()
     attributes = {label(name): [label(cell) for cell in cells.tolist()] for name, cells in columns}
     geometries, numbers = frame.geometry.to_numpy(), list(range(1, len(frame) + 1))
@@ -110,13 +109,13 @@ def read_shapes(
     return replace(shapes, crs=own and horizontal(own))
 
 
-def _named(layer: str, names: list[str], path: Path) -> str:
+def _find_layer(layer: str, names: list[str], path: Path) -> str:
     if found := matching(layer, names):
         return found[0]
     raise InputError(f"{path} has no layer '{layer}'. {suggest(layer, dict.fromkeys(names))}")
 
 
-def _one_map(frames: dict[str, Any], path: Path) -> Any:
+def _merge_layers(frames: dict[str, Any], path: Path) -> Any:
     """Farm software exports a zip with a file for each field. Other layers need a choice."""
     import pandas as pd
 

@@ -1,0 +1,122 @@
+"""Bringing shapes onto the terrain's cells."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+from rasterio.transform import Affine
+
+from ....errors import InputError
+from ...grid import Floats, Frame, Numbers, Terrain
+from ..coordinates import (
+    WGS84,
+    convert,
+    could_be_degrees,
+    crs_name,
+    crs_on_terrain,
+    extent,
+    terrain_bounds,
+)
+from ..resampling import by_cell
+from .formats import is_vector
+from .shapes import Shapes, read_shapes
+
+# Cells are tested a hair off their centres, so that rounding in a file cannot decide who has a
+# cell that a boundary halves.
+_OFF_CENTRE = (0.0031, 0.0019)
+_MOST_SAMPLES = 25_000_000
+
+
+def on_terrain(shapes: Shapes, terrain: Terrain, subject: str) -> Shapes:
+    """The shapes that reach the terrain, in its coordinates. It is an error if none does."""
+    cure = "Check that it is the right file; its 'crs' setting gives it a coordinate system."
+    crs = crs_on_terrain(shapes.bounds, shapes.crs, terrain, subject, cure)
+    there = terrain_bounds(terrain, crs, shapes.bounds)
+    near = shapes.select(
+        shapely.intersects(shapely.envelope(shapes.geometries), shapely.box(*there))
+    )
+    if not near.numbers:
+        raise InputError(f"{subject} has no shape on the terrain, which is at {extent(there)}.")
+    warnings = list(shapes.warnings)
+    if crs and not shapes.crs:
+        warnings.append(f"{shapes.path.name} has no coordinate system; {crs_name(crs)} is assumed.")
+
+    geometries = near.geometries
+    if crs != terrain.crs:
+        # Far from the site a projection may fail, and long straight sides bend.
+        reach = max(there[2] - there[0], there[3] - there[1])
+        around = shapely.box(*there).buffer(reach)
+        geometries = shapely.intersection(shapely.make_valid(geometries), around)
+        geometries = _reproject(shapely.segmentize(geometries, reach / 20), crs, terrain.crs)
+    return replace(near, geometries=geometries, crs=terrain.crs, warnings=warnings)
+
+
+def in_metres(shapes: Shapes) -> tuple[Shapes, float | None]:
+    """The shapes on an equal-area map around them, and its latitude."""
+    if not (crs := shapes.crs or (could_be_degrees(shapes.bounds) and WGS84)):
+        return shapes, None
+    degrees = _reproject(shapes.geometries, crs, WGS84)
+    if not (np.abs(shapely.get_coordinates(degrees)) <= (360, 90)).all():
+        raise InputError(f"{shapes.path} has coordinates that do not fit its coordinate system.")
+    west, south, _, north = shapely.total_bounds(degrees).tolist()
+    local = f"+proj=laea +datum=WGS84 +lon_0={west} +lat_0={south}"
+    return replace(shapes, geometries=_reproject(degrees, WGS84, local)), (south + north) / 2
+
+
+def _reproject(geometries: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
+    return shapely.transform(
+        geometries, lambda at: np.column_stack(convert(at[:, 0], at[:, 1], source, target))
+    )
+
+
+def burn(geometries: np.ndarray, frame: Frame, *, touched: bool = False) -> Numbers:
+    """For each cell, which shape is at its centre, or -1. Of several, the smallest has it."""
+    size = frame.cell_size_m
+    west, north = frame.west + _OFF_CENTRE[0] * size, frame.north - _OFF_CENTRE[1] * size
+    # Areas are rounded, so that the order of the file decides between equal shapes.
+    areas = shapely.area(geometries).astype(np.float32)
+    order = np.lexsort((-np.arange(areas.size), -np.log(areas + 1e-12).round(3)))
+    pairs = [(geometries[n], int(n)) for n in order[~shapely.is_empty(geometries[order])]]
+    found = np.full((frame.rows, frame.columns), -1, np.int32)
+    if pairs:
+        rasterize(
+            pairs, out=found, transform=Affine(size, 0, west, 0, -size, north), all_touched=touched
+        )
+    return found
+
+
+def read_outline(path: Path, terrain: Terrain, warnings: list[str]) -> Any:
+    """terrain.clip as one shape in the terrain's coordinates."""
+    if is_vector(path):
+        shapes = read_shapes(path)
+    else:
+        from ..points import read_points
+
+        corners = read_points(path)
+        warnings += corners.table.notes
+        outline = shapely.linearrings(corners.x, corners.y) if corners.x.size > 2 else None
+        if outline is None or not shapely.is_simple(outline):
+            raise InputError(
+                f"terrain.clip: the points of {path} do not go round one area. List three or "
+                "more corners in their order along the boundary."
+            )
+        shapes = Shapes(path, np.array([shapely.Polygon(outline)]), {}, [1], corners.crs)
+    shapes = on_terrain(shapes.polygons(), terrain, f"terrain.clip: {path}")
+    warnings += shapes.warnings
+    area = shapely.union_all(shapely.make_valid(shapes.geometries))
+    if not area.area:
+        raise InputError(
+            f"terrain.clip: {path} covers none of the DEM. Check that it is the right file."
+        )
+    return area
+
+
+def share_inside(outline: Any, frame: Frame) -> Floats:
+    """The share of each cell that lies inside a shape."""
+    samples = int(np.clip(np.sqrt(_MOST_SAMPLES / (frame.rows * frame.columns)), 1, 10))
+    size, rows, columns = frame.cell_size_m / samples, frame.rows * samples, frame.columns * samples
+    fine = replace(frame, cell_size_m=size, rows=rows, columns=columns)
+    return by_cell(burn(np.array([outline]), fine) >= 0, samples).mean(axis=-1)
