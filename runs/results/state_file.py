@@ -13,7 +13,6 @@ import numpy as np
 from ...inputs.errors import InputError
 from .ownership import move
 
-# Version 1 gave each array among the facts a file of its own, which is slow for many farmers.
 VERSION = 2
 _ARRAY = "__array__"
 
@@ -73,8 +72,6 @@ def read_state(path: Path) -> State:
         if _ARRAY not in table:
             return table
         array = arrays[table[_ARRAY]]
-        if "at" not in table:
-            return array[()] if table["scalar"] else array
         start, shape = table["at"], table["shape"]
         return (
             array[start]
@@ -91,6 +88,6 @@ def read_state(path: Path) -> State:
         raise InputError(
             f"{path} is damaged or incomplete. Run its scenario again, with --overwrite."
         ) from None
-    if version not in (1, VERSION):
+    if version != VERSION:
         raise InputError(f"{path} is in format {version}, from a newer Phreatic. Upgrade.")
     return State(facts, {name: a for name, a in arrays.items() if not name.startswith("facts.")})

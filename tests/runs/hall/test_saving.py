@@ -21,7 +21,7 @@ from phreatic.runs.hall.game.saving import Save
 from phreatic.runs.hall.game.setup import Source
 from phreatic.runs.hall.game.years import Years, keys_of
 
-RELEASED = Path(__file__).parents[1] / "stored/release_0_1"
+RELEASED = Path(__file__).parents[1] / "stored/0.1.0"
 
 
 def opened(folder, source=None, changes=None, years=0):

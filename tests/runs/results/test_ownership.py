@@ -11,7 +11,7 @@ from phreatic.runs import InputError, calibrate, run, study
 from phreatic.runs.results import ownership
 from phreatic.runs.results.ownership import OwnedFolder
 
-RELEASED = Path(__file__).parents[1] / "stored/release_0_1"
+RELEASED = Path(__file__).parents[1] / "stored/0.1.0"
 SCENARIO = 'time = { start = 2001-05-01, end = 2001-07-15 }\nweather = { generator = "pehuajo" }\n'
 STUDY = 'scenario = "scenario.toml"\n[factors]\ngroundwater.initial_depth_m = [1, 3]\n'
 FIT = """scenario = "scenario.toml"
@@ -297,7 +297,7 @@ def test_a_study_of_release_0_1_is_replaced_but_not_the_users_files_beside_it(co
     shutil.copytree(RELEASED / "study/finished", out)
     for name in ("years.csv", "map.csv"):
         (out / name).write_bytes(b"a,b\n1,2\n")
-    for path in out.iterdir():
+    for path in out.rglob("*"):
         os.utime(path, (0, 1e9))
     commands["study"](overwrite=True)
     assert (out / "years.csv").read_bytes() == (out / "map.csv").read_bytes() == b"a,b\n1,2\n"

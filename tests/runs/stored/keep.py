@@ -1,6 +1,6 @@
 """Store a scenario's results, and a run of it stopped half way, for later releases to open.
 
-Usage: python tests/runs/stored/keep.py tests/runs/stored/later/NAME
+At a release: python tests/runs/stored/keep.py tests/runs/stored/VERSION/NAME
 """
 
 import sys

@@ -1,31 +1,26 @@
-"""Everything that users may rely on is a line of surface.txt, and no line may be lost.
+"""Every name that the manual has shown is a line of surface.txt, and no line may be lost.
 
-To add what is new, run this file: python tests/runs/stored/test_surface.py
+To add those that it now shows, run this file: python tests/runs/stored/test_surface.py
 """
 
 import inspect
-import tempfile
-from contextlib import closing
+import re
 from importlib import import_module
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 import typer
 from phreatic.inputs.validation import extra_table, tables_in
-from phreatic.runs import Scenario, cli, examples, open_scenario, run
+from phreatic.runs import Scenario, cli, examples, run
 from phreatic.runs.bmi import LandscapeBmi
 from phreatic.runs.calibration.outcome import Calibration
 from phreatic.runs.calibration.settings import CalibrationSettings
-from phreatic.runs.hall.game.board import Board
-from phreatic.runs.hall.game.hall import Hall
-from phreatic.runs.hall.game.saving import Save
-from phreatic.runs.hall.web.app import SCREENS, Live, build_app
 from phreatic.runs.studies.driver import StudyResults
 from phreatic.runs.studies.settings import StudySettings
 from pydantic import BaseModel
 
 LIST = Path(__file__).with_name("surface.txt")
-STORED = Path(__file__).with_name("release_0_1")
+STORED = Path(__file__).with_name("0.1.0")
 
 
 def arguments(name, function):
@@ -113,14 +108,6 @@ def coupled_variables():
         yield from (f"{way} {name} [{bmi.get_var_units(name)}]" for name in names)
 
 
-def routes():
-    with tempfile.TemporaryDirectory() as folder, closing(Save(Path(folder))) as save:
-        hall = Hall(Board(open_scenario(STORED / "workshop")), save)
-        paths = build_app(Live(hall, ""), {}).openapi()["paths"]
-    yield from (f"{method.upper()} {path}" for path in paths for method in paths[path])
-    yield from (f"GET /{screen}" for screen in SCREENS)
-
-
 def surface():
     parts = {
         "python": python_names(),
@@ -130,7 +117,6 @@ def surface():
         "calibration": keys(CalibrationSettings),
         "output": outputs(),
         "bmi": coupled_variables(),
-        "workshop": routes(),
     }
     return {f"{part}: {line}" for part, lines in parts.items() for line in lines}
 
@@ -139,10 +125,19 @@ def promised():
     return set(LIST.read_text(encoding="utf-8").splitlines())
 
 
+def is_shown(line, words):
+    """The manual has every key and flag, and every column by its pattern, but not every method."""
+    name = re.findall(r"\w+", re.sub(r" in place \d+$|\(.*\)$", "", line))[-1]
+    return not line.startswith("python") or name in words
+
+
 def test_nothing_that_was_promised_is_gone():
     assert sorted(promised() - surface()) == []
 
 
 if __name__ == "__main__":
-    lines = sorted(promised() | surface())
+    pages = Path(__file__).parents[3].glob("docs/**/*.md")
+    manual = " ".join(page.read_text(encoding="utf-8") for page in pages)
+    words = set(re.findall(r"\w+", manual))
+    lines = sorted(promised() | {line for line in surface() if is_shown(line, words)})
     LIST.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
