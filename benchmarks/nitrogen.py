@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from phreatic.inputs.scenario.reader import build_scenario
+from phreatic.inputs.scenario.schema import build_scenario
 from phreatic.runs import LandscapeModel, Results, run
 
 YEARS = 20

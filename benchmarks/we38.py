@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import we38_site
 from phreatic.inputs.scenario import as_toml
-from phreatic.inputs.scenario.reader import build_scenario
+from phreatic.inputs.scenario.schema import build_scenario
 from phreatic.runs import LandscapeModel, study
 from phreatic.runs.studies.command import logged_progress
 from phreatic.runs.studies.driver import StudyResults

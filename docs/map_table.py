@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from phreatic.inputs.scenario.reader import build_scenario
+from phreatic.inputs.scenario.schema import build_scenario
 from phreatic.landscape.landscape import Landscape
 from phreatic.landscape.site import read_site
 from phreatic.runs.results import layers

@@ -16,6 +16,7 @@ from pydantic import (
 
 from .errors import InputError
 from .in_memory import as_file
+from .labels import label
 from .validation import explain
 
 
@@ -96,3 +97,5 @@ def _resolve_path(path: Path, info: ValidationInfo) -> Path:
 # A file or folder named in a scenario: relative to that file, and absolute once read.
 # From Python it may be given as a table or an array.
 InputPath = Annotated[Path, BeforeValidator(_as_path), AfterValidator(_resolve_path)]
+# A name, which may be written as a number.
+Label = Annotated[str, BeforeValidator(lambda v: label(v) if isinstance(v, int | float) else v)]

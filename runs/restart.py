@@ -13,7 +13,8 @@ from ..inputs.checksums import checksums
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..inputs.scenario.identity import defining
-from ..inputs.scenario.reader import build_scenario, read_toml
+from ..inputs.scenario.reader import read_toml
+from ..inputs.scenario.schema import build_scenario
 from ..inputs.scenario.writer import changed_defaults, walk
 from ..landscape.site import Site
 from . import states

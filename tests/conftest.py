@@ -36,7 +36,7 @@ def shared():
 @pytest.fixture(scope="session")
 def scenario():
     """Makes a scenario of one cell and three generated years, with any dotted keys changed."""
-    from phreatic.inputs.scenario.reader import build_scenario
+    from phreatic.inputs.scenario.schema import build_scenario
 
     base = {
         "time": {"start": "2001-05-01", "end": "2004-04-30"},

@@ -8,7 +8,7 @@ import shapely
 
 from ..errors import InputError, listed
 from ..labels import find_column
-from ..terrain.files.coordinates import crs_code
+from ..terrain.coordinates import crs_code
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import SeveralLayersError, Shapes, has_polygons, in_metres, read_shapes
 from .field_names import OWNER_NAMES, name_column, names_and_owners, unique_names

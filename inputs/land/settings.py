@@ -3,17 +3,18 @@
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..degrees import as_degrees
 from ..in_memory import as_file
-from ..labels import label
-from ..settings import InputPath, Settings
+from ..settings import InputPath, Label, Settings
 from ..terrain.settings import CrsName
+
+DEPTH_KEY = "groundwater.initial_depth_m"
+DEPTH_LIMITS_M = (-10.0, 500.0)
 
 Index = Annotated[int, Field(ge=0)]
 Count = Annotated[int, Field(ge=1, le=5000)]
-Label = Annotated[str, BeforeValidator(lambda v: label(v) if isinstance(v, int | float) else v)]
 
 
 class Land(Settings):

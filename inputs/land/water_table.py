@@ -9,11 +9,12 @@ from ..cache import read_only
 from ..errors import InputError, listed
 from ..observations.columns import columns_named_for, levels_m
 from ..tables import Column, Table, has_dates, read_dates, read_table
-from ..terrain.files.coordinates import bounds_of, convert, crs_on_terrain
+from ..terrain.coordinates import bounds_of, convert
+from ..terrain.files.alignment import crs_on_terrain
 from ..terrain.files.points import NoCoordinatesError, Points, read_points
 from ..terrain.grid import Floats, Terrain
 from .interpolation import Readings, by_depth, by_head
-from .wells import DEPTH_LIMITS_M, KEY
+from .settings import DEPTH_KEY, DEPTH_LIMITS_M
 
 _HEAD_NAMES = "head, water table elevation, water elevation, cota napa, cota freatica, carga"
 _REACH_M = 5000.0
@@ -31,9 +32,9 @@ def depths_from_wells(
         if not has_dates(read_table(path)):
             raise
         raise InputError(
-            f"{KEY}: {path} has dates and depths, but no coordinates. Give the key one depth in "
-            'metres, or add columns "longitude" and "latitude". To fit the model to this record, '
-            "use phreatic calibrate."
+            f"{DEPTH_KEY}: {path} has dates and depths, but no coordinates. Give the key one "
+            'depth in metres, or add columns "longitude" and "latitude". To fit the model to '
+            "this record, use phreatic calibrate."
         ) from None
     warnings = list(points.table.notes)
     places = _positions(points, terrain, path)
@@ -46,7 +47,7 @@ def depths_from_wells(
         warnings.append(f"{path.name}: {far:,} reading(s) far from the terrain are left out.")
     rows = np.flatnonzero(usable & ~np.isnan(depths))
     if not rows.size:
-        raise InputError(f"{KEY}: {path} has no reading on or near the terrain.")
+        raise InputError(f"{DEPTH_KEY}: {path} has no reading on or near the terrain.")
     low, high = DEPTH_LIMITS_M
     for row in rows[(depths[rows] < low) | (depths[rows] > high)][:1]:
         raise InputError(
@@ -70,7 +71,7 @@ def depths_from_wells(
 def _positions(points: Points, terrain: Terrain, path: Path) -> Floats:
     cure = "Check the order and signs of its coordinates; x and y are in the DEM's system."
     bounds = bounds_of(points.x, points.y)
-    crs = crs_on_terrain(bounds, points.crs, terrain, f"{KEY}: {path}", cure, _REACH_M)
+    crs = crs_on_terrain(bounds, points.crs, terrain, f"{DEPTH_KEY}: {path}", cure, _REACH_M)
     return np.column_stack(convert(points.x, points.y, crs, terrain.crs)).clip(-1e9, 1e9)
 
 
@@ -83,12 +84,12 @@ def _depths(points: Points, ground_m: Floats, path: Path, warnings: list[str]) -
     table = points.table
     if not (columns := _depth_columns(table)):
         if head := points.column(_HEAD_NAMES):
-            return ground_m - levels_m(table, table.require(head), "head", KEY)
+            return ground_m - levels_m(table, table.require(head), "head", DEPTH_KEY)
         raise InputError(
-            f"{KEY}: {path} has no column of readings. Head it 'depth_m' (below the ground) or "
-            f"'head_m' (on the DEM's datum). Its columns are {listed(table.names, 12)}."
+            f"{DEPTH_KEY}: {path} has no column of readings. Head it 'depth_m' (below the ground) "
+            f"or 'head_m' (on the DEM's datum). Its columns are {listed(table.names, 12)}."
         )
-    values = levels_m(table, columns[0], "depth", KEY)
+    values = levels_m(table, columns[0], "depth", DEPTH_KEY)
     known = values[~np.isnan(values)]
     if known.size and known.max() <= 0 > known.min():
         warnings.append(f"{path.name}: the depths are negative, and are read as below the ground.")

@@ -12,10 +12,7 @@ from ..cache import cached
 from ..errors import InputError
 from ..terrain import Terrain, cell_values
 from ..terrain.grid import Floats, Numbers
-from .settings import WellSettings
-
-KEY = "groundwater.initial_depth_m"
-DEPTH_LIMITS_M = (-10.0, 500.0)
+from .settings import DEPTH_KEY, DEPTH_LIMITS_M, WellSettings
 
 
 def locate_wells(wells: Sequence[WellSettings], terrain: Terrain) -> Numbers:
@@ -61,7 +58,8 @@ def _coordinates(well: WellSettings, terrain: Terrain, subject: str) -> tuple[fl
     west, south, east, north = terrain.frame.bounds
     if well.x is not None and not terrain.crs and west <= x <= east and south <= y <= north:
         return x, y
-    from ..terrain.files.coordinates import WGS84, convert, crs_on_terrain, given_crs
+    from ..terrain.coordinates import WGS84, convert, given_crs
+    from ..terrain.files.alignment import crs_on_terrain
 
     crs = WGS84 if well.x is None else well.crs and given_crs(well.crs, f"{subject}, crs")
     cure = "Check the order and signs of its coordinates, and their system."
@@ -76,7 +74,7 @@ def _swap_advice(
     x: float, y: float, in_degrees: bool, crs: str | None, terrain: Terrain
 ) -> str | None:
     """The cure, if a change of order or sign puts the place on the terrain."""
-    from ..terrain.files.coordinates import terrain_bounds
+    from ..terrain.files.alignment import terrain_bounds
 
     west, south, east, north = terrain_bounds(terrain, crs, (0, 0, 0, 0))
     names = ("longitude", "latitude") if in_degrees else ("x", "y")
@@ -107,7 +105,7 @@ def initial_depths(
         from ..terrain.files.rasters import is_raster
 
         if is_raster(value):
-            return cell_values(value, terrain, KEY, *DEPTH_LIMITS_M), []
+            return cell_values(value, terrain, DEPTH_KEY, *DEPTH_LIMITS_M), []
         from .water_table import depths_from_wells
 
         return depths_from_wells(value, terrain, start, plainness)

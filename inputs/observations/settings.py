@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..land.settings import Label
-from ..settings import InputPath, Settings
+from ..settings import InputPath, Label, Settings
 
 Kind = Literal["depth", "head", "moisture", "saturation", "suction", "discharge", "yield"]
 Outflow = Literal["surface", "ditch", "drain", "drainage", "boundary", "seepage"]

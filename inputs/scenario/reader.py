@@ -1,4 +1,4 @@
-"""Reading scenarios, and other TOML files of settings."""
+"""TOML files of settings, and changes to their keys."""
 
 import re
 import tomllib
@@ -13,7 +13,6 @@ from ..errors import InputError, suggest
 from ..in_memory import is_data
 from ..tables.encoding import decode
 from ..validation import explain
-from .schema import Scenario
 from .sections.farmers import FarmerSettings
 
 Table = TypeVar("Table", bound=BaseModel)
@@ -151,7 +150,7 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
         if not rest and value is None and isinstance(node, dict):
             node.pop(name, None)
         elif not rest:
-            holder[place] = _deep_copy(value)
+            holder[place] = deep_copy(value)
         else:
             inner = node.get(name) if isinstance(node, dict) else holder[place]
             if inner is None and value is None:
@@ -166,12 +165,12 @@ def _table_at(inner: Any) -> Any:
     return inner if is_data(inner) else inner or {}
 
 
-def _deep_copy(value: Any) -> Any:
+def deep_copy(value: Any) -> Any:
     """A deep copy, which is quick for what TOML holds."""
     if isinstance(value, dict):
-        return {key: _deep_copy(item) for key, item in value.items()}
+        return {key: deep_copy(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_deep_copy(item) for item in value]
+        return [deep_copy(item) for item in value]
     return value if isinstance(value, str | int | float) else deepcopy(value)
 
 
@@ -196,36 +195,3 @@ def validate(kind: type[Table], tables: Mapping[str, Any], name: str, folder: Pa
         return kind.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
         raise InputError(f"{name}: {explain(error, kind)}") from None
-
-
-def build_scenario(
-    tables: Mapping[str, Any], changes: Mapping[str, Any], name: str, folder: Path
-) -> Scenario:
-    given = _deep_copy(dict(tables))
-    if changes.get("weather.file") is not None and "weather.generator" not in changes:
-        # A record takes the place of weather that was made up from no file.
-        weather = given.get("weather")
-        if isinstance(weather, dict) and weather.get("generator") not in (None, "fitted"):
-            for key in ("generator", "rain_events_per_day", "rain_event_mm", "et0_mm"):
-                weather.pop(key, None)
-    if "terrain.dem" in changes and isinstance(given.get("terrain"), dict):
-        for key in ("rows", "columns", "shape", "elevation_m", "slope", "relief_m", "copies"):
-            given["terrain"].pop(key, None)
-    for key, value in changes.items():
-        set_key(given, key, value)
-    scenario = validate(Scenario, given, name, folder)
-    scenario._name, scenario._folder = name, folder
-    return scenario
-
-
-def load_scenario(path: Path | str, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A scenario file, or the scenario.toml in a folder, with some keys changed."""
-    path = Path(path)
-    path = path / "scenario.toml" if path.is_dir() else path
-    tables = read_toml(path)
-    if "scenario" in tables and "weather" not in tables:
-        command = "calibrate" if "parameters" in tables else "study"
-        raise InputError(
-            f"{path} is not a scenario, but names one. Run it with: phreatic {command} {path}"
-        )
-    return build_scenario(tables, changes or {}, str(path), path.resolve().parent)

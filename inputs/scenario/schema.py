@@ -1,4 +1,4 @@
-"""A whole scenario."""
+"""A whole scenario, and how one is built from a file or from tables."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from ..errors import InputError
 from ..land import FieldsSettings, WellSettings
 from ..settings import InputPath, Settings, only_version
 from ..terrain import TerrainSettings
 from ..weather import WeatherSettings
 from .idealised import idealise, is_whole_from_0_1, with_defaults
 from .keys import Date
+from .reader import deep_copy, read_toml, set_key, validate
 from .sections.crops import CropsSettings, PriceSettings
 from .sections.farmers import FarmerSettings
 from .sections.nitrogen import NitrogenSettings
@@ -133,7 +135,38 @@ class Scenario(Settings):
         A farmer or well is picked by its place from 0, by its name, or by `*` for all.
         None returns a key to its default.
         """
-        from .reader import build_scenario
-
         given = self.model_dump(exclude_unset=True, warnings=False)
         return build_scenario(given, changes, self._name, self._folder or Path.cwd())
+
+
+def build_scenario(
+    tables: Mapping[str, Any], changes: Mapping[str, Any], name: str, folder: Path
+) -> Scenario:
+    given = deep_copy(dict(tables))
+    if changes.get("weather.file") is not None and "weather.generator" not in changes:
+        # A record takes the place of weather that was made up from no file.
+        weather = given.get("weather")
+        if isinstance(weather, dict) and weather.get("generator") not in (None, "fitted"):
+            for key in ("generator", "rain_events_per_day", "rain_event_mm", "et0_mm"):
+                weather.pop(key, None)
+    if "terrain.dem" in changes and isinstance(given.get("terrain"), dict):
+        for key in ("rows", "columns", "shape", "elevation_m", "slope", "relief_m", "copies"):
+            given["terrain"].pop(key, None)
+    for key, value in changes.items():
+        set_key(given, key, value)
+    scenario = validate(Scenario, given, name, folder)
+    scenario._name, scenario._folder = name, folder
+    return scenario
+
+
+def load_scenario(path: Path | str, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario file, or the scenario.toml in a folder, with some keys changed."""
+    path = Path(path)
+    path = path / "scenario.toml" if path.is_dir() else path
+    tables = read_toml(path)
+    if "scenario" in tables and "weather" not in tables:
+        command = "calibrate" if "parameters" in tables else "study"
+        raise InputError(
+            f"{path} is not a scenario, but names one. Run it with: phreatic {command} {path}"
+        )
+    return build_scenario(tables, changes or {}, str(path), path.resolve().parent)

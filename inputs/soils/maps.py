@@ -8,7 +8,7 @@ from ..terrain.files.layers import raster_on_cells
 from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
 from ..terrain.grid import Numbers, Terrain
-from .properties import SoilMap
+from .settings import SoilMap
 from .textures import TEXTURES, texture_name
 
 KEY = "soil.texture"

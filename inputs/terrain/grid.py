@@ -114,7 +114,7 @@ class Terrain:
         x, y = read_only(self.centres()).T
         if self.crs is None:
             return Places(x, y, None, None, None)
-        from .files.coordinates import WGS84, convert
+        from .coordinates import WGS84, convert
 
         longitude, latitude = convert(x, y, self.crs, WGS84)
         return Places(x, y, self.crs, read_only(longitude), read_only(latitude))

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario, load_scenario
-from ...inputs.scenario.reader import build_scenario, read_toml
+from ...inputs.scenario.reader import read_toml
+from ...inputs.scenario.schema import build_scenario
 
 ScenarioLike = Scenario | Path | str
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.reader import build_scenario, read_toml
+from ...inputs.scenario.reader import read_toml
+from ...inputs.scenario.schema import build_scenario
 from . import ScenarioLike, open_scenario, ready_made
 
 

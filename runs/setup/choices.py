@@ -89,7 +89,7 @@ def around_fields(fields: FieldsSettings, terrain: Terrain) -> tuple[str, float]
     """Where the fields are a small part of the terrain: a table of the corners of a box around
     them, and the share of the grid that it takes up.
     """
-    from ...inputs.terrain.files.coordinates import WGS84, convert
+    from ...inputs.terrain.coordinates import WGS84, convert
     from ...inputs.terrain.files.vectors import on_terrain, read_shapes
 
     shapes = read_shapes(fields.file, fields.layer, fields.crs, "fields.crs").polygons()

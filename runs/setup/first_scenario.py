@@ -14,7 +14,8 @@ from ...inputs.in_memory import Data, as_file, copies
 from ...inputs.land import assign_land
 from ...inputs.land.description import describe_fields
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.reader import build_scenario, set_key
+from ...inputs.scenario.reader import set_key
+from ...inputs.scenario.schema import build_scenario
 from ...inputs.terrain import Terrain, load_terrain
 from ...inputs.terrain.files.dem import describe_dem
 from ...inputs.terrain.files.rasters import is_raster

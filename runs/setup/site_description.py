@@ -15,7 +15,7 @@ def hectares(area_ha: float) -> str:
 def system_name(crs: str | None) -> str:
     if crs is None:
         return "no coordinate system"
-    from ...inputs.terrain.files.coordinates import crs_name
+    from ...inputs.terrain.coordinates import crs_name
 
     return crs_name(crs)
 

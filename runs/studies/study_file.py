@@ -12,7 +12,8 @@ import numpy as np
 from ...inputs.errors import InputError, suggest
 from ...inputs.in_memory import as_file, copy_name, file_of_copy, is_data
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.reader import build_scenario, check_key, read_toml, validate
+from ...inputs.scenario.reader import check_key, read_toml, validate
+from ...inputs.scenario.schema import build_scenario
 from ...inputs.weather import open_weather
 from ..ready_made import open_scenario, ready_made, study_files
 from ..ready_made.released import as_released, file_as_released

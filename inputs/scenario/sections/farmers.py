@@ -6,8 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...land import Land
-from ...land.settings import Label
-from ...settings import InputPath, Settings
+from ...settings import InputPath, Label, Settings
 from .practices import FertiliserSettings, IrrigationSettings, Kilograms, ManureSettings, Tonnes
 from .soil_management import (
     CoverCropSettings,

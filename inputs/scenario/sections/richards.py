@@ -5,9 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
-from ...land.settings import Label
-from ...settings import Settings
-from ...soils.properties import TextureName
+from ...settings import Label, Settings
+from ...soils.settings import TextureName
 from ..keys import Mappable
 
 Shape = Literal["linear", "uniform", "trapezoid", "exponential"]

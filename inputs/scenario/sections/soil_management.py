@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...land.settings import Label
-from ...settings import Settings
+from ...settings import Label, Settings
 from ..keys import DayOrDate, Only, Rule
 
 DRAINED = Only("open", "dated", "controlled")

@@ -6,8 +6,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ...land import WellSettings
-from ...land.settings import Label
-from ...settings import InputPath, Settings
+from ...settings import InputPath, Label, Settings
 from ...terrain.settings import CrsName
 from ..keys import Mappable
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...cache import files_of
 from ...errors import InputError
+from .. import coordinates
+from ..coordinates import WGS84, Bounds, bounds_of, convert, crs_name
 from ..grid import MOST_CELLS, Floats, Frame, Terrain, check_size, size_that_fits
 from ..hollows import storage_mm
 from ..settings import LARGEST_CELL_M, SMALLEST_CELL_M, TerrainSettings
-from . import coordinates
-from .coordinates import WGS84, Bounds, bounds_of, convert, crs_name
 from .rasters import MOST_PIXELS, Pixels
 from .resampling import resample
 from .sources import Source, open_source
@@ -164,7 +164,7 @@ def _read(path: Path, plan: _Plan, settings: TerrainSettings, *, quiet: bool = F
     frame, outline = _frame(plan.bounds, plan.bounds, size, own.crs), None
     files = files_of(path, settings.clip)
     if settings.clip:
-        from .vectors import read_outline
+        from .clip import read_outline
 
         whole = Terrain(np.empty((0, 0)), own, source_crs=source.pixels.crs, files=files)
         outline = read_outline(settings.clip, whole, warnings)
@@ -188,7 +188,7 @@ def _read(path: Path, plan: _Plan, settings: TerrainSettings, *, quiet: bool = F
 
     elevation, cover = resample(plan.pixels, frame)
     if outline is not None:
-        from .vectors import share_inside
+        from .clip import share_inside
 
         cover *= share_inside(outline, frame)
     if not cover.any():

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ..coordinates import convert, parsed, true_metres
 from ..grid import Floats
-from .coordinates import convert, parsed, true_metres
 from .rasters import Pixels
 
 _MOST_PIXELS = 4_000_000

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...labels import plain
+from ..coordinates import metres_per_unit, parsed
 from ..grid import Flags, Floats
 from ..settings import METRES_PER_UNIT, length_unit
-from .coordinates import metres_per_unit, parsed
 
 HEIGHT_NAMES = (
     "elevation, elev, elevacion, elevacao, cota, z, altitude, altitud, alt, height, altura, "

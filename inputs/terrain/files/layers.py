@@ -8,9 +8,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...soil_units import factor_from, likely_unit
+from ..coordinates import declared_crs, given_crs, horizontal
 from ..grid import Floats, Terrain
 from ..settings import length_unit
-from .coordinates import crs_on_terrain, declared_crs, given_crs, horizontal
+from .alignment import crs_on_terrain
 from .heights import is_nodata_code
 from .rasters import band_pixels, open_raster
 from .resampling import resample

@@ -11,9 +11,9 @@ from ...errors import InputError, listed
 from ...labels import find_column, named_column, plain
 from ...tables import Table, read_table
 from ...tables.table import make_columns
+from ..coordinates import WGS84, bounds_of, could_be_degrees, parsed
 from ..grid import Floats
 from ..settings import METRES_PER_UNIT, length_unit
-from .coordinates import WGS84, bounds_of, could_be_degrees, parsed
 from .heights import HEIGHT_NAMES, stated_unit
 from .vectors import is_vector, read_shapes
 

@@ -17,10 +17,10 @@ from rasterio.io import DatasetReader, MemoryFile
 
 from ...errors import InputError
 from ...tables.encoding import decode
+from ..coordinates import Bounds, bounds_of
 from ..grid import Floats
 from .archives import Member, beside, members_of, prefer_unpacked
 from .ascii_grid import is_ascii_grid, normalise_grid
-from .coordinates import Bounds, bounds_of
 from .tiles import Mosaic
 
 # Formats that hold their own data. GDAL has others that would fetch from any address in the file.

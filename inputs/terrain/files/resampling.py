@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import ndimage, sparse
 
+from ..coordinates import convert, unwrap_longitudes
 from ..grid import Floats, Frame
-from .coordinates import convert, unwrap_longitudes
 from .rasters import Pixels
 
 _TILE_PIXELS = 1024

@@ -12,10 +12,10 @@ import numpy as np
 from ...cache import files_of
 from ...errors import InputError
 from ...labels import find_column
+from .. import coordinates
+from ..coordinates import WGS84, crs_name
 from ..grid import Floats
 from ..settings import TerrainSettings
-from . import coordinates
-from .coordinates import WGS84, crs_name
 from .heights import HEIGHT_NAMES, Heights, height_unit
 from .rasters import Pixels, band_pixels, is_raster, open_raster, survey
 from .tiles import Mosaic

@@ -11,7 +11,8 @@ from ....inputs.checksums import checksums
 from ....inputs.crops import Crop
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario, as_toml
-from ....inputs.scenario.reader import build_scenario, read_toml
+from ....inputs.scenario.reader import read_toml
+from ....inputs.scenario.schema import build_scenario
 from ....inputs.scenario.writer import walk
 from ...ready_made import ScenarioLike, ready_made
 from ...ready_made.released import as_released

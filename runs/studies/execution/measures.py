@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
-from ....inputs.scenario.reader import build_scenario
+from ....inputs.scenario.schema import build_scenario
 from ....landscape.site import Site
 from ...results import figures
 from ...results.intervals import blocks_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from phreatic.inputs.scenario.reader import build_scenario
+from phreatic.inputs.scenario.schema import build_scenario
 from phreatic.runs import InputError, run
 
 

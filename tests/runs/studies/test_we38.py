@@ -4,7 +4,7 @@ import runpy
 from pathlib import Path
 
 import pytest
-from phreatic.inputs.scenario.reader import build_scenario
+from phreatic.inputs.scenario.schema import build_scenario
 from phreatic.runs import run
 
 

@@ -1,7 +1,7 @@
 """Polygons, lines and points with their attributes, from the files that a GIS saves."""
 
 from .formats import OTHER_FORMATS, is_vector
-from .overlay import burn, in_metres, on_terrain, read_outline, share_inside
+from .overlay import burn, in_metres, on_terrain
 from .shapes import SeveralLayersError, Shapes, has_polygons, read_shapes
 
 __all__ = [
@@ -13,7 +13,5 @@ __all__ = [
     "in_metres",
     "is_vector",
     "on_terrain",
-    "read_outline",
     "read_shapes",
-    "share_inside",
 ]

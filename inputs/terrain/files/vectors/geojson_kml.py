@@ -17,7 +17,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ....errors import InputError
-from ..coordinates import WGS84, declared_crs
+from ...coordinates import WGS84, declared_crs
 
 # Rows of attributes and a "geometry", and their CRS.
 Features = tuple[list[dict[str, Any]], str | None]

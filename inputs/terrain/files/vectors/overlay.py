@@ -1,8 +1,6 @@
 """Bringing shapes onto the terrain's cells."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -10,24 +8,14 @@ from rasterio.features import rasterize
 from rasterio.transform import Affine
 
 from ....errors import InputError
-from ...grid import Floats, Frame, Numbers, Terrain
-from ..coordinates import (
-    WGS84,
-    convert,
-    could_be_degrees,
-    crs_name,
-    crs_on_terrain,
-    extent,
-    terrain_bounds,
-)
-from ..resampling import by_cell
-from .formats import is_vector
-from .shapes import Shapes, read_shapes
+from ...coordinates import WGS84, convert, could_be_degrees, crs_name, extent
+from ...grid import Frame, Numbers, Terrain
+from ..alignment import crs_on_terrain, terrain_bounds
+from .shapes import Shapes
 
 # Cells are tested a hair off their centres, so that rounding in a file cannot decide who has a
 # cell that a boundary halves.
 _OFF_CENTRE = (0.0031, 0.0019)
-_MOST_SAMPLES = 25_000_000
 
 
 def on_terrain(shapes: Shapes, terrain: Terrain, subject: str) -> Shapes:
@@ -86,37 +74,3 @@ def burn(geometries: np.ndarray, frame: Frame, *, touched: bool = False) -> Numb
             pairs, out=found, transform=Affine(size, 0, west, 0, -size, north), all_touched=touched
         )
     return found
-
-
-def read_outline(path: Path, terrain: Terrain, warnings: list[str]) -> Any:
-    """terrain.clip as one shape in the terrain's coordinates."""
-    if is_vector(path):
-        shapes = read_shapes(path)
-    else:
-        from ..points import read_points
-
-        corners = read_points(path)
-        warnings += corners.table.notes
-        outline = shapely.linearrings(corners.x, corners.y) if corners.x.size > 2 else None
-        if outline is None or not shapely.is_simple(outline):
-            raise InputError(
-                f"terrain.clip: the points of {path} do not go round one area. List three or "
-                "more corners in their order along the boundary."
-            )
-        shapes = Shapes(path, np.array([shapely.Polygon(outline)]), {}, [1], corners.crs)
-    shapes = on_terrain(shapes.polygons(), terrain, f"terrain.clip: {path}")
-    warnings += shapes.warnings
-    area = shapely.union_all(shapely.make_valid(shapes.geometries))
-    if not area.area:
-        raise InputError(
-            f"terrain.clip: {path} covers none of the DEM. Check that it is the right file."
-        )
-    return area
-
-
-def share_inside(outline: Any, frame: Frame) -> Floats:
-    """The share of each cell that lies inside a shape."""
-    samples = int(np.clip(np.sqrt(_MOST_SAMPLES / (frame.rows * frame.columns)), 1, 10))
-    size, rows, columns = frame.cell_size_m / samples, frame.rows * samples, frame.columns * samples
-    fine = replace(frame, cell_size_m=size, rows=rows, columns=columns)
-    return by_cell(burn(np.array([outline]), fine) >= 0, samples).mean(axis=-1)

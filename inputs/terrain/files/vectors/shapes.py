@@ -12,7 +12,7 @@ import shapely
 
 from ....errors import InputError, listed, suggest
 from ....labels import label, matching
-from ..coordinates import Bounds, could_be_degrees, declared_crs, given_crs, horizontal, parsed
+from ...coordinates import Bounds, could_be_degrees, declared_crs, given_crs, horizontal, parsed
 from .formats import is_vector, open_layers
 
 
