@@ -18,9 +18,9 @@ from typing import Any
 
 import httpx
 from phreatic.runs import open_scenario
-from phreatic.runs.hall.game.board import Board
-from phreatic.runs.hall.game.what_if import Trial, explored
-from phreatic.runs.hall.web.debrief import summed_up
+from phreatic.runs.workshop.game.board import Board
+from phreatic.runs.workshop.game.simulated import Trial, explored
+from phreatic.runs.workshop.web.debrief import summed_up
 
 PLAYERS, ROUNDS, TARGET_S = 40, 8, 1.0
 LARGE = ["--farms", str(PLAYERS), "--set", "terrain.rows=50", "--set", "terrain.columns=50"]

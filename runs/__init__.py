@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..inputs.errors import InputError
     from ..inputs.scenario import Scenario
-    from .calibration.fitting import calibrate
+    from .calibration.driver import calibrate
     from .driver import run
-    from .hall.serving import workshop
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
     from .results.reader import Results, load_results
     from .setup.checks import check
     from .setup.first_scenario import init
     from .studies.driver import study
+    from .workshop.server import workshop
 
 # Each is imported on first use, so that `phreatic --help` answers at once.
 _HOMES = {
@@ -22,7 +22,7 @@ _HOMES = {
     "LandscapeModel": ".model",
     "Results": ".results.reader",
     "Scenario": "..inputs.scenario",
-    "calibrate": ".calibration.fitting",
+    "calibrate": ".calibration.driver",
     "check": ".setup.checks",
     "copy_example": ".ready_made",
     "examples": ".ready_made",
@@ -31,7 +31,7 @@ _HOMES = {
     "open_scenario": ".ready_made",
     "run": ".driver",
     "study": ".studies.driver",
-    "workshop": ".hall.serving",
+    "workshop": ".workshop.server",
 }
 
 __all__ = [
@@ -50,6 +50,10 @@ __all__ = [
     "study",
     "workshop",
 ]
+
+# `workshop` is the function. Python gives that name to the folder only when it first imports it.
+import_module(".workshop", __name__)
+globals().pop("workshop", None)
 
 
 def __getattr__(name: str) -> Any:

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
-from .hall.command import workshop_command
 from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
 from .studies.command import study_command
+from .workshop.command import workshop_command
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -133,7 +133,7 @@ def calibrate_command(
     language: Language = None,
 ) -> None:
     """Fit a scenario to wells, soil moisture, discharge or yields."""
-    from .calibration.fitting import calibrate
+    from .calibration.driver import calibrate
     from .calibration.terminal import show_calibration
     from .results.ownership import unlinked
     from .terminal import progress_bar

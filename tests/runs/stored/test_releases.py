@@ -16,11 +16,11 @@ import pytest
 import xarray as xr
 from phreatic.inputs import crops
 from phreatic.runs import InputError, calibrate, load_results, open_scenario, run, study
-from phreatic.runs.hall.game.board import Board
-from phreatic.runs.hall.game.hall import Hall
-from phreatic.runs.hall.game.moves import advance
-from phreatic.runs.hall.game.saving import Save
 from phreatic.runs.report import write_report
+from phreatic.runs.workshop.game.board import Board
+from phreatic.runs.workshop.game.moves import advance
+from phreatic.runs.workshop.game.save import Save
+from phreatic.runs.workshop.game.workshop import Workshop
 
 STORED = Path(__file__).parent
 RUNS = sorted(path.parents[1] for path in STORED.glob("*/*/stopped/unfinished-run"))
@@ -118,15 +118,17 @@ def test_a_workshop_goes_on_where_it_was_left(stored):
     folder = stored / "workshop"
     profits = json.loads((folder / "profits.json").read_text(encoding="utf-8"))
     with closing(Save(folder / "game")) as save:
-        hall = Hall(Board(open_scenario(folder)), save)
-        room = hall.now.room
+        workshop = Workshop(Board(open_scenario(folder)), save)
+        room = workshop.now.room
         assert (room.secret, room.code) == ("the-facilitators-key", "CDFGH")
         assert room.farm_of("0123456789abcdef" * 2) == 0
         assert (room.seats[1].name, room.display.language) == ("On paper", "es")
         assert [len(game.played) for game in room.games] == [1, 2]
-        np.testing.assert_allclose([y.accounts["profit"] for y in hall.now.years], profits, 1e-6)
-        hall.change(lambda room: advance(hall.board, room))
-        assert [choice.option for choice in hall.now.room.game.played[2].choices[0]] == [
+        np.testing.assert_allclose(
+            [y.accounts["profit"] for y in workshop.now.years], profits, 1e-6
+        )
+        workshop.change(lambda room: advance(workshop.board, room))
+        assert [choice.option for choice in workshop.now.room.game.played[2].choices[0]] == [
             "soybean",
             "pasture",
         ]

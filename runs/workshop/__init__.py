@@ -1,0 +1,1 @@
+"""The workshop: a game on the real model, served to a room. See docs/workshop.md."""
