@@ -1,4 +1,7 @@
-"""What each field earned and cost in a season (after Pelak et al. 2017)."""
+"""A season's results: what each field earned and cost, and what each farm grew."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -6,6 +9,7 @@ from ..hydrology.compiling import Floats
 from ..inputs.crops import FALLOW, price_in
 from ..landscape.seasons import SeasonTotals
 from ..landscape.site import Site
+from .farm import Farm
 
 
 def _fertiliser_prices(site: Site, season: int) -> Floats | float:
@@ -20,7 +24,7 @@ def _fertiliser_prices(site: Site, season: int) -> Floats | float:
 
 
 def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
-    """The columns of accounts.csv, by field. Money is for the whole field."""
+    """The columns of accounts.csv, after Pelak et al. (2017). Money is for the whole field."""
     prices, season, area = site.scenario.prices, totals.season, totals.area_ha
 
     def by_crop(name: str) -> Floats:
@@ -72,3 +76,44 @@ def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
         "irrigation_efficiency": ratio(totals.transpired_m3, totals.irrigation_m3),
         **of_some_runs,
     }
+
+
+class MainCrops:
+    """Worked out when first asked for, which few runs do."""
+
+    def __init__(self, site: Site, farms: Sequence[Farm], totals: SeasonTotals) -> None:
+        self._season = (site, farms, totals)
+
+    def of(self, farm: int) -> list[str]:
+        """Its most widely grown crop, with those that fit before or after it."""
+        return self._by_farm[farm]
+
+    @cached_property
+    def _by_farm(self) -> list[list[str]]:
+        return _main_crops(*self._season)
+
+
+def _main_crops(site: Site, farms: Sequence[Farm], totals: SeasonTotals) -> list[list[str]]:
+    crops = site.crops
+
+    @cache
+    def fitting(numbers: tuple[int, ...]) -> list[str]:
+        kept = {}
+        for number in numbers:
+            season = crops.planned(crops.names[number], totals.season)
+            if all(season.harvest < s.sowing or s.harvest < season.sowing for s in kept.values()):
+                kept[crops.names[number]] = season
+        return sorted(kept, key=lambda name: kept[name])
+
+    area = np.zeros((len(farms), len(crops.names)))
+    np.add.at(area, site.tenure.field_farm, totals.harvested_ha)
+    pasture, cropped = np.array([(farm.pasture.size, farm.cells.size) for farm in farms]).T
+    area[:, crops.names.index("pasture")] -= site.cell_ha * pasture
+    for farm, settings in zip(farms, site.farmers, strict=True):
+        if settings.perennial:
+            planted = crops.names.index(settings.perennial.crop)
+            area[farm.number, planted] -= site.cell_ha * farm.perennial.size
+    least = np.maximum(np.maximum(0.5 * area.max(axis=1), 0.25 * site.cell_ha * cropped), 1e-12)
+    counts = (area >= least[:, None]).sum(axis=1).tolist()
+    widest = np.argsort(-area, axis=1, kind="stable")[:, : max(counts)].tolist()
+    return [fitting(tuple(row[:count])) for row, count in zip(widest, counts, strict=True)]

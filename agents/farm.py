@@ -13,15 +13,15 @@ PLACES = ("lowest", "middle", "highest")
 
 
 class Farm:
-    """`cells` are those that are cropped, in order of field."""
+    """`owned` are all its cells and `cells` those that are cropped, both in order of field."""
 
-    def __init__(self, view: LandscapeView, number: int, owned: np.ndarray, key: str) -> None:
+    def __init__(self, view: LandscapeView, number: int, owned: np.ndarray) -> None:
         site = view.site
-        settings = site.farmers[number]
+        settings, key = site.farmers[number], site.farmer_key(number)
         self.number, self.key, self.owned = number, key, owned
         self._view = view
-        # Fields are numbered farm by farm.
-        self.fields = slice(int(view.field[owned[0]]), int(view.field[owned[-1]]) + 1)
+        self.fields = site.tenure.fields_of[number]
+        self.field_names = [site.tenure.field_names[field] for field in self.fields.tolist()]
         is_pasture = self._pasture(settings)
         is_planted = self._planted(settings.perennial) & ~is_pasture
         self.pasture, self.perennial = owned[is_pasture], owned[is_planted]
@@ -52,6 +52,11 @@ class Farm:
     @property
     def _elevation(self) -> np.ndarray:
         return self._view.site.elevation_m[self.owned]
+
+    @property
+    def unit_place(self) -> np.ndarray:
+        """For each unit, the place of its field among the farm's."""
+        return np.searchsorted(self.fields, self.unit_field)
 
     def on_cells(self, by_unit: np.ndarray) -> np.ndarray:
         return by_unit if self.unit_of_cell is None else by_unit[self.unit_of_cell]
@@ -124,12 +129,11 @@ class Farm:
         return is_marked
 
     def _in_fields(self, names: list[str], key: str) -> np.ndarray:
-        own = self._view.site.tenure.field_names[self.fields]
-        numbers = []
+        own, numbers = self.field_names, []
         for name in names:
             if not (found := matching(name, own)):
                 raise InputError(f"{key}: this farm has no field '{name}'. {suggest(name, own)}")
-            numbers.append(self.fields.start + own.index(found[0]))
+            numbers.append(self.fields[own.index(found[0])])
         return np.isin(self._view.field[self.owned], numbers)
 
     def _listed(self, places: list[tuple[int, int]], key: str) -> np.ndarray:

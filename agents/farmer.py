@@ -1,9 +1,9 @@
 """The farmer: a Mesa agent that wakes on its dates and leaves standing orders."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import mesa
 import numpy as np
@@ -11,19 +11,16 @@ import numpy as np
 from ..inputs.calendar import DAY, on_or_after
 from ..inputs.errors import InputError
 from ..inputs.scenario.keys import month_day
-from .batch import Batch
-from .decisions import Sower
 from .farm import Farm
-from .observation import Observation
+from .observation import Morning, Observation
 from .orders import Order
 from .practices import Practices
 from .rules import build_rule
 from .rules.own import blamed_on
 from .seasons import Seasons
 from .soil_care import SoilCare
-
-if TYPE_CHECKING:
-    from .community import Community
+from .sower import Sower, Sowings
+from .view import LandscapeView
 
 
 @lru_cache(maxsize=1024)
@@ -36,19 +33,21 @@ class Farmer(mesa.Agent):
     """Public: `name`, `area_ha`, `profit`, `last_profit_per_ha`, `mean_depth_m`, `covers_ha`."""
 
     def __init__(
-        self, model: mesa.Model, community: "Community", number: int, owned: np.ndarray
+        self,
+        model: mesa.Model,
+        view: LandscapeView,
+        farm: Farm,
+        sower: Sower,
+        wake_days: np.ndarray,
     ) -> None:
+        """`wake_days` has each farm's next day as an ordinal, and each farmer keeps their own."""
         super().__init__(model)
-        self.community, self.view = community, community.view
-        view, site = self.view, self.view.site
-        self.settings = site.farmers[number]
+        self.view, self.farm, self._sower, self.wake_days = view, farm, sower, wake_days
+        self.settings = view.site.farmers[farm.number]
         self.name = self.settings.name
-        key = site.farmer_key(number)
-        self.farm = Farm(view, number, owned, key)
-        self.area_ha = site.cell_ha * owned.size
-        self.rule = build_rule(site, number, key)
+        self.area_ha = view.site.cell_ha * farm.owned.size
+        self.rule = build_rule(view.site, farm.number, farm.key)
         self._is_own_rule = self.settings.sowing.choice == "module:Class"
-        self.sower = Sower(view, self.farm, community.log)
         self.practices = Practices(view, self.farm)
         self.seasons = Seasons(view, self.farm)
         self.soil_care = SoilCare(view, self.farm)
@@ -60,12 +59,12 @@ class Farmer(mesa.Agent):
     def plan_from(self, day: date) -> None:
         """Find the first day from this one on which there is something to do."""
         choices = map(self._checked, self.rule.dates) if self._is_own_rule else self.rule.dates
-        self.next_choice = _next(tuple(choices), day)
+        self._next_choice = _next(tuple(choices), day)
         self._next_event = _next(tuple(self.practices.dates), day)
         self._next_set = _next(tuple(self.seasons.dates), day)
         self._next_care = _next(tuple(self.soil_care.dates), day)
-        self.next_wake = min(self.next_choice, self._next_event, self._next_set, self._next_care)
-        self.community.wake_days[self.farm.number] = self.next_wake.toordinal()
+        wake = min(self._next_choice, self._next_event, self._next_set, self._next_care)
+        self.wake_days[self.farm.number] = wake.toordinal()
         self.soil_care.set_outlets(self.view.today)
 
     @property
@@ -80,51 +79,50 @@ class Farmer(mesa.Agent):
         except ValueError as error:
             raise InputError(f"{self.farm.key}.sowing: the rule's dates: {error}.") from None
 
-    def step(self, batch: Batch | None = None) -> None:
-        """Decide, if today is a day for it. The rule's orders may be left in a batch."""
-        today = self.view.today
-        if today < self.next_wake:
-            return
+    def decide(self, morning: Morning) -> Sowings:
+        """Do today's chores, and give today's orders to sow."""
+        today, farm = self.view.today, self.farm
         if today == self._next_event:
             self.practices.wake(today)
         if today == self._next_care:
             self.soil_care.wake(today)
-        if self.farm.cells.size:
-            self._sow(today, batch)
+        if farm.cells.size:
+            observation = Observation(farm, morning)
+            if (error := observation._error) is not None:
+                self._sower.reading_error[farm.cells] = farm.on_cells(error)
+            for order, within in self._all_orders(observation):
+                if (cells := self._cells_for(order, within)).size:
+                    yield order, cells
         self.plan_from(today + DAY)
 
-    def _sow(self, today: date, batch: Batch | None) -> None:
-        """In this order, as a later order for the same land replaces an earlier one."""
-        sower, care, observation = self.sower, self.soil_care, Observation(self)
-        cares, is_set = today == self._next_care, today == self._next_set
-        if cares:
-            sower.settle()
-            for order in care.tolerant_crops(observation):
-                sower.place(order, observation, self.seasons.left_to_rule(today))
-        if today == self.next_choice:
-            sower.settle()
-            within = care.left_to_rule(self.seasons.left_to_rule(today))
-            orders = self._orders(observation)
-            if batch and within is None and not (cares or is_set or self._is_own_rule):
-                batch.add(sower, orders, observation)
-            else:
-                for order in orders:
-                    sower.place(order, observation, within)
-        if is_set:
-            sower.settle()
-            for order, within in self.seasons.orders(today):
-                sower.place(order, Observation(self), within)
-        if cares:
-            for order, within in care.cover_crops(today, self.rule):
-                sower.place(order, Observation(self), within)
+    def _all_orders(self, observation: Observation) -> Iterator[tuple[Order, np.ndarray | None]]:
+        """Each with flags for the cropped cells on which it may act, or None for all.
 
-    def renew_pasture(self) -> None:
-        """A perennial's yield is counted, and its costs paid, by crop year."""
-        if self.farm.pasture.size:
-            self.sower.sow_now(self.farm.pasture, "pasture", "the farm's pasture")
-        if self.settings.perennial and self.farm.perennial.size:
-            crop = self.settings.perennial.crop
-            self.sower.sow_now(self.farm.perennial, crop, "the farm's perennial")
+        A later order for the same land replaces an earlier one.
+        """
+        today, care = observation.date, self.soil_care
+        if today == self._next_care:
+            for order in care.tolerant_crops(observation):
+                yield order, self.seasons.left_to_rule(today)
+        if today == self._next_choice:
+            within = care.left_to_rule(self.seasons.left_to_rule(today))
+            for order in self._orders(observation):
+                yield order, within
+        if today == self._next_set:
+            yield from self.seasons.orders(today)
+        if today == self._next_care:
+            yield from care.cover_crops(today, self.rule)
+
+    def _cells_for(self, order: Order, within: np.ndarray | None) -> np.ndarray:
+        farm, flags = self.farm, np.asarray(order.where)
+        self.view.site.crops.number(order.crop, f"{farm.key}.sowing")
+        if flags.dtype != bool or flags.shape not in ((), farm.read_cell.shape):
+            raise InputError(
+                f"{farm.key}.sowing: the order for {order.crop} has a 'where' of {flags.dtype} "
+                f"{flags.shape}. Give True, or {farm.read_cell.size} flags, one for each unit."
+            )
+        chosen = farm.on_cells(flags) if flags.ndim else slice(None if flags else 0)
+        return farm.cells[chosen] if within is None else farm.cells[chosen][within[chosen]]
 
     def _orders(self, observation: Observation) -> list[Order]:
         if not self._is_own_rule:
@@ -156,12 +154,13 @@ class Farmer(mesa.Agent):
             "profit": self.profit,
             "last_profit_per_ha": self.last_profit_per_ha,
             "last_crops": list(self.last_crops()),
-            "reasons": self.sower.reasons,
+            "reasons": self._sower.reasons.get(self.farm.number, []),
             "memory": self.rule.memory,
         }
 
     def recall(self, kept: dict[str, Any]) -> None:
         self.profit, self.last_profit_per_ha = kept["profit"], kept["last_profit_per_ha"]
-        self.last_crops, self.sower.reasons = kept["last_crops"].copy, kept["reasons"]
+        self.last_crops = kept["last_crops"].copy
+        self._sower.reasons[self.farm.number] = list(kept["reasons"])
         self.rule.memory = kept["memory"]
         self.plan_from(self.view.today)

@@ -1,14 +1,15 @@
 """What a farmer sees on the morning of a decision."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from .farmer import Farmer
+from .farm import Farm
+from .view import LandscapeView
 
 READING_STREAM, WELL_STREAM, SHARED_STREAM, RULE_STREAM = 2, 3, 4, 5
 
@@ -26,23 +27,69 @@ class Neighbour:
     """None in the first season."""
 
 
+class KnownFarmer(Protocol):
+    """What others can tell of a farmer."""
+
+    name: str
+    last_profit_per_ha: float | None
+    last_crops: Callable[[], list[str]]
+
+    @property
+    def covers_ha(self) -> dict[str, float]: ...
+
+
+class Morning:
+    """What farmers know in common on one morning, worked out once for all who ask."""
+
+    def __init__(self, view: LandscapeView, farmers: Sequence[KnownFarmer]) -> None:
+        self.view, self.farmers = view, farmers
+        self._covers: dict[int, dict[str, float]] = {}
+
+    def read_depth(self, cells: np.ndarray, error: np.ndarray | None = None) -> np.ndarray:
+        return self._read(self.view.depth_m[cells], error)
+
+    def read_mean_depth(self, error: np.ndarray | None) -> float:
+        """Under all farms."""
+        return float(self._read(np.array([self._mean_depth]), error)[0])
+
+    @cached_property
+    def _mean_depth(self) -> float:
+        return float(self.view.depth_m[self.view.farm < len(self.farmers)].mean())
+
+    def _read(self, depth: np.ndarray, error: np.ndarray | None) -> np.ndarray:
+        if not self.view.has_table:
+            return np.full(depth.size, np.inf)
+        return depth if error is None else np.maximum(depth + error, 0.0)
+
+    def neighbours_of(self, farm: int) -> list[Neighbour]:
+        others = self.view.bordering(farm) or [n for n in range(len(self.farmers)) if n != farm]
+        return [self._neighbour(number) for number in others]
+
+    def _neighbour(self, number: int) -> Neighbour:
+        other = self.farmers[number]
+        if number not in self._covers:
+            self._covers[number] = other.covers_ha
+        covers, crops = dict(self._covers[number]), list(other.last_crops())
+        return Neighbour(other.name, covers, crops, other.last_profit_per_ha)
+
+
 class Observation:
     """Each array has an entry for each unit of the farm: the farm, a field or a cell.
 
     Readings are those of last night, and are copies.
     """
 
-    def __init__(self, farmer: "Farmer") -> None:
-        self._farmer, self._farm, self._view = farmer, farmer.farm, farmer.view
-        self._site = farmer.view.site
-        self.date: date = farmer.view.today
+    def __init__(self, farm: Farm, morning: Morning) -> None:
+        self._farm, self._morning = farm, morning
+        self._view, self._site = morning.view, morning.view.site
+        self.date: date = morning.view.today
         self.season: int = self._site.crops.years.season_of(self.date)
         self.units: int = self._farm.read_cell.size
 
     @cached_property
     def depth_m(self) -> np.ndarray:
         """The depth to water, with the farmer's error. Infinite where there is no table."""
-        return self._read(self._view.depth_m[self._farm.read_cell], self._error)
+        return self._morning.read_depth(self._farm.read_cell, self._error)
 
     @cached_property
     def available_water(self) -> np.ndarray:
@@ -72,8 +119,7 @@ class Observation:
     @cached_property
     def field(self) -> np.ndarray:
         """The name of the unit's field, or of a whole farm's first."""
-        own = self._farm.fields
-        return np.array(self._site.tenure.field_names[own])[self._farm.unit_field - own.start]
+        return np.array(self._farm.field_names)[self._farm.unit_place]
 
     @cached_property
     def area_ha(self) -> np.ndarray:
@@ -83,25 +129,24 @@ class Observation:
     @cached_property
     def wells_m(self) -> dict[str, float]:
         """The depth to water in each named well."""
-        depth = self._view.depth_m[self._site.well_cells]
-        readings = self._read(depth, self._errors(WELL_STREAM, depth.size))
+        cells = self._site.well_cells
+        readings = self._morning.read_depth(cells, self._errors(WELL_STREAM, cells.size))
         return {w.name: float(r) for w, r in zip(self._site.scenario.wells, readings, strict=True)}
 
     @cached_property
     def shared_depth_m(self) -> float:
         """The mean depth to water under all farms, as the farmers' pooled readings have it."""
-        mean = np.array([self._farmer.community.mean_depth()])
-        return float(self._read(mean, self._errors(SHARED_STREAM, 1))[0])
+        return self._morning.read_mean_depth(self._errors(SHARED_STREAM, 1))
 
     @cached_property
     def neighbours(self) -> list[Neighbour]:
         """The farms that border this one, or all others if none does."""
-        return self._farmer.community.neighbours_of(self._farm.number)
+        return self._morning.neighbours_of(self._farm.number)
 
     @property
     def last_profit_per_ha(self) -> float | None:
         """The farmer's own."""
-        return self._farmer.last_profit_per_ha
+        return self._morning.farmers[self._farm.number].last_profit_per_ha
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -117,13 +162,8 @@ class Observation:
         return np.zeros(self.units) if values is None else farm.unit_means(values[farm.cells])
 
     def _errors(self, stream: int, count: int) -> np.ndarray | None:
-        spread = self._farmer.settings.sowing.reading_error_m
+        spread = self._site.farmers[self._farm.number].sowing.reading_error_m
         return self._stream(stream).normal(0, spread, count) if spread else None
-
-    def _read(self, depth: np.ndarray, error: np.ndarray | None) -> np.ndarray:
-        if not self._view.has_table:
-            return np.full(depth.size, np.inf)
-        return depth if error is None else np.maximum(depth + error, 0.0)
 
     def _stream(self, stream: int) -> np.random.Generator:
         place = [stream, self._farm.number, self.date.toordinal()]

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from .observation import Observation
+from .observation import Observation
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,5 +39,5 @@ class SowingRule:
     memory: dict[str, Any]
     """What the rule remembers: JSON values or numpy arrays. It is there before `decide` is run."""
 
-    def decide(self, observation: "Observation") -> Order | Iterable[Order] | None:
+    def decide(self, observation: Observation) -> Order | Iterable[Order] | None:
         raise NotImplementedError(f"{type(self).__name__} needs a method 'decide'")

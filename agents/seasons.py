@@ -41,8 +41,7 @@ class Seasons:
         site = view.site
         self._years = site.crops.years
         self._settings = {season.year: season for season in site.scenario.seasons}
-        own = enumerate(site.tenure.field_names[farm.fields], farm.fields.start)
-        self._fields = {name: field for field, name in own}
+        self._fields = dict(zip(farm.field_names, farm.fields.tolist(), strict=True))
         self._sowings: dict[date, dict[str, list[int]]] = {}
         calendar = ByCalendar(site, farm.number, farm.key)
         for number, season in enumerate(site.scenario.seasons):

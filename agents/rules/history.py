@@ -27,7 +27,7 @@ class History(ByCalendar):
         self._dated: dict[date, dict[str, set[str]]] = {}
         self._covered: dict[int, set[str]] = {}
         tenure, file = site.tenure, self.settings.file
-        own = [tenure.field_names[field] for field in np.flatnonzero(tenure.field_farm == farm)]
+        own = [tenure.field_names[field] for field in tenure.fields_of[farm]]
         plans = site.once(("history", file), self._read) if file else self._read()
         for field in own:
             for season, crops in plans.get(field, {}).items():

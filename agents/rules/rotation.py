@@ -145,16 +145,15 @@ class Rotation(ByCalendar):
 
 
 def is_staggered(observation: Observation, settings: SowingSettings) -> bool:
-    fields = observation._farm.fields
-    return settings.random_start or (settings.stagger and fields.stop - fields.start > 1)
+    return settings.random_start or (settings.stagger and observation._farm.fields.size > 1)
 
 
 def years_ahead(observation: Observation, settings: SowingSettings, years: int) -> np.ndarray:
     """For each unit, how far its field is ahead. The years are dealt out in turn."""
     farm = observation._farm
     if not settings.random_start:
-        return ((farm.unit_field - farm.fields.start) % years).astype("i2")
+        return (farm.unit_place % years).astype("i2")
     # Fields that are all pasture draw too, so that planting them moves no other field's lot.
-    fields = np.sort(observation._site.tenure.field_names[farm.fields])
+    fields = np.sort(farm.field_names)
     turns = observation.rng.permutation(fields.size) + observation.rng.integers(years)
     return (turns % years).astype("i2")[np.searchsorted(fields, observation.field)]

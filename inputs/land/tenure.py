@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,16 @@ class Tenure:
     farm_names: list[str]
     field_names: list[str]
     field_farm: Numbers
+    """Who farms each field. It may be any assignment: a farm's fields need not be consecutive."""
     field_of_cell: Numbers
     """-1 where nobody farms."""
     warnings: list[str]
     files: list[Path]
+
+    @cached_property
+    def fields_of(self) -> list[np.ndarray]:
+        """Each farm's fields, in rising order."""
+        return grouped(self.field_farm, len(self.farm_names))
 
 
 @dataclass(eq=False)

@@ -121,7 +121,7 @@ def _run(board: Board, scenario: Scenario, painted: list[int] | None = None) -> 
     site = states.site_of(scenario.changed({"output.maps": "none"}))
     painted = painted if any(painted or ()) else None
     if painted:
-        # Farmers who share one rule's table decide as a crowd, which would not see the paint.
+        # Farmers who share one rule's table decide as a cohort, which would not see the paint.
         site.farmers = [
             f.model_copy(update={"sowing": f.sowing.model_copy()}) for f in site.farmers
         ]
