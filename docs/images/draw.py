@@ -29,7 +29,7 @@ def draw(pampas: Subject) -> Figure:
     words, grids, size = pampas.words, pampas.grids, pampas.summary["cell_size_m"]
     figure = figures.new_figure(11.6, 4.4, fit=False)
 
-    axes = figure.add_axes((0.012, 0.2, 0.272, 0.717))
+    axes = figure.add_axes((0.012, 0.2, 0.272, 0.717), anchor="N")
     scale, floods = ground.FLOODING, grids.layers["flood_frequency"]
     maps.draw_map(
         axes, scale.classes(floods), scale.colours, size, words, owners=grids.layers["farm"]
@@ -37,7 +37,7 @@ def draw(pampas: Subject) -> Figure:
     y, x = (cells[[0, -1]] + 0.5 for cells in grids.line)
     axes.plot(x, y, color=colours.LOSS, linewidth=2, linestyle="dashed")
     heading(figure, 0.012, 0.945, "Days under water, on four farms")
-    legend(figure, 0.012, 0.02, maps.scale_legend(scale, words, "%", 100), 3)
+    legend(figure, 0.012, 0.18, maps.scale_legend(scale, words, "%", 100), 3)
 
     axes = figures.style(figure.add_axes((0.345, 0.64, 0.645, 0.277)), words)
     depth = pampas.daily("water_table_depth_m")
@@ -53,9 +53,7 @@ def draw(pampas: Subject) -> Figure:
     heights, wet = grids.layers["elevation"][grids.line].astype(float), grids.profiles[0]
     axes.set_ylim(cross_section.height_range(heights, [wet]))
     cross_section.draw_profile(axes, heights, wet, size, pampas.cover_colours)
-    axes.xaxis.set_major_formatter(
-        lambda metres, _: f"{metres / 1000:g} km" if metres < 4000 else ""
-    )
+    axes.xaxis.set_major_formatter(lambda metres, _: f"{metres / 1000:g} km")
     heading(figure, 0.32, 0.51, "Along the dashed line in a wet year: height, m")
     keys = [Key("Groundwater", colours.WET_SOIL), Key("Pond", colours.POND)]
     keys += [
