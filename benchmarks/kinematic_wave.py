@@ -1,4 +1,4 @@
-"""Overland flow on a plane against the kinematic wave: the figures of docs/streams.md.
+"""Overland flow on a plane against the kinematic wave: the figures of docs/validation.md.
 
 python benchmarks/kinematic_wave.py
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/soil-management.md.
+"""The figures of docs/soil-management.md, and its rows in validation.md and performance.md.
 
 python benchmarks/soil_management.py [speed] [turner] [salinity]
 """

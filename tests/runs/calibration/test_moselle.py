@@ -1,4 +1,4 @@
-"""The fit that docs/calibration.md reports still predicts the years that it did not see."""
+"""The fit that docs/validation.md reports still predicts the years that it did not see."""
 
 from pathlib import Path
 
