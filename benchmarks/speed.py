@@ -47,10 +47,10 @@ EVERYTHING = {
     "farmers.0.fertiliser": {"rule": "split"},
 }
 # Bytes that a cell moves in a day, counted from the kernels. What is written is first read, and so
-# counts twice. The aquifer and the fused stage read 6 arrays of doubles and write 16.5, and 2 more
+# counts twice. The aquifer and the columns read 6 arrays of doubles and write 18.5, and 2 more
 # on about half of the days. Looking for water reads 3; finding it reads 2.5 and writes 7 instead.
-DRY_DAY_BYTES = 8 * (6 + 2 * 17.5 + 3)
-WET_DAY_BYTES = 8 * (6 + 2 * 17.5 + 2.5 + 2 * 7)
+DRY_DAY_BYTES = 8 * (6 + 2 * 19.5 + 3)
+WET_DAY_BYTES = 8 * (6 + 2 * 19.5 + 2.5 + 2 * 7)
 
 # The system's own figure for a child's peak memory would include that of its parent.
 COMMAND_WITH_PEAK = """
@@ -250,8 +250,9 @@ def _widths(folder: str) -> dict[str, int]:
     os.environ["PHREATIC_CACHE_DIR"] = folder
     run(scenario_of(square(151), 1), changes={"time.end": "2001-05-02"})
     found = {}
-    for (kernel, _shape), entry in entries._entries.items():
-        widths = re.findall(r"= f(?:add|sub|mul) [a-z ]*<(\d+) x double>", entry.inspect_llvm())
+    for (kernel, _layout), (_address, entry) in entries._entries.items():
+        (code,) = entry.inspect_llvm().values()
+        widths = re.findall(r"= f(?:add|sub|mul) [a-z ]*<(\d+) x double>", code)
         found[kernel.__name__] = max(map(int, widths), default=1)
     return found
 

@@ -13,11 +13,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numba
 from filelock import FileLock
 from platformdirs import user_cache_path
+
+from .numba_internals import cache_in
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -86,13 +88,8 @@ def source_digest(*files: Path) -> str:
 @contextmanager
 def cached_beside(*files: Path) -> Iterator[Path]:
     """Make functions whose caching is switched on in this block depend on these files."""
-    config = cast(Any, numba).config
-    folder = cache_root() / source_digest(*files)
-    users_own, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
+    with cache_in(folder := cache_root() / source_digest(*files)):
         yield folder
-    finally:
-        config.CACHE_DIR = users_own
 
 
 @cache

@@ -2,22 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from numba.core import types
+from numba import types
 from numba.extending import overload
 
 from .columns.contract import Inflow, Water
-from .compiling import (
-    INLINED,
-    TINY,
-    Floats,
-    Indices,
-    PerCell,
-    at,
-    cells,
-    is_all_zero,
-    kernel,
-)
+from .compiling import TINY, Floats, Indices, PerCell, at, cells, is_all_zero, kernel
 from .ledger import Book
+from .numba_internals import INLINED
 
 
 class Forcing(NamedTuple):

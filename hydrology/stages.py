@@ -3,6 +3,9 @@
 Each kernel is compiled and cached alone, and called through its address. So any choice of
 processes runs without further compiling, and a process that is off costs nothing.
 
+A stage declares what it reads and writes by the function that makes it: `each_cell`, `heavy`,
+`near_cells`, `each_strip` or `whole_grid`. tests/landscape/test_declarations.py holds them to it.
+
 A large grid is cut into strips, which threads may take at once. Each strip has its own ledger, and
 the strips depend only on the grid, so sums have the same order on any number of threads.
 """
@@ -15,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiling import Floats, builder, kernel
-from .entries import call, entry_address, pack
-from .writes import keeps_to_its_cells
+from .entries import entry_address, pack
+from .numba_internals import call
 
 # Stages that follow one another take turns on this many cells, which stay in the CPU's cache.
 TILE_CELLS = 2048
@@ -31,6 +34,17 @@ ALIGNED = 32
 Calls = NDArray[np.int64]
 
 
+class StageError(RuntimeError):
+    """A kernel raised the exception that is this one's cause, and left its day half done."""
+
+    def __init__(self, stage: str, day: int) -> None:
+        super().__init__(stage, day)
+        self.stage, self.day = stage, day
+
+    def __str__(self) -> str:
+        return f"{self.stage} failed on day {self.day}"
+
+
 class Stage(NamedTuple):
     """A kernel `(day, first, last, *arguments)`, with its arguments."""
 
@@ -41,22 +55,30 @@ class Stage(NamedTuple):
     needs_strip: bool = False
     is_heavy: bool = False
 
+    @property
+    def name(self) -> str:
+        return f"{self.kernel.__module__}.{self.kernel.__name__}"
+
 
 def each_cell(kernel: Callable[..., None], *arguments: Any) -> Stage:
-    """A stage in which no cell reads another, so that it may be run on any range of cells."""
+    """A stage that writes only to its own cells, reads no other's state, and only adds to books.
+
+    Ranges of cells may then be run in any order, or at once. A total for each farm, or scratch
+    space that cells share, needs `whole_grid`.
+    """
     return Stage(kernel, arguments, True)
 
 
 def heavy(kernel: Callable[..., None], *arguments: Any) -> Stage:
     """As `each_cell`, for a kernel that takes a fifth of a microsecond or more for each cell.
 
-    Threads share it and the stages around it. It is trusted to be safe on two ranges at once.
+    Threads share it and the stages around it.
     """
     return Stage(kernel, arguments, True, is_heavy=True)
 
 
 def near_cells(reach: int, kernel: Callable[..., None], *arguments: Any) -> Stage:
-    """A stage whose cells read others up to `reach` places away, but nothing that it writes."""
+    """As `each_cell`, but it may read cells up to `reach` away, in arrays that it leaves alone."""
     return Stage(kernel, arguments, True, reach=-(-reach // ALIGNED) * ALIGNED)
 
 
@@ -66,7 +88,7 @@ def each_strip(kernel: Callable[..., None], *arguments: Any) -> Stage:
 
 
 def whole_grid(kernel: Callable[..., None], *arguments: Any) -> Stage:
-    """A stage that is run once on all cells."""
+    """A stage that may read and write anything. It is run once on all cells, on one thread."""
     return Stage(kernel, arguments, False)
 
 
@@ -91,6 +113,7 @@ class Program:
     """The stages of a day. It works on their arrays in place, so never rebind one."""
 
     def __init__(self, stages: Sequence[Stage], cell_count: int, ledger: Floats) -> None:
+        self.stages, self.cell_count = stages, cell_count
         self._ledger, self._strips = ledger, list(pairwise(strips(cell_count)))
         self._pieces = list(pairwise(_pieces(cell_count)))
         # A gap keeps two threads off one cache line.
@@ -107,21 +130,33 @@ class Program:
                 self._add_alone(group[0], [(0, cell_count)])
         self._calls = np.concatenate([part for step in self._steps for part in step])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is bound anew, as the addresses here are those of the original's arrays."""
+        return type(self), (self.stages, self.cell_count, self._ledger)
+
     def run(self, first_day: int, days: int) -> Floats:
         """Run these days, and return the ledger as it stood at the end of each."""
         rows = np.empty((days, self._ledger.size))
-        drive(self._calls, first_day, self._ledger, rows)
+        self._drive(self._calls, first_day, self._ledger, rows)
         return rows
+
+    def _drive(self, calls: Calls, first_day: int, ledger: Floats, rows: Floats) -> None:
+        reached = np.full(2, -1)
+        try:
+            drive(calls, first_day, ledger, rows, reached)
+        except Exception as error:
+            day, turn = reached.tolist()
+            if turn < 0:
+                raise
+            stage = next(s for s, words in self._bound if words.ctypes.data == calls[turn, 3])
+            raise StageError(stage.name, day) from error
 
     def _add_alone(self, stage: Stage, ranges: list[tuple[int, int]]) -> None:
         entry, words = self._bind(stage, self._ledger)
         self._steps.append([np.array([(entry, *cells, words) for cells in ranges], np.int64)])
 
     def _add_heavy(self, group: list[Stage]) -> None:
-        def may_cut(stage: Stage) -> bool:
-            return not (stage.reach or stage.needs_strip) and self._may_share(stage)
-
-        for is_cut, members in groupby(group, may_cut):
+        for is_cut, members in groupby(group, lambda stage: not (stage.reach or stage.needs_strip)):
             run = list(members)
             is_heavy = is_cut and any(stage.is_heavy for stage in run)
             self._add_group(run, self._pieces if is_heavy else self._strips)
@@ -132,7 +167,7 @@ class Program:
         if reach and len(inner) > 1:
             # Cells that read across a strip's edge go first, before either side has changed.
             self._add_alone(group[0], [(one[1], other[0]) for one, other in pairwise(inner)])
-        is_shared = len(inner) > 1 and all(map(self._may_share, group))
+        is_shared = len(inner) > 1
         parts, ledgers = [], self._strip_ledgers[: len(ranges)]
         for strip, cells, own in zip(ranges, inner, ledgers, strict=True):
             bound = [self._bind(stage, own if is_shared else self._ledger) for stage in group]
@@ -141,12 +176,6 @@ class Program:
         self._steps.append(parts if is_shared else [np.concatenate(parts)])
         if is_shared:
             self._add_alone(whole_grid(_add_up, ledgers, self._ledger), [(0, 0)])
-
-    def _may_share(self, stage: Stage) -> bool:
-        books = [np.asarray(book) for book in stage.arguments if isinstance(book, np.void)]
-        in_ledger = all(np.may_share_memory(book, self._ledger) for book in books)
-        is_trusted = stage.needs_strip or stage.is_heavy
-        return in_ledger and (is_trusted or keeps_to_its_cells(stage.kernel))
 
     def _bind(self, stage: Stage, ledger: Floats) -> tuple[int, int]:
         """The addresses of a stage's entry and of its arguments, with its books in this ledger."""
@@ -157,9 +186,9 @@ class Program:
             return address + shift if 0 <= address - start < self._ledger.nbytes else address
 
         words: list[int] = []
-        shape = pack(stage.arguments, words, locate)
+        layout = pack(stage.arguments, words, locate)
         self._bound.append((stage, np.array(words, np.int64)))
-        return entry_address(stage.kernel, shape), self._bound[-1][1].ctypes.data
+        return entry_address(stage.kernel, layout), self._bound[-1][1].ctypes.data
 
 
 def _groups(stages: Sequence[Stage]) -> list[list[Stage]]:
@@ -208,12 +237,18 @@ def _add_up(day: int, first: int, last: int, strip_ledgers: Floats, ledger: Floa
 
 
 @builder
-def drive(calls: Calls, first_day: int, ledger: Floats, rows: Floats) -> None:
-    """Make the calls on as many days as there are rows, and copy the ledger into each."""
+def drive(
+    calls: Calls, first_day: int, ledger: Floats, rows: Floats, reached: NDArray[np.int64]
+) -> None:
+    """Make the calls on as many days as there are rows, and copy the ledger into each.
+
+    `reached` has the day and the number of the last call that was begun.
+    """
     for row in range(rows.shape[0]):
         for line in range(ledger.size):
             ledger[line] = 0.0
         for turn in range(calls.shape[0]):
+            reached[0], reached[1] = first_day + row, turn
             call(calls[turn, 0], first_day + row, calls[turn, 1], calls[turn, 2], calls[turn, 3])
         for line in range(ledger.size):
             rows[row, line] = ledger[line]

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from .compiling import Floats
-from .stages import Calls, Program, drive
+from .stages import Calls, Program
 
 # With fewer cells than this for each, threads cost more than they give.
 LEAST_CELLS_PER_THREAD = 256
@@ -38,7 +38,7 @@ class ThreadedProgram(Program):
         if len(self._strips) == 1 and all(len(parts) == 1 for parts in self._steps):
             return super().run(first_day, days)
         # Even with one thread, a return to Python each day lets Ctrl-C through.
-        threads = thread_count(self._strips[-1][1])
+        threads = thread_count(self.cell_count)
         steps = self._steps_for(threads)
         rows = np.empty((days, self._ledger.size))
         with ThreadPoolExecutor(max(threads - 1, 1)) as pool:
@@ -47,8 +47,8 @@ class ThreadedProgram(Program):
                 for parts in steps:
                     waiting = deque(parts)
                     others = range(min(threads, len(parts)) - 1)
-                    helpers = [pool.submit(_take_parts, waiting, day) for _ in others]
-                    _take_parts(waiting, day)
+                    helpers = [pool.submit(self._take_parts, waiting, day) for _ in others]
+                    self._take_parts(waiting, day)
                     for helper in helpers:
                         # One that never found a free core is not waited for.
                         if not helper.cancel():
@@ -66,11 +66,10 @@ class ThreadedProgram(Program):
                 steps.append(parts)
         return steps
 
-
-def _take_parts(waiting: deque[Calls], day: int) -> None:
-    while True:
-        try:
-            calls = waiting.popleft()
-        except IndexError:
-            return
-        drive(calls, day, _NO_LEDGER, _ONE_DAY)
+    def _take_parts(self, waiting: deque[Calls], day: int) -> None:
+        while True:
+            try:
+                calls = waiting.popleft()
+            except IndexError:
+                return
+            self._drive(calls, day, _NO_LEDGER, _ONE_DAY)

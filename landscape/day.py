@@ -7,7 +7,6 @@ from ..hydrology.compiling import Floats, Indices, kernel
 from ..hydrology.stages import Stage, each_cell, whole_grid
 from .crops.cropping import Hooks
 from .exchange import SURFACE_WATER
-from .fusing import fused
 
 if TYPE_CHECKING:
     from .landscape import Landscape
@@ -22,19 +21,18 @@ def stages_of_a_day(land: "Landscape") -> list[Stage]:
         water = (_rain, _run_off, _seep, _grow)
     steps = (_sow_and_tend, *water, _flow_down_streams, _observe, _harvest, _decompose, _take_stock)
     stages = [stage for step in steps for stage in step(land)]
-    return fused([*land.climate.warm_soil(), *stages, *land.exchange.count])
+    return [*land.climate.warm_soil(), *stages, *land.exchange.count]
 
 
 def stages_at_rest(land: "Landscape") -> list[Stage]:
     """What is seen and stored, with no time passing."""
     structure, column = land.soil_management.structure, land.column
-    stages = [
+    return [
         *(structure.at_rest if structure else []),
         column.stage(column.kernels.observe, land.book),
         *(stage for solute in land.solutes for stage in solute.describe),
         *_stocks(land),
     ]
-    return fused(stages)
 
 
 def _sow_and_tend(land: "Landscape") -> list[Stage]:

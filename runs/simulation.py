@@ -1,6 +1,7 @@
 """A landscape, its farmers and the record of what they did, run together."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from itertools import count
 from typing import Any
@@ -12,13 +13,14 @@ import numpy as np
 from ..agents.accounts import draw_up
 from ..agents.community import Community
 from ..agents.view import LandscapeView
+from ..hydrology.stages import StageError
 from ..inputs.calendar import DAY
 from ..inputs.errors import InputError, suggest
 from ..landscape.landscape import Landscape
 from ..landscape.seasons import close_season
 from ..landscape.site import Site
 from .results import layers
-from .results.memory import MemoryResults
+from .results.memory import MemoryResults, MemoryStore
 from .results.reader import Results
 from .results.recorder import Recorder, Store
 
@@ -57,6 +59,7 @@ class Simulation:
                 '"fallow" or a perennial such as "pasture".'
             )
         self.next_renewal = site.start
+        self._failure = ""
 
     def record(self, store: Store) -> None:
         """Keep results, and check budgets, from the state as it stands now."""
@@ -67,6 +70,19 @@ class Simulation:
         for one of Python's rare full collections."""
         for part in (*self.farmers, self.community, self):
             vars(part).clear()
+
+    def constants(self) -> Iterator[Any]:
+        """What copies can share, as nothing changes it: the inputs, and what has been recorded."""
+        site, store = self.site, self.recorder.store
+        yield from (site.scenario, site.crops, *site.farmers)
+        # Another model may set the weather of one that is coupled to it.
+        for part in (site.terrain, site.tenure, *([] if site.is_coupled else [site.weather])):
+            yield part
+            yield from (value for value in vars(part).values() if isinstance(value, np.ndarray))
+        if isinstance(store, MemoryStore):
+            yield from store.maps
+            for parts in store.tables.values():
+                yield from parts
 
     @property
     def is_over(self) -> bool:
@@ -79,6 +95,8 @@ class Simulation:
 
     def run_stretch(self, until: date) -> None:
         """Wake those who have something to do, and run until the next thing has to be done."""
+        if self._failure:
+            raise RuntimeError(f"{self._failure}. That day is half done, so the run cannot go on.")
         landscape, site, recorder = self.landscape, self.site, self.recorder
         today, years = landscape.today, site.crops.years
         season = years.season_of(today)
@@ -89,7 +107,13 @@ class Simulation:
         self.community.wake()
         last = min(until, year_end, self.community.next_wake - DAY, recorder.next_map)
         days = min((last - today).days + 1, MOST_CELL_DAYS_AT_ONCE // site.terrain.cells + 1)
-        recorder.add_days(landscape.advance(days))
+        try:
+            rows = landscape.advance(days)
+        except StageError as error:
+            day = date.fromordinal(error.day)
+            self._failure = f"The stage {error.stage} failed on {day}: {error.__cause__!r}"
+            raise RuntimeError(self._failure) from error.__cause__
+        recorder.add_days(rows)
         if landscape.yesterday == year_end:
             goes_on = min(until, site.end) >= years.last_day(season + 1)
             if not (goes_on and recorder.has_few_days):

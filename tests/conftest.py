@@ -51,6 +51,53 @@ def idealised(scenario):
     return lambda changes=None, *rest: scenario({"defaults": "idealised"} | (changes or {}), *rest)
 
 
+GROWER = {
+    "name": "A",
+    "land": {"columns": [0, 2]},
+    "sowing": {"rule": "rotation", "sequence": [["maize"], ["soybean"]]},
+    "fertiliser": {"rule": "split"},
+    "irrigation": {"rule": "threshold", "source": "well"},
+    "drainage": {"rule": "controlled", "depth_m": 1.2},
+    "tillage": "at_sowing",
+    "residue": "keep",
+}
+MIXES = {
+    "plain": {"weather.generator": "pehuajo", "terrain.shape": "dunes", "farmers": [{}]},
+    "catchment": {
+        "surface.routing": "manning",
+        "streams.source_area_ha": 4,
+        "gauges": [{"name": "Mill", "row": 3, "column": 3}],
+        "salt.enabled": True,
+        "structure.compaction": 0.1,
+        "crops.model": "thermal",
+        "nitrogen.model": "pools",
+        "farmers.0.manure": {"rule": "at_sowing", "amount_t_ha": {"maize": 3.5}},
+    },
+    "bucket": {
+        "soil.column": "bucket",
+        "surface": {"routing": "pairwise", "runoff": "fraction"},
+        "structure.compaction": 0.1,
+        "crops.model": "canopy",
+        "nitrogen.model": "mineral",
+    },
+    "richards": {"soil.column": "richards", "nitrogen.model": "pools"},
+}
+
+
+@pytest.fixture(scope="session", params=MIXES)
+def everything(request, scenario):
+    """A year on 36 cells, in mixes that between them have every kind of process."""
+    common = {
+        "time": {"start": "2001-01-01", "end": "2002-01-31"},
+        "weather": {"generator": "pennsylvania"},
+        "terrain": {"shape": "hills", "rows": 6, "columns": 6},
+        "groundwater": {"thickness_m": 3, "initial_depth_m": 1.0, "conductivity_m_day": 3},
+        "farmers": [GROWER, {"name": "B"}],
+        "output.maps": "monthly",
+    }
+    return scenario(common).changed(MIXES[request.param])
+
+
 @pytest.fixture
 def weather_file(tmp_path):
     """Writes daily rain and ET0 from a date on, and returns the keys that run those days."""

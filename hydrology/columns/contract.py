@@ -96,12 +96,6 @@ class Held(NamedTuple):
 
 
 @kernel
-def count_floods(first: int, last: int, water: Water) -> None:
-    for cell in cells(first, last):
-        water.flooded_days[cell] += 1.0 if water.pond[cell] > FLOOD_DEPTH else 0.0
-
-
-@kernel
 def tally(day: int, first: int, last: int, water: Water, book: Book) -> None:
     """Add up the day's means, and count the days on which each cell was flooded."""
     depth = saturation = pond = flooded = 0.0
@@ -111,7 +105,8 @@ def tally(day: int, first: int, last: int, water: Water, book: Book) -> None:
         pond += water.pond[cell]
         flooded += 1.0 if water.pond[cell] > FLOOD_DEPTH else 0.0
     if flooded:
-        count_floods(first, last, water)
+        for cell in cells(first, last):
+            water.flooded_days[cell] += 1.0 if water.pond[cell] > FLOOD_DEPTH else 0.0
     book.depth += depth
     book.saturation += saturation
     book.pond += pond

@@ -66,37 +66,6 @@ def _thicknesses(depth: float, fringe: float, rooted: float) -> tuple[float, flo
     return root_zone, unsaturated - root_zone
 
 
-@formula
-def add_groundwater(
-    soil: ZonesSoil, state: ZonesState, water: Water, cell: int, volume: float
-) -> None:
-    """Move the table by a volume. A rising fringe must fill the medium pores it climbs into."""
-    large, fringe = at(soil.large_pores, cell), at(soil.fringe, cell)
-    depth = water.depth[cell]
-    root_zone, upper_zone = _thicknesses(depth, fringe, state.rooted[cell])
-    connected_pond = water.pond[cell] if depth <= 0.0 else 0.0
-    gain = plus(volume, connected_pond)
-    rising = max(gain, 0.0)
-    falling = plus(rising, -gain)
-
-    upper_room = large * upper_zone + state.upper_deficit[cell]
-    root_room = large * root_zone + state.root_deficit[cell]
-    # The fringe stops in one zone: that below it is filled, and that above it is untouched.
-    stops_low = rising < upper_room
-    room = upper_room if stops_low else root_room
-    left = room - (rising if stops_low else rising - upper_room)
-    kept = max(left, 0.0) / max(room, TINY)
-    upper_kept, root_kept = (kept if stops_low else 0.0), (1.0 if stops_low else kept)
-    rising = max(-left, 0.0)
-    fringe_room = large * min(depth, fringe)
-
-    state.upper_deficit[cell] *= upper_kept
-    state.root_deficit[cell] *= root_kept
-    below_zones = (max(fringe_room - rising, 0.0) + falling) * inverse(large)
-    water.depth[cell] = upper_zone * upper_kept + root_zone * root_kept + below_zones
-    water.pond[cell] = (water.pond[cell] - connected_pond) + max(rising - fringe_room, 0.0)
-
-
 @kernel
 def infiltrate(
     day: int,
@@ -136,9 +105,35 @@ def receive(
     water: Water,
     inflow: Inflow,
 ) -> None:
-    """Take in or give up groundwater (Zellner et al. 2020, 2.3.8, made conserving)."""
+    """Take in or give up groundwater (Zellner et al. 2020, 2.3.8, made conserving).
+
+    A rising fringe must fill the medium pores that it climbs into.
+    """
     for cell in cells(first, last):
-        add_groundwater(soil, state, water, cell, inflow.table[cell])
+        large, fringe = at(soil.large_pores, cell), at(soil.fringe, cell)
+        depth = water.depth[cell]
+        root_zone, upper_zone = _thicknesses(depth, fringe, state.rooted[cell])
+        connected_pond = water.pond[cell] if depth <= 0.0 else 0.0
+        gain = plus(inflow.table[cell], connected_pond)
+        rising = max(gain, 0.0)
+        falling = plus(rising, -gain)
+
+        upper_room = large * upper_zone + state.upper_deficit[cell]
+        root_room = large * root_zone + state.root_deficit[cell]
+        # The fringe stops in one zone: that below it is filled, and that above it is untouched.
+        stops_low = rising < upper_room
+        room = upper_room if stops_low else root_room
+        left = room - (rising if stops_low else rising - upper_room)
+        kept = max(left, 0.0) / max(room, TINY)
+        upper_kept, root_kept = (kept if stops_low else 0.0), (1.0 if stops_low else kept)
+        rising = max(-left, 0.0)
+        fringe_room = large * min(depth, fringe)
+
+        state.upper_deficit[cell] *= upper_kept
+        state.root_deficit[cell] *= root_kept
+        below_zones = (max(fringe_room - rising, 0.0) + falling) * inverse(large)
+        water.depth[cell] = upper_zone * upper_kept + root_zone * root_kept + below_zones
+        water.pond[cell] = (water.pond[cell] - connected_pond) + max(rising - fringe_room, 0.0)
         inflow.table[cell] = 0.0
 
 
@@ -191,62 +186,6 @@ def follow_roots(soil: ZonesSoil, state: ZonesState, cell: int, depth: float, ro
     state.rooted[cell] = rooted
 
 
-@formula
-def give_vapour(
-    soil: ZonesSoil,
-    state: ZonesState,
-    water: Water,
-    cell: int,
-    root_depth: float,
-    demand: tuple[float, float, float],
-) -> tuple[float, float]:
-    """Meet a cell's `Demand` for transpiration and evaporation, and return what it gave of each."""
-    depth, (wanted, drying, shading) = water.depth[cell], demand
-    medium, large = at(soil.medium_pores, cell), at(soil.large_pores, cell)
-    roots = min(root_depth, depth)
-    root_zone = _thicknesses(depth, at(soil.fringe, cell), state.rooted[cell])[0]
-    per_metre = 1.0 / max(root_zone, TINY)
-    groundwater = large * max(at(soil.base_depth, cell) - depth, 0.0)
-
-    stored = max(medium * root_zone - state.root_deficit[cell], 0.0)
-    shallow_roots = min(roots, root_zone)
-    # Uptake falls in step with the water below a point that rises with demand (FAO-56, Eq. 84).
-    point = soil.stress_point + POINT_PER_DEMAND * (wanted - USUAL_DEMAND)
-    share = min(wanted / max(point * medium * root_zone, TINY), 1.0)
-    share = share if soil.stress_point > 0.0 else soil.uptake_share
-    reachable = share * stored * (shallow_roots * per_metre)
-    from_roots = min(wanted * (shallow_roots / max(roots, TINY)), reachable)
-    reachable = min(soil.uptake_share * medium * (roots - shallow_roots), groundwater)
-    from_fringe = max(min(wanted - from_roots, reachable), 0.0)
-    transpired = from_roots + from_fringe
-
-    drying = max(drying - shading * transpired, 0.0)
-    drying *= WET_SURFACE_FACTOR if depth <= 0.0 else 1.0
-    from_pond = min(drying, water.pond[cell])
-    drying -= from_pond
-    moisture = (stored - from_roots) * per_metre
-    from_soil = moisture * min(drying * inverse(medium), root_zone, soil.evaporation_depth)
-    is_near = root_zone < soil.evaporation_depth
-    from_table = max(min(drying - from_soil, groundwater - from_fringe), 0.0) if is_near else 0.0
-    evaporated = from_pond + from_soil + from_table
-
-    # Dry soil draws on the table by diffusion (Gardner and Mayhugh 1958), from the bottom up.
-    root_deficit, upper_deficit = state.root_deficit[cell], state.upper_deficit[cell]
-    diffusivity = at(soil.diffusivity, cell)
-    risen = (root_deficit + upper_deficit) * diffusivity / max(depth * depth + diffusivity, TINY)
-    risen = max(min(risen, groundwater - from_fringe - from_table), 0.0)
-    to_upper = min(risen, upper_deficit)
-
-    state.upper_deficit[cell] = upper_deficit - to_upper
-    state.root_deficit[cell] = root_deficit + (from_roots + from_soil) - (risen - to_upper)
-    water.pond[cell] -= from_pond
-    water.depth[cell] = depth + (from_fringe + from_table + risen) * inverse(large)
-    water.transpired[cell] = transpired
-    water.evaporated[cell] = evaporated
-    water.met_share[cell] = min(transpired / max(wanted, TINY), 1.0) if wanted > 0.0 else 1.0
-    return transpired, evaporated
-
-
 @kernel
 def evapotranspire(
     day: int,
@@ -266,10 +205,49 @@ def evapotranspire(
         follow_roots(soil, state, cell, depth, min(demand.root_depth[cell], depth))
     transpiration = evaporation = 0.0
     for cell in cells(first, last):
-        wanted = (demand.transpiration[cell], demand.evaporation[cell], demand.shading)
-        transpired, evaporated = give_vapour(
-            soil, state, water, cell, demand.root_depth[cell], wanted
-        )
+        depth, wanted = water.depth[cell], demand.transpiration[cell]
+        medium, large = at(soil.medium_pores, cell), at(soil.large_pores, cell)
+        diffusivity, roots = at(soil.diffusivity, cell), min(demand.root_depth[cell], depth)
+        root_zone = _thicknesses(depth, at(soil.fringe, cell), state.rooted[cell])[0]
+        groundwater = large * max(at(soil.base_depth, cell) - depth, 0.0)
+        per_metre = 1.0 / max(root_zone, TINY)
+
+        stored = max(medium * root_zone - state.root_deficit[cell], 0.0)
+        shallow_roots = min(roots, root_zone)
+        # Uptake falls in step with the water below a point that rises with demand (FAO-56, Eq. 84).
+        point = soil.stress_point + POINT_PER_DEMAND * (wanted - USUAL_DEMAND)
+        share = min(wanted / max(point * medium * root_zone, TINY), 1.0)
+        share = share if soil.stress_point > 0.0 else soil.uptake_share
+        reachable = share * stored * (shallow_roots * per_metre)
+        from_roots = min(wanted * (shallow_roots / max(roots, TINY)), reachable)
+        reachable = min(soil.uptake_share * medium * (roots - shallow_roots), groundwater)
+        from_fringe = max(min(wanted - from_roots, reachable), 0.0)
+        transpired = from_roots + from_fringe
+
+        drying = max(demand.evaporation[cell] - demand.shading * transpired, 0.0)
+        drying *= WET_SURFACE_FACTOR if depth <= 0.0 else 1.0
+        from_pond = min(drying, water.pond[cell])
+        drying -= from_pond
+        moisture = (stored - from_roots) * per_metre
+        from_soil = moisture * min(drying * inverse(medium), root_zone, soil.evaporation_depth)
+        from_table = max(min(drying - from_soil, groundwater - from_fringe), 0.0)
+        from_table = from_table if root_zone < soil.evaporation_depth else 0.0
+        evaporated = from_pond + from_soil + from_table
+
+        # Dry soil draws on the table by diffusion (Gardner and Mayhugh 1958), from the bottom up.
+        root_deficit, upper_deficit = state.root_deficit[cell], state.upper_deficit[cell]
+        lacking = root_deficit + upper_deficit
+        risen = lacking * diffusivity / max(depth * depth + diffusivity, TINY)
+        risen = max(min(risen, groundwater - from_fringe - from_table), 0.0)
+        to_upper = min(risen, upper_deficit)
+
+        state.upper_deficit[cell] = upper_deficit - to_upper
+        state.root_deficit[cell] = root_deficit + (from_roots + from_soil) - (risen - to_upper)
+        water.pond[cell] -= from_pond
+        water.depth[cell] = depth + (from_fringe + from_table + risen) * inverse(large)
+        water.transpired[cell] = transpired
+        water.evaporated[cell] = evaporated
+        water.met_share[cell] = min(transpired / max(wanted, TINY), 1.0) if wanted > 0.0 else 1.0
         transpiration += transpired
         evaporation += evaporated
     book.transpiration += transpiration
@@ -284,20 +262,6 @@ def _root_water(soil: ZonesSoil, state: ZonesState, water: Water, cell: int) -> 
     return retained + drainable - state.root_deficit[cell]
 
 
-@formula
-def show_moisture(soil: ZonesSoil, state: ZonesState, water: Water, cell: int) -> float:
-    """Of a cell's root zone. Returns the water that the cell stores."""
-    small, medium = at(soil.small_pores, cell), at(soil.medium_pores, cell)
-    large, rooted = at(soil.large_pores, cell), state.rooted[cell]
-    stored = _root_water(soil, state, water, cell)
-    water.capacity[cell] = medium * rooted
-    content = stored / rooted
-    water.available[cell] = max(content - small, 0.0) * inverse(medium)
-    water.saturation[cell] = min(content * inverse(small + medium + large), 1.0)
-    deficits = state.root_deficit[cell] + state.upper_deficit[cell]
-    return water.pond[cell] - large * water.depth[cell] - deficits
-
-
 @kernel
 def observe(
     day: int, first: int, last: int, soil: ZonesSoil, state: ZonesState, water: Water, book: Book
@@ -305,7 +269,15 @@ def observe(
     """Root-zone moisture, and the stored water."""
     storage = 0.0
     for cell in cells(first, last):
-        storage += show_moisture(soil, state, water, cell)
+        small, medium = at(soil.small_pores, cell), at(soil.medium_pores, cell)
+        large, rooted = at(soil.large_pores, cell), state.rooted[cell]
+        stored = _root_water(soil, state, water, cell)
+        water.capacity[cell] = medium * rooted
+        content = stored / rooted
+        water.available[cell] = max(content - small, 0.0) * inverse(medium)
+        water.saturation[cell] = min(content * inverse(small + medium + large), 1.0)
+        deficits = state.root_deficit[cell] + state.upper_deficit[cell]
+        storage += water.pond[cell] - large * water.depth[cell] - deficits
     book.storage += storage
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from numba.extending import overload
 
-from ..compiling import INLINED
+from ..numba_internals import INLINED
 from . import darcy
 from .hillslope import day as hillslope
 from .multigrid import day as multigrid

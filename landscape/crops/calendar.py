@@ -4,7 +4,7 @@ import numpy as np
 
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import ROOTS, Demand, Water
-from ...hydrology.compiling import Floats, cells, formula, kernel
+from ...hydrology.compiling import Floats, cells, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute
@@ -35,13 +35,6 @@ def ask(
         evaporation[cell] = et0
 
 
-@formula
-def note_stress(stand: Stand, curves: Curves, water: Water, cell: int) -> None:
-    critical = curves.critical[np.uint32(stand.row[cell])]
-    stand.critical_days[cell] += critical
-    stand.met_days[cell] += critical * water.met_share[cell]
-
-
 @kernel
 def grow(
     day: int,
@@ -55,7 +48,9 @@ def grow(
 ) -> None:
     """Note how much of the demand was met in the critical period (Zellner et al. 2020, Eq. 4)."""
     for cell in cells(first, last):
-        note_stress(stand, curves, water, cell)
+        critical = curves.critical[np.uint32(stand.row[cell])]
+        stand.critical_days[cell] += critical
+        stand.met_days[cell] += critical * water.met_share[cell]
     drown(first, last, stand, traits, wanted, water.transpired)
 
 

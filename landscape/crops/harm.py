@@ -155,13 +155,14 @@ def weigh_season(
     """Add what the weather cost each crop that keeps to the calendar, on its last day."""
     if day < clock[NEXT_HARVEST]:
         return
-    known, loss = -1, 0.0
+    known, losses = (-1, -1, -1, -1), (0.0, 0.0, 0.0, 0.0)
     for cell in range(first, last):
         if stand.first_row[cell] > 0 and stand.harvest_day[cell] == day:
-            # Neighbours mostly share a station, a crop and a first day, and so their loss.
+            # Neighbours have few pairs of crop and first day, so the last four losses are kept.
             season = station_of(forcing.station, cell) * needs.size + stand.crop[cell]
             season = season * FAR_AWAY + stand.start_day[cell]
-            if season != known:
-                known, need = season, needs[stand.crop[cell]]
-                loss = _to_weather(need, critical, stand, cell, seasons, forcing)
-            harm.loss[cell] += loss
+            if season not in known:
+                loss = _to_weather(needs[stand.crop[cell]], critical, stand, cell, seasons, forcing)
+                known = (season, known[0], known[1], known[2])
+                losses = (loss, losses[0], losses[1], losses[2])
+            harm.loss[cell] += losses[known.index(season)]

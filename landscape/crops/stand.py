@@ -60,41 +60,27 @@ def grow_roots(stand: Stand, curves: Curves, cell: int, depth: float) -> int:
     return row  # pyright: ignore[reportReturnType]
 
 
-@formula
-def count_dry_days(stand: Stand, cell: int, wanted: float, transpired: float) -> float:
-    """In the paper's column only drowned roots take nothing, so drought kills in no column."""
-    # As a product: choosing the old value would make a masked store, which is slow.
-    asked = 1.0 if wanted > 0.0 else 0.0
-    spared = asked if max(transpired, stand.roots[cell]) > 0.0 else 0.0
-    stand.dry_days[cell] = days = (stand.dry_days[cell] + asked) * (1.0 - spared)
-    return days
+@kernel
+def drown(
+    first: int, last: int, stand: Stand, traits: Traits, wanted: Floats, transpired: Floats
+) -> None:
+    """Days in a row with no uptake kill a crop (Zellner et al. 2020, 2.3.6).
 
-
-@formula
-def fewest_days_to_die(traits: Traits) -> float:
-    fewest = np.inf
+    In the paper's column only drowned roots take nothing, so drought kills in no column.
+    """
+    fewest, at_risk = np.inf, 0
     for crop in range(1, traits.days_to_die.size):
         fewest = min(fewest, traits.days_to_die[crop])
-    return fewest
-
-
-@kernel
-def kill_drowned(first: int, last: int, stand: Stand, traits: Traits) -> None:
-    fewest = fewest_days_to_die(traits)
+    for cell in cells(first, last):
+        # As a product: choosing the old value would make a masked store, which is slow.
+        asked = 1.0 if wanted[cell] > 0.0 else 0.0
+        spared = asked if max(transpired[cell], stand.roots[cell]) > 0.0 else 0.0
+        stand.dry_days[cell] = days = (stand.dry_days[cell] + asked) * (1.0 - spared)
+        at_risk += days >= fewest
+    if not at_risk:
+        return
     for cell in cells(first, last):
         days = stand.dry_days[cell]
         if days >= fewest and days >= traits.days_to_die[np.uint32(stand.crop[cell])]:
             stand.first_row[cell] = 0
             stand.pace[cell] = stand.dry_days[cell] = 0.0
-
-
-@kernel
-def drown(
-    first: int, last: int, stand: Stand, traits: Traits, wanted: Floats, transpired: Floats
-) -> None:
-    """Days in a row with no uptake kill a crop (Zellner et al. 2020, 2.3.6)."""
-    fewest, at_risk = fewest_days_to_die(traits), 0
-    for cell in cells(first, last):
-        at_risk += count_dry_days(stand, cell, wanted[cell], transpired[cell]) >= fewest
-    if at_risk:
-        kill_drowned(first, last, stand, traits)

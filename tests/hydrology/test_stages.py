@@ -1,6 +1,7 @@
 """Tiles, strips and threads change nothing, and a day allocates nothing."""
 
 import tracemalloc
+from datetime import date
 
 import numpy as np
 import pytest
@@ -8,16 +9,15 @@ from numba.core.errors import NumbaError
 from numpy.testing import assert_allclose, assert_array_equal
 from phreatic.hydrology import stages
 from phreatic.hydrology.columns import zones
-from phreatic.hydrology.columns.contract import Inflow, Water, tally
-from phreatic.hydrology.compiling import cells, formula, kernel
+from phreatic.hydrology.columns.contract import Inflow, Water
+from phreatic.hydrology.compiling import kernel
 from phreatic.hydrology.groundwater import darcy, explicit
 from phreatic.hydrology.groundwater.faces import Flows, build_faces
 from phreatic.hydrology.ledger import WATER_LINES, Ledger
-from phreatic.hydrology.stages import Program, each_cell, whole_grid
+from phreatic.hydrology.stages import Program, StageError, each_cell, whole_grid
 from phreatic.hydrology.surface import build_pairs, route_pairwise
 from phreatic.hydrology.surface.runoff import routing_stages
 from phreatic.hydrology.threads import ThreadedProgram
-from phreatic.hydrology.writes import keeps_to_its_cells
 from phreatic.runs import LandscapeModel
 
 
@@ -113,61 +113,9 @@ def test_a_large_default_landscape_shares_all_its_work_on_cells(small_strips):
     assert isinstance(program, ThreadedProgram)
     shared = {words for step in program._steps if len(step) > 1 for *_, words in step[0]}
     names = {stage.kernel.__name__ for stage, at in program._bound if at.ctypes.data in shared}
-    after_runoff = {"flow", "seep_and_grow", "observe_and_tally", "waterlog", "add_depths"}
-    after_runoff.add("flow_under_edge")
+    after_runoff = {"flow", "flow_under_edge", "receive", "ask", "evapotranspire", "grow"}
+    after_runoff |= {"observe", "tally", "waterlog", "add_depths"}
     assert names == {"rain_with_curve_number", "infiltrate", *after_runoff}
-
-
-@formula
-def _add_to_farm(totals, farm, amount):
-    totals[farm] += amount
-
-
-@kernel
-def count_by_farm(day, first, last, owner, totals):
-    for cell in cells(first, last):
-        _add_to_farm(totals, owner[cell], 1.0)
-
-
-@kernel
-def note_last(day, first, last, book):
-    book.depth = last
-
-
-def test_a_kernel_that_writes_beyond_its_cells_is_kept_on_one_thread(small_strips):
-    assert keeps_to_its_cells(zones.evapotranspire)
-    assert keeps_to_its_cells(tally)
-    assert not keeps_to_its_cells(count_by_farm)
-    ledger = Ledger(1)
-    day = [each_cell(note_last, ledger.open("water", ("depth",)))]
-    assert ThreadedProgram(day, 5000, ledger.row).run(0, 1)[0, 0] == 5000
-
-
-@formula
-def _fill_first(row):
-    row[0] = 1.0
-
-
-@kernel
-def fill_own_rows(day, first, last, table):
-    for cell in cells(first, last):
-        row, other = table[cell], table[0]
-        row[1] = other[2]
-        _fill_first(row)
-
-
-@kernel
-def fill_a_shared_row(day, first, last, table):
-    for cell in cells(first, last):
-        row = table[cell]
-        if day:
-            row = table[0]
-        _fill_first(row)
-
-
-def test_a_name_for_part_of_a_cell_stands_for_that_cell():
-    assert keeps_to_its_cells(fill_own_rows)
-    assert not keeps_to_its_cells(fill_a_shared_row)
 
 
 @kernel
@@ -177,12 +125,52 @@ def count_ranges(day, first, last, book):
 
 
 @pytest.mark.parametrize(("count", "ranges"), [(500, 1), (912, 14)])
-def test_a_heavy_stage_is_cut_up_but_not_an_unsafe_neighbour(monkeypatch, count, ranges):
+def test_a_heavy_stage_is_cut_up_but_not_one_for_the_whole_grid(monkeypatch, count, ranges):
     monkeypatch.setenv("PHREATIC_THREADS", "3")
-    ledger = Ledger(3)
-    book, other = ledger.open("work", ("ranges", "cells")), ledger.open("water", ("depth",))
-    day = [each_cell(note_last, other), stages.heavy(count_ranges, book)]
-    assert_array_equal(ThreadedProgram(day, count, ledger.row).run(0, 2)[1], [ranges, count, count])
+    ledger = Ledger(4)
+    book, other = (ledger.open(name, ("ranges", "cells")) for name in ("cut", "whole"))
+    day = [whole_grid(count_ranges, other), stages.heavy(count_ranges, book)]
+    row = ThreadedProgram(day, count, ledger.row).run(0, 2)[1]
+    assert_array_equal(row, [ranges, count, 1, count])
+
+
+@kernel
+def _check(cell, last):
+    if cell < last:
+        raise ValueError("out of range")
+
+
+@kernel
+def fail(day, first, last, bad_day, bad_cell):
+    if day == bad_day and first <= bad_cell:
+        _check(bad_cell, last)
+
+
+@kernel
+def note_day(day, first, last, latest):
+    latest[0] = day
+
+
+@pytest.mark.parametrize(("count", "threads"), [(10, 1), (5000, 1), (5000, 4)])
+@pytest.mark.parametrize("share", [0.0, 0.5, 0.99])
+def test_an_error_in_a_stage_stops_the_run(small_strips, monkeypatch, count, threads, share):
+    monkeypatch.setenv("PHREATIC_THREADS", str(threads))
+    latest = np.zeros(1)
+    day = [each_cell(fail, 7, int(share * count)), whole_grid(note_day, latest)]
+    with pytest.raises(StageError, match=r"test_stages\.fail failed on day 7") as caught:
+        ThreadedProgram(day, count, np.zeros(0)).run(3, 10)
+    assert repr(caught.value.__cause__) == "ValueError('out of range')"
+    assert latest == 6
+
+
+def test_a_model_names_the_stage_and_the_date_and_does_not_go_on(scenario, monkeypatch):
+    bind, faulty = Program.__init__, each_cell(fail, date(2001, 6, 9).toordinal(), 0)
+    monkeypatch.setattr(Program, "__init__", lambda p, day, *rest: bind(p, [*day, faulty], *rest))
+    model, told = LandscapeModel(scenario()), r"stages\.fail failed on 2001-06-09: .*out of range"
+    with pytest.raises(RuntimeError, match=told):
+        model.advance("2002-01-01")
+    with pytest.raises(RuntimeError, match=f"{told}.*cannot go on"):
+        model.step()
 
 
 @kernel
