@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import exp1
+from scipy.stats import hmean
 
 HELD = 1e12
 
@@ -100,14 +101,30 @@ def test_rough_aquifers_conserve_water_and_never_run_below_their_base(slab, seed
     head = base + random.choice([0.0, 0.001, 1.0, 30.0], shape)
     conductivity = 10 ** random.uniform(-2, 2, shape)
     storage = np.where(random.random(shape) < 0.03, HELD, random.uniform(0.02, 0.3, shape))
-    more = {"active": active, "storage": storage}
-    fast, slow = (
-        level(slab, solver, head, conductivity, cell_size, base, **more)
-        for solver in ("multigrid", "darcy")
+    fast = level(
+        slab, "multigrid", head, conductivity, cell_size, base, active=active, storage=storage
     )
-    fast.run(1), slow.run(1)
-    # On wider cells `darcy` may take an explicit step.
-    assert cell_size > 1 or fast.head == pytest.approx(slow.head, abs=2e-3)
-    for _ in range(4):
+    for _ in range(5):
         assert fast.run(1).sum() == pytest.approx(0, abs=1e-9)
         assert np.all(fast.thickness > -1e-9)
+
+
+@pytest.mark.parametrize("cell_size", [1.0, 10.0, 100.0])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_day_on_a_rough_aquifer_is_the_direct_solution_of_backward_euler(slab, seed, cell_size):
+    random, shape = np.random.default_rng(seed), (13, 17)
+    active, base = random.random(shape) > 0.15, random.uniform(0, 20, shape)
+    head, conductivity = random.uniform(40, 42, shape), 10 ** random.uniform(-2, 2, shape)
+    storage = np.where(random.random(shape) < 0.03, HELD, random.uniform(0.02, 0.3, shape))
+    matrix, number = np.diag(storage.ravel()), np.arange(head.size).reshape(shape)
+    for ones, others in ((number[:, :-1], number[:, 1:]), (number[:-1], number[1:])):
+        for pair in np.column_stack([ones.ravel(), others.ravel()]):
+            passing = hmean(conductivity.flat[pair]) * np.mean((head - base).flat[pair])
+            passing *= active.flat[pair].all() / cell_size**2
+            matrix[np.ix_(pair, pair)] += passing * np.array([[1, -1], [-1, 1]])
+    exact = np.linalg.solve(matrix, (storage * head).ravel())[active.ravel()]
+    more = {"active": active, "storage": storage}
+    aquifer = level(slab, "multigrid", head, conductivity, cell_size, base, **more)
+    aquifer.run(1)
+    assert np.abs(exact - head[active]).max() > 0.1
+    assert aquifer.head == pytest.approx(exact, abs=2e-3)
