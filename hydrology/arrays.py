@@ -17,9 +17,21 @@ def per_cell(cells: int, values: ArrayLike = 0, dtype: Any = float) -> NDArray[A
     cache. It is written to at once, as masked vector stores crawl on memory that never was.
     """
     size = cells * np.dtype(dtype).itemsize
-    period = _LINE_BYTES * (1 if size < 4096 else _PAGE_LINES if size < 1 << 20 else 1024)
-    raw = np.empty(size + period, np.uint8)
-    start = (next(_made) * 37 * _LINE_BYTES - raw.ctypes.data) % period
-    array = raw[start : start + size].view(dtype)
+    array = _bytes_at(size, next(_made) * 37 * _LINE_BYTES).view(dtype)
     array[:] = values
     return array
+
+
+def placed_like(data: bytes, address: int) -> NDArray[np.uint8]:
+    """A copy of the bytes that were at an address, which meets the cache as they did."""
+    memory = _bytes_at(len(data), address).data
+    memory[:] = data
+    # The padding stays out of sight, or each copy of a copy would add its own.
+    return np.frombuffer(memory, np.uint8)
+
+
+def _bytes_at(size: int, place: int) -> NDArray[np.uint8]:
+    period = _LINE_BYTES * (1 if size < 4096 else _PAGE_LINES if size < 1 << 20 else 1024)
+    raw = np.empty(size + period, np.uint8)
+    start = (place - raw.ctypes.data) % period
+    return raw[start : start + size]

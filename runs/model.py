@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, Self, SupportsIndex
 
 import mesa
 import numpy as np
@@ -12,7 +12,7 @@ from mesa.agent import AgentSet
 from ..agents.farmer import Farmer
 from ..inputs.errors import InputError
 from ..landscape.site import Site
-from . import states
+from . import copies, states
 from .ready_made import ScenarioLike, open_scenario
 from .results.reader import Results
 
@@ -21,6 +21,7 @@ class LandscapeModel(mesa.Model):
     """A scenario as a model to step, advance and collect data from. See docs/python.md.
 
     `changes` are dotted keys to set, and `rng` takes the place of the scenario's seed.
+    A copy or a pickle of it, made on any day, goes on alone.
     """
 
     def __init__(
@@ -39,6 +40,17 @@ class LandscapeModel(mesa.Model):
         super().__init__(rng=site.scenario.seed)
         self._simulation = states.started(site, self)
         self._site, self._landscape = site, self._simulation.landscape
+
+    def __copy__(self) -> Self:
+        return copies.copy_of(self, self._simulation.constants())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self.__copy__()
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        rules = (farmer.sowing for farmer in self._site.farmers)
+        folders = {str(rule.folder) for rule in rules if rule.choice == "module:Class"}
+        return copies.reduced(self, sorted(folders))
 
     def step(self) -> None:
         """Run one day, and collect data. Past the last day it does nothing."""

@@ -16,6 +16,8 @@ from ..observation import Observation
 from ..orders import SowingRule
 from .sources import Source, announce, beside_scenario, is_in_a_library, not_a_rule, vetted_source
 
+RULE_MODULES = "_phreatic_rule_"  # how the names of those read from users' files begin
+
 _may_run = ContextVar("may_run", default=True)
 
 
@@ -126,12 +128,20 @@ def _rule_class(module: ModuleType, settings: SowingSettings, key: str) -> type:
 
 def _run_file(file: Path, name: str, folder: Path) -> ModuleType:
     """Read the file anew, so that an edit counts and two scenarios may each have a rules.py."""
-    module = ModuleType(f"_phreatic_rule_{name.replace('.', '_')}")
+    module = ModuleType(f"{RULE_MODULES}{name.replace('.', '_')}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module  # dataclasses look their module up
-    sys.path.append(str(folder))
-    try:
+    with importing_from(str(folder)):
         exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    finally:
-        sys.path.remove(str(folder))
     return module
+
+
+@contextmanager
+def importing_from(*folders: str) -> Iterator[None]:
+    """Let a rule import the modules beside it."""
+    sys.path.extend(folders)
+    try:
+        yield
+    finally:
+        for folder in folders:
+            sys.path.remove(folder)
