@@ -63,8 +63,8 @@ class Stage(NamedTuple):
 def each_cell(kernel: Callable[..., None], *arguments: Any) -> Stage:
     """A stage that writes only to its own cells, reads no other's state, and only adds to books.
 
-    Ranges of cells may then be run in any order, or at once. A total for each farm, or scratch
-    space that cells share, needs `whole_grid`.
+    Ranges of cells, which start on multiples of `ALIGNED`, may then be run in any order or at
+    once. A total for each farm, or scratch space that ranges share, needs `whole_grid`.
     """
     return Stage(kernel, arguments, True)
 

@@ -86,11 +86,11 @@ MIXES = {
 
 @pytest.fixture(scope="session", params=MIXES)
 def everything(request, scenario):
-    """A year on 36 cells, in mixes that between them have every kind of process."""
+    """A year on 8 by 8 cells, in mixes that between them have every kind of process."""
     common = {
         "time": {"start": "2001-01-01", "end": "2002-01-31"},
         "weather": {"generator": "pennsylvania"},
-        "terrain": {"shape": "hills", "rows": 6, "columns": 6},
+        "terrain": {"shape": "hills", "rows": 8, "columns": 8},
         "groundwater": {"thickness_m": 3, "initial_depth_m": 1.0, "conductivity_m_day": 3},
         "farmers": [GROWER, {"name": "B"}],
         "output.maps": "monthly",
