@@ -23,7 +23,7 @@ def _fertiliser_prices(site: Site, season: int) -> Floats | float:
     return np.array(by_farm)[site.tenure.field_farm]
 
 
-def draw_up(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
+def field_accounts(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
     """The columns of accounts.csv, after Pelak et al. (2017). Money is for the whole field."""
     prices, season, area = site.scenario.prices, totals.season, totals.area_ha
 

@@ -16,9 +16,9 @@ from .observation import Morning, Observation
 from .orders import Order
 from .practices import Practices
 from .rules import build_rule
-from .rules.own import blamed_on
+from .rules.user_rules import user_errors
 from .seasons import Seasons
-from .soil_care import SoilCare
+from .soil_management import SoilManagement
 from .sower import Sower, Sowings
 from .view import LandscapeView
 
@@ -50,7 +50,7 @@ class Farmer(mesa.Agent):
         self._is_own_rule = self.settings.sowing.choice == "module:Class"
         self.practices = Practices(view, self.farm)
         self.seasons = Seasons(view, self.farm)
-        self.soil_care = SoilCare(view, self.farm)
+        self.soil_management = SoilManagement(view, self.farm)
         self.profit = 0.0
         self.last_profit_per_ha: float | None = None
         self.last_crops: Callable[[], list[str]] = list
@@ -61,16 +61,16 @@ class Farmer(mesa.Agent):
         choices = map(self._checked, self.rule.dates) if self._is_own_rule else self.rule.dates
         self._next_choice = _next(tuple(choices), day)
         self._next_event = _next(tuple(self.practices.dates), day)
-        self._next_set = _next(tuple(self.seasons.dates), day)
-        self._next_care = _next(tuple(self.soil_care.dates), day)
-        wake = min(self._next_choice, self._next_event, self._next_set, self._next_care)
+        self._next_season = _next(tuple(self.seasons.dates), day)
+        self._next_soil = _next(tuple(self.soil_management.dates), day)
+        wake = min(self._next_choice, self._next_event, self._next_season, self._next_soil)
         self.wake_days[self.farm.number] = wake.toordinal()
-        self.soil_care.set_outlets(self.view.today)
+        self.soil_management.set_outlets(self.view.today)
 
     @property
     def only_sows(self) -> bool:
         """Whether it has land to sow, and wakes for nothing but its rule."""
-        has_chores = self.practices.dates or self.seasons.dates or self.soil_care.dates
+        has_chores = self.practices.dates or self.seasons.dates or self.soil_management.dates
         return self.farm.cells.size > 0 and not has_chores
 
     def _checked(self, day: Any) -> str | date:
@@ -84,8 +84,8 @@ class Farmer(mesa.Agent):
         today, farm = self.view.today, self.farm
         if today == self._next_event:
             self.practices.wake(today)
-        if today == self._next_care:
-            self.soil_care.wake(today)
+        if today == self._next_soil:
+            self.soil_management.wake(today)
         if farm.cells.size:
             observation = Observation(farm, morning)
             if (error := observation._error) is not None:
@@ -100,18 +100,18 @@ class Farmer(mesa.Agent):
 
         A later order for the same land replaces an earlier one.
         """
-        today, care = observation.date, self.soil_care
-        if today == self._next_care:
-            for order in care.tolerant_crops(observation):
+        today, soil = observation.date, self.soil_management
+        if today == self._next_soil:
+            for order in soil.tolerant_crops(observation):
                 yield order, self.seasons.left_to_rule(today)
         if today == self._next_choice:
-            within = care.left_to_rule(self.seasons.left_to_rule(today))
+            within = soil.left_to_rule(self.seasons.left_to_rule(today))
             for order in self._orders(observation):
                 yield order, within
-        if today == self._next_set:
+        if today == self._next_season:
             yield from self.seasons.orders(today)
-        if today == self._next_care:
-            yield from care.cover_crops(today, self.rule)
+        if today == self._next_soil:
+            yield from soil.cover_crops(today, self.rule)
 
     def _cells_for(self, order: Order, within: np.ndarray | None) -> np.ndarray:
         farm, flags = self.farm, np.asarray(order.where)
@@ -127,7 +127,7 @@ class Farmer(mesa.Agent):
     def _orders(self, observation: Observation) -> list[Order]:
         if not self._is_own_rule:
             return list(cast(Iterable[Order], self.rule.decide(observation)))
-        with blamed_on(self.settings.sowing, self.farm.key):
+        with user_errors(self.settings.sowing, self.farm.key):
             answer = self.rule.decide(observation)
             orders = list(answer) if isinstance(answer, Iterable) else [answer] if answer else []
         if not all(isinstance(order, Order) for order in orders):

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import cloudpickle
 import numpy as np
 
-from ..agents.rules.own import RULE_MODULES, importing_from
+from ..agents.rules.user_rules import RULE_MODULES, importing_from
 from ..hydrology.arrays import placed_like
 
 Whole = TypeVar("Whole")

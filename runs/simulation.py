@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import mesa
 import numpy as np
 
-from ..agents.accounts import draw_up
+from ..agents.accounts import field_accounts
 from ..agents.community import Community
 from ..agents.view import LandscapeView
 from ..hydrology.stages import StageError
@@ -119,7 +119,7 @@ class Simulation:
             if not (goes_on and recorder.has_few_days):
                 recorder.flush()
             totals = close_season(landscape, season)
-            accounts = draw_up(site, totals)
+            accounts = field_accounts(site, totals)
             self.community.close_season(totals, accounts["profit"])
             recorder.add_season(totals, accounts)
 

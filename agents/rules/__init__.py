@@ -5,8 +5,8 @@ from ..orders import SowingRule
 from .adaptive import Adaptive
 from .history import History
 from .neighbours import Coordinated, Imitate
-from .own import load_rule
 from .rotation import Rotation
+from .user_rules import load_rule
 
 _BUILT_IN = {
     "rotation": Rotation,

@@ -12,8 +12,8 @@ from ..terrain.files.rasters import is_raster
 from ..terrain.files.vectors import Shapes, burn, on_terrain, read_shapes
 from ..terrain.grid import Flags, Terrain
 from .field_names import OWNER_NAMES, name_column, names_and_owners, unique_names
+from .parcels import Parcel, grouped
 from .settings import FieldsSettings, Land
-from .tenure import Parcel, grouped
 
 
 def read_fields(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ..cache import files_of, read_only
 from ..errors import InputError, listed, suggest
 from ..labels import matching
 from ..terrain.grid import Numbers, Terrain
+from .parcels import Parcel, grouped
 from .settings import FieldsSettings, Land
 from .slopes import slope_percent
 
@@ -35,16 +36,6 @@ class Tenure:
     def fields_of(self) -> list[np.ndarray]:
         """Each farm's fields, in rising order."""
         return grouped(self.field_farm, len(self.farm_names))
-
-
-@dataclass(eq=False)
-class Parcel:
-    """A field before it has a number. A name of None is filled in from its farm's."""
-
-    name: str | None
-    cells: np.ndarray
-    owner: str = ""
-    attributes: dict[str, str] = field(default_factory=dict)
 
 
 def share_out(terrain: Terrain, claims: Claims, fields: FieldsSettings | None) -> Tenure:
@@ -79,12 +70,6 @@ def share_out(terrain: Terrain, claims: Claims, fields: FieldsSettings | None) -
         list(dict.fromkeys(warnings)),
         files_of(fields.file if fields else None, *(land.file for _, land in claims)),
     )
-
-
-def grouped(numbers: np.ndarray, count: int) -> list[np.ndarray]:
-    """For each number from 0 to `count` - 1, the positions that hold it."""
-    order = np.argsort(numbers, kind="stable")
-    return np.split(order, np.searchsorted(numbers[order], np.arange(count + 1)))[1:-1]
 
 
 def _is_placed(land: Land) -> bool:

@@ -15,7 +15,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...agents.rules.sources import announce, beside_scenario, vetted_source
+from ...agents.rules.user_rules import announce, beside_scenario, vetted_source
 from ...inputs.errors import InputError
 from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ....agents.rules.sources import modules_under
+from ....agents.rules.user_rules import modules_under
 from ....inputs.cache import files_of
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario

@@ -16,7 +16,7 @@ from itertools import islice
 from types import ModuleType
 from typing import Any
 
-from ....agents.rules.sources import announcements
+from ....agents.rules.user_rules import announcements
 from ....hydrology.caching import on_compile
 from ....inputs.errors import InputError
 from .tasks import Outcome, Task

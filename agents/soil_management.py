@@ -16,7 +16,7 @@ from .rules.rotation import Rotation
 from .view import LandscapeView
 
 
-class SoilCare:
+class SoilManagement:
     """`dates` are those on which `wake`, `tolerant_crops` or `cover_crops` has something to do."""
 
     def __init__(self, view: LandscapeView, farm: Farm) -> None:
