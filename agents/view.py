@@ -7,11 +7,16 @@ import numpy as np
 
 from ..hydrology.compiling import Flags, Floats, Indices
 from ..landscape.crops import sowing
+from ..landscape.drainage.process import Drainage
+from ..landscape.exchange import Exchange
+from ..landscape.irrigation import process as watering
 from ..landscape.irrigation.kernels import EXTERNAL, PONDS, WELL, Irrigation
 from ..landscape.landscape import Landscape
-from ..landscape.nitrogen.fertiliser import Fertiliser
-from ..landscape.nitrogen.manure import RULES, Manure
-from ..landscape.nitrogen.pools.process import PoolNitrogen
+from ..landscape.nitrogen.fertiliser import Fertiliser, Fertilising
+from ..landscape.nitrogen.pools.manure import RULES, Manure, Manuring
+from ..landscape.salt.process import Salt
+from ..landscape.surface.process import Surface
+from ..landscape.tillage import Tillage
 
 __all__ = ["MANURE_RULES", "SOURCES", "Fertiliser", "Irrigation", "LandscapeView", "Manure"]
 
@@ -60,7 +65,7 @@ class LandscapeView:
         return self._landscape.owner
 
     def bordering(self, farm: int) -> list[int]:
-        return self._landscape.exchange.bordering[farm].tolist()
+        return self._landscape[Exchange].bordering[farm].tolist()
 
     # Water and soil
 
@@ -74,22 +79,22 @@ class LandscapeView:
 
     @property
     def has_hollows(self) -> bool:
-        return self._landscape.surface.hollow_storage_m != 0
+        return self._landscape[Surface].hollow_storage_m != 0
 
     @property
     def ece_ds_m(self) -> Floats | None:
-        salt = self._landscape.soil_management.salt
+        salt = self._landscape.find(Salt)
         return salt.salinity.ece if salt else None
 
     @property
     def esp(self) -> Floats | None:
-        salt = self._landscape.soil_management.salt
+        salt = self._landscape.find(Salt)
         return salt.esp if salt else None
 
     @property
     def retired(self) -> Flags | None:
         """The land that has failed a soil test, which farmers mark."""
-        salt = self._landscape.soil_management.salt
+        salt = self._landscape.find(Salt)
         return salt.retired if salt else None
 
     # Crops, by their numbers in `site.crops.names`
@@ -169,31 +174,33 @@ class LandscapeView:
 
     @property
     def irrigation(self) -> Irrigation | None:
-        return self._landscape.practices.irrigation
+        process = self._landscape.find(watering.Irrigation)
+        return process.orders if process else None
 
     @property
     def fertiliser(self) -> Fertiliser | None:
-        return self._landscape.practices.fertiliser
+        process = self._landscape.find(Fertilising)
+        return process.orders if process else None
 
     @property
     def manure(self) -> Manure | None:
-        nitrogen = self._landscape.nitrogen
-        return nitrogen.manure if isinstance(nitrogen, PoolNitrogen) else None
+        process = self._landscape.find(Manuring)
+        return process.orders if process else None
 
     def set_irrigation_nitrogen(self, farm: int, kg_m3: float) -> None:
         if nitrogen := self._landscape.nitrogen:
-            nitrogen.transport.in_irrigation[farm] = kg_m3
+            nitrogen.in_irrigation[farm] = kg_m3
 
     # Tillage and drains
 
     def till(self, cells: np.ndarray) -> None:
-        if plans := self._landscape.soil_management.tillage_plans:
-            plans.event_day[cells] = self.today.toordinal()
+        if tillage := self._landscape.find(Tillage):
+            tillage.plans.event_day[cells] = self.today.toordinal()
 
     @property
     def has_drains(self) -> bool:
-        return bool(self._landscape.soil_management.drainage)
+        return bool(self._landscape.find(Drainage))
 
     def set_outlets(self, cells: np.ndarray, depth_m: float) -> None:
-        if drainage := self._landscape.soil_management.drainage:
+        if drainage := self._landscape.find(Drainage):
             drainage.set_outlet(cells, depth_m)

@@ -21,6 +21,7 @@ subtrees:
     entries:
       - file: docs/scenario
       - file: docs/results
+      - file: docs/variables
       - file: CHANGELOG
   - caption: How it works
     entries:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .crops import Crops
 from .scenario import Scenario
+from .scenario.idealised import idealised_defaults
 from .scenario.sections.crops import CropSettings
 
 # A key's line in the reference starts with the model that it is for.
@@ -42,7 +43,8 @@ def _is_changed(scenario: Scenario, key: str) -> bool:
     """A scenario that a run has written sets every key, so that alone says nothing."""
     table_name, name = key.split(".")
     table = getattr(scenario, table_name)
-    return getattr(table, name) != type(table).model_fields[name].default
+    usual = type(table).model_fields[name].default
+    return getattr(table, name) not in (usual, idealised_defaults(table_name).get(name, usual))
 
 
 def _of_crops(scenario: Scenario, crops: Crops) -> Iterator[str]:

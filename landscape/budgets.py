@@ -1,4 +1,4 @@
-"""The ledger's rows as daily landscape means, with the budgets checked."""
+"""The ledger's rows as the columns of daily.csv, with every budget checked."""
 
 from datetime import date
 
@@ -6,36 +6,37 @@ import numpy as np
 
 from ..hydrology.compiling import Floats
 from ..inputs.calendar import DAY
-from .balances import Days, check
 from .landscape import Landscape
-from .units import MM_PER_M
+from .variables import GAIN, WATER, Budget, Flux, Reading, Store
 
+TOLERANCE = 1e-9  # of what is stored, or of one of the users' units if that is more
 WATER_TOLERANCE_MM = 1e-6
+# Water's other gains and losses are also netted in one column.
+STANDING_ALONE, NET = ("rain", "irrigation", "evaporation", "transpiration"), "outflow"
+CHANGE, ERROR = "storage_change", "balance_error"
 
-MEANS_OF_SOME_RUNS = {
-    "topsoil.loosened": "topsoil_loosened",
-    "topsoil.porosity": "topsoil_relative_porosity",
-    "topsoil.conductivity": "topsoil_relative_conductivity",
-    "residue.standing": "standing_residue_cover",
-    "residue.litter": "litter_cover",
-}
-OF_SOME_RUNS = {
-    "soil_test.water": "root_zone_water_mm",
-    "water.drain.diverted": "drain_diverted_mm",
-    "leaves.interception": "interception_mm",
-    "soil.potential_transpiration": "potential_transpiration_mm",
-    "soil.potential_evaporation": "potential_evaporation_mm",
-    "soil.stored": "soil_water_mm",
-    "soil.residual": "solver_residual_mm",
-}
+Table = dict[str, Floats]
+
+
+class BudgetError(RuntimeError):
+    """Mass was made or lost. That is a fault in Phreatic, whatever the input."""
 
 
 class Budgets:
     def __init__(self, landscape: Landscape) -> None:
-        self._landscape = landscape
+        self._landscape, lines = landscape, landscape.ledger.lines
         self._last_row = landscape.take_stock()
         self._next_day = landscape.today
-        self.outflows = _outflows(landscape)
+        self._readings = list(landscape.variables(Reading))
+        # Each budget's stores and fluxes, with their places in the ledger.
+        self._stores: dict[Budget, list[int]] = {}
+        for _, store in landscape.variables(Store):
+            self._stores.setdefault(store.budget, []).append(lines[store.line])
+        self._fluxes: dict[Budget, list[tuple[Flux, list[int]]]] = {}
+        for _, flux in landscape.variables(Flux):
+            own = flux.lines or (f"{flux.budget.book}.{flux.name}",)
+            if places := [lines[line] for line in own if line in lines]:
+                self._fluxes.setdefault(flux.budget, []).append((flux, places))
 
     @property
     def last_totals(self) -> dict[str, float]:
@@ -50,75 +51,56 @@ class Budgets:
     def close(self, rows: Floats) -> dict[str, np.ndarray]:
         """The columns of daily.csv for the days that come next."""
         landscape, first = self._landscape, self._next_day
-        lines, cells = landscape.ledger.lines, landscape.site.terrain.cells
-        days = Days(first, lines, np.vstack([self._last_row, rows]).T / cells)
+        means = np.vstack([self._last_row, rows]).T / landscape.cells  # from the day before
         self._last_row, self._next_day = rows[-1], first + len(rows) * DAY
-
+        water, *others = (self._balance(budget, means, first) for budget in self._stores)
+        offset, readings = (first - landscape.site.start).days, {}
+        for process, reading in self._readings:
+            if isinstance(reading.line, str):
+                values = means[landscape.ledger.lines[reading.line], 1:]
+            else:
+                values = reading.line(process, slice(offset, offset + len(rows)))
+            readings[reading.column] = reading.scale * values
         columns = {"date": np.datetime64(first) + np.arange(len(rows)).astype("m8[D]")}
-        columns |= self._water(days.book("water"), first)
-        for line, name in OF_SOME_RUNS.items():
-            if line in lines:
-                columns[name] = MM_PER_M * days[line]
-        for part in landscape.parts:
-            columns |= part.columns(days)
-        for line, name in MEANS_OF_SOME_RUNS.items():
-            if line in lines:
-                columns[name] = days[line]
+        for part in (water, readings, *others):
+            columns |= part
         return columns
 
-    def _water(self, book: dict[str, Floats], first: date) -> dict[str, Floats]:
-        landscape = self._landscape
-        ways_out = ("surface", "boundary", "ditch", "seepage", "well", "pond")
-        ways_out += tuple(way for way in ("drain", "coupled") if f"{way}_outflow" in book)
-        terms = {
-            "rain_mm": MM_PER_M * book["rain"],
-            "irrigation_mm": MM_PER_M * book["irrigation"],
-            "evaporation_mm": MM_PER_M * (book["evaporation"] + book["irrigation_evaporated"]),
-            "transpiration_mm": MM_PER_M * book["transpiration"],
-            "outflow_mm": MM_PER_M * np.sum([book[f"{way}_outflow"] for way in ways_out], axis=0),
-            "storage_change_mm": MM_PER_M * book["change"],
-        }
-        rain, irrigation, *rest = terms.values()
-        error = rain + irrigation - np.sum(rest, axis=0)
-        check("water", error, WATER_TOLERANCE_MM, terms, first)
-        weather, offset = landscape.site.weather, (first - landscape.site.start).days
-        et0 = weather.et0_m[offset : offset + error.size]
-        if weather.station_of_cell is not None:
-            shares = np.bincount(weather.station_of_cell, minlength=et0.shape[1])
-            et0 = (et0 * (shares / shares.sum())).sum(axis=1, keepdims=True)
-        columns = terms | {
-            "balance_error_mm": error,
-            "water_table_depth_m": book["depth"] if landscape.has_table else np.nan * error,
-            "root_saturation": book["saturation"],
-            "ponded_mm": MM_PER_M * book["pond"],
-            "flooded_fraction": book["flooded"],
-            "et0_mm": MM_PER_M * et0[:, 0],
-            "runoff_mm": MM_PER_M * book["runoff"],
-        }
-        columns |= {name: MM_PER_M * book[line] for name, line in self.outflows.items()}
-        if landscape.practices.irrigation:
-            columns["irrigation_evaporation_mm"] = MM_PER_M * book["irrigation_evaporated"]
-            columns["irrigation_seepage_mm"] = MM_PER_M * book["irrigation_seeped"]
-            columns["irrigation_unmet_mm"] = MM_PER_M * book["irrigation_unmet"]
-        return columns
+    def _balance(self, budget: Budget, means: Floats, first: date) -> Table:
+        def total(places: list[int]) -> Floats:
+            return budget.scale * (means[places].sum(axis=0) if places[1:] else means[places[0]])
+
+        stored = total(self._stores[budget])
+        change = budget.scale * np.diff(means[self._stores[budget]]).sum(axis=0)
+        counted, others, net = {}, {}, np.zeros(change.size)
+        gained, error = np.zeros(change.size), -change
+        for flux, places in self._fluxes.get(budget, []):
+            amount = total(places)[1:]
+            is_netted = budget == WATER and flux.name not in STANDING_ALONE
+            (counted if flux.side and not is_netted else others)[flux.column] = amount
+            if flux.side:
+                error += flux.side * amount
+                net -= is_netted * flux.side * amount
+                gained += (flux.side == GAIN) * amount
+        counted |= {budget.column(NET): net} if budget == WATER else {}
+        counted[budget.column(CHANGE)] = change
+        # Streams hold little of what passes through them.
+        tolerance = TOLERANCE * np.maximum(stored[1:] + budget.is_nested * gained, 1.0)
+        _check(budget, error, WATER_TOLERANCE_MM if budget == WATER else tolerance, counted, first)
+        if budget.is_nested:
+            del counted[budget.column(CHANGE)]
+            return counted | others
+        return counted | {budget.column(ERROR): error} | others
 
 
-def _outflows(landscape: Landscape) -> dict[str, str]:
-    """The parts of `outflow_mm` that are in use, with their lines in the ledger."""
-    settings, leaks = landscape.site.scenario.groundwater, landscape.groundwater.leaks
-    parts = {"surface_outflow_mm": "surface_outflow"}
-    if not landscape.has_table:
-        parts["drainage_mm"] = "boundary_outflow"
-    elif landscape.groundwater.hold or landscape.groundwater.underflow:
-        parts["boundary_outflow_mm"] = "boundary_outflow"
-    if leaks and settings.ditch_depth_m is not None:
-        parts["ditch_outflow_mm"] = "ditch_outflow"
-    if leaks and (np.any(leaks.seepage) or settings.regional_depth_m is not None):
-        parts["seepage_outflow_mm"] = "seepage_outflow"
-    if landscape.soil_management.drainage:
-        parts["drain_outflow_mm"] = "drain_outflow"
-    if landscape.coupling and landscape.coupling.flow:
-        parts["coupled_outflow_mm"] = "coupled_outflow"
-    if landscape.practices.irrigation:
-        parts |= {"well_pumping_mm": "well_outflow", "pond_pumping_mm": "pond_outflow"}
-    return parts
+def _check(
+    budget: Budget, error: Floats, tolerance: float | Floats, terms: Table, first: date
+) -> None:
+    # Written so that NaN fails too.
+    if not (closed := np.abs(error) <= tolerance).all():
+        day, name = int(closed.argmin()), budget.prefix.strip("_") or "water"
+        listed = ", ".join(f"{name} {values[day]:.12g}" for name, values in terms.items())
+        raise BudgetError(
+            f"The {name} budget of {first + day * DAY} is out by {error[day]:.3g}: {listed}. "
+            "This is a fault in Phreatic. Please report it, with the scenario."
+        )

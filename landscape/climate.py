@@ -1,7 +1,6 @@
-"""The weather as kernels read it, with the snow and the soil's warmth that follow from it."""
+"""The weather as kernels read it, and the soil's warmth that follows from it."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -9,37 +8,41 @@ from ..hydrology.arrays import per_cell
 from ..hydrology.climate import snow
 from ..hydrology.climate.air import Air
 from ..hydrology.climate.heat import Heat, conduct, first_heat
-from ..hydrology.columns.contract import Demand, Water
 from ..hydrology.compiling import Floats
-from ..hydrology.ledger import Book, Ledger
 from ..hydrology.rain import Forcing
-from ..hydrology.stages import Stage, each_cell, whole_grid
+from ..hydrology.stages import whole_grid
 from ..inputs.errors import InputError
 from ..inputs.weather.crop_weather import CropWeather, crop_weather
-from .balances import Columns, Days
-from .process import Layer, Part
-from .site import Site
-from .transport import Transport
+from .process import Land, Phase, Process, Stages
 from .units import MM_PER_M
+from .variables import (
+    SOIL,
+    Reading,
+    State,
+)
 
 
-class Climate(Part):
-    """`air`, `heat` and `snow_cover` cost nothing until some part reads them as it is built."""
+class Climate(Process):
+    """`air`, `heat` and `snow_cover` cost nothing until some process reads them as it is built."""
 
-    def __init__(self, site: Site, ledger: Ledger, water_book: Book) -> None:
-        self._site, weather, settings = site, site.weather, site.scenario.snow
+    variables = (
+        State("soil_temperature", "heat.temperature", SOIL, when=lambda own: own.warms_soil),
+        Reading("et0_mm", "reference ET", lambda own, days: own.mean_et0(days), MM_PER_M, True),
+    )
+
+    def __init__(self, land: Land) -> None:
+        self._site = site = land.site
+        weather, settings = site.weather, site.scenario.snow
         rain, et0 = (np.ascontiguousarray(days, float) for days in (weather.rain_m, weather.et0_m))
         stations = (weather.station_of_cell, site.start.toordinal())
-        self.pack: snow.Pack | None = None
+        self.snowfall: snow.Snowfall | None = None
         if settings.enabled:
             air = self.air_for("snow.enabled")
             self._is_cold = 0.5 * (air.tmin + air.tmax) < settings.falls_below_c
             fall = rain * self._is_cold
             thaw = snow.degree_days(air.tmin, air.tmax, settings.melts_above_c)
             thaw *= settings.melt_mm_degree_day / MM_PER_M
-            self._snowfall, rain = snow.Snowfall(fall, thaw, *stations), rain - fall
-            self.pack = snow.Pack(per_cell(site.terrain.cells), self.snow_cover)
-            self._books = (water_book, ledger.open("snow", snow.LINES))
+            self.snowfall, rain = snow.Snowfall(fall, thaw, *stations), rain - fall
         self.forcing = Forcing(rain, et0, *stations)
 
     def impose(self, days: slice, rain_m: float, et0_m: float) -> None:
@@ -48,9 +51,9 @@ class Climate(Part):
             self.forcing.et0[days] = self._site.weather.et0_m[days] = et0_m
         if not np.isnan(rain_m):
             self.forcing.rain[days] = self._site.weather.rain_m[days] = rain_m
-            if self.pack:
-                self._snowfall.fall[days] = rain_m * self._is_cold[days]
-                self.forcing.rain[days] -= self._snowfall.fall[days]
+            if self.snowfall:
+                self.snowfall.fall[days] = rain_m * self._is_cold[days]
+                self.forcing.rain[days] -= self.snowfall.fall[days]
 
     def air_for(self, key: str) -> Air:
         """The temperatures, or a message that this key of the scenario needs them."""
@@ -88,42 +91,17 @@ class Climate(Part):
     def snow_cover(self) -> Floats:
         return per_cell(self._site.terrain.cells)
 
-    def warm_soil(self) -> list[Stage]:
-        return [whole_grid(conduct, self.air, self.heat)] if "heat" in vars(self) else []
+    @property
+    def warms_soil(self) -> bool:
+        return "heat" in vars(self)
 
-    def melt(self, water: Water, solutes: list[Transport]) -> list[Stage]:
-        if not self.pack:
-            return []
-        melted = per_cell(water.pond.size)
-        return [
-            each_cell(snow.fall_and_melt, self._snowfall, self.pack, melted, water, *self._books),
-            *(
-                each_cell(snow.dissolve_in_melt, melted, one.sources.rain, one.solute, one.book)
-                for one in solutes
-            ),
-        ]
+    def stages(self, land: Land) -> Stages:
+        if self.warms_soil:
+            yield Phase.WEATHER, whole_grid(conduct, self.air, self.heat)
 
-    def sublimate(self, demand: Demand) -> list[Stage]:
-        return [each_cell(snow.sublimate, self.pack, demand, *self._books)] if self.pack else []
-
-    def stock(self) -> list[Stage]:
-        return [each_cell(snow.tally_snow, self.pack, *self._books)] if self.pack else []
-
-    def state(self) -> dict[str, Any]:
-        warmth = self.heat.temperature if "heat" in vars(self) else None
-        return {"snow": self.pack, "soil_temperature": warmth}
-
-    def columns(self, days: Days) -> Columns:
-        if not self.pack:
-            return {}
-        return {
-            "snowfall_mm": MM_PER_M * days["snow.fallen"],
-            "snowmelt_mm": MM_PER_M * days["snow.melted"],
-            "sublimation_mm": MM_PER_M * days["snow.sublimated"],
-            "snow_pack_mm": MM_PER_M * days["snow.storage"],
-            "snow_cover": days["snow.cover"],
-        }
-
-    def changing_maps(self) -> dict[str, Layer]:
-        layer = Layer("water in the snow pack", "m", lambda land: land.climate.pack.depth)
-        return {"snow_pack": layer} if self.pack else {}
+    def mean_et0(self, days: slice) -> Floats:
+        et0, station = self._site.weather.et0_m[days], self._site.weather.station_of_cell
+        if station is None:
+            return et0[:, 0]
+        cells = np.bincount(station, minlength=et0.shape[1])
+        return (et0 * (cells / cells.sum())).sum(axis=1)

@@ -1,36 +1,21 @@
 """What another model gives a landscape, and the maps that it needs in return."""
 
 from ..hydrology.arrays import per_cell
-from ..hydrology.columns.contract import Column, Inflow, Water
+from ..hydrology.columns.contract import Inflow, Water
 from ..hydrology.compiling import Floats, PerCell, at, cells, kernel
-from ..hydrology.ledger import Book, Ledger
-from ..hydrology.stages import Stage, each_cell
+from ..hydrology.ledger import Book
+from ..hydrology.stages import each_cell
+from .columns.process import Columns
 from .columns.soil import alike
-from .groundwater import Table
-from .process import Layer, Part
-from .site import Site
+from .groundwater import Groundwater
+from .process import Land, Phase, Process, Stages
 from .units import MM_PER_M
-
-_FLUXES = {
-    "transpiration": Layer(
-        "the day's transpiration", "mm d-1", lambda land: MM_PER_M * land.water.transpired
-    ),
-    "evaporation": Layer(
-        "the day's evaporation from soil and ponds",
-        "mm d-1",
-        lambda land: MM_PER_M * land.water.evaporated,
-    ),
-}
-_OF_AQUIFER = {
-    "water_table_elevation": Layer(
-        "elevation of the water table", "m", lambda land: land.site.elevation_m - land.water.depth
-    ),
-    "coupled_recharge": Layer(
-        "what the aquifer took of the recharge that was set; negative if pumped",
-        "mm d-1",
-        lambda land: MM_PER_M * land.coupling.taken,
-    ),
-}
+from .variables import (
+    LOSS,
+    WATER,
+    Flux,
+    Map,
+)
 
 
 @kernel
@@ -58,18 +43,68 @@ def recharge(
     book.outflow -= total
 
 
-class Coupling(Part):
+def _is_fed(coupling: "Coupling") -> bool:
+    return coupling.has_aquifer
+
+
+class Coupling(Process):
     """`wanted` is each cell's recharge in m a day. Only an aquifer can be given any."""
 
-    def __init__(
-        self, site: Site, table: Table, column: Column, inflow: Inflow, ledger: Ledger
-    ) -> None:
-        self.wanted, self.taken = per_cell(site.terrain.cells), per_cell(site.terrain.cells)
-        self.flow: list[Stage] = []
-        if site.scenario.groundwater.mode == "aquifer":
-            ground = (*alike(column.specific_yield, table.base_depth), column.water, inflow)
-            book = ledger.open("water.coupled", ("outflow",))
-            self.flow.append(each_cell(recharge, self.wanted, self.taken, *ground, book))
+    only_with = "BMI"
+    variables = (
+        Flux(
+            WATER,
+            LOSS,
+            "coupled_outflow",
+            "to another model; negative when that feeds",
+            lines=("water.coupled.outflow",),
+        ),
+        Map(
+            "transpiration",
+            "the day's transpiration",
+            "mm d-1",
+            lambda c: MM_PER_M * c.water.transpired,
+        ),
+        Map(
+            "evaporation",
+            "the day's evaporation from soil and ponds",
+            "mm d-1",
+            lambda own: MM_PER_M * own.water.evaporated,
+        ),
+        Map(
+            "water_table_elevation",
+            "elevation of the water table",
+            "m",
+            lambda own: own.elevation_m - own.water.depth,
+            when=_is_fed,
+        ),
+        Map(
+            "coupled_recharge",
+            "what the aquifer took of the recharge that was set; negative if pumped",
+            "mm d-1",
+            lambda own: MM_PER_M * own.taken,
+            when=_is_fed,
+        ),
+    )
 
-    def changing_maps(self) -> dict[str, Layer]:
-        return _FLUXES | (_OF_AQUIFER if self.flow else {})
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return land.site.is_coupled
+
+    def __init__(self, land: Land) -> None:
+        self.wanted, self.taken = per_cell(land.cells), per_cell(land.cells)
+        self.water, self.elevation_m = land[Columns].water, land.site.elevation_m
+        self.has_aquifer = land.site.scenario.groundwater.mode == "aquifer"
+        if self.has_aquifer:
+            self._book = land.ledger.open("water.coupled", ("outflow",))
+            land[Groundwater].is_moved = True
+
+    def stages(self, land: Land) -> Stages:
+        if self.has_aquifer:
+            own = land[Columns]
+            ground = (
+                *alike(own.column.specific_yield, own.table.base_depth),
+                own.water,
+                own.inflow,
+            )
+            yield Phase.SEEPAGE, each_cell(recharge, self.wanted, self.taken, *ground, self._book)

@@ -7,33 +7,33 @@ import numpy as np
 
 from ..hydrology import borders
 from ..hydrology.borders import Sent
-from ..hydrology.compiling import Floats, Indices
-from ..hydrology.groundwater.drains import Outfalls
-from ..hydrology.stages import Stage, whole_grid
+from ..hydrology.compiling import Floats
+from ..hydrology.stages import whole_grid
+from .drainage.process import Drainage
 from .groundwater import Groundwater
-from .site import Site
+from .process import Land, Phase, Process, Stages
 from .surface.process import Surface
+from .variables import (
+    State,
+)
 
 GROUNDWATER, SURFACE_WATER, NITROGEN_IN_GROUNDWATER, NITROGEN_ON_SURFACE = range(4)
 # The names in a stored state of the pairs, and of the arrays that have an entry for each.
 PAIRS, BY_PAIR = "exchange_pairs", ("exchange", "salt_sent")
 
 
-class Exchange:
+class Exchange(Process):
     """`amounts[what, pair]` sums metres or kg/m² over cells. Unfarmed land is the last owner.
 
     The pairs are the owners whose cells touch, or who are joined by a drain.
     """
 
-    def __init__(
-        self,
-        site: Site,
-        owner: Indices,
-        groundwater: Groundwater,
-        surface: Surface,
-        outfalls: Outfalls | None,
-    ) -> None:
-        self._site, self.owner = site, owner
+    variables = (State("exchange", "amounts"), State(PAIRS, "pairs"))
+
+    def __init__(self, land: Land) -> None:
+        self._site, self.owner = site, owner = land.site, land.owner
+        groundwater, drainage = land[Groundwater], land.find(Drainage)
+        outfalls = drainage.outfalls if drainage else None
         self._owners = owners = len(site.farmers) + 1
         self.pairs = borders.touching(site.on_grid(owner, -1), owners, corners=True)
         if outfalls:
@@ -44,20 +44,23 @@ class Exchange:
         self.amounts, self.sent = self.open_tallies(4)
         self.borders = borders.find_borders(owner, groundwater.faces, self.pairs, owners)
         self.is_counted = len(site.farmers) > 1
+
+    def stages(self, land: Land) -> Stages:
+        surface, aquifer, owner = land[Surface], land[Groundwater], self.owner
+        above, below = self.sent[SURFACE_WATER], self.sent[GROUNDWATER]
+        if drainage := land.find(Drainage):
+            yield Phase.DISCHARGE, drainage.discharge(above)
         # These come last in the day, so as not to part the stages that take turns on a tile.
-        self.count: list[Stage] = []
         if passes := surface.passes:
-            places = borders.find_pairs(
-                owner[passes.source], owner[passes.target], self.pairs, owners
-            )
-            passed = (passes.depth, places, self.sent[SURFACE_WATER])
-            self.count.append(whole_grid(borders.count_passes, *passed))
+            ends = (owner[passes.source], owner[passes.target])
+            places = borders.find_pairs(*ends, self.pairs, self._owners)
+            yield Phase.RECORDS, whole_grid(borders.count_passes, passes.depth, places, above)
         if self.is_counted and surface.transfers:
-            moves = (owner, surface.transfers, self.sent[SURFACE_WATER])
-            self.count.append(whole_grid(borders.count_surface_water, *moves))
-        if self.is_counted and groundwater.is_lateral:
-            flows = (self.borders, groundwater.flows, self.sent[GROUNDWATER])
-            self.count.append(whole_grid(borders.count_groundwater, *flows))
+            moves = (owner, surface.transfers, above)
+            yield Phase.RECORDS, whole_grid(borders.count_surface_water, *moves)
+        if self.is_counted and aquifer.is_lateral:
+            flows = (self.borders, aquifer.flows, below)
+            yield Phase.RECORDS, whole_grid(borders.count_groundwater, *flows)
 
     def open_tallies(self, kinds: int) -> tuple[Floats, tuple[Sent, ...]]:
         """Amounts by kind and pair, and each kind as kernels write it."""

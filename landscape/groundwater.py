@@ -1,12 +1,11 @@
 """The aquifer of a site, and what holds, feeds or drains it."""
 
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..hydrology.arrays import per_cell
-from ..hydrology.columns.contract import Column, Held, Inflow
+from ..hydrology.columns.contract import Column
 from ..hydrology.compiling import Floats, PerCell
 from ..hydrology.groundwater import boundaries, darcy, explicit
 from ..hydrology.groundwater.faces import Faces, Flows, build_faces
@@ -14,33 +13,18 @@ from ..hydrology.groundwater.hillslope.day import Hillslope
 from ..hydrology.groundwater.multigrid import day as multigrid
 from ..hydrology.groundwater.multigrid.day import Multigrid
 from ..hydrology.groundwater.solvers import SOLVERS
-from ..hydrology.ledger import Book
 from ..hydrology.stages import Stage, each_cell, whole_grid
-from ..hydrology.surface.ground import touches_outside
-from ..hydrology.surface.surroundings import Surroundings
 from ..inputs.errors import InputError
-from ..inputs.land import cell_mask, initial_depths
-from .columns.soil import Texture, alike, fringe_of, plain
-from .process import Part
+from ..inputs.land import cell_mask
+from .columns.process import Columns
+from .columns.soil import alike, plain
+from .columns.water_table import HELD_STORAGE, Table
+from .process import Land, Phase, Process, Stages, during
 from .site import Site
+from .variables import LOSS, WATER, Flux, State
 
-# A freely draining bucket or Richards column is told that its table is this deep, m.
-OUT_OF_REACH = 1e3
-HELD_STORAGE = 1e12
-# The saturated ground that a fixed table has beneath it, m.
-BELOW_FIXED = 10.0
 # An aquifer is solved as a hillslope if more than this share of its faces are steep.
 STEEP_SHARE = 0.01
-# The name in a state of the heads from which the solver starts. Any heads will do.
-FIRST_GUESS = "groundwater_guess"
-
-
-class Table(NamedTuple):
-    """Where the water table starts, and what bounds it."""
-
-    depth: Floats
-    base_depth: PerCell
-    held: Held | None
 
 
 class UpperZone(NamedTuple):
@@ -48,87 +32,49 @@ class UpperZone(NamedTuple):
     conductivity: PerCell
 
 
-def first_table(site: Site, texture: Texture | None) -> Table:
-    settings, terrain = site.scenario.groundwater, site.terrain
-    steady, first_day = np.zeros(site.days), site.start.toordinal()
-    if settings.mode == "free":
-        if site.scenario.soil.column != "zones":
-            return Table(np.full(terrain.cells, OUT_OF_REACH), OUT_OF_REACH, None)
-        # With its table held below all roots, `zones` drains freely.
-        below = deepest_roots(site) + float(np.max(fringe_of(site, texture)))
-        depth = np.full(terrain.cells, below)
-        return Table(depth, below, Held(depth.copy(), steady, first_day))
+class Groundwater(Process):
+    """It fills the columns' inflow. `flows` are sure to be filled only where they are needed."""
 
-    depth = first_depths(site)
-    if settings.mode == "fixed":
-        held = Held(np.maximum(depth, 0), steady, first_day)
-        if settings.depth_series:
-            from ..inputs.observations.depth_series import read_depth_series
+    variables = (
+        # The heads from which the solver starts. Any will do.
+        State(
+            "groundwater_guess",
+            "_work.solved",
+            if_missing={"": None},
+            when=lambda own: isinstance(own._work, Multigrid),
+        ),
+        Flux(
+            WATER,
+            LOSS,
+            "drainage",
+            "out of the bottom, under free drainage",
+            lines=("water.boundary_outflow",),
+            when=lambda own: own.settings.mode == "free",
+        ),
+        Flux(
+            WATER,
+            LOSS,
+            "boundary_outflow",
+            "under the edge, or to keep a table at its head; negative when that feeds",
+            when=lambda own: own.settings.mode != "free" and (own._held or own._underflow),
+        ),
+        Flux(
+            WATER,
+            LOSS,
+            "ditch_outflow",
+            "to ditches",
+            when=lambda own: own._leaks and own.settings.ditch_depth_m is not None,
+        ),
+        Flux(
+            WATER, LOSS, "seepage_outflow", "to the regional aquifer", when=lambda own: own._seeps
+        ),
+    )
 
-            series = read_depth_series(settings.depth_series, site.start, site.end)
-            held, depth[:] = Held(np.zeros_like(depth), series, first_day), max(series[0], 0)
-        return Table(depth, float(held.depth.max() + held.change.max()) + BELOW_FIXED, held)
-
-    key, base = "thickness_m", site.values("groundwater.thickness_m")
-    if settings.base_m is not None:
-        key, base = "base_m", site.elevation_m - site.values("groundwater.base_m")
-    if _is_between_wells(site) and np.median(depth - base) < 0:
-        depth = np.minimum(depth, base)  # a ridge may stand higher than the aquifer is thick
-    if np.any(dry := np.maximum(depth, 0) > base):
-        row, column = np.argwhere(terrain.active)[dry.argmax()]
-        raise InputError(
-            f"groundwater.initial_depth_m: the table starts below the aquifer's base in "
-            f"{dry.sum():,} cells, the first at row {row}, column {column}. Start it shallower, "
-            f"or {'lower' if key == 'base_m' else 'raise'} groundwater.{key}."
-        )
-    held = None
-    if site.scenario.terrain.boundary == "open":
-        edge = touches_outside(terrain.active)
-        held = Held(np.where(edge, np.maximum(depth, 0), -1.0), steady, first_day)
-    return Table(depth, base, held)
-
-
-def first_depths(site: Site) -> Floats:
-    """Of an aquifer or a fixed table."""
-    settings, terrain, plainness = site.scenario.groundwater, site.terrain, None
-    if _is_between_wells(site):
-        plainness = Surroundings(terrain.elevation_m, terrain.cell_size_m).plainness()
-    first = initial_depths(settings.initial_depth_m, terrain, site.warnings, site.start, plainness)
-    return np.array(np.broadcast_to(first, terrain.cells), float)
-
-
-def _is_between_wells(site: Site) -> bool:
-    """Whether the first table is interpolated from the heads in some wells."""
-    settings = site.scenario.groundwater
-    if not isinstance(settings.initial_depth_m, Path) or settings.interpolate != "heads":
-        return False
-    from ..inputs.terrain.files.rasters import is_raster
-
-    return not is_raster(settings.initial_depth_m)
-
-
-def deepest_roots(site: Site) -> float:
-    return max(site.crops.deepest_roots_m, site.scenario.soil.min_root_zone_m)
-
-
-class Groundwater(Part):
-    """`flow` fills the columns' inflow, and `hold` restores held tables.
-
-    `flows` are sure to be filled only with `record_flows`.
-    """
-
-    def __init__(
-        self,
-        site: Site,
-        table: Table,
-        column: Column,
-        inflow: Inflow,
-        book: Book,
-        drains: list[Stage],
-        *,
-        record_flows: bool = True,
-    ) -> None:
+    def __init__(self, land: Land) -> None:
+        site, columns = land.site, land[Columns]
+        table, column, inflow = columns.table, columns.column, columns.inflow
         terrain, held = site.terrain, table.held
+        self.settings, self._held = site.scenario.groundwater, held
         self.base_depth = table.base_depth
         is_aquifer = site.scenario.groundwater.mode == "aquifer"
         conductivity = site.values("groundwater.conductivity_m_day") if is_aquifer else 0.0
@@ -140,8 +86,7 @@ class Groundwater(Part):
             self.faces = lower._replace(east=east, south=south)
         self.flows = Flows(per_cell(terrain.cells), per_cell(terrain.cells))
         self.is_lateral = bool(self.faces.east.any() or self.faces.south.any())
-        self.hold = [column.stage(column.kernels.hold, held, inflow, book)] if held else []
-        self.flow: list[Stage] = []
+        self._solver: list[Stage] = []
         self._work = None
         if self.is_lateral:
             storage = column.specific_yield
@@ -155,24 +100,30 @@ class Groundwater(Part):
                 self._work = _workspace(site, table, aquifer, self.faces)
             if work := self._work:
                 arguments = (aquifer, self.faces, work, column.water, self.flows, inflow)
-                self.flow.append(whole_grid(SOLVERS[type(work)], *arguments))
+                flow = whole_grid(SOLVERS[type(work)], *arguments)
+                self._solver = [columns.richards.lateral_flow(flow) if columns.richards else flow]
             else:
-                flows = self.flows if record_flows else None
-                self.flow.append(explicit.stage(aquifer, self.faces, column.water, flows, inflow))
-        self.underflow = _underflow(site, table, column, conductivity)
-        if edge := self.underflow:
-            self.flow.append(
-                each_cell(boundaries.flow_under_edge, edge, column.water, inflow, book)
-            )
-        self.leaks = _leaks(site, table, column) if is_aquifer else None
-        if self.leaks:
-            self.flow.append(each_cell(boundaries.leak, self.leaks, column.water, inflow, book))
-        self.flow += drains
-        if held and self.flow:
-            self.flow.append(each_cell(boundaries.absorb_at_held, held, inflow, book))
+                flows = self.flows if site.has_solutes or len(site.farmers) > 1 else None
+                self._solver = [explicit.stage(aquifer, self.faces, column.water, flows, inflow)]
+        self._underflow = _underflow(site, table, column, conductivity)
+        self._leaks = leaks = _leaks(site, table, column) if is_aquifer else None
+        self._seeps = leaks and (
+            np.any(leaks.seepage) or self.settings.regional_depth_m is not None
+        )
+        self.is_moved = bool(self._solver or self._underflow or leaks)  # others may set this too
 
-    def state(self) -> dict[str, Any]:
-        return {FIRST_GUESS: self._work.solved} if isinstance(self._work, Multigrid) else {}
+    def stages(self, land: Land) -> Stages:
+        column, inflow = land[Columns].column, land[Columns].inflow
+        ground = (column.water, inflow, land.book)
+        yield from during(Phase.GROUNDWATER, *self._solver)
+        if self._underflow:
+            yield Phase.SEEPAGE, each_cell(boundaries.flow_under_edge, self._underflow, *ground)
+        if self._leaks:
+            yield Phase.SEEPAGE, each_cell(boundaries.leak, self._leaks, *ground)
+        if self.is_moved and self._held:
+            yield Phase.DISCHARGE, each_cell(boundaries.absorb_at_held, self._held, *ground[1:])
+        if self.is_moved:
+            yield Phase.RECHARGE, column.stage(column.kernels.receive, inflow)
 
 
 def _workspace(

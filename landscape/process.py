@@ -1,37 +1,150 @@
-"""What the landscape asks of each of its parts, beside its stages."""
+"""What a process is, the phases of the day in which it acts, and how it finds the others."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from datetime import date
+from enum import IntEnum, auto
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
+from ..hydrology.ledger import WATER_LINES, Ledger
 from ..hydrology.stages import Stage
-from .balances import Columns, Days
+from ..inputs.calendar import DAY
+from .site import Site
+from .units import DAYS_PER_YEAR
+from .variables import Variable
+
+# Beside those of wells and gauges. Lines that no book takes cost nothing.
+MOST_LINES, LINES_OF_A_GAUGE = 16_384, 8
 
 
-class Layer(NamedTuple):
-    """A variable of maps.nc."""
+class Phase(IntEnum):
+    """A day, after Zellner et al. (2020, 2.3). Within a phase, processes act in their own order.
 
-    long_name: str
-    units: str | None  # None for classes, which are whole numbers
-    read: Callable[[Any], np.ndarray]  # from the landscape
+    Solutes follow the water in each phase that moves it.
+    """
+
+    WEATHER = auto()
+    TERMINATION = auto()  # of cover crops
+    SOWING = auto()
+    IRRIGATION = auto()
+    FERTILISING = auto()
+    TOPSOIL = auto()
+
+    SNOWMELT = auto()
+    RAIN = auto()
+    INTERCEPTION = auto()
+    INFILTRATION = auto()
+
+    RUNOFF = auto()
+
+    STREAM_HEADS = auto()
+    GROUNDWATER = auto()
+    SEEPAGE = auto()  # to and from the edge, ditches, drains and streams
+    DISCHARGE = auto()
+    RECHARGE = auto()
+
+    NITROGEN_STATUS = auto()
+    DEMAND = auto()
+    EVAPOTRANSPIRATION = auto()
+    GROWTH = auto()
+    UPTAKE = auto()
+    DEVELOPMENT = auto()
+    DRYING = auto()
+
+    PONDING = auto()
+    STREAMFLOW = auto()
+    OBSERVATION = auto()
+    TILLAGE = auto()
+    HARVEST = auto()
+    LITTERFALL = auto()
+    DECOMPOSITION = auto()
+    STOCKS = auto()  # also before the first day
+    RECORDS = auto()
+
+    AT_REST = auto()  # in place of the day, to show a state that was put in
 
 
-class Part:
-    def state(self) -> dict[str, Any]:
-        """What it carries from day to day: arrays, or named tuples of them. Names are stored."""
-        return {}
+Stages = Iterable[tuple[Phase, Stage]]
 
-    def stock(self) -> list[Stage]:
-        """Stages that book what it stores. They run at each day's end, and before the first."""
-        return []
 
-    def columns(self, days: Days) -> Columns:
-        """Its columns of daily.csv, with its budgets checked."""
-        return {}
+def during(phase: Phase, *stages: Stage) -> Iterator[tuple[Phase, Stage]]:
+    return ((phase, stage) for stage in stages)
 
-    def changing_maps(self) -> dict[str, Layer]:
-        return {}
 
-    def whole_run_maps(self) -> dict[str, Layer]:
-        return {}
+class Process:
+    """One that is off is never built, and costs nothing."""
+
+    variables: ClassVar[tuple[Variable, ...]] = ()
+    only_with: ClassVar[str] = ""  # what turns it on, in the manual's words
+
+    @classmethod
+    def is_on(cls, land: "Land") -> bool:
+        return True
+
+    def __init__(self, land: "Land") -> None:
+        """Make its arrays. It can find the processes that are listed before it."""
+
+    def stages(self, land: "Land") -> Stages:
+        """Its kernels, with their arguments. It can now find any process."""
+        return ()
+
+    def fill(self) -> None:
+        """Put in the first day's solutes, once the water that holds them is known."""
+
+
+Kind = TypeVar("Kind", bound=Process)
+
+
+class Clock:
+    """The day that is next. Processes keep this and not the land, which would make a circle."""
+
+    def __init__(self, start: date) -> None:
+        self.start = self.today = start
+
+    @property
+    def days(self) -> int:
+        return (self.today - self.start).days
+
+    @property
+    def years(self) -> float:
+        """For yearly means. A run of under a year gives its total."""
+        return max(self.days / DAYS_PER_YEAR, 1.0)
+
+
+class Land:
+    """What all processes share."""
+
+    def __init__(self, site: Site) -> None:
+        self.site, self.clock, tenure = site, Clock(site.start), site.tenure
+        # Unfarmed land is the field after the last, and belongs to the owner after the last.
+        farms, fields = len(tenure.farm_names), len(tenure.field_names)
+        self.field = np.where(tenure.field_of_cell < 0, fields, tenure.field_of_cell).astype("i4")
+        self.owner = np.append(tenure.field_farm, farms).astype("i4")[self.field]
+        self.cells, self.has_table = site.terrain.cells, site.scenario.groundwater.mode != "free"
+        named = site.well_cells.size + 2 * len(site.scenario.soil.sensors)
+        self.ledger = Ledger(MOST_LINES + named + LINES_OF_A_GAUGE * len(site.scenario.gauges))
+        self.book = self.ledger.open("water", WATER_LINES)
+        self.processes: list[Process] = []
+
+    def every(self, kind: type[Kind]) -> list[Kind]:
+        return [process for process in self.processes if isinstance(process, kind)]
+
+    def find(self, kind: type[Kind]) -> Kind | None:
+        return next(iter(self.every(kind)), None)
+
+    def __getitem__(self, kind: type[Kind]) -> Kind:
+        """A process that is sure to be on."""
+        return self.every(kind)[0]
+
+    @property
+    def today(self) -> date:
+        return self.clock.today
+
+    @today.setter
+    def today(self, day: date) -> None:
+        self.clock.today = day
+
+    @property
+    def yesterday(self) -> date:
+        return self.today - DAY

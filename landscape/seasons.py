@@ -6,7 +6,15 @@ import numpy as np
 
 from ..hydrology.compiling import Floats
 from .crops.sowing import HARVESTED_CELLS, LOST_CELLS, RELATIVE_YIELD, SOWN_CELLS, YIELD
+from .drainage.process import Drainage
+from .exchange import Exchange
+from .irrigation.process import Irrigation
 from .landscape import Landscape
+from .nitrogen.fertiliser import Fertilising
+from .nitrogen.pools.manure import Manuring
+from .residue.process import Residue
+from .salt.process import DissolvedSalt
+from .tillage import Tillage
 
 
 @dataclass(frozen=True)
@@ -45,9 +53,18 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
     site, outcomes = landscape.site, landscape.cropping.outcomes
     fields, cell_ha = len(site.tenure.field_names), site.cell_ha
     cell_m2 = 1e4 * cell_ha
-    irrigation, fertiliser = landscape.practices.irrigation, landscape.practices.fertiliser
-    nitrogen = landscape.nitrogen
-    manure = nitrogen.manure if nitrogen else None
+    nitrogen, salt, watering = (
+        landscape.nitrogen,
+        landscape.find(DissolvedSalt),
+        landscape.find(Irrigation),
+    )
+    irrigation = watering.orders if watering else None
+    fertiliser, manure = landscape.find(Fertilising), landscape.find(Manuring)
+    tillage, residue, drainage = (
+        landscape.find(Tillage),
+        landscape.find(Residue),
+        landscape.find(Drainage),
+    )
 
     def by_field(values: np.ndarray | None) -> Floats:
         return np.bincount(landscape.field, values, fields + 1)[:fields].astype(float)
@@ -62,12 +79,11 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
 
     first_day = site.crops.years.first_day(season).toordinal()
     was_cropped = landscape.cropping.stand.harvest_day >= first_day
-    exchange = landscape.exchange
+    exchange = landscape[Exchange]
     sums, sent = cell_ha * outcomes.sums[:fields], cell_m2 * exchange.by_pair(exchange.amounts)
-    soil = landscape.soil_management
-    salt_sent = cell_m2 * exchange.by_pair(soil.salt.sent) if soil.salt else None
-    if is_over and soil.salt:
-        soil.salt.sent[:] = 0.0
+    salt_sent = cell_m2 * exchange.by_pair(salt.sent) if salt else None
+    if is_over and salt:
+        salt.sent[:] = 0.0
     if is_over:
         outcomes.unsown[:] += ~was_cropped
         outcomes.seasons[:] += 1
@@ -85,15 +101,15 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
         irrigation_m3=emptied(irrigation.given if irrigation else None),
         unmet_m3=emptied(irrigation.unmet) if irrigation else None,
         lifted_m3_m=emptied(irrigation.lifted if irrigation else None),
-        transpired_m3=emptied(landscape.practices.transpired),
-        fertiliser_kg=emptied(fertiliser.given if fertiliser else None),
+        transpired_m3=emptied(watering.transpired if watering else None),
+        fertiliser_kg=emptied(fertiliser.orders.given if fertiliser else None),
         uptake_kg=emptied(nitrogen.taken_up if nitrogen else None),
         leached_kg=emptied(nitrogen.solute.leached if nitrogen else None),
         sent=sent,
-        tilled_ha=1e-4 * emptied(soil.tillage.passes) if soil.tillage else None,
-        residue_kept_ha=1e-4 * emptied(soil.stubble.residue.kept) if soil.stubble else None,
-        drains_m=cell_m2 * by_field(soil.drainage.pipe_m) if soil.drainage else None,
-        manure_t=1e-3 * emptied(manure.given) if manure else None,
-        manure_nitrogen_kg=emptied(manure.nitrogen) if manure else None,
+        tilled_ha=1e-4 * emptied(tillage.done.passes) if tillage else None,
+        residue_kept_ha=1e-4 * emptied(residue.residue.kept) if residue else None,
+        drains_m=cell_m2 * by_field(drainage.pipe_m) if drainage else None,
+        manure_t=1e-3 * emptied(manure.orders.given) if manure else None,
+        manure_nitrogen_kg=emptied(manure.orders.nitrogen) if manure else None,
         salt_sent_mol=salt_sent,
     )

@@ -70,6 +70,10 @@ class Site:
     def elevation_m(self) -> Floats:
         return self.terrain.elevation_m.ravel()[self.positions]
 
+    @property
+    def has_solutes(self) -> bool:
+        return self.scenario.nitrogen.model != "off" or self.scenario.salt.enabled
+
     @cached_property
     def _surroundings(self) -> tuple[Floats, Edge]:
         def survey() -> tuple[Floats, Edge]:

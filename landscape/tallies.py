@@ -1,16 +1,22 @@
 """What is added up in each cell for the maps of the whole run, and for each field's season."""
 
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..hydrology.arrays import per_cell
-from ..hydrology.columns.contract import Water
 from ..hydrology.compiling import Floats, Indices, cells, kernel
-from ..hydrology.stages import each_cell
-from .process import Part
-from .site import Site
+from ..hydrology.stages import each_cell, whole_grid
+from .columns.process import Columns
+from .process import Land, Phase, Process, Stages
+from .variables import (
+    NO_CLASS,
+    TALLY,
+    Map,
+    State,
+    share,
+)
 
 FAR_DOWN_M = 1e4
 
@@ -33,18 +39,67 @@ def add_depths(day: int, first: int, last: int, depth: Floats, sums: Sums) -> No
         sums.least_depth[cell] = least + min(today - least, 0.0)  # a plain min is a masked store
 
 
-class Tallies(Part):
-    def __init__(self, site: Site, water: Water, field: Indices, *, has_table: bool) -> None:
-        count, fields = site.terrain.cells, len(site.tenure.field_names)
-        self._site, self._water, self._field = site, water, field
+@kernel
+def read_wells(day: int, first: int, last: int, wells: Indices, depth: Floats, row: Floats) -> None:
+    """Note the depth in each well's cell."""
+    for well in range(wells.size):
+        row[well] = depth[wells[well]]
+
+
+def _mean_depth(own: "Tallies") -> Floats:
+    return share(own.sums.earlier_depth + own.sums.depth, own.clock.days)
+
+
+def _shallowest_depth(own: "Tallies") -> Floats:
+    least = own.sums.least_depth
+    return np.where(least < FAR_DOWN_M, np.maximum(least, 0), np.nan)
+
+
+def _farm(own: "Tallies") -> Indices:
+    tenure = own._site.tenure
+    return np.append(tenure.field_farm, NO_CLASS)[tenure.field_of_cell]
+
+
+class Tallies(Process):
+    variables = (
+        State("tallies", "sums", TALLY, if_missing={"": np.nan}),
+        *(
+            Map(*described, of_whole_run=True)
+            for described in (
+                ("elevation", "elevation of the ground", "m", lambda own: own._site.elevation_m),
+                ("farm", "place in the summary's list of farmers", None, _farm),
+                (
+                    "field",
+                    "place in the summary's list of fields",
+                    None,
+                    lambda own: own._site.tenure.field_of_cell,
+                ),
+                ("mean_depth", "mean depth of the water table", "m", _mean_depth),
+                (
+                    "shallowest_depth",
+                    "least depth of the water table on any day",
+                    "m",
+                    _shallowest_depth,
+                ),
+            )
+        ),
+    )
+
+    def __init__(self, land: Land) -> None:
+        site, water, has_table = land.site, land[Columns].water, land.has_table
+        count, fields = land.cells, len(site.tenure.field_names)
+        self._site, self._water, self._field, self.clock = site, water, land.field, land.clock
+        self._wells = land.ledger.reserve("wells", tuple(map(str, range(site.well_cells.size))))
         starts = (0.0, FAR_DOWN_M) if has_table else (np.nan, np.nan)
         daily = (per_cell(count, start, np.float32) for start in starts)
         self.sums = Sums._make([*daily, *map(np.zeros, (count, fields, 1))])
         self.given_depth = water.depth.copy()  # before any spin-up
-        self.add = [each_cell(add_depths, water.depth, self.sums)] if has_table else []
 
-    def state(self) -> dict[str, Any]:
-        return {"tallies": self.sums}
+    def stages(self, land: Land) -> Stages:
+        if land.has_table:
+            yield Phase.OBSERVATION, each_cell(add_depths, self._water.depth, self.sums)
+        if (wells := land.site.well_cells).size:
+            yield Phase.RECORDS, whole_grid(read_wells, wells, self._water.depth, self._wells)
 
     def go_on_from(self, state: dict[str, np.ndarray]) -> None:
         """Take up the crop year in which another run ended. The maps leave its days out."""

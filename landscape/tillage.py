@@ -4,8 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..hydrology.arrays import per_cell
 from ..hydrology.compiling import Floats, Indices, cells, kernel
+from ..hydrology.stages import each_cell
+from .columns.structure import Structure, has_tillage
+from .crops.cropping import Cropping
 from .crops.stand import Stand
+from .process import Land, Phase, Process, Stages
+from .variables import (
+    State,
+)
 
 RULES = ("none", "at_sowing", "after_harvest", "dated")
 NONE, AT_SOWING, AFTER_HARVEST, DATED = range(4)
@@ -18,13 +26,13 @@ class Plans(NamedTuple):
     is_tilled_for: Indices  # by crop
 
 
-class Tillage(NamedTuple):
+class Passes(NamedTuple):
     tilled: Floats  # the share of the topsoil that the last day's pass turned
     passes: Floats  # in this crop year
 
 
 @kernel
-def till(day: int, first: int, last: int, plans: Plans, tillage: Tillage, stand: Stand) -> None:
+def till(day: int, first: int, last: int, plans: Plans, tillage: Passes, stand: Stand) -> None:
     """At dusk, before the harvest. The soil feels it from the next dawn."""
     for cell in cells(first, last):
         rule, crop = plans.rule[cell], stand.crop[cell]
@@ -34,3 +42,25 @@ def till(day: int, first: int, last: int, plans: Plans, tillage: Tillage, stand:
         is_due |= (rule == DATED) & (plans.event_day[cell] == day) & (crop == 0)
         tillage.tilled[cell] = plans.intensity[cell] if is_due else 0.0
         tillage.passes[cell] += is_due
+
+
+class Tillage(Process):
+    variables = (State("tillage", "done"),)
+
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return has_tillage(land.site)
+
+    def __init__(self, land: Land) -> None:
+        rules = [farmer.tillage for farmer in land.site.farmers]
+        crops = [not (crop.perennial or crop.is_cover) for crop in land.site.crops.sown]
+        self.done = Passes(land[Structure].tilled, per_cell(land.cells))
+        self.plans = Plans(
+            np.array([*(RULES.index(rule.rule) for rule in rules), 0], np.int32)[land.owner],
+            np.array([*(rule.intensity for rule in rules), 0.0])[land.owner],
+            per_cell(land.cells, 0, np.int32),
+            np.array([False, *crops], np.int32),
+        )
+
+    def stages(self, land: Land) -> Stages:
+        yield Phase.TILLAGE, each_cell(till, self.plans, self.done, land[Cropping].stand)

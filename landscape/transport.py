@@ -1,120 +1,156 @@
 """Solutes on the flows of a site."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..hydrology.arrays import per_cell
 from ..hydrology.borders import Sent
-from ..hydrology.columns.contract import COMPARTMENTS, POND, Column, Inflow, Layers
+from ..hydrology.columns.contract import COMPARTMENTS, POND, Layers
 from ..hydrology.compiling import Floats, cells, kernel
 from ..hydrology.groundwater.drains import DRAIN_LINES, discharge
-from ..hydrology.ledger import Ledger
-from ..hydrology.rain import Forcing
 from ..hydrology.solutes import drained, lateral, vertical
 from ..hydrology.solutes.solute import SOLUTE_LINES, Solute, Sources
 from ..hydrology.stages import Stage, each_cell, whole_grid
+from .climate import Climate
+from .columns.process import Columns
 from .columns.soil import plain
+from .columns.water_table import deepest_roots
+from .crops import leaf_area
+from .crops.prescribed import PrescribedCrops
 from .drainage.process import Drainage
 from .exchange import Exchange
-from .groundwater import Groundwater, Table, deepest_roots
-from .site import Site
+from .groundwater import Groundwater
+from .process import Land, Phase, Process, Stages, during
 from .surface.process import Surface
+from .variables import GAIN, LOSS, SOIL, WITHIN, Budget, Flux, Reading, State, Store, Variable
 
 
-class Paths(NamedTuple):
-    """All that a solute rides on."""
+def solute_variables(budget: Budget, state: str) -> Iterator[Variable]:
+    """What every solute has."""
+    book = budget.book
+    yield State(state, "solute", roles={"mass": SOIL})
+    yield Store(budget, f"{book}.storage")
+    # Nitrogen's whole budget counts all that the air brings as one, and only outside irrigation.
+    in_rain, pumped = (
+        ("deposition", "irrigation") if budget.substance == "nitrogen" else (None, None)
+    )
+    yield Flux(budget, GAIN, "rain", "with that water; in snow, once it melts", joins=in_rain)
+    yield Flux(budget, GAIN, "irrigation", "with that water")
+    yield Flux(budget, LOSS, "pumped", "which comes back in `irrigation`", joins=pumped)
+    yield Flux(budget, LOSS, "surface_outflow", "with that water", term="runoff")
+    yield Flux(budget, LOSS, "drain_outflow", "with that water", lines=(f"{book}.drain.outflow",))
+    yield Flux(budget, LOSS, "groundwater_outflow", "by the edge, ditches, seepage and drainage")
+    yield Flux(
+        budget, WITHIN, "drain_diverted", "with that water", lines=(f"{book}.drain.diverted",)
+    )
+    yield Flux(budget, WITHIN, "leaching", "down into the aquifer's mixing layer, or as it rises")
+    yield Flux(budget, WITHIN, "capillary_return", "up out of it, or as it falls")
+    in_roots = (budget.column("root_zone"), "dissolved where roots reach", f"{book}.root_zone")
+    yield Reading(*in_roots, budget.scale)
 
-    site: Site
-    table: Table
-    column: Column
-    inflow: Inflow
-    forcing: Forcing
-    surface: Surface
-    groundwater: Groundwater
-    exchange: Exchange
-    drainage: Drainage | None
-    ledger: Ledger
 
-    def layers(self, mixing_thickness: float) -> Layers:
-        water = np.zeros((COMPARTMENTS, self.site.terrain.cells))
-        return Layers(water, mixing_thickness, self._bottom(mixing_thickness))
-
-    def _bottom(self, mixing_thickness: float) -> float | np.ndarray:
-        """Deep enough for the mixing layer to lie below both the table and the roots."""
-        site, column = self.site, self.site.scenario.soil.column
-        # A Richards column knows its own depth, and a bucket alone has nothing under it.
-        if column == "richards" or (column, site.scenario.groundwater.mode) == ("bucket", "free"):
-            return 0.0
+def layers_of(land: Land, mixing_thickness: float) -> Layers:
+    """They end deep enough for the mixing layer to lie below both the table and the roots."""
+    site, column, bottom = land.site, land.site.scenario.soil.column, 0.0
+    # A Richards column knows its own depth, and a bucket alone has nothing under it.
+    if column == "zones" or (column == "bucket" and land.has_table):
         roots = deepest_roots(site) if column == "zones" else site.values("soil.depth_m")
-        return plain(np.maximum(self.table.base_depth, roots) + mixing_thickness)
+        bottom = plain(np.maximum(land[Columns].table.base_depth, roots) + mixing_thickness)
+    return Layers(np.zeros((COMPARTMENTS, land.cells)), mixing_thickness, bottom)
 
 
 @kernel
-def _copy(day: int, first: int, last: int, source: Floats, target: Floats) -> None:
+def copy(day: int, first: int, last: int, source: Floats, target: Floats) -> None:
     for cell in cells(first, last):
         target[cell] = source[cell]
 
 
-class Transport:
-    """One solute. Its stages are listed by the part of the day that they follow.
+class Transport(Process):
+    """One solute. `sent` counts what crosses borders through the aquifer, and over the ground."""
 
-    A solute uses up the record of water from outside, so all but the day's last take a copy.
-    Solutes that share `layers` need them described only by the first.
-    """
+    budget: Budget
 
     def __init__(
-        self,
-        name: str,
-        paths: Paths,
-        sources: Sources,
-        layers: Layers,
-        sent: tuple[Sent, ...],  # through the aquifer, and over the ground
-        *,
-        describes: bool = True,
-        is_last: bool = True,
+        self, land: Land, sources: Sources, layers: Layers, sent: tuple[Sent, ...]
     ) -> None:
-        column, count, inflow = paths.column, paths.site.terrain.cells, paths.inflow
-        self.name, self.sources, self.layers = name, sources, layers
-        self.book = book = paths.ledger.open(name, SOLUTE_LINES)
-        mass, water = (np.zeros((COMPARTMENTS, count)) for _ in range(2))
-        self.solute = solute = Solute(mass, water, np.zeros(count))
-        self.in_irrigation = np.zeros(len(paths.site.farmers) + 1)  # of each farm's external water
-        self.describe = [column.stage(column.kernels.describe, layers)] if describes else []
-        self.follow_ponds = each_cell(_copy, layers.water[POND], water[POND])
-        self.tally = each_cell(vertical.tally_solute, solute, book)
-
-        copy: list[Stage] = []
-        if not is_last:
-            inflow = inflow._replace(outside=per_cell(count))
-            copy.append(each_cell(_copy, paths.inflow.outside, inflow.outside))
-        settle = each_cell(vertical.settle, solute, sources, layers, inflow, book)
-        self.settle = [*self.describe, *copy, settle]
-        rain = each_cell(vertical.add_rain, solute, sources, paths.forcing, book)
-        self.after_rain = [rain, *self.settle]
-        self.after_vapour = [each_cell(vertical.remove_vapour, solute, column.water), *self.settle]
-        self.after_runoff: list[Stage] = []
-        self.after_groundwater: list[Stage] = []
-        if transfers := paths.surface.transfers:
-            moves = (transfers, paths.exchange.owner, sent[1])
-            self.after_runoff.append(whole_grid(lateral.carry_over_ground, solute, *moves, book))
-        if (aquifer := paths.groundwater).is_lateral:
-            flows = (aquifer.faces, aquifer.flows, inflow, lateral.Scratch.for_cells(count))
-            crossings = (paths.exchange.borders, sent[0], book)
-            carry = whole_grid(lateral.carry_through_aquifer, solute, sources, *flows, *crossings)
-            self.after_groundwater += [*copy, carry]
+        self.name, self.sources, self.layers, self._sent = self.budget.book, sources, layers, sent
+        self.solute_book = land.ledger.open(self.name, SOLUTE_LINES)
+        mass, water = (np.zeros((COMPARTMENTS, land.cells)) for _ in range(2))
+        self.solute = Solute(mass, water, np.zeros(land.cells))
+        self.in_irrigation = np.zeros(len(land.site.farmers) + 1)  # of each farm's external water
+        self._column, self._inflow = land[Columns].column, land[Columns].inflow
+        self._copy: list[Stage] = []
         self.drain_load: Floats | None = None  # what each cell's drains took today
-        if drainage := paths.drainage:
-            flow, outfalls, load = drainage.drains.flow, drainage.outfalls, per_cell(count)
-            self.drain_load = load
-            own_book = paths.ledger.open(f"{name}.drain", DRAIN_LINES)
-            self.after_groundwater += [
-                each_cell(drained.enter_drains, solute, flow, load),
-                whole_grid(discharge, outfalls, load, mass[POND], sent[1], own_book),
-            ]
+        if land.find(Drainage):
+            self.drain_load = per_cell(land.cells)
+            self._drain_book = land.ledger.open(f"{self.name}.drain", DRAIN_LINES)
+
+    def stages(self, land: Land) -> Stages:
+        solute, book = self.solute, self.solute_book
+        if self is not land.every(Transport)[-1]:
+            # A solute uses up the record of water from outside, so all but the last take a copy.
+            outside, self._inflow = (
+                self._inflow.outside,
+                self._inflow._replace(outside=per_cell(land.cells)),
+            )
+            self._copy = [each_cell(copy, outside, self._inflow.outside)]
+        if (leaves := land.find(PrescribedCrops)) and leaves.caught is not None:
+            pond = solute.water[POND]
+            yield Phase.INTERCEPTION, each_cell(leaf_area.leave_solute, leaves.caught, pond)
+        rain = each_cell(vertical.add_rain, solute, self.sources, land[Climate].forcing, book)
+        yield from during(Phase.INFILTRATION, rain, *self._after_rain())
+        yield from self._sideways(land)
+        yield from during(Phase.DRYING, *self._after_drying())
+        if land[Columns].richards:
+            yield from during(Phase.PONDING, *self._after_ponding())
+        yield from during(Phase.AT_REST, *self._at_rest())
+        yield Phase.STOCKS, each_cell(vertical.tally_solute, solute, book)
+
+    def _describe(self) -> list[Stage]:
+        return [self._column.stage(self._column.kernels.describe, self.layers)]
+
+    def _settle(self) -> Stage:
+        moves = (self.sources, self.layers, self._inflow, self.solute_book)
+        return each_cell(vertical.settle, self.solute, *moves)
+
+    def _after_rain(self) -> list[Stage]:
+        return [*self._describe(), *self._copy, self._settle()]
+
+    def _after_drying(self) -> list[Stage]:
+        dry = each_cell(vertical.remove_vapour, self.solute, self._column.water)
+        return [dry, *self._describe(), *self._copy, self._settle()]
+
+    def _after_ponding(self) -> list[Stage]:
+        return [*self._describe(), *self._copy, self._settle()]
+
+    def _at_rest(self) -> list[Stage]:
+        return self._describe()
+
+    def _sideways(self, land: Land) -> Stages:
+        solute, book, (below, above) = self.solute, self.solute_book, self._sent
+        if transfers := land[Surface].transfers:
+            moves = (transfers, land.owner, above, book)
+            yield Phase.RUNOFF, whole_grid(lateral.carry_over_ground, solute, *moves)
+        if (aquifer := land[Groundwater]).is_lateral:
+            flows = (
+                aquifer.faces,
+                aquifer.flows,
+                self._inflow,
+                lateral.Scratch.for_cells(land.cells),
+            )
+            crossings = (land[Exchange].borders, below, book)
+            carry = whole_grid(
+                lateral.carry_through_aquifer, solute, self.sources, *flows, *crossings
+            )
+            yield from during(Phase.DISCHARGE, *self._copy, carry)
+        if drainage := land.find(Drainage):
+            flow, outfalls, load = drainage.drains.flow, drainage.outfalls, self.drain_load
+            onward = (solute.mass[POND], above, self._drain_book)
+            yield Phase.DISCHARGE, each_cell(drained.enter_drains, solute, flow, load)
+            yield Phase.DISCHARGE, whole_grid(discharge, outfalls, load, *onward)
             if drainage.has_ponds:
-                follow = whole_grid(drained.follow_drains, solute, outfalls, flow)
-                self.after_groundwater.append(follow)
+                yield Phase.DISCHARGE, whole_grid(drained.follow_drains, solute, outfalls, flow)
 
     def follow_water(self) -> None:
         """Take the water in each compartment as it was last described."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..inputs.calendar import DAY
 from ..inputs.errors import InputError, install_advice, suggest
+from ..landscape.climate import Climate
+from ..landscape.coupling import Coupling
 from ..landscape.site import Site
 from ..landscape.units import MM_PER_M
 from . import states
@@ -63,16 +65,17 @@ class LandscapeBmi(Bmi):
         self.model = model = _CoupledModel(site)
         self._simulation = model.simulation
         self._landscape = landscape = model.simulation.landscape
-        assert landscape.coupling
-        self._coupling = landscape.coupling
+        self._coupling = landscape[Coupling]
 
         known = layers.changing(landscape) | layers.of_whole_run(landscape)
         self._outputs = {_STANDARD_NAMES.get(n, f"phreatic__{n}"): known[n] for n in known}
+        read = layers.readers(landscape)
+        self._readers = {name: read[own] for name, own in zip(self._outputs, known, strict=True)}
         self._watched: dict[str, np.ndarray] = {}  # outputs whose array was handed out
         numbers = np.arange(site.terrain.active.size).reshape(site.terrain.active.shape)
         self._nodes = numbers[::-1][site.terrain.active]  # of the cells
         self._inputs = {_RAIN: np.full(1, np.nan), _ET0: np.full(1, np.nan)}
-        if self._coupling.flow:
+        if self._coupling.has_aquifer:
             self._inputs[_RECHARGE] = self._on_nodes(self._coupling.wanted)
 
     def update(self) -> None:
@@ -88,7 +91,7 @@ class LandscapeBmi(Bmi):
             )
         days = slice(now, int(time + 1e-9))
         given = {name: self._checked(name, values) for name, values in self._inputs.items()}
-        self._landscape.climate.impose(days, given[_RAIN][0], given[_ET0][0])
+        self._landscape[Climate].impose(days, given[_RAIN][0], given[_ET0][0])
         if _RECHARGE in given:
             self._coupling.wanted[:] = np.nan_to_num(given[_RECHARGE])
         self.model.advance(self._site.start + (days.stop - 1) * DAY)
@@ -114,7 +117,7 @@ class LandscapeBmi(Bmi):
     def _read(self, name: str) -> np.ndarray:
         if self._known(name) in self._inputs:
             return self._inputs[name]
-        return self._on_nodes(self._outputs[name].read(self._landscape))
+        return self._on_nodes(self._readers[name]())
 
     def _known(self, name: str) -> str:
         if name not in self._inputs and name not in self._outputs:

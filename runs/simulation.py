@@ -13,9 +13,11 @@ import numpy as np
 from ..agents.accounts import field_accounts
 from ..agents.community import Community
 from ..agents.view import LandscapeView
+from ..hydrology.columns.contract import FLOOD_DEPTH
 from ..hydrology.stages import StageError
 from ..inputs.calendar import DAY
 from ..inputs.errors import InputError, suggest
+from ..landscape.columns.process import Columns
 from ..landscape.landscape import Landscape
 from ..landscape.seasons import close_season
 from ..landscape.site import Site
@@ -125,17 +127,17 @@ class Simulation:
 
     @property
     def mean_depth_m(self) -> float:
-        return float(np.mean(layers.CHANGING["water_table_depth"].read(self.landscape)))
+        return float(np.mean(self.landscape[Columns].depth))
 
     @property
     def flooded_fraction(self) -> float:
-        return float(np.mean(self.landscape.water.pond > layers.FLOOD_DEPTH))
+        return float(np.mean(self.landscape.water.pond > FLOOD_DEPTH))
 
     def map(self, name: str) -> np.ndarray:
-        known = layers.changing(self.landscape) | layers.of_whole_run(self.landscape)
+        known = layers.readers(self.landscape)
         if name not in known:
             raise InputError(f"There is no map '{name}'. {suggest(name, known)}")
-        return self.site.on_grid(np.asarray(known[name].read(self.landscape), float))
+        return self.site.on_grid(np.asarray(known[name](), float))
 
     def results(self) -> Results:
         """Of a simulation that records in memory."""

@@ -1,6 +1,5 @@
 """Repeating a run's first years until its water table and its soil's carbon are steady."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..landscape.nitrogen.pools.steady import set_humus, steady_humus
 from ..landscape.nitrogen.pools.stores import HUMUS
 from ..landscape.site import Site
 from ..landscape.units import DAYS_PER_YEAR, T_HA_PER_KG_M2
+from ..landscape.variables import SOIL
 from .results.recorder import NoStore
 from .simulation import Simulation
 
@@ -44,13 +44,13 @@ def run_round(short: Site, soil: dict[str, np.ndarray]) -> Landscape:
     return landscape
 
 
-def spin_up(simulation: Simulation, is_of_soil: Callable[[str], bool]) -> None:
+def spin_up(simulation: Simulation) -> None:
     """Each round starts from the soil and water that the last one left.
 
     Humus would take centuries, so between rounds it is put where the last one was taking it.
     """
     site, landscape, short = simulation.site, simulation.landscape, first_years(simulation.site)
-    soil = {name: array for name, array in landscape.state().items() if is_of_soil(name)}
+    soil = landscape.state(SOIL)
     nitrogen, water = landscape.nitrogen, landscape.water
     pools = nitrogen if isinstance(nitrogen, PoolNitrogen) else None
     if pools and short.days < 365:

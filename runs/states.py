@@ -14,31 +14,17 @@ from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..landscape.columns.richards import Richards
 from ..landscape.columns.soil import is_too_dry
-from ..landscape.groundwater import FIRST_GUESS
+from ..landscape.exchange import Exchange
+from ..landscape.groundwater import Groundwater
 from ..landscape.site import Site, read_site
+from ..landscape.tallies import Tallies
+from ..landscape.variables import FARMING, SOIL, Role
 from .results.memory import MemoryStore
 from .results.state_file import State, read_state
 from .simulation import Simulation
 from .spin_up import spin_up
 
 STATE_FILE = "state.npz"
-_OF_SOIL = ("water.", "soil.", "nitrogen.mass", "salt.mass", "sodium.mass", "salinity.")
-_OF_SOIL += (
-    "snow.",
-    "streams_",
-    "soil_temperature",
-    "loosened",
-    "bucket_thickness",
-    "residue.standing",
-    "residue.litter",
-    "residue.nitrogen",
-    "pools.",
-    "draining",
-)
-_COUNTED_OVER_THE_RUN = ("water.flooded_days", "outcomes.", "gases", "tallies.")
-# Release 0.1 kept none of these. The first start anew; of the rest, its runs have no maps.
-_NEWER_STATE = (FIRST_GUESS, "irrigation.unmet")
-_NEWER_TALLIES = ("outcomes.by_crop", "tallies.")
 
 
 def _digest(*arrays: np.ndarray) -> str:
@@ -123,21 +109,19 @@ def _go_on(simulation: Simulation, state: State) -> None:
 
 
 def _copy(simulation: Simulation, state: State, source: Path, names: list[str]) -> None:
-    arrays, stored = simulation.landscape.state(), state.arrays
+    wanted, stored = simulation.landscape.kept(), state.arrays
     if "exchange" in names:
-        stored = simulation.landscape.exchange.adopt(stored)
+        stored = simulation.landscape[Exchange].adopt(stored)
     for name in names:
-        if name not in stored and name.startswith(_NEWER_STATE + _NEWER_TALLIES):
-            if name.startswith(_NEWER_TALLIES):
-                arrays[name][...] = np.nan
-            continue
-        kept = stored.get(name)
-        if kept is None or (kept.shape, kept.dtype) != (arrays[name].shape, arrays[name].dtype):
+        (array, _, if_missing), kept = wanted[name], stored.get(name)
+        if kept is None and if_missing:
+            kept = array if if_missing[0] is None else np.full_like(array, if_missing[0])
+        if kept is None or (kept.shape, kept.dtype) != (array.shape, array.dtype):
             raise InputError(
                 f"{source} is incomplete: it has no usable '{name}'. Run its scenario again, "
                 "with --overwrite."
             )
-        arrays[name][...] = kept
+        array[...] = kept
 
 
 def _state_file(scenario: Scenario) -> Path | None:
@@ -171,11 +155,7 @@ def set_first_state(simulation: Simulation) -> None:
         _start_from(simulation, _with_newer_crops(simulation, read_state(path)), path)
         _check_fit(simulation, path)
     elif scenario.time.spin_up:
-        spin_up(simulation, _of_soil)
-
-
-def _of_soil(name: str) -> bool:
-    return name.startswith(_OF_SOIL) and name != "water.flooded_days"
+        spin_up(simulation)
 
 
 def _start_from(simulation: Simulation, state: State, path: Path) -> None:
@@ -188,16 +168,18 @@ def _start_from(simulation: Simulation, state: State, path: Path) -> None:
             )
     # A process that was off then starts as the scenario says.
     groups = {name.partition(".")[0] for name in state.arrays} | {"water", "soil"}
-    names = [name for name in simulation.landscape.state() if name.partition(".")[0] in groups]
+
+    def names(*roles: Role) -> list[str]:
+        return [name for name in simulation.landscape.state(*roles) if name.split(".")[0] in groups]
+
     follows = state.facts["next_day"] == site.start.isoformat()
     if not (follows and all(then[key] == now[key] for key in ("crops", "curves"))):
         why = "the farms or crops differ" if follows else "this run does not start on its next day"
         site.notes.append(f"Only soil and water were taken from the earlier run, as {why}.")
-        _copy(simulation, state, path, [name for name in names if _of_soil(name)])
+        _copy(simulation, state, path, names(SOIL))
         return
-    wanted = [n for n in names if n == "outcomes.sums" or not n.startswith(_COUNTED_OVER_THE_RUN)]
-    _copy(simulation, state, path, wanted)
-    simulation.landscape.tallies.go_on_from(state.arrays)
+    _copy(simulation, state, path, names(SOIL, FARMING))
+    simulation.landscape[Tallies].go_on_from(state.arrays)
     _go_on(simulation, state)
     for farmer, kept, old, new in zip(
         simulation.farmers, state.facts["farmers"], then["rules"], now["rules"], strict=True
@@ -212,7 +194,7 @@ def _check_fit(simulation: Simulation, path: Path) -> None:
     landscape = simulation.landscape
     refusal = f"time.start_from: the run in {path.parent} ended with"
     is_aquifer = simulation.site.scenario.groundwater.mode == "aquifer"
-    if is_aquifer and np.any(landscape.water.depth > landscape.groundwater.base_depth + 1e-6):
+    if is_aquifer and np.any(landscape.water.depth > landscape[Groundwater].base_depth + 1e-6):
         raise InputError(
             f"{refusal} its water table below this aquifer's base. Make the aquifer as deep as it "
             "was, or use time.spin_up instead."

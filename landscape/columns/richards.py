@@ -1,27 +1,24 @@
 """The Richards columns of a site: their soil, first state, sensors and stages."""
 
-from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 
 from ...hydrology.columns.contract import Column, Water
-from ...hydrology.columns.richards import column, day, lateral, profile
+from ...hydrology.columns.richards import column, lateral, profile
 from ...hydrology.columns.richards.curves import Material, tabulate
 from ...hydrology.columns.richards.step import SLICE
 from ...hydrology.compiling import Floats
 from ...hydrology.groundwater import darcy
-from ...hydrology.groundwater.solvers import SOLVERS
 from ...hydrology.ledger import Ledger
-from ...hydrology.stages import ALIGNED, Program, Stage, heavy, whole_grid
-from ...hydrology.threads import ThreadedProgram
+from ...hydrology.stages import ALIGNED, Program, Stage, whole_grid
 from ...inputs.calendar import DAY
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario.sections.water import SoilSettings
-from ..groundwater import HELD_STORAGE, Table
 from ..site import Site
 from .layers import Profiles, first_suctions, profiles_of, resolution_of
 from .soil import Texture, alike, plain
+from .water_table import HELD_STORAGE, Table
 
 # Field capacity is at 33 kPa, or where drainage slows to 0.1 mm a day (Twarakavi et al. 2009) if
 # that is wetter: at 33 kPa a sand holds nothing.
@@ -48,7 +45,6 @@ class Richards:
         self.profiles = profiles_of(site, texture, None if self.drains_freely else table.base_depth)
         self.slices = self.profiles.faces.size - 1
         self.sensors = [sensor.label for sensor in site.scenario.soil.sensors]
-        self.lines = len(profile.LINES) + 2 * self.slices + 2 * len(self.sensors)
 
     @property
     def topsoil_porosity(self) -> float:
@@ -154,14 +150,6 @@ class Richards:
         soil, state = self.column.soil, self.column.state
         aquifer = darcy.Aquifer(aquifer.elevation, soil.base.copy(), np.ones(count), np.ones(count))
         return whole_grid(lateral.flow, soil, state, yields, aquifer, faces, *rest)
-
-    def program(self, stages: Sequence[Stage], ledger: Ledger) -> Program:
-        """A day's stages, with the solver before the one that books its work."""
-        stages = [self.lateral_flow(s) if s.kernel in SOLVERS.values() else s for s in stages]
-        place = [stage.kernel for stage in stages].index(column.evapotranspire)
-        solve = heavy(day.solve, *stages[place].arguments)
-        stages = [*stages[:place], solve, *stages[place:], *self.read_sensors]
-        return ThreadedProgram(stages, self._site.terrain.cells, ledger.row)
 
     def check(self, rows: Floats, first: date) -> None:
         """Stop a run in which a column did not converge."""

@@ -6,10 +6,16 @@ from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import Column
 from ...hydrology.columns.richards.curves import Material
 from ...hydrology.compiling import Floats, PerCell
-from ...hydrology.ledger import Book, Ledger
+from ...hydrology.ledger import Book
 from ...hydrology.stages import Stage, each_cell
 from ...inputs.scenario.sections.soil_management import is_used
+from ..process import Land, Phase, Process, Stages, during
 from ..site import Site
+from ..variables import (
+    SOIL,
+    Reading,
+    State,
+)
 from . import pores
 from .layers import Profiles
 from .richards import Richards
@@ -25,26 +31,43 @@ def has_tillage(site: Site) -> bool:
     return any(is_used(farmer.tillage) for farmer in site.farmers)
 
 
-def has_structure(site: Site) -> bool:
-    settings = site.scenario.structure
-    return bool(has_tillage(site) or settings.compaction or settings.organic_matter_kg_m3)
-
-
-class Structure:
+class Structure(Process):
     """Made before the columns, which `build_on` and `reshape` then make changeable."""
 
-    def __init__(self, site: Site, tilled: Floats, ledger: Ledger) -> None:
-        self._site, self._count = site, site.terrain.cells
-        self._tilled, self._depth = tilled, site.scenario.structure.depth_m
-        self._book = ledger.open("topsoil", pores.LINES)
+    only_with = "tillage, compaction or added organic matter"
+    variables = (
+        State("loosened", "loosened", SOIL),
+        State("bucket_thickness", "thickness", SOIL),
+        Reading("topsoil_loosened", "1 just after a full pass, 0 once settled", "topsoil.loosened"),
+        *(
+            Reading(f"topsoil_relative_{line}", "over the soil's own", f"topsoil.{line}")
+            for line in ("porosity", "conductivity")
+        ),
+    )
+
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        settings = land.site.scenario.structure
+        return bool(has_tillage(land.site) or settings.compaction or settings.organic_matter_kg_m3)
+
+    def __init__(self, land: Land) -> None:
+        self._site, self._count = land.site, land.cells
+        self._depth = land.site.scenario.structure.depth_m
+        self._book = land.ledger.open("topsoil", pores.LINES)
+        self.tilled = per_cell(self._count)  # the share that the last day's pass turned
         self.loosened = per_cell(self._count)
         self.thickness: Floats | None = None  # of a bucket, whose water is counted from it
         self.pores = pores.Pores(*(per_cell(self._count) for _ in pores.Pores._fields))
         self._settled = self._settled_from(pores.USUAL_EXPONENT)
         self._ladder: pores.Ladder | None = None
-        self.at_dawn: list[Stage] = []
-        self.at_rest: list[Stage] = []  # bring a column in line with a state that was put back
-        self.tally: list[Stage] = []
+        self._at_dawn: list[Stage] = []
+        self._at_rest: list[Stage] = []  # bring a column in line with a state that was put back
+        self._tally: list[Stage] = []
+
+    def stages(self, land: Land) -> Stages:
+        yield from during(Phase.TOPSOIL, *self._at_dawn)
+        yield from during(Phase.AT_REST, *self._at_rest)
+        yield from during(Phase.STOCKS, *self._tally)
 
     def _settled_from(self, own: PerCell) -> pores.Settled:
         porosity = 1 - self._site.values("structure.compaction")
@@ -95,9 +118,9 @@ class Structure:
             reshape = self._bucket(column, water_book) if kind == "bucket" else self._zones(column)
         shape = each_cell(pores.shape, self._settled, self.loosened, self.pores, self._book)
         rate = (float(-np.expm1(-settings.settling_per_day)), float(settings.settles_when_wet))
-        moved = (self.loosened, self._tilled, column.water.saturation)
-        self.at_dawn = [each_cell(pores.settle, *moved, *rate), shape, reshape]
-        self.at_rest = [shape] if kind == "bucket" else [shape, reshape]
+        moved = (self.loosened, self.tilled, column.water.saturation)
+        self._at_dawn = [each_cell(pores.settle, *moved, *rate), shape, reshape]
+        self._at_rest = [shape] if kind == "bucket" else [shape, reshape]
         return column
 
     def _bucket(self, column: Column, water_book: Book) -> Stage:
@@ -116,7 +139,7 @@ class Structure:
         column.state.deficit[:] *= np.divide(after, before, out=np.ones(count), where=before > 0)
         if soil.drains_freely:
             retained = soil.porosity * soil.field
-            self.tally.append(each_cell(pores.tally_bucket, retained, soil.thickness, water_book))
+            self._tally.append(each_cell(pores.tally_bucket, retained, soil.thickness, water_book))
         return column.stage(pores.shape_bucket, usual, self.pores)
 
     def _zones(self, column: Column) -> Stage:
@@ -130,7 +153,7 @@ class Structure:
         """Of bare and of covered soil, as they follow the topsoil."""
         own = np.array([np.broadcast_to(number, self._count) for number in usual], float)
         numbers = own.copy()
-        self.at_dawn.append(each_cell(pores.shape_runoff, self.pores.conductivity, own, numbers))
+        self._at_dawn.append(each_cell(pores.shape_runoff, self.pores.conductivity, own, numbers))
         return numbers[0], numbers[1]
 
 

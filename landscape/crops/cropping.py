@@ -1,33 +1,23 @@
 """The crops of a site, and the orders to sow them."""
 
-from collections.abc import Callable
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.columns.contract import Column, Demand, Inflow
 from ...hydrology.compiling import Floats, Indices, PerCell
-from ...hydrology.ledger import Book, Ledger
-from ...hydrology.rain import Forcing
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ..climate import Climate
-from ..nitrogen.mineral import Nitrogen
+from ..columns.process import Columns
+from ..process import Land, Phase, Process, Stages, during
 from ..site import Site
-from . import calendar, canopy, harm, sowing
+from ..variables import FARMING, TALLY, Map, State, share
+from . import harm, sowing
 from .seedbed import Seedbed, judge_seedbed
 from .stand import Stand
+from .suitability import misfit
 from .tables import tabulate
-from .thermal.process import ThermalCrops
-
-
-class Hooks(NamedTuple):
-    """Stages that other parts put among those of growth."""
-
-    before_column: list[Stage]
-    after_column: list[Stage]
-    after_growth: list[Stage]
 
 
 def _sowing_depth(site: Site, field: Indices) -> PerCell:
@@ -37,14 +27,40 @@ def _sowing_depth(site: Site, field: Indices) -> PerCell:
     return depth if chooses.all() else depth * np.append(chooses[site.tenure.field_farm], 1)[field]
 
 
-class Cropping:
-    """`thermal`, `feeding` and `returns` are None in the other crop models."""
+def _frequency(name: str, long_name: str, part: str, whole: str) -> Map:
+    def read(crops: "Cropping") -> Floats:
+        return share(getattr(crops.outcomes, part), getattr(crops.outcomes, whole))
 
-    def __init__(
-        self, site: Site, column: Column, field: Indices, climate: Climate, ledger: Ledger
-    ) -> None:
-        count, fields = site.terrain.cells, len(site.tenure.field_names) + 1
-        self._site, self._column = site, column
+    return Map(name, long_name, "1", read, of_whole_run=True)
+
+
+class Cropping(Process):
+    """What stands in each cell, whichever model grows it."""
+
+    variables = (
+        State("stand", "stand"),
+        State("harm", "harm", when=lambda own: own._feels_wetness),
+        State("orders", "orders"),
+        State("order_terms", "terms"),
+        State("clock", "clock"),
+        State(
+            "outcomes", "outcomes", TALLY, roles={"sums": FARMING}, if_missing={"by_crop": np.nan}
+        ),
+        Map("cover", "living crop", None, lambda own: own.cover),
+        Map("root_depth", "depth of living roots", "m", lambda own: own.stand.roots),
+        _frequency("crop_loss_frequency", "share of annual crops that died", "lost", "annuals"),
+        _frequency(
+            "unsown_frequency", "share of crop years with nothing sown", "unsown", "seasons"
+        ),
+        _frequency(
+            "mean_relative_yield", "mean yield over potential yield", "relative_yield", "harvests"
+        ),
+    )
+
+    def __init__(self, land: Land) -> None:
+        self._site = site = land.site
+        self._column, self._climate = land[Columns].column, land[Climate]
+        count, fields = land.cells, len(site.tenure.field_names) + 1
         self.curves, self.traits = tabulate(site.crops)
         self.stand = Stand.bare(count)
         self.orders = sowing.Orders.none(count)
@@ -56,39 +72,24 @@ class Cropping:
         sums = np.zeros((fields, len(site.crops.names), 5))
         by_crop = np.zeros((2, len(site.crops.names), count), np.float32)
         self.outcomes = sowing.Outcomes(sums, *map(np.zeros, [count] * 5 + [1]), by_crop=by_crop)
-        plants = (self.clock, self.stand, self.traits)
-        results = (field, self.outcomes)
-        self.sow: list[Stage] = []
-        verdict = self._judge_seedbed(field, climate)
-        orders = (self.orders, self.terms)
-        firm_depth = site.scenario.crops.firm_depth_m
-        self._sowing_depth: Any = _sowing_depth(site, field)
-        ground = (self._sowing_depth, verdict)
-        self.sow.append(whole_grid(sowing.sow, *orders, *plants, column.water, *results, *ground))
+        self.ground_cover = self.stand.cover  # which runoff follows; residue puts its own here
         self.harm = harm.Harm(per_cell(count), per_cell(count))
-        self._needs = needs = harm.tabulate_needs(site.crops)
-        self.feel_wetness: list[Stage] = []
-        if firm_depth or needs["per_waterlogged_day"].any():
-            wetness = (firm_depth, self.stand, column.water, climate.forcing)
-            self.feel_wetness.append(each_cell(harm.waterlog, self.harm, needs, *wetness))
-        from_biomass = site.scenario.crops.model == "canopy"
-        self.thermal = self.feeding = self.returns = None
-        if site.scenario.crops.model == "thermal":
-            self.thermal = thermal = ThermalCrops(site, self.stand, self.traits, climate, ledger)
-            self.feeding, self.returns = thermal.feeding, thermal.returns
-            self.harvest = [thermal.harvest(self.clock, *results)]
-        else:
-            self.harvest = self._weigh_season(climate)
-            yields = (from_biomass, self.harm.loss)
-            self.harvest.append(whole_grid(sowing.harvest, *plants, *yields, *results))
+        self.needs = harm.tabulate_needs(site.crops)
+        self._sowing_depth: Any = _sowing_depth(site, land.field)
+        self._firm_depth = site.scenario.crops.firm_depth_m
+        self._feels_wetness = bool(self._firm_depth or self.needs["per_waterlogged_day"].any())
+        self._judge: list[Stage] = []
+        self._verdict = self._judge_seedbed(land.field, self._climate)
+        self._checked: set[str] = set()
 
-    def _weigh_season(self, climate: Climate) -> list[Stage]:
-        weather, needs = self._site.weather, self._needs
-        if not harm.feels_weather(needs) or weather.tmin_c is None or weather.tmax_c is None:
-            return []
-        seasons = harm.Seasons(climate.air.tmin, climate.air.tmax, climate.radiation)
-        crops = (self.harm, needs, self.curves.critical, self.clock, self.stand)
-        return [whole_grid(harm.weigh_season, *crops, seasons, climate.forcing)]
+    def stages(self, land: Land) -> Stages:
+        water, plants = self._column.water, (self.clock, self.stand, self.traits)
+        results = (land.field, self.outcomes, self._sowing_depth, self._verdict)
+        sow = whole_grid(sowing.sow, self.orders, self.terms, *plants, water, *results)
+        yield from during(Phase.SOWING, *self._judge, sow)
+        if self._feels_wetness:
+            wetness = (self._firm_depth, self.stand, water, self._climate.forcing)
+            yield Phase.SOWING, each_cell(harm.waterlog, self.harm, self.needs, *wetness)
 
     def _judge_seedbed(self, field: Indices, climate: Climate) -> Indices | None:
         """Add the stage that does so, if any farmer waits for one. Returns where it writes."""
@@ -113,59 +114,8 @@ class Cropping:
         verdict = per_cell(field.size, 0, np.int32)
         orders = (Seedbed(least, needs_firm, farm_of), self.orders, self.terms, self.clock)
         land = (self._column.water, climate.snow_cover, heat, climate.forcing)
-        self.sow.append(whole_grid(judge_seedbed, *orders, *land, verdict))
+        self._judge.append(whole_grid(judge_seedbed, *orders, *land, verdict))
         return verdict
-
-    def growth(
-        self,
-        forcing: Forcing,
-        inflow: Inflow,
-        book: Book,
-        nitrogen: Nitrogen | None,
-        hooks_for: Callable[[Demand], Hooks],
-        prescribed: Demand | None = None,
-    ) -> list[Stage]:
-        """The crops' demand, the column's answer to it, and what the crops make of that."""
-        column, thermal = self._column, self.thermal
-        if thermal:
-            demand, ask = thermal.demand, thermal.ask(column.water)
-            grow = thermal.grow(column.water, nitrogen, self.gives_way, self.harm, self._needs)
-        else:
-            demand, ask, grow = self._by_dates(forcing, nitrogen, prescribed)
-        before, after, last = hooks_for(demand)
-        answer = column.stage(column.kernels.evapotranspire, demand, inflow, book)
-        return [*ask, *before, answer, *after, *grow, *last]
-
-    def _by_dates(
-        self, forcing: Forcing, nitrogen: Nitrogen | None, prescribed: Demand | None
-    ) -> tuple[Demand, list[Stage], list[Stage]]:
-        """The models whose seasons keep to the calendar: their stages before and after uptake."""
-        scenario, water = self._site.scenario, self._column.water
-        stand, curves, traits = self.stand, self.curves, self.traits
-        model = canopy if scenario.crops.model == "canopy" else calendar
-        demand = prescribed or model.demand_of(stand)
-        wanted = (demand.transpiration, demand.evaporation)
-        if model is canopy:
-            leaves = canopy.Canopy(per_cell(stand.cover.size), per_cell(stand.cover.size, 1))
-            bare = scenario.crops.evaporation_coefficient
-            ask = [
-                each_cell(canopy.ask, stand, curves, traits, forcing, water, leaves, bare, *wanted)
-            ]
-            grow = [each_cell(canopy.grow, stand, curves, traits, water, leaves, wanted[0])]
-            uptake: Any = leaves
-            if nitrogen:
-                ask.insert(
-                    0, each_cell(canopy.sense_nitrogen, stand, traits, nitrogen.solute, leaves)
-                )
-        else:
-            asked = each_cell(calendar.ask, stand, curves, forcing, water, *wanted)
-            ask = [] if prescribed else [asked]
-            grow = [each_cell(calendar.grow, stand, curves, traits, water, wanted[0])]
-            uptake = scenario.nitrogen.daily_uptake_share
-        if nitrogen:
-            pools = (nitrogen.solute, uptake, nitrogen.taken_up, nitrogen.book)
-            grow.insert(0, each_cell(model.take_nitrogen, stand, traits, water, *pools))
-        return demand, ask, grow
 
     def order(
         self,
@@ -184,8 +134,9 @@ class Cropping:
         A `note` of 0 or more marks an order whose outcome someone will come back for.
         """
         crops, orders = self._site.crops, self.orders
-        if self.thermal:
-            self.thermal.warn_of_misfit(crop)
+        if self._site.scenario.crops.model == "thermal" and crop not in self._checked:
+            self._checked.add(crop)
+            self._site.warnings += filter(None, [misfit(crops[crop], self._climate.air)])
         season = crops[crop].season(first)
         days = (first, last, season.start, season.harvest)
         first_day, last_day, start, harvest = (day.toordinal() for day in days)

@@ -2,62 +2,66 @@
 
 import numpy as np
 
-from ...hydrology.columns.contract import POND, Demand, Inflow, Water
+from ...hydrology.columns.contract import Demand
 from ...hydrology.compiling import Floats
-from ...hydrology.ledger import Book, Ledger
-from ...hydrology.rain import Forcing
-from ...hydrology.stages import Stage, each_cell
+from ...hydrology.stages import each_cell
 from ...inputs.calendar import days_between
 from ...inputs.crops import Crop
 from ...inputs.errors import InputError
 from ...inputs.scenario.sections.crops import CropSettings
+from ..columns.process import Columns
+from ..process import Land, Phase, Stages
 from ..site import Site
-from ..transport import Transport
+from ..variables import (
+    WATER,
+    WITHIN,
+    Flux,
+)
 from . import leaf_area
-from .stand import Stand
+from .cropping import Cropping
+from .growth import CalendarCrops
 from .tables import Curves, Traits
 
-MODELS = ("leaf_area", "rates")
 PEAK_LEAF_AREA = 5.0
 
 
-class Prescribed:
-    """`before_rain` fills the demand, and `after_rain` takes the leaves' share of the rain."""
+class PrescribedCrops(CalendarCrops):
+    models = ("leaf_area", "rates")
+    only_with = "`leaf_area` crops"
+    variables = (
+        Flux(
+            WATER, WITHIN, "interception", "evaporation from leaves", lines=("leaves.interception",)
+        ),
+    )
 
-    def __init__(
-        self,
-        site: Site,
-        plants: tuple[Stand, Curves, Traits],
-        forcing: Forcing,
-        water: Water,
-        inflow: Inflow,
-        book: Book,
-        ledger: Ledger,
-        solutes: list[Transport],
-    ) -> None:
-        settings, (stand, curves, traits) = site.scenario.crops, plants
-        wanted = np.zeros_like(stand.roots), np.zeros_like(stand.roots)
-        self.demand = Demand(*wanted, stand.roots, 0.0)
-        self.after_rain: list[Stage] = []
+    def __init__(self, land: Land) -> None:
+        site, crops = land.site, land[Cropping]
+        settings, roots = site.scenario.crops, crops.stand.roots
+        super().__init__(land, Demand(np.zeros_like(roots), np.zeros_like(roots), roots, 0.0))
+        self.caught: Floats | None = None  # the day's rain that stays on the leaves
         if settings.model == "rates":
             from ...inputs.potential_rates import read_potential_rates
 
             assert settings.rates_file is not None
-            rates = read_potential_rates(settings.rates_file, site.start, site.end)
-            given = (rates, forcing.first_day, *wanted)
-            self.before_rain = [each_cell(leaf_area.ask_as_given, stand, curves, *given)]
+            self._rates = read_potential_rates(settings.rates_file, site.start, site.end)
+        else:
+            self._leaves, self._curves = _leaves(site, crops.curves, crops.traits)
+            self.caught = np.zeros_like(roots)
+            self._book = land.ledger.open("leaves", ("interception",))
+
+    def _ask(self, land: Land) -> Stages:
+        stand, forcing, wanted = self._crops.stand, self._climate.forcing, self.demand[:2]
+        if self.caught is None:
+            given = (self._rates, forcing.first_day, *wanted)
+            yield Phase.RAIN, each_cell(leaf_area.ask_as_given, stand, self._crops.curves, *given)
             return
-        leaves, curves = _leaves(site, curves, traits)
-        self.before_rain = [
-            each_cell(leaf_area.ask, stand, curves, leaves, forcing, water, *wanted)
-        ]
-        caught, books = np.zeros_like(stand.roots), (book, ledger.open("leaves", ("interception",)))
-        self.after_rain.append(
-            each_cell(leaf_area.intercept, stand, leaves, forcing, inflow, caught, *books)
+        leaves = (self._leaves, forcing)
+        yield (
+            Phase.RAIN,
+            each_cell(leaf_area.ask, stand, self._curves, *leaves, self._water, *wanted),
         )
-        for transport in solutes:
-            pond = transport.solute.water[POND]
-            self.after_rain.append(each_cell(leaf_area.leave_solute, caught, pond))
+        rain = (land[Columns].inflow, self.caught, land.book, self._book)
+        yield Phase.INTERCEPTION, each_cell(leaf_area.intercept, stand, *leaves, *rain)
 
 
 def _leaves(site: Site, curves: Curves, traits: Traits) -> tuple[leaf_area.Leaves, Curves]:

@@ -1,50 +1,63 @@
 """The tile drains of a site."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...hydrology.arrays import per_cell
 from ...hydrology.borders import Sent
-from ...hydrology.columns.contract import Column, Inflow
 from ...hydrology.compiling import Floats, Indices
 from ...hydrology.groundwater import drains
-from ...hydrology.ledger import Ledger
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario.sections.soil_management import DrainageSettings, is_used
-from ..groundwater import Table
+from ..columns.process import Columns
+from ..crops.cropping import Cropping
+from ..groundwater import Groundwater
+from ..process import Land, Phase, Process, Stages
 from ..site import Site
+from ..variables import LOSS, WATER, WITHIN, Flux
 from . import outlets
 
-if TYPE_CHECKING:
-    from ..crops.cropping import Cropping
 
+class Drainage(Process):
+    """Whatever counts what farms send each other gives `discharge` its stage."""
 
-def has_drains(site: Site) -> bool:
-    drained = [n for n, farmer in enumerate(site.farmers) if is_used(farmer.drainage)]
-    if site.scenario.groundwater.mode != "free":
-        return bool(drained)
-    site.warnings += [
-        f'{site.farmer_key(n)}.drainage has no effect, and no cost, with groundwater.mode = "free".'
-        for n in drained
-    ]
-    return False
+    only_with = "tile drains"
+    variables = (
+        Flux(
+            WATER,
+            LOSS,
+            "drain_outflow",
+            "through drains that empty outside the landscape",
+            lines=("water.drain.outflow",),
+        ),
+        Flux(
+            WATER,
+            WITHIN,
+            "drain_diverted",
+            "through drains to a pond or stream within it",
+            lines=("water.drain.diverted",),
+        ),
+    )
 
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        site = land.site
+        drained = [n for n, farmer in enumerate(site.farmers) if is_used(farmer.drainage)]
+        if land.has_table:
+            return bool(drained)
+        site.warnings += [
+            f"{site.farmer_key(n)}.drainage has no effect, and no cost, with "
+            'groundwater.mode = "free".'
+            for n in drained
+        ]
+        return False
 
-class Drainage:
-    """`take` adds to the day's groundwater flows, and `discharge` sends that water on."""
-
-    def __init__(
-        self,
-        site: Site,
-        table: Table,
-        column: Column,
-        inflow: Inflow,
-        field: Indices,
-        owner: Indices,
-    ) -> None:
-        self._site, self._water, count = site, column.water, site.terrain.cells
+    def __init__(self, land: Land) -> None:
+        site, field, owner = land.site, land.field, land.owner
+        table, column = land[Columns].table, land[Columns].column
+        self._site, self._water, count = site, column.water, land.cells
+        self._book = land.ledger.open("water.drain", drains.DRAIN_LINES)
+        land[Groundwater].is_moved = True
         self._base = np.broadcast_to(table.base_depth, count)
         self._conductivity = np.broadcast_to(site.values("groundwater.conductivity_m_day"), count)
         self.drains = drains.Drains(*(per_cell(count) for _ in drains.Drains._fields))
@@ -60,18 +73,17 @@ class Drainage:
         source = np.flatnonzero(self.pipe_m).astype(np.int32)
         self.outfalls = drains.Outfalls(source, self._target[source], owner)
         self.has_ponds = bool((self._target >= 0).any())
-        self.take = each_cell(drains.drain, self.drains, column.water, inflow)
 
-    def discharge(self, ledger: Ledger, sent: Sent) -> Stage:
-        book = ledger.open("water.drain", drains.DRAIN_LINES)
+    def stages(self, land: Land) -> Stages:
+        if (self._controls.open_days != outlets.NOT_CONTROLLED).any():
+            crops = land[Cropping]
+            work = (crops.stand, crops.orders, crops.terms, self.drains.outlet_depth)
+            yield Phase.TOPSOIL, each_cell(outlets.control, self._controls, *work)
+        yield Phase.SEEPAGE, each_cell(drains.drain, self.drains, self._water, land[Columns].inflow)
+
+    def discharge(self, sent: Sent) -> Stage:
         flow, pond = self.drains.flow, self._water.pond
-        return whole_grid(drains.discharge, self.outfalls, flow, pond, sent, book)
-
-    def control(self, cropping: "Cropping") -> list[Stage]:
-        if (self._controls.open_days == outlets.NOT_CONTROLLED).all():
-            return []
-        work = (cropping.stand, cropping.orders, cropping.terms)
-        return [each_cell(outlets.control, self._controls, *work, self.drains.outlet_depth)]
+        return whole_grid(drains.discharge, self.outfalls, flow, pond, sent, self._book)
 
     def set_outlet(self, cells: np.ndarray, depth: float) -> None:
         self.drains.outlet_depth[cells] = np.minimum(self.drains.depth[cells], depth)

@@ -1,20 +1,25 @@
-"""Room for each farm's standing orders to irrigate and fertilise, and the stages that obey them."""
+"""Each farm's standing order to irrigate, and the stages that obey it."""
 
 import numpy as np
 
-from ...hydrology.columns.contract import Column, Inflow
-from ...hydrology.compiling import Floats, Indices, cells, kernel
-from ...hydrology.ledger import Book
-from ...hydrology.rain import Forcing
-from ...hydrology.stages import Stage, each_cell, whole_grid
+from ...hydrology.compiling import Floats, cells, kernel
+from ...hydrology.stages import each_cell, whole_grid
+from ..climate import Climate
+from ..columns.process import Columns
 from ..columns.soil import alike
-from ..crops.stand import Stand
-from ..groundwater import Table
-from ..nitrogen import fertiliser
-from ..nitrogen.mineral import Nitrogen
-from ..site import Site
+from ..crops.cropping import Cropping
+from ..process import Land, Phase, Process, Stages
+from ..salt.process import Salt
 from ..transport import Transport
-from . import kernels as irrigation
+from ..variables import (
+    LOSS,
+    WATER,
+    WITHIN,
+    Flux,
+    Side,
+    State,
+)
+from . import kernels
 
 
 @kernel
@@ -24,69 +29,68 @@ def add_up(day: int, first: int, last: int, today: Floats, total: Floats) -> Non
         total[cell] += today[cell]
 
 
-class Practices:
-    """Neither process costs anything unless some farmer's rule uses it."""
+def _flux(side: Side, name: str, meaning: str, line: str) -> Flux:
+    return Flux(WATER, side, name, meaning, lines=(f"water.{line}",))
 
-    def __init__(
-        self,
-        site: Site,
-        owner: Indices,
-        table: Table,
-        column: Column,
-        stand: Stand,
-        forcing: Forcing,
-        inflow: Inflow,
-        book: Book,
-        nitrogen: Nitrogen | None,
-        solutes: list[Transport],
-        salinity: Floats | None,
-    ) -> None:
-        count, owners, crops = owner.size, len(site.farmers) + 1, len(site.crops.names)
-        self.irrigation: irrigation.Irrigation | None = None
-        self.fertiliser: fertiliser.Fertiliser | None = None
-        self.transpired: Floats | None = None  # in this crop year
-        self.at_dawn: list[Stage] = []
-        self.at_dusk: list[Stage] = []
-        water = column.water
-        if any(farmer.irrigation.rule != "none" for farmer in site.farmers):
-            self.irrigation = orders = irrigation.Irrigation(
-                plans=np.zeros(owners, irrigation.PLAN),
-                crops=np.zeros((owners, crops), np.int32),
-                allowed=np.ones(count),
-                last_day=np.full(count, irrigation.LONG_AGO, np.int32),
-                given=np.zeros(count),
-                lifted=np.zeros(count),
-                unmet=np.zeros(count),
+
+class Irrigation(Process):
+    only_with = "irrigation"
+    variables = (
+        State(
+            "irrigation", "orders", roles={"plans": None, "crops": None}, if_missing={"unmet": 0}
+        ),
+        State("transpired", "transpired"),
+        _flux(LOSS, "well_pumping", "drawn for irrigation", "well_outflow"),
+        _flux(LOSS, "pond_pumping", "drawn for irrigation", "pond_outflow"),
+        _flux(WITHIN, "irrigation_evaporation", "lost to the air", "irrigation_evaporated"),
+        _flux(WITHIN, "irrigation_seepage", "straight to the water table", "irrigation_seeped"),
+        _flux(WITHIN, "irrigation_unmet", "asked for, and not there to give", "irrigation_unmet"),
+    )
+
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return any(farmer.irrigation.rule != "none" for farmer in land.site.farmers)
+
+    def __init__(self, land: Land) -> None:
+        count, owners = land.cells, len(land.site.farmers) + 1
+        self.orders = kernels.Irrigation(
+            plans=np.zeros(owners, kernels.PLAN),
+            crops=np.zeros((owners, len(land.site.crops.names)), np.int32),
+            allowed=np.ones(count),
+            last_day=np.full(count, kernels.LONG_AGO, np.int32),
+            given=np.zeros(count),
+            lifted=np.zeros(count),
+            unmet=np.zeros(count),
+        )
+        self.transpired = np.zeros(count)  # in this crop year
+
+    def stages(self, land: Land) -> Stages:
+        column, inflow, owners = land[Columns].column, land[Columns].inflow, self.orders.plans.size
+        supply = kernels.Supply(*map(np.zeros, [land.cells] * 3 + [owners] * 3))
+        field = (_ground(land), land[Cropping].stand, column.water, inflow, land.book)
+        yield Phase.IRRIGATION, whole_grid(kernels.irrigate, self.orders, supply, *field)
+        for one in land.every(Transport):
+            carried = (supply, land.owner, one.in_irrigation, one.solute, one.solute_book)
+            yield (
+                Phase.IRRIGATION,
+                whole_grid(kernels.carry_in_irrigation, self.orders.plans, *carried),
             )
-            supply = irrigation.Supply(*map(np.zeros, [count] * 3 + [owners] * 3))
-            aquifer, well_depth = site.scenario.groundwater, table.base_depth
-            if aquifer.mode == "aquifer" and aquifer.reserve_share:
-                well_depth = well_depth - aquifer.reserve_share * (well_depth - table.depth.clip(0))
-            numbers = alike(column.specific_yield, well_depth, column.stress_point)
-            salinity = np.zeros(count) if salinity is None else salinity
-            is_free = site.scenario.groundwater.mode == "free"
-            perennial = np.array([0, *(crop.perennial for crop in site.crops.sown)], np.int32)
-            ground = irrigation.Ground._make(
-                (owner, *numbers, is_free, forcing, salinity, perennial)
-            )
-            self.at_dawn.append(
-                whole_grid(irrigation.irrigate, orders, supply, ground, stand, water, inflow, book)
-            )
-            for one in solutes:
-                carried = (orders.plans, supply, owner, one.in_irrigation, one.solute, one.book)
-                self.at_dawn.append(whole_grid(irrigation.carry_in_irrigation, *carried))
-            if not is_free:
-                self.at_dawn.append(column.stage(column.kernels.receive, inflow))
-            self.transpired = np.zeros(count)
-            self.at_dusk.append(each_cell(add_up, water.transpired, self.transpired))
-        if nitrogen and any(farmer.fertiliser.rule != "none" for farmer in site.farmers):
-            self.fertiliser = fertiliser.Fertiliser(
-                plans=np.zeros(owners, fertiliser.PLAN),
-                amounts=np.zeros((owners, crops)),
-                scale=np.ones(count),
-                owed=np.zeros(count),
-                owed_until=np.zeros(count, np.int32),
-                given=np.zeros(count),
-            )
-            targets = (owner, stand, water, nitrogen.soil, nitrogen.dose, nitrogen.book)
-            self.at_dawn.append(each_cell(fertiliser.fertilise, self.fertiliser, *targets))
+        if land.has_table:
+            yield Phase.IRRIGATION, column.stage(column.kernels.receive, inflow)
+        yield Phase.OBSERVATION, each_cell(add_up, column.water.transpired, self.transpired)
+
+
+def _ground(land: Land) -> kernels.Ground:
+    table, column, aquifer = (
+        land[Columns].table,
+        land[Columns].column,
+        land.site.scenario.groundwater,
+    )
+    well_depth = table.base_depth
+    if aquifer.mode == "aquifer" and aquifer.reserve_share:
+        well_depth = well_depth - aquifer.reserve_share * (well_depth - table.depth.clip(0))
+    numbers = alike(column.specific_yield, well_depth, column.stress_point)
+    salinity = salt.salinity.ece if (salt := land.find(Salt)) else np.zeros(land.cells)
+    perennial = np.array([0, *(crop.perennial for crop in land.site.crops.sown)], np.int32)
+    rest = (not land.has_table, land[Climate].forcing, salinity, perennial)
+    return kernels.Ground._make((land.owner, *numbers, *rest))

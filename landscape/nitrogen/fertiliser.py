@@ -5,10 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import Floats, Indices, PerCell, Record, at, cells, formula, kernel
+from ...hydrology.compiling import Floats, Indices, Record, cells, formula, kernel
 from ...hydrology.ledger import Book
-from ...hydrology.rain import Forcing, station_of
+from ...hydrology.stages import each_cell
+from ..columns.process import Columns
+from ..crops.cropping import Cropping
 from ..crops.stand import Stand
+from ..process import Land, Phase, Process, Stages
+from ..variables import (
+    State,
+)
+from .mineral import Nitrogen
 
 NONE, CONSTANT, SPLIT, DATED, TOP_UP = range(5)
 
@@ -96,47 +103,26 @@ def fertilise(
     book.withheld += withheld
 
 
-@kernel
-def deposit(
-    day: int,
-    first: int,
-    last: int,
-    deposition: PerCell,
-    mineralisation: PerCell,
-    soil: Floats,
-    book: Book,
-) -> None:
-    """Steady inputs from the air (Pelak et al. 2017) and from organic matter."""
-    deposited = mineralised = 0.0
-    for cell in cells(first, last):
-        soil[cell] += at(deposition, cell) + at(mineralisation, cell)
-        deposited += at(deposition, cell)
-        mineralised += at(mineralisation, cell)
-    book.deposition += deposited
-    book.mineralisation += mineralised
+class Fertilising(Process):
+    variables = (State("fertiliser", "orders", roles={"plans": None, "amounts": None}),)
 
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        is_asked = any(farmer.fertiliser.rule != "none" for farmer in land.site.farmers)
+        return is_asked and land.find(Nitrogen) is not None
 
-@kernel
-def mineralise(
-    day: int,
-    first: int,
-    last: int,
-    usual: PerCell,
-    warmth: Floats,
-    forcing: Forcing,
-    water: Water,
-    soil: Floats,
-    book: Book,
-) -> None:
-    """In step with warmth (Stanford et al. 1973) and moisture (Stanford and Epstein 1974).
+    def __init__(self, land: Land) -> None:
+        count, owners = land.cells, len(land.site.farmers) + 1
+        self.orders = Fertiliser(
+            plans=np.zeros(owners, PLAN),
+            amounts=np.zeros((owners, len(land.site.crops.names))),
+            scale=np.ones(count),
+            owed=np.zeros(count),
+            owed_until=np.zeros(count, np.int32),
+            given=np.zeros(count),
+        )
 
-    `warmth` is [day, station]. Saturated soil lacks the air for it.
-    """
-    rates, mineralised = warmth[day - forcing.first_day], 0.0
-    for cell in cells(first, last):
-        moisture = min(0.4 + 0.6 * water.available[cell], 1.0)
-        air = min(0.4 + 6.0 * (1.0 - water.saturation[cell]), 1.0)
-        freed = at(usual, cell) * rates[station_of(forcing.station, cell)] * moisture * air
-        soil[cell] += freed
-        mineralised += freed
-    book.mineralisation += mineralised
+    def stages(self, land: Land) -> Stages:
+        ground, nitrogen = (land.owner, land[Cropping].stand, land[Columns].water), land[Nitrogen]
+        soil = (nitrogen.soil, nitrogen.dose, nitrogen.book)
+        yield Phase.FERTILISING, each_cell(fertilise, self.orders, *ground, *soil)

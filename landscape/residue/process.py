@@ -1,35 +1,29 @@
 """The residue and cover crops of a site."""
 
-from typing import Any
-
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.columns.contract import Demand, Water
-from ...hydrology.compiling import Floats, Indices
-from ...hydrology.ledger import Ledger
-from ...hydrology.stages import Stage, each_cell, whole_grid
+from ...hydrology.compiling import Floats
+from ...hydrology.stages import each_cell, whole_grid
 from ...inputs.scenario.sections.soil_management import is_used
+from ..climate import Climate
+from ..columns.process import Columns
+from ..columns.structure import Structure
 from ..crops.cropping import Cropping
+from ..crops.growth import Growth
 from ..crops.nutrition import Returns
-from ..nitrogen.mineral import Nitrogen
+from ..nitrogen.mineral import MINERAL, MineralNitrogen, Nitrogen
+from ..nitrogen.pools.additions import take_returns
 from ..nitrogen.pools.process import PoolNitrogen
-from ..process import Layer, Part
+from ..process import Land, Phase, Process, Stages
 from ..site import Site
-from . import kernels as residue
-from . import straw
+from ..units import KG_HA_PER_KG_M2
+from ..variables import GAIN, LOSS, SOIL, Budget, Flux, Map, Reading, State, Store
+from . import kernels, straw
 
 
 def _keeps_residue(site: Site) -> bool:
     return any(is_used(farmer.residue) or is_used(farmer.cover_crop) for farmer in site.farmers)
-
-
-def has_residue(site: Site) -> bool:
-    """Roots stay in the soil whatever farmers do, wherever crops have them and they count."""
-    nitrogen, crops = site.scenario.nitrogen.model, site.scenario.crops.model
-    return (
-        _keeps_residue(site) or nitrogen == "pools" or (nitrogen, crops) == ("mineral", "thermal")
-    )
 
 
 def _note_removal(site: Site) -> None:
@@ -41,91 +35,121 @@ def _note_removal(site: Site) -> None:
         )
 
 
-class Stubble(Part):
-    """`ground_cover` is that of crop and litter together, which runoff follows.
+HELD = Budget("residue_nitrogen_", "kg_ha", KG_HA_PER_KG_M2, "residue", "nitrogen", "organic")
+_OF_SOIL = {"standing": SOIL, "litter": SOIL, "nitrogen": SOIL}
 
-    With pools the residue is their dry matter on the ground, and its covers follow from that.
-    """
 
-    def __init__(
-        self,
-        site: Site,
-        owner: Indices,
-        cropping: Cropping,
-        water: Water,
-        tilled: Floats,
-        nitrogen: Nitrogen | None,
-        ledger: Ledger,
-    ) -> None:
-        settings, count, stand = site.scenario.residue, owner.size, cropping.stand
-        self._water = water
-        self.residue = state = residue.Residue(*(per_cell(count) for _ in residue.Residue._fields))
-        self.ground_cover = per_cell(count)
+def _has_budget(residue: "Residue") -> bool:
+    return residue._holds_nitrogen
+
+
+class Residue(Process):
+    """With pools it is their dry matter on the ground, and its covers follow from that."""
+
+    only_with = "residue or cover crops"
+    variables = (
+        State("residue", "residue", roles=_OF_SOIL),
+        State("grown", "_grown"),
+        State("soaked_straw", "_soaked"),
+        Store(HELD, "residue.storage", when=_has_budget),
+        Flux(HELD, GAIN, "returned", "from crops", passes=True, when=_has_budget),
+        Flux(HELD, LOSS, "released", "to mineral nitrogen", passes=True, when=_has_budget),
+        Flux(
+            MINERAL,
+            GAIN,
+            "from_residue",
+            "what crops give back",
+            lines=("residue.released",),
+            passes=True,
+            when=_has_budget,
+        ),
+        Reading(
+            "residue_nitrogen_kg_ha",
+            "without `pools`",
+            "residue.storage",
+            HELD.scale,
+            when=_has_budget,
+        ),
+        Reading("standing_residue_cover", "a share of the ground", "residue.standing"),
+        Reading("litter_cover", "a share of the ground", "residue.litter"),
+        Map(
+            "litter_cover", "share of the ground under litter", "1", lambda own: own.residue.litter
+        ),
+    )
+
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        """Roots stay in the soil whatever farmers do, wherever crops have them and they count."""
+        has_roots = land.find(PoolNitrogen) or (land.find(Nitrogen) and land[Growth].returns)
+        return bool(has_roots) or _keeps_residue(land.site)
+
+    def __init__(self, land: Land) -> None:
+        site, count, crops = land.site, land.cells, land[Cropping]
+        self.residue = kernels.Residue(*(per_cell(count) for _ in kernels.Residue._fields))
+        self._book = land.ledger.open("residue", kernels.LINES)
+        self._holds_nitrogen = land.find(MineralNitrogen) is not None
         self._grown: straw.Grown | None = None
         self._soaked: Floats | None = None
-        self._mulch: tuple = (residue.mulch, state.litter)
-        book = ledger.open("residue", residue.LINES)
-
-        kept = [farmer.residue.share * is_used(farmer.residue) for farmer in site.farmers]
+        crops.ground_cover = per_cell(count)  # of crop and litter together
         if _keeps_residue(site):
-            cropping.gives_way[1:] = [c.is_cover and not c.perennial for c in site.crops.sown]
-        crops, straw_left = (cropping.gives_way, cropping.traits.perennial), per_cell(count, 1)
-        fates = residue.Fates(np.array([*kept, 0.0])[owner], *crops, straw_left)
-        orders = (cropping.orders, cropping.terms, cropping.clock)
-        self.before_sowing = whole_grid(residue.end_cover_crops, state, fates, stand, *orders, book)
-        self.before_harvest = whole_grid(
-            residue.leave_residue, state, fates, stand, cropping.clock, book
-        )
-        self.tally = each_cell(residue.tally_residue, state, book)
-        self.at_dawn: list[Stage] = []
-        self.after_dawn: list[Stage] = []
-        self.after_harvest: list[Stage] = []
-        self._after_growth: list[Stage] = []
-
-        # Crops that keep their own account say what they return. Of others, uptake is followed.
-        returns = cropping.returns
-        taken_up = nitrogen.taken_up if nitrogen and not returns else per_cell(count)
-        self._uptake = (taken_up, per_cell(count))
-        covers = (stand.cover, self.ground_cover)
-        rates = residue.turnover(settings.fall_days, settings.decay_days)
-        if isinstance(nitrogen, PoolNitrogen):
+            crops.gives_way[1:] = [c.is_cover and not c.perennial for c in site.crops.sown]
+        if land.find(PoolNitrogen):
             _note_removal(site)
-            self.shed = (returns or self._follow_growth(site, cropping), straw_left)
-            self._soaked, on_ground = per_cell(count), nitrogen.pools.surface_carbon
-            self._mulch = (straw.mulch, on_ground, state, nitrogen.forcing, self._soaked)
-            falling = 1.0 - rates.standing_left
-            self.after_dawn.append(each_cell(straw.fall, nitrogen.pools, falling, state, *covers))
-            return
-        soil = nitrogen.soil if nitrogen else per_cell(count)
-        self.at_dawn.append(each_cell(residue.decay, state, rates, tilled, *covers, soil, book))
-        self._after_growth.append(each_cell(residue.follow_crop, state, stand, *self._uptake))
+            self._soaked = per_cell(count)
+            if not land[Growth].returns:
+                self._grown = straw.Grown(per_cell(count, 0, np.int32), *map(per_cell, [count] * 2))
+        settings, nitrogen = site.scenario.residue, land.find(Nitrogen)
+        self._rates = kernels.turnover(settings.fall_days, settings.decay_days)
+        self._straw_left = per_cell(count, 1)
+        # Crops that keep their own account say what they return. Of others, uptake is followed.
+        taken_up = nitrogen.taken_up if nitrogen and not land[Growth].returns else per_cell(count)
+        self._uptake = (taken_up, per_cell(count))
+
+    def stages(self, land: Land) -> Stages:
+        crops, state, book = land[Cropping], self.residue, self._book
+        kept = [farmer.residue.share * is_used(farmer.residue) for farmer in land.site.farmers]
+        ends = (crops.gives_way, crops.traits.perennial, self._straw_left)
+        fields = (state, kernels.Fates(np.array([*kept, 0.0])[land.owner], *ends), crops.stand)
+        orders = (crops.orders, crops.terms, crops.clock)
+        yield Phase.TERMINATION, whole_grid(kernels.end_cover_crops, *fields, *orders, book)
+        yield Phase.TILLAGE, whole_grid(kernels.leave_residue, *fields, crops.clock, book)
+        yield Phase.STOCKS, each_cell(kernels.tally_residue, state, book)
+        soil = land.find(PoolNitrogen)
+        yield from self._as_pools(land, soil) if soil else self._as_covers(land)
+
+    def _as_covers(self, land: Land) -> Stages:
+        crops, state, returns = land[Cropping], self.residue, land[Growth].returns
+        structure, nitrogen = land.find(Structure), land.find(Nitrogen)
+        tilled = structure.tilled if structure else per_cell(land.cells)
+        covers = (crops.stand.cover, crops.ground_cover)
+        soil = (nitrogen.soil if nitrogen else per_cell(land.cells), self._book)
+        yield Phase.TOPSOIL, each_cell(kernels.decay, state, self._rates, tilled, *covers, *soil)
+        drying = (land[Columns].water, land[Growth].demand, *self._uptake)
+        yield Phase.DEMAND, each_cell(kernels.mulch, state.litter, *drying)
+        yield Phase.DEVELOPMENT, each_cell(kernels.follow_crop, state, crops.stand, *self._uptake)
         if nitrogen and returns:
-            shed = (returns, straw_left, state.nitrogen, book)
-            self.after_harvest.append(each_cell(residue.keep_returned_nitrogen, *shed))
+            shed = (returns, self._straw_left, state.nitrogen, self._book)
+            yield Phase.HARVEST, each_cell(kernels.keep_returned_nitrogen, *shed)
 
-    def _follow_growth(self, site: Site, cropping: Cropping) -> Returns:
-        count, stand, traits = self.ground_cover.size, cropping.stand, cropping.traits
-        returns = Returns(*(per_cell(count) for _ in Returns._fields))
-        self._grown = grown = straw.Grown(per_cell(count, 0, np.int32), *map(per_cell, [count] * 2))
-        living = (stand, traits, self._water, site.scenario.crops.model == "canopy", *self._uptake)
-        self._after_growth.append(each_cell(straw.follow_growth, grown, *living, returns))
-        crops = (stand.crop, traits, cropping.gives_way)
-        self.after_harvest.append(each_cell(straw.shed_harvested, grown, *crops, returns))
-        return returns
-
-    def around_growth(self, demand: Demand) -> tuple[Stage, list[Stage]]:
-        """The stage before the column answers the demand, and those after the crops have grown."""
-        mulch = each_cell(*self._mulch, self._water, demand, *self._uptake)
-        return mulch, self._after_growth
-
-    def state(self) -> dict[str, Any]:
-        return {"residue": self.residue, "grown": self._grown, "soaked_straw": self._soaked}
-
-    def changing_maps(self) -> dict[str, Layer]:
-        return {
-            "litter_cover": Layer(
-                "share of the ground under litter",
-                "1",
-                lambda land: land.soil_management.stubble.residue.litter,
-            )
-        }
+    def _as_pools(self, land: Land, soil: PoolNitrogen) -> Stages:
+        crops, state, returns = land[Cropping], self.residue, land[Growth].returns
+        stand, water, falling = crops.stand, land[Columns].water, 1.0 - self._rates.standing_left
+        covers = (state, stand.cover, crops.ground_cover)
+        yield Phase.TOPSOIL, each_cell(straw.fall, soil.pools, falling, *covers)
+        lying = (soil.pools.surface_carbon, state, land[Climate].forcing, self._soaked)
+        yield (
+            Phase.DEMAND,
+            each_cell(straw.mulch, *lying, water, land[Growth].demand, *self._uptake),
+        )
+        if not returns:
+            returns = Returns(*(per_cell(land.cells) for _ in Returns._fields))
+            by_canopy = land.site.scenario.crops.model == "canopy"
+            living = (stand, crops.traits, water, by_canopy, *self._uptake)
+            yield Phase.DEVELOPMENT, each_cell(straw.follow_growth, self._grown, *living, returns)
+            ending = (stand.crop, crops.traits, crops.gives_way)
+            yield Phase.HARVEST, each_cell(straw.shed_harvested, self._grown, *ending, returns)
+        shed = (returns, self._straw_left, stand.reach, soil.pools_book)
+        yield (
+            Phase.LITTERFALL,
+            each_cell(take_returns, soil.pools, soil.profile, soil.solute, *shed),
+        )

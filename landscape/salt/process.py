@@ -1,20 +1,21 @@
 """Salt and sodium on a site."""
 
-from typing import Any
-
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.columns.contract import MIXING, ROOTS, SUBSOIL, Demand
-from ...hydrology.compiling import TINY, Floats, Indices
+from ...hydrology.columns.contract import MIXING, ROOTS, SUBSOIL
+from ...hydrology.compiling import TINY, Floats
 from ...hydrology.solutes.solute import Sources
 from ...hydrology.stages import Stage, each_cell
 from ...inputs.soil_units import check_carbon_and_density
-from ..balances import Columns, Days, balance
+from ..columns.process import Columns
 from ..columns.soil import plain
-from ..process import Layer, Part
-from ..transport import Paths, Transport
+from ..crops.cropping import Cropping
+from ..exchange import Exchange
+from ..process import Land, Phase, Process, Stages
+from ..transport import Transport, layers_of, solute_variables
 from ..units import MMOL_PER_MOL
+from ..variables import SOIL, Budget, Map, Reading, State, Store
 from . import salinity
 from .salinity import MMOL_L_PER_DS_M, sodium_share
 
@@ -22,97 +23,127 @@ from .salinity import MMOL_L_PER_DS_M, sodium_share
 USUAL_POROSITY = 0.43
 # Soil water is taken to be at most twice as salty as the extract when the subsoil is filled.
 FIELD_SATURATION = 0.5
-GAINS, LOSSES = ("rain", "irrigation"), ("pumped", "surface_outflow", "groundwater_outflow")
-WITHIN = ("leaching", "capillary_return", "root_zone")
-READINGS = {
-    "ece": "soil_ece_ds_m",
-    "esp": "soil_esp",
-    "sar": "soil_sar",
-    "saline": "saline_fraction",
-}
-MAPS = {
-    "soil_salinity": Layer(
-        "conductivity of the root zone's saturation extract (ECe)",
-        "dS m-1",
-        lambda land: land.soil_management.salt.salinity.ece,
-    ),
-    "soil_esp": Layer(
-        "exchangeable sodium percentage", "percent", lambda land: land.soil_management.salt.esp
-    ),
-    "soil_sar": Layer(
-        "sodium adsorption ratio of the root zone's water",
-        "1",
-        lambda land: land.soil_management.salt.sar,
-    ),
-    "groundwater_salinity": Layer(
-        "conductivity of the top of the aquifer",
-        "dS m-1",
-        lambda land: land.soil_management.salt.groundwater_ds_m,
-    ),
-}
+SALT, SODIUM = (
+    Budget(f"{name}_", "mmol_m2", MMOL_PER_MOL, name, name, "dissolved")
+    for name in ("salt", "sodium")
+)
 
 
-class Salt(Part):
-    """`charge` is all dissolved salt, and `sodium` is the part of it that is sodium."""
+class _WithSalt(Process):
+    only_with = "salt"
 
-    def __init__(self, paths: Paths, *, is_last: bool) -> None:
-        self._site, self._water = site, water = paths.site, paths.column.water
-        settings, count = site.scenario.salt, site.terrain.cells
-        rain, below = settings.rain_ds_m, site.values("salt.groundwater_ds_m")
-        of_salt = Sources(MMOL_L_PER_DS_M * rain, MMOL_L_PER_DS_M * below)
-        of_sodium = Sources(
-            float(of_salt.rain * sodium_share(rain, settings.rain_sar)),
-            plain(of_salt.groundwater * sodium_share(below, site.values("salt.groundwater_sar"))),
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return land.site.scenario.salt.enabled
+
+
+class DissolvedSalt(Transport, _WithSalt):
+    """All of it, in moles of charge."""
+
+    budget = SALT
+    variables = (*solute_variables(SALT, "salt"), State("salt_sent", "sent"))
+
+    def __init__(self, land: Land) -> None:
+        site, settings = land.site, land.site.scenario.salt
+        below = MMOL_L_PER_DS_M * site.values("salt.groundwater_ds_m")
+        self.sent, sent = land[Exchange].open_tallies(2)
+        sources = Sources(MMOL_L_PER_DS_M * settings.rain_ds_m, below)
+        super().__init__(land, sources, layers_of(land, settings.mixing_layer_m), sent)
+        self.in_irrigation[:-1] = [MMOL_L_PER_DS_M * f.irrigation.salt_ds_m for f in site.farmers]
+
+
+class Sodium(Transport, _WithSalt):
+    """The part of that salt which is sodium."""
+
+    budget = SODIUM
+    variables = tuple(solute_variables(SODIUM, "sodium"))
+
+    def __init__(self, land: Land) -> None:
+        site, settings, salt = land.site, land.site.scenario.salt, land[DissolvedSalt]
+        below = sodium_share(
+            site.values("salt.groundwater_ds_m"), site.values("salt.groundwater_sar")
         )
-        layers = paths.layers(settings.mixing_layer_m)
-        (self.sent, sent), (_, unread) = (paths.exchange.open_tallies(2) for _ in range(2))
-        self.charge = Transport("salt", paths, of_salt, layers, sent, is_last=False)
-        self.sodium = Transport(
-            "sodium", paths, of_sodium, layers, unread, describes=False, is_last=is_last
-        )
-        for number, farmer in enumerate(site.farmers):
-            ds_m, sar = farmer.irrigation.salt_ds_m, farmer.irrigation.sar
-            self.charge.in_irrigation[number] = MMOL_L_PER_DS_M * ds_m
-            self.sodium.in_irrigation[number] = MMOL_L_PER_DS_M * ds_m * sodium_share(ds_m, sar)
+        in_rain = salt.sources.rain * sodium_share(settings.rain_ds_m, settings.rain_sar)
+        sources = Sources(float(in_rain), plain(salt.sources.groundwater * below))
+        super().__init__(land, sources, salt.layers, land[Exchange].open_tallies(2)[1])
+        for number, rule in enumerate(farmer.irrigation for farmer in site.farmers):
+            part = sodium_share(rule.salt_ds_m, rule.sar)
+            self.in_irrigation[number] = salt.in_irrigation[number] * part
 
+    def _describe(self) -> list[Stage]:
+        """The salt has just done so, in the same layers."""
+        return []
+
+
+class Salt(_WithSalt):
+    """What salt and sodium do to the soil and to crops."""
+
+    variables = (
+        State("salinity", "salinity", SOIL),
+        State("retired", "retired"),
+        Store(SODIUM, "soil_test.adsorbed"),
+        Reading("soil_ece_ds_m", "the root zone's saturation extract", "soil_test.ece"),
+        Reading("soil_esp", "its exchangeable sodium percentage", "soil_test.esp"),
+        Reading("soil_sar", "the sodium adsorption ratio of its water", "soil_test.sar"),
+        Reading("saline_fraction", "the share of land over 4 dS/m", "soil_test.saline"),
+        Reading("root_zone_water_mm", "in which that salt is dissolved", "soil_test.water", 1e3),
+        Reading(
+            "groundwater_ds_m",
+            "in the aquifer's mixing layer",
+            "salt.mixing_concentration",
+            1 / MMOL_L_PER_DS_M,
+        ),
+        Map(
+            "soil_salinity",
+            "conductivity of the root zone's saturation extract (ECe)",
+            "dS m-1",
+            lambda salt: salt.salinity.ece,
+        ),
+        Map("soil_esp", "exchangeable sodium percentage", "percent", lambda salt: salt.esp),
+        Map("soil_sar", "sodium adsorption ratio of the root zone's water", "1", lambda s: s.sar),
+        Map(
+            "groundwater_salinity",
+            "conductivity of the top of the aquifer",
+            "dS m-1",
+            lambda salt: salt.groundwater_ds_m,
+        ),
+    )
+
+    def __init__(self, land: Land) -> None:
+        self._site, self._water, site = land.site, land[Columns].water, land.site
+        settings, count = site.scenario.salt, land.cells
+        self.charge, self.sodium = land[DissolvedSalt], land[Sodium]
         soil = site.scenario.soil
         least = site.values("soil.depth_m") if soil.column == "bucket" else soil.min_root_zone_m
         keys = "nitrogen.organic_carbon_percent", "salt.bulk_density_kg_m3"
         check_carbon_and_density(site.values(keys[0]), site.values(keys[1]), *keys)
         mass = site.values("salt.bulk_density_kg_m3") * site.values("salt.exchange_depth_m", least)
         capacity = per_cell(count, 1e-3 * site.values("salt.cec_mmol_kg") * mass)
-        self._exchanger = exchanger = salinity.Exchanger(capacity, settings.gapon_coefficient)
+        self._exchanger = salinity.Exchanger(capacity, settings.gapon_coefficient)
         pores = per_cell(count, USUAL_POROSITY * least)
-        self.salinity = state = salinity.SaltState(per_cell(count), pores, per_cell(count))
+        self.salinity = salinity.SaltState(per_cell(count), pores, per_cell(count))
         self.retired = np.zeros(count, bool)  # land that has failed a farmer's soil test
+        self.vigour = per_cell(count, 1)  # the share of growth that salt leaves
+        self._book = land.ledger.open("soil_test", salinity.READING_LINES)
 
-        salt, dissolved = self.charge.solute, self.sodium.solute.mass[ROOTS]
-        self.exchange = each_cell(
-            salinity.exchange_sodium, exchanger, salt, dissolved, state.adsorbed
-        )
-        book = paths.ledger.open("soil_test", salinity.READING_LINES)
-        roots = (salt.mass[ROOTS], layers.water[ROOTS])
-        self.read = each_cell(salinity.read_salt, exchanger, state, *roots, water, book)
-
-    def stress(self, crop: Indices, demand: Demand) -> tuple[Stage, Stage]:
-        """The stages before and after the column answers the crops' demand."""
-        self.vigour = vigour = per_cell(crop.size, 1)  # the share of growth that salt leaves
-        sown = self._site.crops.sown
-        per_cent = 0.01 * self._site.scenario.salt.osmotic_stress
+    def stages(self, land: Land) -> Stages:
+        sown, per_cent = self._site.crops.sown, 0.01 * self._site.scenario.salt.osmotic_stress
         tolerance = salinity.Tolerance(
             np.array([0.0, *(one.salt_threshold_ds_m for one in sown)]),
             np.array([0.0, *(per_cent * one.salt_loss_percent for one in sown)]),
         )
-        soil = (self._exchanger, self.salinity)
-        return (
-            each_cell(salinity.lessen_demand, *soil, tolerance, crop, vigour, demand.transpiration),
-            each_cell(salinity.lessen_growth, vigour, self._water.met_share),
-        )
+        soil, salt, water = (self._exchanger, self.salinity), self.charge.solute, self._water
+        crops = (land[Cropping].stand.crop, self.vigour, land[Columns].demand.transpiration)
+        yield Phase.DEMAND, each_cell(salinity.lessen_demand, *soil, tolerance, *crops)
+        stunt = each_cell(salinity.lessen_growth, self.vigour, water.met_share)
+        yield Phase.EVAPOTRANSPIRATION, stunt
+        sodium = (self.sodium.solute.mass[ROOTS], self.salinity.adsorbed)
+        yield Phase.OBSERVATION, each_cell(salinity.exchange_sodium, soil[0], salt, *sodium)
+        roots = (salt.mass[ROOTS], self.charge.layers.water[ROOTS])
+        yield Phase.STOCKS, each_cell(salinity.read_salt, *soil, *roots, water, self._book)
 
     def fill(self) -> None:
         """Put in the first day's salt, with the soil's sodium at equilibrium."""
-        self.charge.fill()
-        self.sodium.fill()
         salt, state = self.charge.solute, self.salinity
         extract = MMOL_L_PER_DS_M * self._site.values("salt.initial_ece_ds_m")
         salt.mass[ROOTS] = extract * state.pores
@@ -125,28 +156,6 @@ class Salt(Part):
             water = MMOL_L_PER_DS_M * np.maximum(salt.water[layer], salinity.LEAST_WATER)
             share = sodium_share(salt.mass[layer] / water, sar)
             self.sodium.solute.mass[layer] = share * salt.mass[layer]
-
-    def state(self) -> dict[str, Any]:
-        return {
-            "salt": self.charge.solute,
-            "sodium": self.sodium.solute,
-            "salinity": self.salinity,
-            "salt_sent": self.sent,
-            "retired": self.retired,
-        }
-
-    def columns(self, days: Days) -> Columns:
-        salt, sodium, columns = days.book("salt"), days.book("sodium"), {}
-        sodium["storage"] = sodium["storage"] + days["soil_test.adsorbed"]
-        sodium["change"] = sodium["change"] + days.change("soil_test.adsorbed")
-        for name, own in (("salt", salt), ("sodium", sodium)):
-            terms = (GAINS, LOSSES, WITHIN)
-            columns |= balance(name, "mmol_m2", MMOL_PER_MOL, own, terms, days.first)
-        columns["groundwater_ds_m"] = salt["mixing_concentration"] / MMOL_L_PER_DS_M
-        return columns | {name: days[f"soil_test.{line}"] for line, name in READINGS.items()}
-
-    def changing_maps(self) -> dict[str, Layer]:
-        return MAPS
 
     @property
     def esp(self) -> Floats:

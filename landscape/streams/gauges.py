@@ -4,14 +4,12 @@ import numpy as np
 
 from ...hydrology.channels.flow import read_gauges
 from ...hydrology.compiling import TINY, Floats, Indices
-from ...hydrology.ledger import Ledger
 from ...hydrology.stages import Stage, whole_grid
 from ...hydrology.surface.overland import SECONDS_PER_DAY
 from ...inputs.errors import InputError
 from ...inputs.land import locate_wells
 from ...inputs.scenario.sections.streams import OUTLET
-from ..balances import Columns, Days
-from ..process import Part
+from ..process import Land, Phase, Process, Stages, during
 from ..salt.salinity import MMOL_L_PER_DS_M
 from ..site import Site
 from ..surface.course import Course, fed_area_km2
@@ -29,12 +27,6 @@ _SOLUTES = {
 }
 
 
-def open_gauges(site: Site, streams: Streams | None, ledger: Ledger) -> "Gauges | None":
-    _warn_of_idle_keys(site)
-    is_gauged = site.scenario.surface.routing in ("manning", "direct")
-    return Gauges(site, streams, ledger) if is_gauged else None
-
-
 def _warn_of_idle_keys(site: Site) -> None:
     scenario, surface = site.scenario, site.scenario.surface
     idle = ["[[gauges]]"] if scenario.gauges else []
@@ -49,21 +41,27 @@ def _warn_of_idle_keys(site: Site) -> None:
     site.warnings += [f"{key} has no effect without {needs}." for key in idle]
 
 
-class Gauges(Part):
+class Gauges(Process):
     """The outlet stands for the whole site: all that leaves it over the ground, by streams, drains
     and ditches, and from under freely draining columns."""
 
-    def __init__(self, site: Site, streams: Streams | None, ledger: Ledger) -> None:
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        _warn_of_idle_keys(land.site)
+        return land.site.scenario.surface.routing in ("manning", "direct")
+
+    def __init__(self, land: Land) -> None:
+        site, streams, ledger = land.site, land.find(Streams), land.ledger
         self._site, self._ledger = site, ledger
         self.names, area = [OUTLET], [site.terrain.cells * site.cell_ha / 100]
-        self.read: list[Stage] = []
+        self._read: list[Stage] = []
         if streams and site.scenario.gauges:
             reach = _place(site, streams.course)
             self.names += [gauge.name for gauge in site.scenario.gauges]
             area += streams.course.network.area_km2[reach].tolist()
             for load in streams.loads:
                 row = ledger.reserve(f"gauges.{load.name}", tuple(map(str, range(reach.size))))
-                self.read.append(whole_grid(read_gauges, reach, load.outflow, row))
+                self._read.append(whole_grid(read_gauges, reach, load.outflow, row))
             groundwater = site.scenario.groundwater
             if groundwater.mode == "free" or groundwater.ditch_depth_m is not None:
                 site.warnings.append(
@@ -72,10 +70,8 @@ class Gauges(Part):
                 )
         self.area_km2 = np.array(area)
 
-    def columns(self, days: Days) -> Columns:
-        if (line := "water.overland.reinfiltration") not in days.lines:
-            return {}
-        return {"reinfiltration_mm": MM_PER_M * days[line]}
+    def stages(self, land: Land) -> Stages:
+        return during(Phase.STREAMFLOW, *self._read)
 
     def rows(self, ledger_rows: Floats, dates: np.ndarray) -> dict[str, np.ndarray]:
         """Of gauges.csv: one for each day and gauge."""

@@ -1,32 +1,86 @@
-"""The streams of a site: their stages, state, budgets and maps."""
+"""The streams of a site."""
 
 import hashlib
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from ...hydrology.channels import flow, seepage, solutes
 from ...hydrology.channels.flow import STREAM_LINES, Carried, Today
-from ...hydrology.columns.contract import Column, Inflow
 from ...hydrology.compiling import Floats, PerCell
 from ...hydrology.groundwater.drains import DRAIN_LINES
 from ...hydrology.ledger import Book, Ledger
 from ...hydrology.stages import Stage, whole_grid
-from ..balances import TOLERANCE, Columns, Days, check
-from ..groundwater import Groundwater, Table
-from ..process import Layer, Part
+from ..columns.process import Columns
+from ..drainage.process import Drainage
+from ..groundwater import Groundwater
+from ..nitrogen.mineral import MINERAL
+from ..process import Land, Phase, Process, Stages, during
+from ..salt.process import SALT, SODIUM
 from ..site import Site
 from ..surface.course import Course, reach_of_cells
-from ..units import KG_HA_PER_KG_M2, MM_PER_M, MMOL_PER_MOL
-
-if TYPE_CHECKING:
-    from ..drainage.process import Drainage
-    from ..transport import Transport
+from ..surface.process import Surface
+from ..transport import Transport
+from ..variables import (
+    GAIN,
+    LOSS,
+    SOIL,
+    WATER,
+    WITHIN,
+    Budget,
+    Flux,
+    Map,
+    Reading,
+    State,
+    Store,
+    Term,
+    Variable,
+)
 
 # The diffusion number of a full aquifer above which it refills a cell within the day.
 QUICK = 0.25
-_IN_MOLES = ("mmol_m2", MMOL_PER_MOL)
-_UNITS = {"water": ("mm", MM_PER_M), "salt": _IN_MOLES, "sodium": _IN_MOLES}
+_WAYS = {
+    "from_land": (GAIN, "over the ground"),
+    "from_drains": (GAIN, "from tile drains"),
+    "from_aquifer": (GAIN, "through the bed and banks"),
+    "to_aquifer": (LOSS, "through them"),
+    "over_banks": (LOSS, "onto the land"),
+    "discharge": (LOSS, "downstream. It is part of `surface_outflow`"),
+}
+
+
+def _in_channels(outer: Budget) -> Iterator[Variable]:
+    """The channels have a budget of their own, within that of water or of a solute."""
+    book = f"{outer.book}.stream"
+    own = outer._replace(
+        prefix=f"{outer.prefix}stream_", book=book, store="streams", is_nested=True
+    )
+
+    def is_carried(streams: "Streams") -> bool:
+        return any(load.name == outer.book for load in streams.loads)
+
+    yield Store(own, f"{book}.storage", when=is_carried)
+    yield from (Flux(own, side, way, meaning) for way, (side, meaning) in _WAYS.items())
+    stored = (own.column("storage"), "in the channels", f"{book}.storage", own.scale)
+    yield Reading(*stored, when=is_carried)
+    column = own.column("discharge")
+    yield Term(outer.substance, LOSS, "stream_discharge", lambda sums: sums[column], "runoff")
+
+
+def _gained(sums: Mapping[str, float]) -> float:
+    return sum(side * sums[f"stream_{way}_mm"] for way, (side, _) in _WAYS.items())
+
+
+def _map(name: str, long_name: str, units: str, read: Callable[["Streams"], Floats]) -> Map:
+    """Blank in cells with no stream."""
+
+    def on_cells(streams: "Streams") -> Floats:
+        cells = np.full(streams._site.terrain.cells, np.nan)
+        cells[streams.course.reaches.cell] = read(streams)
+        return cells
+
+    return Map(f"stream_{name}", long_name, units, on_cells, of_whole_run=name != "depth")
 
 
 class Load:
@@ -40,138 +94,112 @@ class Load:
         self.book, self.own_book = book, ledger.open(f"{name}.stream", STREAM_LINES)
 
 
-class Streams(Part):
-    """`seep` joins the groundwater's flows, and `flow` runs once the land has shed its water."""
+class Streams(Process):
+    only_with = "streams"
+    variables = (
+        State("streams", lambda own: own._carried(), SOIL),
+        *(own for outer in (WATER, MINERAL, SALT, SODIUM) for own in _in_channels(outer)),
+        Term("water", WITHIN, "streams", _gained, part_of="ground"),
+        _map(
+            "depth",
+            "depth of water in the stream",
+            "m",
+            lambda own: own.loads[0].carried.held / own.course.reaches.footprint,
+        ),
+        _map("area", "area that the stream drains", "km2", lambda own: own.course.network.area_km2),
+        _map("bed", "elevation of the stream's bed", "m", lambda own: own.course.bed_m),
+        _map("width", "width of the stream", "m", lambda own: own.course.reaches.width),
+        _map("step_east", "distance east to the next cell downstream", "m", lambda s: s._step(0)),
+        _map("step_north", "distance north to the next cell downstream", "m", lambda s: s._step(1)),
+    )
 
-    def __init__(
-        self,
-        site: Site,
-        course: Course,
-        table: Table,
-        column: Column,
-        inflow: Inflow,
-        ledger: Ledger,
-        book: Book,
-    ) -> None:
-        self._site, self.course, self._ledger, self._land = site, course, ledger, column.water
-        count = course.reaches.cell.size
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return land[Surface].course is not None
+
+    def __init__(self, land: Land) -> None:
+        site, course, columns = land.site, land[Surface].course, land[Columns]
+        assert course
+        self._site, self.course, count = site, course, course.reaches.cell.size
         self._today = today = Today.for_reaches(count)
-        self._water = water = Load("water", book, ledger, today.inflow, today.outflow)
-        self.loads = [water]
-        self._last_gain = np.zeros(count)
-        self.seep: list[Stage] = []
+        self.loads = [Load("water", land.book, land.ledger, today.inflow, today.outflow)]
+        self.loads += [
+            Load(one.name, one.solute_book, land.ledger, np.zeros(count), np.zeros(count))
+            for one in land.every(Transport)
+        ]
+        self._last_gain, self._beds = np.zeros(count), None
         if site.scenario.groundwater.mode == "aquifer":
-            self._beds = beds = _beds(site, course, table.base_depth, column.specific_yield)
-            own = (water.carried, today, self._last_gain, np.zeros(count))
-            land = (column.water, inflow, water.own_book)
-            self.seep.append(whole_grid(seepage.exchange, course.reaches, beds, *own, *land))
-        # A state of another network is then passed over, as that of a part that was off.
-        digest = hashlib.sha256(course.reaches.cell.astype("<i4").tobytes()).hexdigest()
-        self._group = f"streams_{digest[:8]}"
+            self._beds = _beds(
+                site, course, columns.table.base_depth, columns.column.specific_yield
+            )
+            land[Groundwater].is_moved = True
 
-    def draw_on(self, groundwater: Groundwater) -> None:
-        """Have the aquifer's solver, which is its first stage, reckon with the streams."""
-        if self.seep and groundwater.is_lateral and self._beds["is_quick"].any():
-            cell = self.course.reaches.cell
-            depths = (self._land.depth, np.zeros(cell.size))
-            groundwater.flow[:1] = [
-                whole_grid(seepage.foresee, cell, self._beds, self._last_gain, *depths),
-                groundwater.flow[0],
-                whole_grid(seepage.restore, cell, *depths),
-            ]
+    def _carried(self) -> dict[str, Any]:
+        """Named so that a state of another network is passed over, as if streams had been off."""
+        digest = hashlib.sha256(self.course.reaches.cell.astype("<i4").tobytes()).hexdigest()[:8]
+        loads = {f"{digest}_{load.name}": load.carried for load in self.loads}
+        return loads | {f"{digest}_gain": self._last_gain}
 
-    def connect(
-        self, from_land: Floats, drainage: "Drainage | None", transports: "list[Transport]"
-    ) -> None:
-        """Put the solutes on the streams' flows."""
-        self._from_land, self._drainage, self._transports = from_land, drainage, transports
-        cell = self.course.reaches.cell
-        for one in transports:
-            load = Load(one.name, one.book, self._ledger, np.zeros(cell.size), np.zeros(cell.size))
-            self.loads.append(load)
-            gains = (load.inflow, load.own_book)
-            runoff = (cell, from_land, one.solute)
-            one.after_runoff.append(whole_grid(solutes.enter_from_land, *runoff, *gains))
-            if self.seep:
-                bed = (cell, self._today, one.solute, load.carried)
-                one.after_groundwater.append(whole_grid(solutes.cross_bed, *bed, *gains))
-
-    def flow(self) -> list[Stage]:
-        water, stages = self._water, self._take_drains()
-        network = (self.course.reaches, water.carried, self._today)
-        land = (self._from_land, self._land.pond, water.book, water.own_book)
-        stages.append(whole_grid(flow.run_streams, *network, *land))
-        for one, load in zip(self._transports, self.loads[1:], strict=True):
+    def stages(self, land: Land) -> Stages:
+        reaches, water, from_land = self.course.reaches, self.loads[0], land[Surface].to_stream
+        network, pond = (reaches, water.carried, self._today), land[Columns].water.pond
+        yield from self._seep(land)
+        yield from during(Phase.STREAMFLOW, *self._take_drains(land))
+        own = (from_land, pond, water.book, water.own_book)
+        yield Phase.STREAMFLOW, whole_grid(flow.run_streams, *network, *own)
+        for one, load in zip(land.every(Transport), self.loads[1:], strict=True):
+            gains, runoff = (load.inflow, load.own_book), (reaches.cell, from_land, one.solute)
+            yield Phase.RUNOFF, whole_grid(solutes.enter_from_land, *runoff, *gains)
+            if self._beds is not None:
+                bed = (reaches.cell, self._today, one.solute, load.carried)
+                yield Phase.DISCHARGE, whole_grid(solutes.cross_bed, *bed, *gains)
             own = (load.carried, load.inflow, load.outflow, load.book, load.own_book)
-            stages.append(whole_grid(solutes.carry_downstream, *network, one.solute, *own))
-        return stages
+            yield Phase.STREAMFLOW, whole_grid(solutes.carry_downstream, *network, one.solute, *own)
+        for load in self.loads:
+            yield (
+                Phase.STOCKS,
+                whole_grid(flow.tally_streams, load.carried, load.book, load.own_book),
+            )
 
-    def _take_drains(self) -> list[Stage]:
+    def _seep(self, land: Land) -> Stages:
+        if (beds := self._beds) is None:
+            return
+        reaches, water, columns = self.course.reaches, self.loads[0], land[Columns]
+        if land[Groundwater].is_lateral and beds["is_quick"].any():
+            # The aquifer's solver must then reckon with the streams.
+            cell, depths = reaches.cell, (columns.water.depth, np.zeros(reaches.cell.size))
+            yield (
+                Phase.STREAM_HEADS,
+                whole_grid(seepage.foresee, cell, beds, self._last_gain, *depths),
+            )
+            yield Phase.GROUNDWATER, whole_grid(seepage.restore, cell, *depths)
+        own = (water.carried, self._today, self._last_gain, np.zeros(reaches.cell.size))
+        ground = (columns.water, columns.inflow, water.own_book)
+        yield Phase.SEEPAGE, whole_grid(seepage.exchange, reaches, beds, *own, *ground)
+
+    def _take_drains(self, land: Land) -> list[Stage]:
         """Drains with no outlet of their own empty into the first stream downhill, if any."""
-        if not (drainage := self._drainage):
+        if not (drainage := land.find(Drainage)):
             return []
         reach = reach_of_cells(self._site, self.course)
         source = drainage.outfalls.source[drainage.outfalls.target < 0]
         source = source[reach[source] >= 0]
-        taken = [drainage.drains.flow, *(one.drain_load for one in self._transports)]
+        taken = [drainage.drains.flow, *(one.drain_load for one in land.every(Transport))]
         return [
             whole_grid(
                 flow.take_drains,
                 *(source, reach[source], amount, load.inflow),
-                *(self._ledger.reopen(f"{load.name}.drain", DRAIN_LINES), load.own_book),
+                *(land.ledger.reopen(f"{load.name}.drain", DRAIN_LINES), load.own_book),
             )
             for amount, load in zip(taken, self.loads, strict=True)
         ]
 
-    def stock(self) -> list[Stage]:
-        return [whole_grid(flow.tally_streams, x.carried, x.book, x.own_book) for x in self.loads]
-
-    def state(self) -> dict[str, Any]:
-        groups = {f"{self._group}_{load.name}": load.carried for load in self.loads}
-        return groups | {f"{self._group}_gain": self._last_gain}
-
-    def columns(self, days: Days) -> Columns:
-        columns = {}
-        for load in self.loads:
-            unit, scale = _UNITS.get(load.name, ("kg_ha", KG_HA_PER_KG_M2))
-            book = {line: scale * own for line, own in days.book(f"{load.name}.stream").items()}
-            gains = book["from_land"] + book["from_drains"] + book["from_aquifer"]
-            losses = book["to_aquifer"] + book["over_banks"] + book["discharge"] + book["change"]
-            tolerance = TOLERANCE * np.maximum(gains + book["storage"], 1.0)
-            check(f"streams' {load.name}", gains - losses, tolerance, book, days.first)
-            prefix = "" if load is self._water else f"{load.name}_"
-            columns |= {f"{prefix}stream_{line}_{unit}": book[line] for line in STREAM_LINES}
-        return columns
-
-    def _on_cells(self, values: Floats) -> Floats:
-        cells = np.full(self._site.terrain.cells, np.nan)
-        cells[self.course.reaches.cell] = values
-        return cells
-
-    def changing_maps(self) -> dict[str, Layer]:
-        def depth(_: Any) -> Floats:
-            return self._on_cells(self._water.carried.held / self.course.reaches.footprint)
-
-        return {"stream_depth": Layer("depth of water in the stream", "m", depth)}
-
-    def whole_run_maps(self) -> dict[str, Layer]:
-        def layer(long_name: str, units: str, values: Floats) -> Layer:
-            return Layer(long_name, units, lambda _: self._on_cells(values))
-
-        course, terrain = self.course, self._site.terrain
-        cell, down = course.network.cell, course.network.down
-        row, column = np.divmod(self._site.positions[cell], terrain.active.shape[1])
-        east, north = (
-            np.where(down < 0, np.nan, place[down] - place)
-            for place in (terrain.x_m[column], terrain.y_m[row])
+    def _step(self, axis: int) -> Floats:
+        place, down = (
+            self._site.terrain.centres()[self.course.network.cell, axis],
+            self.course.network.down,
         )
-        return {
-            "stream_area": layer("area that the stream drains", "km2", course.network.area_km2),
-            "stream_bed": layer("elevation of the stream's bed", "m", course.bed_m),
-            "stream_width": layer("width of the stream", "m", course.reaches.width),
-            "stream_step_east": layer("distance east to the next cell downstream", "m", east),
-            "stream_step_north": layer("distance north to the next cell downstream", "m", north),
-        }
+        return np.where(down < 0, np.nan, place[down] - place)
 
 
 def _beds(site: Site, course: Course, base_depth: PerCell, specific_yield: PerCell) -> np.ndarray:

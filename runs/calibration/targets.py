@@ -13,6 +13,7 @@ from ...inputs.observations.series import Flags, Floats
 from ...inputs.scenario import Scenario
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
+from ...landscape.streams.gauges import Gauges
 from ..results.reader import Results
 from ..results.soil import SUCTION, WATER_CONTENT
 from .settings import CalibrationSettings, Period
@@ -202,7 +203,7 @@ def _well(entry: ObservationSettings, series: Series, key: str, site: Site) -> i
 
 def _gauge(name: str, key: str, landscape: Landscape) -> tuple[str, float]:
     """Its name as the scenario spells it, and the area that it drains in m²."""
-    if not (gauges := landscape.gauges):
+    if not (gauges := landscape.find(Gauges)):
         raise InputError(
             f'{key}.gauge: only surface.routing = "manning" or "direct" has gauges. Remove it.'
         )

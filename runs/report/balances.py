@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ..results.budgets import Budget, Terms
+from ..results.budgets import Budget, Terms, meaning_of
 from .kit.blocks import Bar, Bars
 from .kit.colours import GAIN, LOSS, NO_DATA
 from .subject import Subject
@@ -44,6 +44,10 @@ def budget_bars(run: Subject, title: str, budget: Budget, table: str, caption: s
     def figure(steps: int, *, signed: bool = False) -> str:
         return "+" * (signed and steps > 0) + words.number(steps * step, decimals)
 
+    def label(term: str) -> str:
+        key = f"{table}.{term}"
+        return words(key) if words.has(key) else meaning_of(term.removesuffix("_reversed"))
+
     def group(heading: str, terms: Terms, total: int, colour: str) -> list[Bar]:
         signed, names = heading == "stored", sorted(terms, key=lambda name: -abs(terms[name]))
         bars = [Bar(words(f"budget.{heading}"), [], figure(total, signed=signed), is_total=True)]
@@ -51,7 +55,7 @@ def budget_bars(run: Subject, title: str, budget: Budget, table: str, caption: s
         for name, steps in zip(names, shares, strict=True):
             if steps or (terms[name] >= LEAST_SHOWN and not signed):
                 shown = figure(steps, signed=signed) if steps else f"<\u00a0{figure(1)}"
-                bars.append(Bar(words(f"{table}.{name}"), [(abs(terms[name]), colour)], shown))
+                bars.append(Bar(label(name), [(abs(terms[name]), colour)], shown))
         return bars
 
     bars = [

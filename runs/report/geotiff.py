@@ -12,8 +12,8 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 
 from ...landscape.site import Site
+from ...landscape.variables import NO_CLASS
 from ..results.geopackage import transform_of
-from ..results.layers import NO_CLASS
 from .kit.colours import Scale, series_colour
 
 MAPS_FOLDER = "maps"

@@ -1,12 +1,17 @@
-"""Budgets of the whole landscape, joined from the books of daily.csv.
+"""Budgets of the whole run, joined from the totals of daily.csv as the processes describe them.
 
-What passes from one book to another, as uptake does from soil to crop, is in neither's terms.
+What passes from one daily budget to another, as uptake does from soil to crop, is in no term.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
+
+from ...landscape import variables
+from ...landscape.budgets import CHANGE
+from ...landscape.landscape import declared
+from ...landscape.variables import GAIN, LOSS, WITHIN, Flux, Reading, Side, Store, Term
 
 Totals = Mapping[str, float]
 Terms = dict[str, float]
@@ -29,129 +34,88 @@ class Budget(NamedTuple):
 
 
 def add_up(daily: pd.DataFrame) -> dict[str, float]:
-    """Every column's sum, which means nothing for a store."""
+    """Every column's sum, which means nothing for a `store`."""
     return {name: float(daily[name].to_numpy().sum()) for name in daily.columns if name != "date"}
 
 
-def _book(totals: Totals, form: str) -> Callable[[str], float]:
-    """A flux that is not in use is nothing."""
-    return lambda line: totals.get(form.format(line), 0.0)
+def stores() -> set[str]:
+    """The columns that give the state at each day's end."""
+    return {reading.column for _, reading in declared(Reading) if not reading.is_total}
 
 
-def _pick(book: Callable[[str], float], *lines: str) -> Terms:
-    return {line: book(line) for line in lines}
+def meaning_of(term: str) -> str:
+    """For a term that reports have no words of their own for."""
+    text = next(flux.meaning for _, flux in declared(Flux) if (flux.term or flux.name) == term)
+    return text[:1].upper() + text[1:]
 
 
-def _of_streams(book: Callable[[str], float]) -> Budget:
-    inputs, outputs = (
-        {way: book(f"stream_{way}") for way in ways}
-        for ways in (
-            ("from_land", "from_drains", "from_aquifer"),
-            ("discharge", "to_aquifer", "over_banks"),
-        )
-    )
-    return Budget(inputs, outputs, {"streams": sum(inputs.values()) - sum(outputs.values())})
+class _Sheet:
+    def __init__(self) -> None:
+        self.sides: dict[Side, Terms] = {GAIN: {}, LOSS: {}, WITHIN: {}}
+
+    def add(self, side: Side, name: str, amount: float, part_of: str | None = None) -> None:
+        terms = self.sides[side]
+        terms[name] = terms.get(name, 0.0) + amount
+        if part_of:
+            terms[part_of] -= amount
+
+    def side_of(self, name: str) -> Side:
+        return GAIN if name in self.sides[GAIN] else LOSS
 
 
-def _over_ground(book: Callable[[str], float]) -> Terms:
-    """`surface_outflow` counts what leaves by the streams."""
-    by_streams = book("stream_discharge")
-    return {"stream_discharge": by_streams, "runoff": book("surface_outflow") - by_streams}
+def _sheet(fluxes: list[Flux], totals: Totals, *, is_joined: bool) -> _Sheet:
+    sheet = _Sheet()
+    # Several processes may give the same column. Parts come after their wholes.
+    distinct = {flux.column: flux for flux in fluxes if flux.side or flux.part_of}.values()
+    for flux in sorted(distinct, key=lambda flux: bool(flux.part_of or flux.joins)):
+        name, amount = flux.term or flux.name, totals.get(flux.column, 0.0)
+        if is_joined and flux.passes is True:
+            continue
+        if is_joined and f"{flux.passes}{CHANGE}_{flux.budget.unit}" in totals:
+            amount = 0.0
+        if flux.part_of:
+            sheet.add(sheet.side_of(flux.part_of), name, amount, flux.part_of)
+        elif is_joined and flux.joins:
+            side = sheet.side_of(flux.joins)
+            sheet.add(side, flux.joins, side * flux.side * amount)
+        else:
+            sheet.add(flux.side, name, amount)
+    return sheet
 
 
-def _with_water(book: Callable[[str], float]) -> Terms:
-    return _over_ground(book) | _pick(book, "drain_outflow", "groundwater_outflow")
+def _budgets_of(substance: str) -> list[variables.Budget]:
+    held = dict.fromkeys(store.budget for _, store in declared(Store))
+    return [budget for budget in held if budget.substance == substance and not budget.is_nested]
 
 
-def streams(totals: Totals) -> Budget:
-    """The water in the channels, in mm over all the land."""
-    return _of_streams(_book(totals, "{}_mm"))
+def is_followed(substance: str, totals: Totals) -> bool:
+    return any(budget.column(CHANGE) in totals for budget in _budgets_of(substance))
 
 
-def water(totals: Totals) -> Budget:
-    """In mm."""
-    mm = _book(totals, "{}_mm")
-    inputs = {"rain": mm("rain") - mm("snowfall")} | _pick(mm, "snowfall", "irrigation")
-    outputs = {"evaporation": mm("evaporation") - mm("sublimation")}
-    outputs |= _pick(mm, "sublimation", "transpiration") | _over_ground(mm)
-    outputs |= _pick(mm, "drainage", "drain_outflow", "ditch_outflow", "boundary_outflow")
-    outputs |= _pick(mm, "seepage_outflow", "well_pumping", "pond_pumping")
-    outputs |= _pick(mm, "coupled_outflow") if "coupled_outflow_mm" in totals else {}
-    apart = {"snow": mm("snowfall") - mm("snowmelt") - mm("sublimation")}
-    apart |= streams(totals).storage_change
-    return Budget(inputs, outputs, {"ground": mm("storage_change") - sum(apart.values())} | apart)
+def whole(substance: str, totals: Totals) -> Budget:
+    """In all that keeps account of it. A term that is not in use is 0."""
+    own = _budgets_of(substance)
+    fluxes = [flux for _, flux in declared(Flux) if flux.budget in own]
+    sheet = _sheet(fluxes, totals, is_joined=True)
+    for budget in own:
+        sheet.add(WITHIN, budget.store, totals.get(budget.column(CHANGE), 0.0))
+    for term in {t.name: t for _, t in declared(Term) if t.substance == substance}.values():
+        sheet.add(term.side, term.name, term.total(_OrZero(totals)), term.part_of)
+    return Budget(*sheet.sides.values())
 
 
-def salt(totals: Totals) -> Budget:
-    """In mmol/m²."""
-    book = _book(totals, "salt_{}_mmol_m2")
-    outputs = _with_water(book) | _pick(book, "pumped")
-    return Budget(_pick(book, "rain", "irrigation"), outputs, {"dissolved": book("storage_change")})
+def one(prefix: str, totals: Totals) -> Budget:
+    """The daily budget whose columns start so, over the whole run."""
+    fluxes = [flux for _, flux in declared(Flux) if flux.budget.prefix == prefix]
+    budget, sheet = fluxes[0].budget, _sheet(fluxes, totals, is_joined=False)
+    for _, term in declared(Term):
+        if term.substance == budget.substance and term.part_of in sheet.sides[term.side]:
+            sheet.add(term.side, term.name, term.total(_OrZero(totals)), term.part_of)
+    inputs, outputs, _ = sheet.sides.values()
+    left = sum(inputs.values()) - sum(outputs.values())
+    return Budget(inputs, outputs, {budget.store: totals.get(budget.column(CHANGE), left)})
 
 
-def _gases(mineral: Callable[[str], float]) -> Terms:
-    return {
-        "volatilisation": mineral("volatilisation"),
-        "denitrification_n2": mineral("denitrification") - mineral("denitrification_n2o"),
-        "n2o": mineral("n2o"),
-    }
-
-
-def mineral_nitrogen(totals: Totals) -> Budget:
-    """Nitrate and ammonium alone, in kg/ha."""
-    mineral = _book(totals, "nitrogen_{}_kg_ha")
-    inputs = _pick(mineral, "fertiliser", "manure", "mineralisation", "from_residue")
-    inputs |= _pick(mineral, "deposition", "rain", "irrigation")
-    outputs = _pick(mineral, "uptake", "immobilisation", "pumped") | _gases(mineral)
-    return Budget(inputs, outputs | _with_water(mineral), {"mineral": mineral("storage_change")})
-
-
-def nitrogen(totals: Totals) -> Budget:
-    """In soil, water, residue and crops together (as in Shi et al. 2023), in kg/ha."""
-    mineral, organic, residue, crop = (
-        _book(totals, f"{owner}nitrogen_{{}}_kg_ha")
-        for owner in ("", "organic_", "residue_", "crop_")
-    )
-    has_pools = "organic_nitrogen_storage_change_kg_ha" in totals
-    has_crop_book = "crop_nitrogen_storage_change_kg_ha" in totals
-    inputs = {
-        "fertiliser": mineral("fertiliser"),
-        "manure": mineral("manure") + organic("manure"),
-        "fixation": mineral("fixation"),
-        "deposition": mineral("deposition") + mineral("rain"),
-        "irrigation": mineral("irrigation") - mineral("pumped"),
-        "seed": crop("seed"),
-        # Without pools it comes from organic matter of which no account is kept.
-        "mineralisation": 0.0 if has_pools else mineral("mineralisation"),
-    }
-    returned = organic("returned") + mineral("from_residue") if has_pools else residue("returned")
-    straw, kept = organic("straw_removed"), 0.0
-    if not has_crop_book:
-        kept = mineral("uptake") + mineral("fixation") - returned - straw
-    elif not has_pools:
-        straw = crop("returned") - returned
-    outputs = {"harvest": crop("harvest"), "straw_removed": straw, "kept_by_crops": kept}
-    stored = {
-        "mineral": mineral("storage_change"),
-        "organic": organic("storage_change") + residue("storage_change"),
-        "crops": crop("storage_change"),
-    }
-    return Budget(inputs, outputs | _gases(mineral) | _with_water(mineral), stored)
-
-
-def carbon(totals: Totals) -> Budget | None:
-    """In soil and crops, or in whichever of the two keeps account of it, in kg/ha."""
-    soil, crop = _book(totals, "carbon_{}_kg_ha"), _book(totals, "crop_carbon_{}_kg_ha")
-    of_soil, of_crops = (f"{x}carbon_storage_change_kg_ha" in totals for x in ("", "crop_"))
-    if not (of_soil or of_crops):
-        return None
-    inputs = {"growth": crop("growth"), "manure": soil("manure")}
-    inputs["residue"] = 0.0 if of_crops else soil("returned")
-    outputs = {
-        "harvest": crop("harvest"),
-        "straw_removed": soil("straw_removed") if of_crops else 0.0,
-        "respiration": soil("respiration"),
-        "shed": 0.0 if of_soil else crop("returned"),
-    }
-    stored = {"organic": soil("storage_change"), "crops": crop("storage_change")}
-    return Budget(inputs, outputs, stored)
+class _OrZero(dict[str, float]):
+    def __missing__(self, column: str) -> float:
+        return 0.0

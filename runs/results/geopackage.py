@@ -22,7 +22,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from shapely.geometry import shape
 
 from ...landscape.site import Site
-from .layers import NO_CLASS
+from ...landscape.variables import NO_CLASS
 
 FIELDS_FILE = "fields.gpkg"
 

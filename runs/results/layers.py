@@ -1,77 +1,28 @@
-"""The variables of maps.nc, each described once."""
+"""The maps that a landscape's processes describe."""
 
 import re
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...hydrology.columns.contract import FLOOD_DEPTH
 from ...landscape.landscape import Landscape
-from ...landscape.process import Layer
-from ...landscape.tallies import FAR_DOWN_M
+from ...landscape.variables import Map
 
-NO_CLASS = -1
-
-
-def _depth(landscape: Landscape) -> np.ndarray:
-    return landscape.water.depth if landscape.has_table else np.nan * landscape.water.depth
-
-
-def _share(part: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
-    return np.divide(part, whole, out=np.full(part.shape, np.nan), where=np.greater(whole, 0))
+# A stopped run holds its changing maps by place, so these keep theirs, and any others follow.
+_STORED_FIRST = """
+water_table_depth ponded_depth cover root_depth root_saturation snow_pack stream_depth shoot_mass
+soil_nitrogen groundwater_nitrogen soil_ammonium soil_carbon soil_salinity soil_esp soil_sar
+groundwater_salinity litter_cover
+"""
+LEAST_CHANGING = 5  # which every run has
 
 
-def _mean_depth(landscape: Landscape) -> np.ndarray:
-    sums, days = landscape.tallies.sums, (landscape.today - landscape.site.start).days
-    return _share(sums.earlier_depth + sums.depth, days)
+class Layer(NamedTuple):
+    """A variable of maps.nc."""
 
-
-def _shallowest_depth(landscape: Landscape) -> np.ndarray:
-    least = landscape.tallies.sums.least_depth
-    return np.where(least < FAR_DOWN_M, np.maximum(least, 0), np.nan)
-
-
-CHANGING = {
-    "water_table_depth": Layer("depth of the water table", "m", _depth),
-    "ponded_depth": Layer("depth of ponded water", "m", lambda land: land.water.pond),
-    "cover": Layer("living crop", None, lambda land: land.cropping.cover),
-    "root_depth": Layer("depth of living roots", "m", lambda land: land.cropping.stand.roots),
-    "root_saturation": Layer(
-        "root-zone water over porosity", "1", lambda land: land.water.saturation
-    ),
-}
-WHOLE_RUN = {
-    "elevation": Layer("elevation of the ground", "m", lambda land: land.site.elevation_m),
-    "farm": Layer(
-        "place in the summary's list of farmers",
-        None,
-        lambda land: np.where(land.site.tenure.field_of_cell < 0, NO_CLASS, land.owner),
-    ),
-    "field": Layer(
-        "place in the summary's list of fields", None, lambda land: land.site.tenure.field_of_cell
-    ),
-    "flood_frequency": Layer(
-        f"share of days with over {FLOOD_DEPTH:g} m of ponded water",
-        "1",
-        lambda land: _share(land.water.flooded_days, (land.today - land.site.start).days),
-    ),
-    "mean_depth": Layer("mean depth of the water table", "m", _mean_depth),
-    "shallowest_depth": Layer("least depth of the water table on any day", "m", _shallowest_depth),
-    "crop_loss_frequency": Layer(
-        "share of annual crops that died",
-        "1",
-        lambda land: _share(land.cropping.outcomes.lost, land.cropping.outcomes.annuals),
-    ),
-    "unsown_frequency": Layer(
-        "share of crop years with nothing sown",
-        "1",
-        lambda land: _share(land.cropping.outcomes.unsown, land.cropping.outcomes.seasons[0]),
-    ),
-    "mean_relative_yield": Layer(
-        "mean yield over potential yield",
-        "1",
-        lambda land: _share(land.cropping.outcomes.relative_yield, land.cropping.outcomes.harvests),
-    ),
-}
+    long_name: str
+    units: str | None  # None for classes, which are whole numbers
 
 
 def spoken(units: str | None) -> str:
@@ -81,24 +32,33 @@ def spoken(units: str | None) -> str:
     return re.sub(r" (\w+)-1", r"/\1", units.replace("hm-2", "ha-1")).replace("km2", "km²")
 
 
+def readers(landscape: Landscape) -> dict[str, partial[np.ndarray]]:
+    """For every map, a function that gives each cell's value as it now stands."""
+    return {own.name: partial(own.read, process) for process, own in landscape.variables(Map)}
+
+
+def _layers(landscape: Landscape, *, of_whole_run: bool) -> dict[str, Layer]:
+    maps = (own for _, own in landscape.variables(Map) if own.of_whole_run == of_whole_run)
+    return {own.name: Layer(own.long_name, own.units) for own in maps}
+
+
 def changing(landscape: Landscape) -> dict[str, Layer]:
-    return CHANGING | {k: v for part in landscape.parts for k, v in part.changing_maps().items()}
+    layers = _layers(landscape, of_whole_run=False)
+    return {name: layers[name] for name in _STORED_FIRST.split() if name in layers} | layers
 
 
 def of_whole_run(landscape: Landscape) -> dict[str, Layer]:
-    parts = landscape.parts
-    return WHOLE_RUN | {k: v for part in parts for k, v in part.whole_run_maps().items()}
+    return _layers(landscape, of_whole_run=True)
 
 
-def snapshot(landscape: Landscape) -> np.ndarray:
-    """The changing layers, as [layer, cell]."""
-    layers = changing(landscape).values()
-    values = np.empty((len(layers), landscape.site.terrain.cells), np.float32)
-    for row, layer in zip(values, layers, strict=True):
-        row[:] = layer.read(landscape)
+def snapshot(to_read: list[partial[np.ndarray]], cells: int) -> np.ndarray:
+    """As [layer, cell]."""
+    values = np.empty((len(to_read), cells), np.float32)
+    for row, read in zip(values, to_read, strict=True):
+        row[:] = read()
     return values
 
 
 def whole_run(landscape: Landscape) -> dict[str, np.ndarray]:
-    layers = of_whole_run(landscape)
-    return {name: np.array(layer.read(landscape), float) for name, layer in layers.items()}
+    read = readers(landscape)
+    return {name: np.array(read[name](), float) for name in of_whole_run(landscape)}

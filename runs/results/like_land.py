@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...inputs.scenario.keys import Mappable
+from ...landscape.climate import Climate
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
+from ...landscape.tallies import Tallies
 from .state_file import read_state
 
 # Heights and depths are alike within the first, and soils within the second share.
@@ -23,9 +25,9 @@ Ground = list[tuple[str, Any]]
 
 def ground_of(landscape: Landscape) -> Ground:
     """What is known of each cell before anyone farms it. Floods follow from it, and the farming."""
-    column, station = landscape.column, landscape.climate.forcing.station
+    column, station = landscape.column, landscape[Climate].forcing.station
     ground: Ground = [("height", landscape.site.elevation_m), ("weather", station)]
-    ground += [("depth", landscape.tallies.given_depth)] * landscape.has_table
+    ground += [("depth", landscape[Tallies].given_depth)] * landscape.has_table
     return [*ground, ("soil", column.specific_yield), ("soil", column.stress_point)]
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from ...inputs.netcdf import new_netcdf
 from ...landscape.site import Site
-from .layers import NO_CLASS, Layer
+from ...landscape.variables import NO_CLASS
+from .layers import Layer
 from .reader import VERSION
 from .recorder import map_days
 from .summary import Facts, program_version

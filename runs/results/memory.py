@@ -26,7 +26,7 @@ MOST_MAP_BYTES = 4e9
 
 class MemoryStore:
     def __init__(self, site: Site) -> None:
-        needed = 4 * len(layers.CHANGING) * site.terrain.cells * map_days(site).size
+        needed = 4 * layers.LEAST_CHANGING * site.terrain.cells * map_days(site).size
         if needed > MOST_MAP_BYTES:
             raise InputError(
                 f'output.maps = "{site.scenario.output.maps}" would need {needed / 1e9:,.0f} GB of '

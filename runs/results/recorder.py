@@ -9,9 +9,12 @@ from ...agents.decisions import Log
 from ...inputs.calendar import DAY
 from ...landscape import exchange
 from ...landscape.budgets import Budgets
+from ...landscape.exchange import Exchange
 from ...landscape.landscape import Landscape
 from ...landscape.seasons import SeasonTotals
 from ...landscape.site import Site
+from ...landscape.streams.gauges import Gauges
+from ...landscape.tallies import Tallies
 from . import layers
 from .soil import soil_tables
 
@@ -58,6 +61,8 @@ class Recorder:
         self._landscape, self._log, self.store = landscape, log, store
         self._site = site = landscape.site
         self.budgets = Budgets(landscape)
+        read = layers.readers(landscape)
+        self._maps = [read[name] for name in layers.changing(landscape)]
         self._rows: list[np.ndarray] = []
         self._fields = np.array(site.tenure.field_names, object)
         self._farms = np.array([*site.tenure.farm_names, UNFARMED], object)
@@ -69,7 +74,7 @@ class Recorder:
     def add_days(self, rows: np.ndarray) -> None:
         self._rows.append(rows)
         if self._landscape.yesterday == self.next_map:
-            self.store.add_map(layers.snapshot(self._landscape))
+            self.store.add_map(layers.snapshot(self._maps, self._site.terrain.cells))
             self.next_map = next(self._map_days, date.max - DAY)
 
     @property
@@ -93,17 +98,17 @@ class Recorder:
             name = "date (well)" if well.name == "date" else well.name
             depths[name] = depth if landscape.has_table else np.nan * depth
         self.store.add_rows("wells", depths)
-        if landscape.gauges:
-            self.store.add_rows("gauges", landscape.gauges.rows(rows, daily["date"]))
+        if gauges := landscape.find(Gauges):
+            self.store.add_rows("gauges", gauges.rows(rows, daily["date"]))
         for table, columns in soil_tables(landscape, rows).items():
             self.store.add_rows(table, {"date": daily["date"]} | columns)
 
     def add_season(self, totals: SeasonTotals, accounts: Columns) -> None:
         self.store.add_rows("harvests", self._harvests(totals))
         every_field = np.arange(self._fields.size)
-        water = self._landscape.tallies.close_season(totals.season, self._landscape.today)
+        water = self._landscape[Tallies].close_season(totals.season, self._landscape.today)
         self.store.add_rows("accounts", self._whose(totals.season, every_field) | accounts | water)
-        if self._landscape.exchange.is_counted:
+        if self._landscape[Exchange].is_counted:
             self.store.add_rows("exchange", self._exchange(totals))
         self.store.add_rows("decisions", self.decisions())
         self._log.decisions.clear()
@@ -127,7 +132,7 @@ class Recorder:
         }
 
     def _exchange(self, totals: SeasonTotals) -> Columns:
-        pairs, used = self._landscape.exchange, totals.sent.any(axis=0)
+        pairs, used = self._landscape[Exchange], totals.sent.any(axis=0)
         giver, taker, sent = pairs.giver[used], pairs.taker[used], totals.sent[:, used]
         columns = {
             "season": np.full(giver.size, totals.season),

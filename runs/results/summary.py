@@ -16,6 +16,8 @@ from ...inputs.calendar import DAY
 from ...inputs.checksums import checksums as of_files
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
+from ...landscape.streams.gauges import Gauges
+from ...landscape.surface.process import Surface
 from ...landscape.units import T_HA_PER_KG_M2
 from . import budgets, csv_files, figures, layers
 from .gauges import summarise_gauges
@@ -29,9 +31,6 @@ LAKE_FREQUENCY = 0.9
 # Files are read back in pieces, so that a longer run needs no more memory.
 YEARS_AT_ONCE, ROWS_AT_ONCE = 5, 16_384
 _INPUTS = ("irrigation_mm", "fertiliser_kg_ha")
-# Lines of daily.csv that have a flux's unit, but whose sum over days means nothing.
-_NO_FLUXES = {"ponded", "soil_water", "root_zone_water", "solver_residual", "snow_pack"}
-_NO_FLUXES |= {"root_zone", "stream_storage"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Facts:
     @classmethod
     def of(cls, landscape: Landscape) -> "Facts":
         maps = (layers.changing(landscape), layers.of_whole_run(landscape))
-        gauges, hollows = landscape.gauges, landscape.surface.hollow_storage_m
+        gauges, hollows = landscape.find(Gauges), landscape[Surface].hollow_storage_m
         areas = dict(zip(gauges.names, gauges.area_km2.tolist(), strict=True)) if gauges else {}
         by_crop = zip(landscape.site.crops.names, *landscape.cropping.outcomes.by_crop, strict=True)
         harvests = {
@@ -159,7 +158,7 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
     unlike = unlike_land(site, facts.ground, summary["water_budget_mm"], years)
     farmers = _farmers(facts, results, years)
     summary |= {
-        "whole_budgets": _whole_budgets(sums, site.scenario.nitrogen.model != "off"),
+        "whole_budgets": _whole_budgets(sums),
         "farmers": farmers,
         "unlike_land": unlike,
         "ranking": None if unlike else _ranking(farmers, results),
@@ -184,21 +183,17 @@ def for_readers(remarks: list[str], site: Site) -> list[str]:
 
 
 def _totals(sums: budgets.Totals, prefix: str, unit: str) -> dict[str, float]:
+    stores = budgets.stores()
     names = [name for name in sums if name.startswith(prefix) and name.endswith(unit)]
-    totals = {name[len(prefix) : -len(unit)]: sums[name] for name in names}
-    return {name: total for name, total in totals.items() if name not in _NO_FLUXES}
+    return {name[len(prefix) : -len(unit)]: sums[name] for name in names if name not in stores}
 
 
-def _whole_budgets(sums: budgets.Totals, has_nitrogen: bool) -> dict[str, Any]:
-    whole = {
-        "water_mm": budgets.water(sums),
-        "nitrogen_kg_ha": budgets.nitrogen(sums) if has_nitrogen else None,
-        "carbon_kg_ha": budgets.carbon(sums),
-    }
+def _whole_budgets(sums: budgets.Totals) -> dict[str, Any]:
+    units = {"water": "mm", "nitrogen": "kg_ha", "carbon": "kg_ha"}
+    whole = {name: budgets.whole(name, sums) for name in units if budgets.is_followed(name, sums)}
     return {
-        name: budget._asdict() | {"balance_error": budget.balance_error}
+        f"{name}_{units[name]}": budget._asdict() | {"balance_error": budget.balance_error}
         for name, budget in whole.items()
-        if budget
     }
 
 

@@ -8,7 +8,8 @@ import pytest
 import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from phreatic.landscape.balances import BudgetError
+from phreatic.landscape.budgets import BudgetError
+from phreatic.landscape.salt.process import Salt
 from phreatic.runs import LandscapeModel, run
 from rasterio.transform import from_origin
 
@@ -93,7 +94,7 @@ def assert_no_negative_pool(model):
     for name, array in landscape.state().items():
         if name.startswith(("pools.", "snow.")):
             assert array.min(initial=0) >= 0, name
-    if salt := landscape.soil_management.salt:
+    if salt := landscape.find(Salt):
         charge, sodium = salt.charge.solute.mass, salt.sodium.solute.mass
         assert min(sodium.min(), salt.salinity.adsorbed.min()) >= 0
         assert (sodium <= charge * (1 + 1e-9) + 1e-12).all()

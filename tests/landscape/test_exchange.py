@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from phreatic.hydrology import stages
-from phreatic.landscape import landscape
+from phreatic.landscape.groundwater import Groundwater
+from phreatic.landscape.site import Site
 from phreatic.landscape.surface.process import Surface
 from phreatic.runs import LandscapeModel, run
 from phreatic.runs.results.state_file import State, read_state, write_state
@@ -23,10 +24,7 @@ def strips(outlet="Low"):
 
 @pytest.fixture
 def every_move_is_kept(monkeypatch):
-    def surface(*parts, record_moves, owner):
-        return Surface(*parts, record_moves=True, owner=owner)
-
-    return lambda: monkeypatch.setattr(landscape, "Surface", surface)
+    return lambda: monkeypatch.setattr(Site, "has_solutes", True)
 
 
 @pytest.mark.parametrize("strip_cells", [32, 1000])
@@ -58,7 +56,7 @@ def test_each_days_moves_between_many_farms_are_booked_to_their_pair(scenario, e
     changes = {"terrain": terrain, "farmers": farmers, "groundwater.initial_depth_m": 0.1}
     model = LandscapeModel(scenario(changes | {"time.end": "2002-04-30"}))
     land, square = model._landscape, np.zeros((2, 121, 121))
-    moves, flows = land.surface.transfers, land.groundwater.flows
+    moves, flows = land[Surface].transfers, land[Groundwater].flows
     while model.running:
         model.step()
         source, target, depth = (values[: moves.count[0]] for values in moves[:3])

@@ -162,7 +162,7 @@ def test_budgets_close_while_an_aquifer_is_pumped_dry_and_flooded(slope, column)
 
 
 def test_budgets_close_with_streams_snow_and_pools():
-    bmi = started(open_scenario(Path(__file__).with_name("stored") / "later/cold_catchment"))
+    bmi = started(open_scenario(Path(__file__).with_name("stored") / "0.1.0/cold_catchment"))
     for rate, day in ((-80, 40), (60, 80)):
         bmi.set_value(RECHARGE, rate)
         bmi.update_until(day)

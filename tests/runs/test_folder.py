@@ -11,7 +11,7 @@ import pytest
 from phreatic.hydrology.stages import Program
 from phreatic.landscape.climate import Climate
 from phreatic.landscape.landscape import Landscape
-from phreatic.landscape.process import Layer
+from phreatic.landscape.variables import Map, Reading
 from phreatic.runs import InputError, load_results, open_scenario, run
 from phreatic.runs.results import folder as folders
 from phreatic.runs.results.ownership import files_under
@@ -301,10 +301,10 @@ def test_a_run_is_resumed_by_a_release_with_more_columns_but_not_more_maps(
     run(settings, tmp_path / "whole", report=False)
     with pytest.raises(KeyboardInterrupt):
         run(settings, tmp_path / "cut", report=False, progress=stop_at(400))
-    monkeypatch.setattr(Climate, "columns", lambda _, days: {"new_mm": days["water.rain"]})
+    more = (*Climate.variables, Reading("new_mm", "new", "water.rain"))
+    monkeypatch.setattr(Climate, "variables", more)
     with monkeypatch.context() as patch:
-        layer = Layer("new", "m", lambda land: land.water.pond)
-        patch.setattr(Climate, "changing_maps", lambda _: {"new": layer})
+        patch.setattr(Climate, "variables", (*more, Map("new", "new", "m", lambda _: 0.0)))
         with pytest.raises(InputError, match="kept other maps"):
             run(settings, tmp_path / "cut", resume=True, report=False)
     run(settings, tmp_path / "cut", resume=True, report=False)

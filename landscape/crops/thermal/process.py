@@ -1,128 +1,116 @@
 """The `thermal` crops of a site, with their budgets of carbon and nitrogen."""
 
-from typing import Any
-
 import numpy as np
 
 from ....hydrology.arrays import per_cell
-from ....hydrology.columns.contract import Demand, Water
-from ....hydrology.compiling import Indices
-from ....hydrology.ledger import Ledger
-from ....hydrology.stages import Stage, each_cell, whole_grid
-from ...balances import Columns, Days, balance
+from ....hydrology.columns.contract import Demand
+from ....hydrology.compiling import Floats
+from ....hydrology.ledger import Book
+from ....hydrology.solutes.solute import Solute
+from ....hydrology.stages import each_cell, whole_grid
 from ...climate import Climate
-from ...nitrogen.mineral import Nitrogen
-from ...process import Layer, Part
+from ...process import Land, Phase, Stages
 from ...site import Site
-from ...units import CARBON_SHARE, DAYS_PER_YEAR, KG_HA_PER_KG_M2, T_HA_PER_KG_M2
-from ..harm import Harm, feels_weather
+from ...units import CARBON_SHARE, KG_HA_PER_KG_M2, T_HA_PER_KG_M2
+from ...variables import GAIN, LOSS, TALLY, Budget, Flux, Map, Reading, Side, State, Store
+from ..cropping import Cropping
+from ..growth import Growth
+from ..harm import feels_weather
 from ..nutrition import Feeding, Returns
-from ..sowing import Outcomes
-from ..stand import Stand
-from ..tables import Traits
 from . import evening, growth, morning
 from .kinds import tabulate_kinds
-from .plants import LINES, NITROGEN_LINES, Plants, Sky, Today, tally
-from .suitability import misfit
+from .plants import LINES, Plants, Sky, Today, tally
 
 MIDWINTER_MONTH = {"north": 1, "south": 7}
 
 
-class ThermalCrops(Part):
-    def __init__(
-        self, site: Site, stand: Stand, traits: Traits, climate: Climate, ledger: Ledger
-    ) -> None:
-        count = site.terrain.cells
-        self._site, self._stand, self._traits, self._climate = site, stand, traits, climate
-        self._sky, self._kinds = _sky(site, climate), tabulate_kinds(site.crops)
-        self._checked: set[str] = set()
-        self._book = ledger.open("crop", LINES)
+CARBON = Budget("crop_carbon_", "kg_ha", CARBON_SHARE * KG_HA_PER_KG_M2, "crop", "carbon", "crops")
+NITROGEN = Budget("crop_nitrogen_", "kg_ha", KG_HA_PER_KG_M2, "crop", "nitrogen", "crops")
+_HARVESTED, _SHED = "in grain and hay", "all else that crops shed, even straw that is taken off"
+
+
+def _has_nitrogen(crops: "ThermalCrops") -> bool:
+    return crops._site.scenario.nitrogen.model != "off"
+
+
+def _of_nitrogen(side: Side, name: str, meaning: str, *, passes: bool = True) -> Flux:
+    lines = (f"crop.n_{name}",)
+    return Flux(NITROGEN, side, name, meaning, lines=lines, passes=passes, when=_has_nitrogen)
+
+
+class ThermalCrops(Growth):
+    models = ("thermal",)
+    only_with = "`thermal` crops"
+    variables = (
+        State("plants", "plants"),
+        State("crop_returns", "returns"),
+        State("outcomes.harvested", "harvested", TALLY),
+        Store(CARBON, "crop.storage"),
+        Flux(CARBON, GAIN, "growth", "net primary production, at 43 % of dry matter"),
+        Flux(CARBON, LOSS, "harvest", _HARVESTED),
+        Flux(CARBON, LOSS, "returned", _SHED, term="shed", passes="carbon_"),
+        Reading("crop_carbon_kg_ha", "in living crops and roots", "crop.storage", CARBON.scale),
+        Store(NITROGEN, "crop.n_storage", when=_has_nitrogen),
+        _of_nitrogen(GAIN, "uptake", "from the soil"),
+        _of_nitrogen(GAIN, "fixation", "from the air"),
+        _of_nitrogen(GAIN, "seed", "what seedlings draw from their seed", passes=False),
+        _of_nitrogen(LOSS, "harvest", _HARVESTED, passes=False),
+        _of_nitrogen(LOSS, "returned", _SHED),
+        Reading(
+            "crop_nitrogen_kg_ha",
+            "in living crops and roots",
+            "crop.n_storage",
+            NITROGEN.scale,
+            when=_has_nitrogen,
+        ),
+        Map(
+            "shoot_mass",
+            "dry matter of the crop above ground",
+            "t hm-2",
+            lambda own: T_HA_PER_KG_M2 * own.plants.shoot,
+        ),
+        Map(
+            "mean_yield",
+            "dry matter harvested in a year",
+            "t hm-2 year-1",
+            lambda own: T_HA_PER_KG_M2 * own.harvested / own.clock.years,
+            of_whole_run=True,
+        ),
+    )
+
+    def __init__(self, land: Land) -> None:
+        count, stand = land.cells, land[Cropping].stand
+        # The canopy's shade is already in the demand for evaporation.
+        super().__init__(land, Demand(per_cell(count), per_cell(count), stand.roots, 0.0))
+        self._sky, self._kinds = _sky(land.site, self._climate), tabulate_kinds(land.site.crops)
+        self._book, self.clock = land.ledger.open("crop", LINES), land.clock
         self.plants, self.harvested = Plants.none(count), per_cell(count)
         self._today = Today(*(per_cell(count) for _ in Today._fields))
         self.feeding = Feeding(*(per_cell(count) for _ in Feeding._fields))
         self.returns = Returns(*(per_cell(count) for _ in Returns._fields))
-        # The canopy's shade is already in the demand for evaporation.
-        self.demand = Demand(per_cell(count), per_cell(count), stand.roots, 0.0)
+        self._standing, self._shed = (self.plants, self._kinds, stand), (self.returns, self._book)
 
-    def warn_of_misfit(self, crop: str) -> None:
-        """Once for each crop that is sown."""
-        if crop not in self._checked:
-            self._checked.add(crop)
-            self._site.warnings += filter(None, [misfit(self._site.crops[crop], self._climate.air)])
+    def stages(self, land: Land) -> Stages:
+        crops, standing, shed, loss = self._crops, self._standing, self._shed, self._crops.harm.loss
+        weather, today = (self._sky, self._climate.forcing), (self._water, self._today)
+        asked = (self.returns, *self.demand[:2], self._book)
+        yield Phase.DEMAND, each_cell(morning.follow_sowing, *standing, *shed)
+        yield Phase.DEMAND, each_cell(morning.ask, *standing, *weather, *today, *asked)
+        yield Phase.GROWTH, each_cell(growth.grow, *standing, crops.traits, *weather, *today, *shed)
+        if feels_weather(crops.needs) or self._kinds["per_thirst"].any():
+            flowering = (*standing[:2], crops.needs, *weather, loss)
+            yield Phase.DEVELOPMENT, each_cell(evening.set_grain, *flowering)
+        ends = (self._climate.snow_cover, crops.gives_way, loss)
+        yield Phase.DEVELOPMENT, each_cell(evening.tend, *standing, *weather, *ends, *shed)
+        results = (crops.traits, land.field, crops.outcomes, self.harvested)
+        yield Phase.HARVEST, whole_grid(evening.gather, crops.clock, *standing, *results)
+        yield Phase.STOCKS, each_cell(tally, self.plants, self._book)
 
-    def ask(self, water: Water) -> list[Stage]:
-        crops, weather = (self.plants, self._kinds, self._stand), (self._sky, self._climate.forcing)
-        wanted = (self.demand.transpiration, self.demand.evaporation)
-        passed = (self._today, self.returns)
-        return [
-            each_cell(morning.follow_sowing, *crops, self.returns, self._book),
-            each_cell(morning.ask, *crops, *weather, water, *passed, *wanted, self._book),
-        ]
-
-    def grow(
-        self,
-        water: Water,
-        nitrogen: Nitrogen | None,
-        is_left: Indices,
-        harm: Harm,
-        needs: np.ndarray,
-    ) -> list[Stage]:
-        """`is_left` flags the crops that are never harvested."""
-        plants, kinds, stand, today = self.plants, self._kinds, self._stand, self._today
-        crops, weather = (plants, kinds, stand), (self._sky, self._climate.forcing)
-        shed = (self.returns, self._book)
-        stages = [each_cell(growth.grow, *crops, self._traits, *weather, water, today, *shed)]
-        if nitrogen:
-            stages += [
-                each_cell(growth.want_nitrogen, plants, kinds, today, self.feeding),
-                *nitrogen.supply(self.feeding, stand, water),
-                each_cell(growth.nourish, *crops, today, self.feeding, *shed, nitrogen.book),
-            ]
-        snow = self._climate.snow_cover
-        if feels_weather(needs) or kinds["per_thirst"].any():
-            stages.append(each_cell(evening.set_grain, plants, kinds, needs, *weather, harm.loss))
-        ends = (snow, is_left, harm.loss)
-        return [*stages, each_cell(evening.tend, *crops, *weather, *ends, *shed)]
-
-    def harvest(self, clock: Indices, field: Indices, outcomes: Outcomes) -> Stage:
-        crops = (self.plants, self._kinds, self._stand, self._traits)
-        return whole_grid(evening.gather, clock, *crops, field, outcomes, self.harvested)
-
-    def stock(self) -> list[Stage]:
-        return [each_cell(tally, self.plants, self._book)]
-
-    def state(self) -> dict[str, Any]:
-        return {
-            "plants": self.plants,
-            "crop_returns": self.returns,
-            "outcomes.harvested": self.harvested,
-        }
-
-    def columns(self, days: Days) -> Columns:
-        book, carbon = days.book("crop"), CARBON_SHARE * KG_HA_PER_KG_M2
-        terms = (("growth",), ("harvest", "returned"), ())
-        columns = balance("crop_carbon", "kg_ha", carbon, book, terms, days.first)
-        columns["crop_carbon_kg_ha"] = carbon * book["storage"]
-        if self._site.scenario.nitrogen.model != "off":
-            own = {line: book[f"n_{line}"] for line in NITROGEN_LINES}
-            own["change"] = days.change("crop.n_storage")
-            terms = (("uptake", "fixation", "seed"), ("harvest", "returned"), ())
-            columns |= balance("crop_nitrogen", "kg_ha", KG_HA_PER_KG_M2, own, terms, days.first)
-            columns["crop_nitrogen_kg_ha"] = KG_HA_PER_KG_M2 * own["storage"]
-        return columns
-
-    def changing_maps(self) -> dict[str, Layer]:
-        def shoot(land: Any) -> np.ndarray:
-            return T_HA_PER_KG_M2 * land.cropping.thermal.plants.shoot
-
-        return {"shoot_mass": Layer("dry matter of the crop above ground", "t hm-2", shoot)}
-
-    def whole_run_maps(self) -> dict[str, Layer]:
-        def yearly(land: Any) -> np.ndarray:
-            years = max((land.today - land.site.start).days / DAYS_PER_YEAR, 1.0)
-            return T_HA_PER_KG_M2 * land.cropping.thermal.harvested / years
-
-        return {"mean_yield": Layer("dry matter harvested in a year", "t hm-2 year-1", yearly)}
+    def uptake(self, nitrogen: Solute, taken_up: Floats, book: Book) -> Stages:
+        """The soil answers `feeding` between these two."""
+        need = (self._today, self.feeding)
+        yield Phase.GROWTH, each_cell(growth.want_nitrogen, *self._standing[:2], *need)
+        yield Phase.UPTAKE, each_cell(growth.nourish, *self._standing, *need, *self._shed, book)
 
 
 def _sky(site: Site, climate: Climate) -> Sky:

@@ -1,156 +1,162 @@
-"""`nitrogen.model = "pools"` on a site: its stages, budgets and maps."""
-
-from typing import Any
+"""`nitrogen.model = "pools"` on a site."""
 
 import numpy as np
 
 from ....hydrology.arrays import per_cell
 from ....hydrology.columns.bucket import BucketSoil
-from ....hydrology.columns.contract import ROOTS, SUBSOIL, Water
-from ....hydrology.compiling import Floats, Indices
+from ....hydrology.columns.contract import POND, ROOTS, SUBSOIL
+from ....hydrology.compiling import Floats
 from ....hydrology.stages import Stage, each_cell, heavy, whole_grid
 from ....inputs.scenario.sections.practices import AMMONIUM_SHARES
 from ....inputs.scenario.sections.soil_management import is_used
-from ...balances import Columns, Days, balance
 from ...climate import Climate
-from ...columns.soil import Texture, plain
-from ...crops.nutrition import Feeding, Returns
+from ...columns.process import Columns
+from ...columns.soil import plain
+from ...columns.structure import Structure
+from ...crops.cropping import Cropping
+from ...crops.growth import Growth
+from ...crops.nutrition import Feeding
 from ...crops.stand import Stand
-from ...process import Layer
-from ...transport import Paths
-from ...units import DAYS_PER_YEAR, KG_HA_PER_KG_M2, PPM, T_HA_PER_KG_M2
-from .. import manure
-from ..mineral import GAINS, LOSSES, WITHIN, Nitrogen
+from ...process import Land, Phase, Stages
+from ...transport import copy
+from ...units import DAYS_PER_YEAR, KG_HA_PER_KG_M2, PPM
+from ..mineral import Nitrogen
 from . import additions, day, nitrate, stores, wetness
 from .ground import Ground, pores_of
 from .stores import HUMUS, MICROBES, Pools
+from .variables import VARIABLES
 
 FARMED_PH, FOREST_PH = 6.5, 5.0
-GASES = ("denitrification", "nitrification_n2o", "volatilisation")
-STORES = {"soil": "carbon", "humus": "humus", "microbial": "microbes", "surface": "surface"}
 
 
 class PoolNitrogen(Nitrogen):
-    """Nitrate is the `transport` that it always is. All else is in `pools`.
+    """Nitrate moves as it always does. All else is in `pools`, to which residue adds."""
 
-    It is made before the crops. The soil's management then calls `join`.
-    """
+    only_with = "nitrogen `pools`"
+    variables = (*Nitrogen.variables, *VARIABLES)
 
-    def __init__(self, paths: Paths, texture: Texture | None, climate: Climate) -> None:
-        super().__init__(paths)
-        site, count = paths.site, paths.site.terrain.cells
-        self._ground = Ground(site, texture, paths.column)
-        self.profile = profile = self._ground.profile
-        layers = profile.faces.size - 1
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        return land.site.scenario.nitrogen.model == "pools"
+
+    def __init__(self, land: Land) -> None:
+        super().__init__(land)
+        site, count, column, climate = land.site, land.cells, self._column, land[Climate]
+        self._ground = Ground(site, land[Columns].texture, column)
+        self.profile, self.clock = self._ground.profile, land.clock
+        layers = self.profile.faces.size - 1
         self._is_layered = site.scenario.soil.column == "richards"
+        self._is_fed = land[Growth].feeding is not None
         self.pools = Pools.empty(count, layers, self._is_layered)
         self.gases = np.zeros((3, count))
         self.history = np.zeros((count * site.scenario.time.spin_up, layers, stores.TURNED + 1))
         self.dose = self._dose = per_cell(count)
-        self._own_book = paths.ledger.open("pools", stores.LINES)
-        self._draining: Floats | None = None
-        self.forcing = climate.forcing
+        self.pools_book = land.ledger.open("pools", stores.LINES)
         air = climate.air_for('nitrogen.model = "pools"')
-        stations = air.tmin.shape[1]
-        self._stations = day.Stations(
-            air.station, *map(np.zeros, [(stations, layers), (stations, 2)])
+        by_station = (np.zeros((air.tmin.shape[1], size)) for size in (layers, 2))
+        self._stations = day.Stations(air.station, *by_station)
+        self._feel = whole_grid(
+            day.feel_weather, air, climate.heat, self.profile.faces, self._stations
         )
-        self._feel = whole_grid(day.feel_weather, air, climate.heat, profile.faces, self._stations)
-        if self._is_layered:
-            self._follow_slices(paths)
-        else:
-            self._follow_compartments(paths, texture)
+        self._draining: Floats | None = None
+        if not self._is_layered:
+            self._follow_compartments(land)
 
-    def _follow_slices(self, paths: Paths) -> None:
-        transport, profile, column = self.transport, self.profile, paths.column
-        follow = each_cell(nitrate.follow_compartments, self.pools.nitrate, profile, self.solute)
-        flows = (self.solute, transport.sources, transport.layers, paths.inflow, column.water)
-
-        def read(with_air: bool) -> Stage:
-            seen = (column.soil, column.state, column.water, transport.layers, profile)
-            return heavy(wetness.read_slices, *seen, with_air)
-
-        def settle(has_dried: bool) -> list[Stage]:
-            moves = (self.pools, profile, *flows, has_dried, transport.book)
-            return [*describe, read(has_dried), each_cell(nitrate.settle_layers, *moves)]
-
-        self._uptake = each_cell(wetness.read_uptake, column.soil, profile)
-        describe, rain = transport.describe, transport.after_rain[0]
-        transport.after_rain = [rain, *settle(False)]
-        transport.after_vapour = [follow, self._uptake, *settle(True)]
-        # Since then water has moved only from pond to pond.
-        transport.settle = [*describe, transport.follow_ponds]
-        transport.describe = [*describe, read(True), follow]
-
-    def _follow_compartments(self, paths: Paths, texture: Texture | None) -> None:
-        transport, column, count = self.transport, paths.column, paths.site.terrain.cells
-        soil, pores, draining = column.soil, pores_of(column, texture), per_cell(count)
+    def _follow_compartments(self, land: Land) -> None:
+        column, soil, draining = self._column, self._column.soil, per_cell(land.cells)
+        pores, self._percolation = pores_of(column, land[Columns].texture), []
         if isinstance(soil, BucketSoil):
-            is_free = soil.drains_freely
-            rooted = soil.thickness if np.ndim(soil.thickness) else per_cell(count, soil.thickness)
+            is_free, is_mapped = soil.drains_freely, np.ndim(soil.thickness)
+            self._rooted = soil.thickness if is_mapped else per_cell(land.cells, soil.thickness)
         else:
-            is_free = paths.site.scenario.groundwater.mode == "free"
-            rooted, self._draining = column.state.rooted, draining
-            passing = (self.solute, transport.layers, pores, rooted, draining)
-            transport.after_rain.insert(-1, each_cell(wetness.note_percolation, *passing))
-        seen = (column.water, transport.layers, pores, rooted, draining, is_free, self.profile)
-        read = each_cell(wetness.read_compartments, *seen)
-        transport.describe = [*transport.describe, read]
-        self._rooted, self.at_dusk = rooted, [read]
+            is_free, self._rooted, self._draining = (
+                not land.has_table,
+                column.state.rooted,
+                draining,
+            )
+            passing = (self.solute, self.layers, pores, self._rooted, draining)
+            self._percolation = [each_cell(wetness.note_percolation, *passing)]
+        seen = (column.water, self.layers, pores, self._rooted, draining, is_free, self.profile)
+        self._read_compartments = each_cell(wetness.read_compartments, *seen)
 
-    def join(
-        self,
-        owner: Indices,
-        stand: Stand,
-        tilled: Floats,
-        loosened: Floats | None,
-        returns: Returns,
-        straw_left: Floats,
-    ) -> None:
-        """Make the stages that meet farmers, crops and tillage."""
-        site, count, book = self._site, owner.size, self._own_book
+    def _read_slices(self, with_air: bool) -> Stage:
+        seen = (self._column.soil, self._column.state, self._column.water, self.layers)
+        return heavy(wetness.read_slices, *seen, self.profile, with_air)
+
+    def _settle_layers(self, has_dried: bool) -> list[Stage]:
+        flows = (self.solute, self.sources, self.layers, self._inflow, self._column.water)
+        moves = (self.pools, self.profile, *flows, has_dried, self.solute_book)
+        settle = each_cell(nitrate.settle_layers, *moves)
+        return [*self._describe(), self._read_slices(has_dried), settle]
+
+    def _follow(self) -> Stage:
+        return each_cell(nitrate.follow_compartments, self.pools.nitrate, self.profile, self.solute)
+
+    def _read_uptake(self) -> Stage:
+        return each_cell(wetness.read_uptake, self._column.soil, self.profile)
+
+    def _after_rain(self) -> list[Stage]:
+        if self._is_layered:
+            return self._settle_layers(False)
+        return [*self._describe(), *self._percolation, self._settle()]
+
+    def _after_drying(self) -> list[Stage]:
+        if not self._is_layered:
+            return super()._after_drying()
+        uptake = [] if self._is_fed else [self._read_uptake()]
+        return [self._follow(), *uptake, *self._settle_layers(True)]
+
+    def _after_ponding(self) -> list[Stage]:
+        """Since the columns dried, water has moved only from pond to pond."""
+        return [
+            *self._describe(),
+            each_cell(copy, self.layers.water[POND], self.solute.water[POND]),
+        ]
+
+    def _at_rest(self) -> list[Stage]:
+        if self._is_layered:
+            return [*self._describe(), self._read_slices(True), self._follow()]
+        return [*self._describe(), self._read_compartments]
+
+    def stages(self, land: Land) -> Stages:
+        yield from super().stages(land)
+        site, structure = self._site, land.find(Structure)
         soil = (self.pools, self.profile, self.solute)
-        rules = [farmer.fertiliser for farmer in site.farmers]
-        shares = np.array([*(AMMONIUM_SHARES[rule.form] for rule in rules), 0.0])[owner]
-        depths = np.array([*(rule.depth_m for rule in rules), 0.0])[owner]
+        if structure and any(is_used(farmer.tillage) for farmer in site.farmers):
+            tilled = (self.history, structure.tilled)
+            yield Phase.TOPSOIL, each_cell(additions.mix_tilled, *soil[:2], *tilled)
+        yield Phase.TOPSOIL, each_cell(additions.add_mineral, *soil, self._doses(land), self.book)
+        yield Phase.LITTERFALL, self._feel
+        if not self._is_layered:
+            yield Phase.LITTERFALL, self._read_compartments
+        is_forest = (land.owner == len(site.farmers)) & (site.scenario.crops.unfarmed == "forest")
+        ph = site.values("nitrogen.ph", plain(np.where(is_forest, FOREST_PH, FARMED_PH)))
+        loosened = structure.loosened if structure else per_cell(land.cells)
+        top = (land[Cropping].stand.cover, loosened, per_cell(land.cells, 10.0**-ph))
+        air = (self._stations, day.Surface(*top, site.scenario.nitrogen.wind_m_s))
+        totals = (self.history, self.gases, self.pools_book, self.book)
+        yield Phase.DECOMPOSITION, heavy(day.react, *soil, *air, *totals)
+        yield Phase.STOCKS, each_cell(day.tally_pools, self.pools, self.pools_book)
+
+    def _doses(self, land: Land) -> additions.Doses:
+        rules = [farmer.fertiliser for farmer in self._site.farmers]
+        shares = np.array([*(AMMONIUM_SHARES[rule.form] for rule in rules), 0.0])[land.owner]
+        depths = np.array([*(rule.depth_m for rule in rules), 0.0])[land.owner]
         deepest = np.count_nonzero(self.profile.ground["thickness"], axis=1) - 1
         reached = np.searchsorted(self.profile.faces[1:], depths, side="right")
         placed = np.minimum(reached, deepest).astype(float)
-        fallen = site.values("nitrogen.deposition_kg_ha_year") / (KG_HA_PER_KG_M2 * DAYS_PER_YEAR)
-        doses = additions.Doses(per_cell(count, fallen), self._dose, shares, placed)
-        self.at_dawn = [each_cell(additions.add_mineral, *soil, doses, self.book)]
-        if any(is_used(farmer.tillage) for farmer in site.farmers):
-            self.at_dawn.insert(0, each_cell(additions.mix_tilled, *soil[:2], self.history, tilled))
-        if any(is_used(farmer.manure) for farmer in site.farmers):
-            owners = len(site.farmers) + 1
-            orders = np.zeros(owners, manure.PLAN), np.zeros((owners, len(site.crops.names)))
-            self.manure = manure.Manure(*orders, *(per_cell(count) for _ in range(4)))
-            self.at_dawn.append(
-                each_cell(manure.spread, self.manure, owner, stand, self.pools, book)
-            )
+        fallen = self._site.values("nitrogen.deposition_kg_ha_year") / (
+            KG_HA_PER_KG_M2 * DAYS_PER_YEAR
+        )
+        return additions.Doses(per_cell(land.cells, fallen), self._dose, shares, placed)
 
-        is_forest = (owner == len(site.farmers)) & (site.scenario.crops.unfarmed == "forest")
-        ph = site.values("nitrogen.ph", plain(np.where(is_forest, FOREST_PH, FARMED_PH)))
-        acidity = per_cell(count, 10.0**-ph)
-        loosened = per_cell(count) if loosened is None else loosened
-        surface = day.Surface(stand.cover, loosened, acidity, site.scenario.nitrogen.wind_m_s)
-        totals = (self.history, self.gases, book, self.book)
-        self.at_dusk = [
-            self._feel,
-            *self.at_dusk,
-            each_cell(additions.take_returns, *soil, returns, straw_left, stand.reach, book),
-            heavy(day.react, *soil, self._stations, surface, *totals),
-        ]
-
-    def supply(self, feeding: Feeding, stand: Stand, water: Water) -> list[Stage]:
+    def _supply(self, feeding: Feeding, stand: Stand) -> list[Stage]:
         soil = (self.pools, self.profile, self.solute)
         feed = each_cell(day.feed_from_layers, feeding, *soil, self.taken_up, self.book)
         if self._is_layered:
-            later = self.transport.after_vapour
-            later[:] = [stage for stage in later if stage is not self._uptake]
-            return [self._uptake, feed]
-        reach = (stand.roots, self._rooted, self.profile)
-        return [each_cell(wetness.share_transpiration, water, *reach), feed]
+            return [self._read_uptake(), feed]
+        reach = (self._column.water, stand.roots, self._rooted, self.profile)
+        return [each_cell(wetness.share_transpiration, *reach), feed]
 
     def fill(self) -> None:
         super().fill()
@@ -168,76 +174,7 @@ class PoolNitrogen(Nitrogen):
         if self._is_layered:
             self.pools.nitrate[:] = in_roots + in_subsoil
 
-    def stock(self) -> list[Stage]:
-        return [each_cell(day.tally_pools, self.pools, self._own_book)]
-
-    def state(self) -> dict[str, Any]:
-        return {"pools": self.pools, "gases": self.gases, "draining": self._draining} | (
-            {"manure.given": self.manure.given, "manure.nitrogen": self.manure.nitrogen}
-            if self.manure
-            else {}
-        )
-
-    def columns(self, days: Days) -> Columns:
-        own, book = days.book("pools"), days.book("nitrogen")
-
-        def closed(name: str, lines: Columns, *terms: tuple[str, ...]) -> Columns:
-            return balance(name, "kg_ha", KG_HA_PER_KG_M2, lines, terms, days.first)
-
-        mineral = own | book | {"manure": own["manure_ammonium"]}
-        mineral["from_residue"] = own["returned_nitrate"]
-        mineral["storage"] = book["storage"] + own["ammonium"]
-        mineral["change"] = book["change"] + days.change("pools.ammonium")
-        mineral["n2o"] = own["nitrification_n2o"] + own["denitrification_n2o"]
-        gains, losses = (*GAINS, "manure", "from_residue"), (*LOSSES, "immobilisation", *GASES)
-        within = (*WITHIN, "nitrification", "denitrification_n2o", "n2o")
-        columns = closed("nitrogen", mineral, gains, losses, within) | self._concentration(days)
-        columns["soil_ammonium_kg_ha"] = KG_HA_PER_KG_M2 * own["ammonium"]
-
-        for element, name, gains, losses in (
-            ("nitrogen", "organic_nitrogen", ("immobilisation",), ("mineralisation",)),
-            ("carbon", "carbon", (), ("respiration",)),
-        ):
-            lines = own | {"mineralisation": book["mineralisation"], "storage": own[element]}
-            lines |= {way: own[f"{way}_{element}"] for way in ("returned", "manure")}
-            lines["straw_removed"] = own[f"removed_{element}"]
-            lines["change"] = days.change(f"pools.{element}")
-            gains = ("returned", "manure", *gains)
-            columns |= closed(name, lines, gains, losses, ("straw_removed",))
-        columns["soil_organic_nitrogen_kg_ha"] = KG_HA_PER_KG_M2 * own["nitrogen"]
-        return columns | {
-            f"{name}_carbon_t_ha": T_HA_PER_KG_M2 * own[line] for name, line in STORES.items()
-        }
-
     @property
     def organic_carbon(self) -> Floats:
         """Humus and microbes in each cell, kg/m²."""
         return self.pools.carbon[..., [HUMUS, MICROBES]].sum(axis=(1, 2))
-
-    def changing_maps(self) -> dict[str, Layer]:
-        return super().changing_maps() | {
-            "soil_ammonium": Layer(
-                "ammonium nitrogen in the soil",
-                "kg hm-2",
-                lambda land: KG_HA_PER_KG_M2 * land.nitrogen.pools.ammonium.sum(axis=1),
-            ),
-            "soil_carbon": Layer(
-                "carbon in the soil's humus and microbes",
-                "t hm-2",
-                lambda land: T_HA_PER_KG_M2 * land.nitrogen.organic_carbon,
-            ),
-        }
-
-    def whole_run_maps(self) -> dict[str, Layer]:
-        def yearly(what: str, gas: int) -> Layer:
-            def read(land: Any) -> Floats:
-                years = max((land.today - land.site.start).days / DAYS_PER_YEAR, 1.0)
-                return KG_HA_PER_KG_M2 * land.nitrogen.gases[gas] / years
-
-            return Layer(f"nitrogen lost {what}", "kg hm-2 year-1", read)
-
-        return {
-            "denitrification": yearly("by denitrification, as N2 and N2O", stores.DENITRIFIED),
-            "n2o_emission": yearly("as N2O, from both its sources", stores.NITROUS_OXIDE),
-            "volatilisation": yearly("as ammonia", stores.VOLATILISED),
-        }

@@ -13,7 +13,7 @@ from ....inputs.crops import FALLOW
 from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.sowing import SowingSettings
-from ....landscape.groundwater import first_depths
+from ....landscape.columns.water_table import first_depths
 from ....landscape.site import Site, read_site
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted

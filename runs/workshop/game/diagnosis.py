@@ -9,6 +9,7 @@ from ....hydrology.columns.contract import FLOOD_DEPTH
 from ....hydrology.compiling import TINY
 from ....landscape.crops.harm import RIPE_DAYS
 from ....landscape.landscape import Landscape
+from ....landscape.salt.process import Salt
 from .board import Board
 
 WATERLOGGED_M = 0.3  # a crop that dies over a table this shallow has drowned
@@ -84,7 +85,7 @@ class Troubles:
 
     def _lost_to_salt(self) -> np.ndarray:
         """The share of each cell's growth."""
-        salt = self._landscape.soil_management.salt
+        salt = self._landscape.find(Salt)
         return 1 - salt.vigour if salt else np.zeros(self._depth.size)
 
     def note(self) -> None:

@@ -5,6 +5,7 @@ import pytest
 from phreatic.inputs.scenario.sections.nitrogen import NitrogenSettings, SampleSettings
 from phreatic.inputs.scenario.sections.practices import ManureSettings
 from phreatic.inputs.scenario.writer import as_toml
+from phreatic.landscape.columns.structure import Structure
 from phreatic.landscape.nitrogen.pools.stores import HUMUS, RESIDUE
 from phreatic.runs import run
 
@@ -97,7 +98,7 @@ def test_one_pass_buries_litter_blends_the_topsoil_and_loosens_it(jar, column, i
     np.testing.assert_allclose(after.carbon[0, :, RESIDUE], buried, rtol=0.03)
     cover = tilled.map("litter_cover").item()
     assert cover == pytest.approx(1 - np.exp(-0.4 * 4 * (1 - intensity)), abs=0.02)
-    assert tilled._landscape.soil_management.structure.loosened[0] == pytest.approx(intensity, 0.05)
+    assert tilled._landscape[Structure].loosened[0] == pytest.approx(intensity, 0.05)
 
 
 def test_litter_stops_evaporation_but_for_the_rain_that_it_soaks_up(jar):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from phreatic.hydrology.groundwater.drains import equivalent_depth
+from phreatic.landscape.drainage.process import Drainage
 from phreatic.runs import InputError, LandscapeModel, run
 
 
@@ -64,7 +65,7 @@ def test_a_controlled_outlet_is_open_only_around_sowing_and_harvest(steady):
     opened = []
     while model.date.isoformat() < "2002-04-30":
         model.step()
-        if model._landscape.soil_management.drainage.drains.outlet_depth[0] == 1.2:
+        if model._landscape[Drainage].drains.outlet_depth[0] == 1.2:
             opened.append(f"{model.date:%m-%d}")
     assert opened == [f"09-{d}" for d in range(18, 28)] + [f"04-{d:02}" for d in range(1, 11)]
 

@@ -5,8 +5,9 @@ import pytest
 from phreatic.hydrology.columns.contract import POND, ROOTS
 from phreatic.hydrology.solutes.solute import Solute
 from phreatic.hydrology.stages import Program, each_cell
-from phreatic.landscape.balances import BudgetError
+from phreatic.landscape.budgets import BudgetError
 from phreatic.landscape.salt import salinity
+from phreatic.landscape.salt.process import Salt
 from phreatic.runs import LandscapeModel, run
 from scipy.optimize import brentq
 
@@ -126,7 +127,7 @@ def test_a_pond_that_evaporates_and_a_soil_that_dries_out_keep_their_salt(
     if column == "bucket":
         changes["soil"] = {"column": column, "hygroscopic_saturation": 0}
     model = LandscapeModel(scenario(changes))
-    salt = model._landscape.soil_management.salt
+    salt = model._landscape.find(Salt)
 
     def stored():
         return np.array(

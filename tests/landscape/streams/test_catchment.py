@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from phreatic.inputs.errors import InputError
+from phreatic.landscape.streams.process import Streams
+from phreatic.landscape.transport import Transport
 from phreatic.runs import LandscapeModel, check, load_results, run
 
 DRAINED = {"rule": "open", "depth_m": 1.2, "spacing_m": 20, "conductivity_m_day": 1}
@@ -32,7 +34,7 @@ def test_all_that_leaves_passes_the_outlet(scenario, column, mode):
     landscape = model._landscape
     while model.running:
         model.advance(np.datetime64(model.date) + 9)
-        assert min(np.min(load.carried) for load in landscape.streams.loads) >= 0
+        assert min(np.min(load.carried) for load in landscape[Streams].loads) >= 0
         assert min(landscape.water.pond.min(), landscape.nitrogen.solute.mass.min()) >= 0
     daily, outlet = model.results().daily, model.results().gauges
     assert daily.balance_error_mm.abs().max() < 1e-8
@@ -72,7 +74,7 @@ def test_water_that_is_alike_everywhere_stays_so_in_the_streams(scenario, weathe
     keys["nitrogen.mineralisation_kg_ha_year"] = 0
     keys |= {"nitrogen.deposition_kg_ha_year": 0, "farmers.1.fertiliser": "none"}
     model = LandscapeModel(scenario(keys | {"groundwater.initial_depth_m": 0.5}))
-    model._landscape.nitrogen.transport.fill()
+    Transport.fill(model._landscape.nitrogen)
     model._simulation.recorder.budgets._last_row = model._landscape.take_stock()
     model.advance(np.datetime64("2100-01-01"))
     assert model.results().daily.stream_over_banks_mm.sum() > 0

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from phreatic.landscape.streams.process import Streams
+from phreatic.runs.results.layers import readers
 from scipy.optimize import brentq
 
 DAY_S = 86_400
@@ -28,14 +30,14 @@ def manning(depth, width, slope, roughness=0.04):
 
 
 def stream_depths(model):
-    streams = model._landscape.streams
-    return streams.changing_maps()["stream_depth"].read(None)[streams.course.reaches.cell]
+    streams = model._landscape[Streams]
+    return readers(model._landscape)["stream_depth"]()[streams.course.reaches.cell]
 
 
 def test_steady_flow_is_at_normal_depth(rained_on, valley):
     keys = valley(20, 5, 200.0, 0.002, 0.05) | {"gauges": [{"name": "G", "row": 9, "column": 2}]}
     model = rained_on([20] * 8, keys)
-    area = model._landscape.streams.course.network.area_km2
+    area = model._landscape[Streams].course.network.area_km2
     flows = 1e6 * area * 0.02 / DAY_S
     normal = [brentq(lambda y, q=q: manning(y, 3, 0.002) - q, 0, 5) for q in flows]
     assert area == pytest.approx(0.2 * np.arange(1, 21))

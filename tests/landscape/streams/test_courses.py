@@ -5,6 +5,7 @@ import pytest
 from phreatic.inputs.errors import InputError
 from phreatic.inputs.terrain import TerrainSettings, load_terrain
 from phreatic.landscape.site import read_site
+from phreatic.landscape.streams.gauges import Gauges
 from phreatic.landscape.surface.course import lay_course
 from phreatic.runs import LandscapeModel
 
@@ -101,7 +102,7 @@ def test_a_gauge_goes_to_the_nearest_stream_or_that_of_its_area(scenario, dem, l
 
     def area(**place):
         model = LandscapeModel(scenario(keys | {"gauges": [{"name": "G", **place}]}))
-        return model._landscape.gauges.area_km2[1]
+        return model._landscape.find(Gauges).area_km2[1]
 
     assert area(x=450, y=1150) < 0.5
     assert area(x=450, y=1150, area_km2=1.1) == pytest.approx(1.1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from phreatic.landscape.crops.thermal.process import ThermalCrops
 from phreatic.runs import InputError, LandscapeModel, run
 
 SUMMER = ("2002-06-01", "2002-09-30")
@@ -117,7 +118,7 @@ def test_winter_wheat_waits_for_its_cold(field):
         dates |= {"time.start": "2001-08-01"}
         model = LandscapeModel(field("wheat", dates | changes))
         model.advance(day)
-        return model._landscape.cropping.thermal.plants.filled.item() > 0
+        return model._landscape[ThermalCrops].plants.filled.item() > 0
 
     assert flowered_by("2001-12-01", {"crops.wheat.vernalisation_days": 0})
     assert not flowered_by("2002-04-01", {}) and flowered_by("2002-06-10", {})

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 from phreatic.hydrology.climate.air import Air
 from phreatic.inputs.crops import Crops
-from phreatic.landscape.crops.thermal.suitability import misfit
+from phreatic.landscape.crops.suitability import misfit
 
 
 def steady(*temperatures_c):

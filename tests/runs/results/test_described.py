@@ -11,6 +11,10 @@ from phreatic.runs.results.folder import PAGES
 DOCS = Path(__file__).parents[3] / "docs"
 MANUAL = (DOCS / "results.md").read_text(encoding="utf-8")
 SECTIONS = dict(part.split("\n", 1) for part in MANUAL.split("\n## ")[1:])
+VARIABLES = (DOCS / "variables.md").read_text(encoding="utf-8")
+SECTIONS["daily.csv"], _, SECTIONS["maps.nc"] = VARIABLES.partition("## Maps over time")
+OF_BMI = {"coupled_outflow_mm", "coupled_recharge", "water_table_elevation"}
+OF_BMI |= {"transpiration", "evaporation"}
 YEAR = {"time.end": "2002-04-30"}
 LAYERED = {
     "soil": {"column": "richards", "sensors": [{"name": "NAME", "depth_m": 0.3}]},
@@ -69,18 +73,18 @@ def test_every_column_map_and_key_is_described(written):
         assert not missing, f"Describe these under {file} in docs/results.md"
 
 
-def test_the_tables_of_maps_are_current():
-    page = runpy.run_path(str(DOCS / "map_table.py"))["page"]()
-    assert page == MANUAL, "run: python docs/map_table.py"
+def test_the_page_of_variables_is_current():
+    page = runpy.run_path(str(DOCS / "variables.py"))["page"]()
+    assert page == VARIABLES, "run: python docs/variables.py"
 
 
 def test_all_that_is_described_is_written(written):
     for file, held in written.items():
-        assert not set(rows(file)) - held, file
+        assert not set(rows(file)) - held - OF_BMI, file
 
 
 def test_the_summary_adds_up_every_flux_and_no_store(catchment, scenario):
-    stores = {name for name, meaning in rows("daily.csv").items() if "**store" in meaning}
+    stores = set(re.findall(r"^\| `(\w+)` \| store", VARIABLES, re.MULTILINE))
     assert {"stream_storage_mm", "nitrogen_stream_storage_kg_ha", "soil_water_mm"} < stores
     for results in (catchment, run(scenario(LAYERED | YEAR))):
         for key in filter(lambda key: "_budget_" in key, results.summary):

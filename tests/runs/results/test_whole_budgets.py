@@ -17,8 +17,8 @@ def assert_closed(results):
         assert gained > 10 and abs(gained - lost - stored) < 1e-9 * gained, name
         assert min(budget["inputs"].values()) > -1e-9
     sums = budgets.add_up(results.daily)
-    for part in (budgets.mineral_nitrogen, budgets.salt, budgets.streams):
-        assert abs(part(sums).balance_error) < 1e-6
+    for prefix in ("nitrogen_", "salt_"):
+        assert abs(budgets.one(prefix, sums).balance_error) < 1e-6
 
 
 @pytest.mark.parametrize("residue", ["keep", "remove"])

@@ -26,8 +26,9 @@ def findings(run: Subject) -> list[str]:
 
 
 def blocks(run: Subject) -> list[Block]:
-    if not (budget := budgets.carbon(run.sums)):
+    if not budgets.is_followed("carbon", run.sums):
         return []
+    budget = budgets.whole("carbon", run.sums)
     words, has_pools = run.words, _has_pools(run)
     owner = "crops" if not has_pools else "both" if "crop_carbon_kg_ha" in run.sums else "soil"
     title, caption = words("carbon.bars", rate=run.rate), words(f"carbon.{owner}_caption")

@@ -42,7 +42,7 @@ def findings(run: Subject) -> list[str]:
         sentence += " " + words(verdict, last=words.number(last, 1), limit=limit, **amounts)
     if "nitrogen_n2o_kg_ha" not in run.sums:
         return [sentence]
-    lost = budgets.nitrogen(run.sums).times(1 / run.years).outputs
+    lost = budgets.whole("nitrogen", run.sums).times(1 / run.years).outputs
     gases = {
         gas: words.amount(lost[gas]) for gas in ("volatilisation", "denitrification_n2", "n2o")
     }
@@ -70,11 +70,11 @@ def _budgets(run: Subject) -> list[Block]:
     if "soil_organic_nitrogen_kg_ha" not in sums:
         caption += " " + words("nitrogen.no_pools")
     title = words("nitrogen.bars", rate=run.rate)
-    whole = budget_bars(run, title, budgets.nitrogen(sums), "nitrogen", caption)
+    whole = budget_bars(run, title, budgets.whole("nitrogen", sums), "nitrogen", caption)
     made: list[Block] = [whole] if whole.bars else []
     if "nitrogen_from_residue_kg_ha" in sums:
         caption = words("nitrogen.mineral_caption")
-        mineral = budget_bars(run, "", budgets.mineral_nitrogen(sums), "nitrogen", caption)
+        mineral = budget_bars(run, "", budgets.one("nitrogen_", sums), "nitrogen", caption)
         made += [Folded(words("nitrogen.mineral", rate=run.rate), [mineral])] * bool(mineral.bars)
     return made
 

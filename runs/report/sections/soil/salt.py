@@ -45,7 +45,9 @@ def blocks(run: Subject) -> list[Block]:
         moved = {way: words.amount(KG_HA * run.yearly(f"salt_{way}_mmol_m2")) for way in ways}
         caption += " " + words("salt.within", rate=run.rate, **moved)
     title = words("salt.bars", rate=run.rate)
-    budget = budget_bars(run, title, budgets.salt(run.sums).times(KG_HA), "nitrogen", caption)
+    budget = budget_bars(
+        run, title, budgets.one("salt_", run.sums).times(KG_HA), "nitrogen", caption
+    )
     legend = [Key(words("salt.limits"), MUTED, "dashes")]
     history = figures.wide_picture(words("salt.history"), lambda w: _history(run, w), "", legend)
     return [history, *plots.side_by_side(_maps(run)), *([budget] if budget.bars else [])]

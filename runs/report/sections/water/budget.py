@@ -19,5 +19,5 @@ def blocks(run: Subject) -> list[Block]:
     caption = words("budget.caption", et0=words.amount(run.yearly("et0_mm")), rate=run.rate)
     caption += " " + words("budget.closes", error=error)
     title = words("budget.bars", rate=run.rate)
-    bars = budget_bars(run, title, budgets.water(run.sums), "budget", caption)
+    bars = budget_bars(run, title, budgets.whole("water", run.sums), "budget", caption)
     return [bars if bars.bars else Paragraph(words("budget.still"))]

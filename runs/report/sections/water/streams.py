@@ -58,7 +58,7 @@ def blocks(run: Subject) -> list[Block]:
             _hydrograph(run, words("streams.flood_year"), year),
         ]
     title, caption = words("streams.bars", rate=run.rate), words("streams.budget_caption")
-    bars = budget_bars(run, title, budgets.streams(run.sums), "streams", caption)
+    bars = budget_bars(run, title, budgets.one("stream_", run.sums), "streams", caption)
     return [*made, _table(run), *([bars] if bars.bars else [])]
 
 

@@ -4,10 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hydrology.compiling import Floats, Indices, cells, kernel
-from ...hydrology.ledger import Book
-from ..crops.stand import Stand
-from .pools.stores import SPREAD, Pools
+from ....hydrology.arrays import per_cell
+from ....hydrology.compiling import Floats, Indices, cells, kernel
+from ....hydrology.ledger import Book
+from ....hydrology.stages import each_cell
+from ....inputs.scenario.sections.soil_management import is_used
+from ...crops.cropping import Cropping
+from ...crops.stand import Stand
+from ...process import Land, Phase, Process, Stages
+from ...variables import (
+    State,
+)
+from .process import PoolNitrogen
+from .stores import SPREAD, Pools
 
 RULES = ("none", "at_sowing", "dated")
 NONE, AT_SOWING, DATED = range(3)
@@ -58,3 +67,21 @@ def spread(
         book.manure_carbon += due * plan["carbon"]
         book.manure_nitrogen += due * plan["organic_nitrogen"]
         book.manure_ammonium += due * plan["ammonium"]
+
+
+class Manuring(Process):
+    variables = (State("manure.given", "orders.given"), State("manure.nitrogen", "orders.nitrogen"))
+
+    @classmethod
+    def is_on(cls, land: Land) -> bool:
+        is_asked = any(is_used(farmer.manure) for farmer in land.site.farmers)
+        return is_asked and land.find(PoolNitrogen) is not None
+
+    def __init__(self, land: Land) -> None:
+        owners, crops = len(land.site.farmers) + 1, len(land.site.crops.names)
+        plans = np.zeros(owners, PLAN), np.zeros((owners, crops))
+        self.orders = Manure(*plans, *(per_cell(land.cells) for _ in range(4)))
+
+    def stages(self, land: Land) -> Stages:
+        soil, fields = land[PoolNitrogen], (land.owner, land[Cropping].stand)
+        yield Phase.TOPSOIL, each_cell(spread, self.orders, *fields, soil.pools, soil.pools_book)

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from ....hydrology.climate.air import Air
-from ....hydrology.compiling import Floats
-from ....inputs.crops import Crop
+from ...hydrology.climate.air import Air
+from ...hydrology.compiling import Floats
+from ...inputs.crops import Crop
 
 
 def misfit(crop: Crop, air: Air) -> str | None:
