@@ -9,4 +9,6 @@ myst_heading_anchors = 4
 highlight_language = "text"
 smartquotes = False
 html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["tables.css"]
 html_show_copyright = False
