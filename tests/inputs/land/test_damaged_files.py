@@ -1,10 +1,12 @@
 """Whatever has happened to a file, reading it gives a sound result or an InputError."""
 
+import gzip
 import os
 from contextlib import suppress
 from itertools import count
 from zipfile import ZIP_DEFLATED, ZipFile
 
+import geopandas
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -115,3 +117,27 @@ def test_a_result_or_a_clear_error(site, sample):
             check(site, path)
 
     damaged()
+
+
+@pytest.mark.parametrize("name", ["fields.geojson", "fields.gpkg"])
+def test_a_gzipped_map_reads_as_the_map_does(site, name):
+    path = site.shapes([site.block(0, 2, 0, 3)], name, lote=["Bajo"])
+    packed = path.with_name(f"{name}.gz")
+    packed.write_bytes(whole := gzip.compress(path.read_bytes()))
+    assert looks_like_fields(packed)
+    tenure = assign_land(site.terrain, [], FieldsSettings(file=packed))
+    assert tenure.field_names == ["Bajo"]
+    assert np.flatnonzero(tenure.field_of_cell == 0).tolist() == [0, 1, 2, 6, 7, 8]
+    packed.write_bytes(whole[:-20])
+    with pytest.raises(InputError, match="cut short"):
+        fields_facts(packed)
+
+
+def test_a_database_that_is_no_geopackage_is_not_called_damaged(site):
+    path, other = site.shapes([site.block(0, 2, 0, 3)]), site.folder / "fields.sqlite"
+    geopandas.read_file(path).to_file(other, driver="SQLite", SPATIALITE="YES")
+    with pytest.raises(InputError, match=r"is a SpatiaLite .*not a shapefile.*QGIS"):
+        fields_facts(other)
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(InputError, match="cut short"):
+        fields_facts(path)

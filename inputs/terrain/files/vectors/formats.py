@@ -1,5 +1,6 @@
 """Finding a vector file's format by its content, and reading its layers."""
 
+import os
 import shutil
 import warnings
 from collections.abc import Callable, Iterator
@@ -33,8 +34,6 @@ _GML |= {"GML_FIELDTYPES": "ALWAYS_STRING"}
 
 
 def _format(member: Member) -> str | None:
-    if member.address.startswith("/vsigzip/"):  # its size is not known
-        return None
     if member.name.suffix == ".gdbtable":
         return ".gdb"
     start = member.read(8192)
@@ -52,7 +51,7 @@ def _format(member: Member) -> str | None:
 
 
 def _maps(path: Path, members: list[Member]) -> list[Member]:
-    if members and members[0].name.parts == (path.name,):
+    if members and members[0].name.parts == (path.name.removesuffix(".gz"),):
         return [member for member in members[:1] if _format(member)]
     held = ([m for m in members if m.name.suffix.lower() == end and _format(m)] for end in _HELD)
     return prefer_unpacked(next(filter(None, held), []))
@@ -76,12 +75,7 @@ def open_layers(path: Path) -> Iterator[dict[str, Callable[[], Any]]]:
     with members_of(file := _main_file(path)) as members, TemporaryDirectory() as scratch:
         maps = _maps(file, members)
         if not maps:
-            name = OTHER_FORMATS.get(path.suffix.lower())
-            raise InputError(
-                f"{path} {f'is {name}, and not' if name else 'is not'} a shapefile, GeoPackage, "
-                "geodatabase, GeoJSON, GML, KML or KMZ file. Export it as one (in QGIS: "
-                "right-click the layer, Export, Save Features As)."
-            )
+            raise _other_format(path, OTHER_FORMATS.get(path.suffix.lower()))
         if _format(maps[0]) == ".gdb":
             maps = list({member.name.parent: member for member in maps}.values())
         if path.is_dir() and maps[1:]:
@@ -101,6 +95,9 @@ def _layers(main: Member, members: list[Member], stem: Path, path: Path) -> dict
     import geopandas
 
     kind = _format(main) or ""
+    if main.address.startswith("/vsigzip/"):  # only unpacking a gzip tells its size
+        with main.open() as packed:
+            main = main._replace(size=packed.seek(0, os.SEEK_END))
     copy = stem.with_suffix(kind)
     # GDAL gets a copy under a plain name: it reads meaning into names, and writes beside files.
     copies: dict[Path, Member | None] = {copy: main}
@@ -128,7 +125,12 @@ def _layers(main: Member, members: list[Member], stem: Path, path: Path) -> dict
     # GDAL reads the shapes that a cut shapefile lacks as empty ones.
     if kind == ".shp" and 2 * int.from_bytes(main.read(28)[24:]) > main.size:
         raise _damaged(path)
-    names = _through_gdal(geopandas.list_layers, copy, path).dropna()["name"]
+    try:
+        names = _through_gdal(geopandas.list_layers, copy, path).dropna()["name"]
+    except InputError:
+        if kind == ".gpkg" and main.read(70)[68:] not in (b"GP", b""):  # SQLite's application id
+            raise _other_format(path, "a SpatiaLite or other SQLite database") from None
+        raise
     has_layers = kind not in (".shp", ".fgb")
     return {name * has_layers: partial(_read, copy, name, path) for name in names}
 
@@ -173,3 +175,11 @@ def _through_gdal(read: Callable[[Path], Any], file: Path, path: Path) -> Any:
 
 def _damaged(path: Path) -> InputError:
     return InputError(f"{path} is damaged or cut short. Export it again.")
+
+
+def _other_format(path: Path, name: str | None) -> InputError:
+    return InputError(
+        f"{path} {f'is {name}, and not' if name else 'is not'} a shapefile, GeoPackage, "
+        "geodatabase, GeoJSON, GML, KML or KMZ file. Export it as one (in QGIS: "
+        "right-click the layer, Export, Save Features As)."
+    )
