@@ -1,7 +1,9 @@
 """Scenario files as people write and save them."""
 
+import math
 import tomllib
-from datetime import date
+from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -125,10 +127,25 @@ SMALL |= {"farmers.1.land.columns": [10, 19], "farmers.2.land.columns": [20, 29]
 def test_any_value_for_any_key_runs_or_is_refused_clearly(data):
     base = open_scenario("irrigation", SMALL | {"crops.maize.peak_kcb": 1.1})
     key = data.draw(st.sampled_from([key for key, _ in walk(base) if key]))
+    assert_runs_or_is_refused(base, key, data.draw(st.sampled_from(ODD_VALUES)))
+
+
+def assert_runs_or_is_refused(base, key, value):
     try:
-        model = LandscapeModel(base, {key: data.draw(st.sampled_from(ODD_VALUES))})
+        model = LandscapeModel(base, {key: value})
     except InputError as error:
         assert "\n" not in str(error)
-    else:
-        model.advance("2001-10-31")
-        assert model.date.year < 2001 or model.results().summary["days"] > 0
+        names = [part for part in key.split(".") if not part.isdigit()]
+        names += [str(Path(value).resolve())] if value in ("", "x", "x.tif", "02-30") else []
+        assert any(name in str(error) for name in names), "It names neither the key nor the file."
+        return
+    first = model.date + timedelta(1)
+    last = min(base.changed({key: value}).time.end or date.max, date(2001, 10, 31))
+    model.advance(last)
+    summary = model.results().summary
+    assert (summary["start"], summary["end"]) == (str(first), str(last))
+    assert summary["days"] == (last - first).days + 1
+    assert math.isfinite(summary["mean_water_table_depth_m"])
+    water = summary["whole_budgets"]["water_mm"]
+    came, left, kept = (sum(water[k].values()) for k in ("inputs", "outputs", "storage_change"))
+    assert came - left == pytest.approx(kept, abs=1e-6)
