@@ -1,4 +1,4 @@
-"""The ways in. Readers of files are imported only once a file is named."""
+"""Whose each cell is, and which cells a map marks. Readers of maps are imported on demand."""
 
 from collections.abc import Sequence
 from pathlib import Path

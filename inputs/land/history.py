@@ -125,7 +125,7 @@ def _row_for_each_crop(
         rows = [row for row, text in enumerate(texts) if text.lower() not in _NO_RECORD]
         alone = replace(table, columns=make_columns(["date"]), rows=[[text] for text in texts])
         for row, day in zip(
-            rows, read_dates(alone.select(rows), setting="").tolist() if rows else [], strict=True
+            rows, read_dates(alone.select(rows)).tolist() if rows else [], strict=True
         ):
             sown[row] = day
     if season:

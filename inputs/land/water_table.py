@@ -108,7 +108,7 @@ def _rows_nearest_start(
     if not has_dates(table):
         warnings.append(f"{table.path.name}: several readings at one place are averaged.")
         return rows
-    dates = read_dates(table, setting="")
+    dates = read_dates(table)
     days_off = np.abs((dates - (np.datetime64(start) if start else dates.min())).astype(float))
     least = np.full(wells.size, np.inf)
     np.minimum.at(least, well, days_off)

@@ -23,7 +23,7 @@ def read_depth_series(path: Path, start: date, end: date) -> NDArray[np.float64]
     known = ~np.isnan(depths)
     if not known.any():
         raise InputError(f"groundwater.depth_series: '{column.name}' in {path} is empty.")
-    dates = read_dates(table.select(np.flatnonzero(known).tolist()), setting="")
+    dates = read_dates(table.select(np.flatnonzero(known).tolist()))
     days = (dates - np.datetime64(start)).astype(int)
     depths, count = depths[known], (end - start).days + 1
     if days.min() > SPARE_DAYS or days.max() < count - 1 - SPARE_DAYS:

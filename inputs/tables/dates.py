@@ -34,19 +34,9 @@ def has_dates(table: Table) -> bool:
     return bool(date_columns(table))
 
 
-def read_dates(
-    table: Table,
-    column: Column | str | None = None,
-    date_format: str | None = None,
-    *,
-    setting: str = "date_format",
-) -> Stamps:
-    """Each row's day, as datetime64[D]. A time stamp belongs to the day written in it.
-
-    The columns are found unless `column` is given. `date_format` is a pattern such as "%d/%m/%Y"
-    or "dd/mm/yyyy"; `setting` is the name under which a message offers it, if any.
-    """
-    return read_stamps(table, column, date_format, setting=setting).astype("datetime64[D]")
+def read_dates(table: Table) -> Stamps:
+    """Each row's day, as datetime64[D]. A time stamp belongs to the day written in it."""
+    return read_stamps(table, setting="").astype("datetime64[D]")
 
 
 def read_stamps(
@@ -59,6 +49,8 @@ def read_stamps(
 ) -> Stamps:
     """As `read_dates`, with the time of day: datetime64[s]. Time zones are not applied.
 
+    The columns are found unless `column` is given. `date_format` is a pattern such as "%d/%m/%Y"
+    or "dd/mm/yyyy"; `setting` is the name under which a message offers it, if any.
     A row with no valid date is an error, or NaT where `needed` is false.
     """
     if isinstance(column, str):

@@ -29,15 +29,13 @@ _WRAPPED = re.compile(r'"(?![-+]?\d+,\d+"$).*[,;]')
 _PARTS = ("max", "min", "maxima", "minima", "maximum", "minimum", "media", "mean", "med", "avg")
 
 
-def read_table(
-    path: Path | str, *, sheet: str | None = None, is_header: Callable[[Row], bool] | None = None
-) -> Table:
-    """Read a table as people save them. Of a workbook: the named sheet, or else the longest.
+def read_table(path: Path | str, *, is_header: Callable[[Row], bool] | None = None) -> Table:
+    """Read a table as people save them. Of a workbook: the longest sheet.
 
     `is_header` finds headings that are years, or that stand over text, and so look like data.
     """
     data = read_bytes(path := Path(path))
-    return (is_header and _under_header(data, path, is_header)) or parse_table(data, path, sheet)
+    return (is_header and _under_header(data, path, is_header)) or parse_table(data, path, None)
 
 
 def _under_header(data: bytes, path: Path, is_header: Callable[[Row], bool]) -> Table | None:

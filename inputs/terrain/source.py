@@ -1,4 +1,4 @@
-"""The ways in. Readers of files are imported only once a file is named."""
+"""A scenario's terrain, and rasters on its cells. Readers of files are imported on demand."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -53,9 +53,9 @@ def test_excel_day_numbers(table):
 def test_day_and_month_that_cannot_be_told(table):
     unsure = table("date", ["01/02/2020", "01/03/2020"])
     with pytest.raises(InputError, match=r"cannot be told from the month\. Set date_format"):
-        read_dates(unsure)
-    assert read_dates(unsure, date_format="%m/%d/%Y")[1] == date(2020, 1, 3)
-    assert read_dates(unsure, date_format="dd/mm/aaaa")[1] == date(2020, 3, 1)
+        read_stamps(unsure)
+    assert read_stamps(unsure, date_format="%m/%d/%Y")[1] == datetime(2020, 1, 3)
+    assert read_stamps(unsure, date_format="dd/mm/aaaa")[1] == datetime(2020, 3, 1)
     assert read_dates(table("date (dd/mm/yyyy)", ["01/02/2020"]))[0] == date(2020, 2, 1)
 
 

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 from phreatic.inputs.errors import InputError
+from phreatic.inputs.observations.agencies import read_readings
 from phreatic.inputs.tables import files, read_dates, read_table
 
 PLAIN = (
@@ -94,7 +95,7 @@ def test_workbook(tmp_path):
     assert_wells(table)
     assert table.where(0).endswith("sheet 'Pozos', row 4")
     with pytest.raises(InputError, match="Did you mean 'Pozos'"):
-        read_table(tmp_path / "wells.xlsx", sheet="Pozo")
+        read_readings(tmp_path / "wells.xlsx", "Pozo")
 
 
 def test_blank_cells_in_aligned_columns_keep_their_place(read):
