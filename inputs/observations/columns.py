@@ -12,6 +12,7 @@ from ..labels import matching, plain
 from ..tables import Column, Table, plain_name
 from ..tables.dates import date_columns
 from ..tables.names import is_unit
+from .datum import is_from_casing
 from .quantities import METRES, QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
@@ -83,7 +84,7 @@ def columns_named_for(table: Table, kind: str) -> list[Column]:
     dating = date_columns(table).values()
     others = [c for c in table.columns if c not in dating and level_kind(c) in (None, kind)]
     if stated := [c for c in others if level_kind(c) and table.has_numbers(c)]:
-        others = stated
+        others = stated = [c for c in stated if not is_from_casing(table, c)] or stated
     for name in QUANTITIES[kind].names:
         if found := [column for column in others if f"_{name}_" in f"_{column.key}_"]:
             return [column for column in found if column.key == name] or found
@@ -181,7 +182,12 @@ def units_of(table: Table, column: Column, settings: ObservationSettings, key: s
 
 
 def levels_m(table: Table, column: Column, kind: str, key: str) -> NDArray[np.float64]:
-    """Depths or heads for a key that has no setting for their unit."""
+    """Depths or heads for a key that has no setting for their unit or datum."""
+    if kind == "depth" and is_from_casing(table, column):
+        raise InputError(
+            f"{key}: '{column.name}' in {table.path} is measured from the top of the pipe. "
+            "Subtract the pipe's height, and head the column 'depth below ground (m)'."
+        )
     units, (low, high) = stated_units(table, column, kind), QUANTITIES[kind].possible
     metres = np.array([METRES.get(unit, np.nan) for unit in units or ["m"]])
     values = table.numbers(column, possible=(low / metres[0], high / metres[0])) * metres

@@ -111,12 +111,12 @@ _SPELLINGS = {
     "bu/ac": "bua buacre bushelsacre",
 }
 _LEVEL = re.compile(r"\b(wl|[gs]wl|level|nivel|napa|head|cota|\w*stand|water|agua|depth|dtw)\b")
+BELOW_GROUND = re.compile(
+    r"\b((m|ft)?b(gs|gl|ls)|below (the )?(ground|land|surface)|m mv|t o v (mv|maaiveld)|"
+    r"relative to (the )?(ground|surface)|bajo (el |la )?(suelo|terreno|superficie))\b"
+)
 _FROM = {
-    "depth": re.compile(
-        r"\b((m|ft)?b(gs|gl|ls)|below (the )?(ground|land|surface)|m mv|t o v (mv|maaiveld)|"
-        r"relative to (the )?(ground|surface)|depth to water|"
-        r"bajo (el |la )?(suelo|terreno|superficie))\b"
-    ),
+    "depth": re.compile(rf"{BELOW_GROUND.pattern}|\bdepth to water\b"),
     "head": re.compile(
         r"\b(m?(nap|asl|amsl|aod|ahd)|msnm|m s n m|navd\w*|ngvd\w*|above (mean )?(sea|datum)|"
         r"elevation|cota|u nh?n)\b"
@@ -129,7 +129,13 @@ _NOT_OF_WATER = re.compile(
     r"pump|bomba|bedrock|(bore)?hole depth|prof\w* (del? |do )?(pozo|poco|perforacion))\b"
 )
 FROM_SENSOR = re.compile(r"\b(sensor depth|water (column|head)|above (the )?(sensor|logger))\b")
-FROM_CASING = re.compile(r"\b((m|ft)?b?toc|top of casing|measuring point|t o v mp|boca de)\b")
+_CASING = (
+    r"(toc|top of (the )?(well )?(casing|pipe|tube|well)|measuring point|brocal|boca d(el?|o))"
+)
+AT_CASING = re.compile(rf"\b{_CASING}\b")
+BELOW_CASING = re.compile(
+    rf"\b((m|ft)?b(toc|mp)|t o v mp|(below|from|bajo|desde) (the |la |el |a )?{_CASING})\b"
+)
 
 
 def level_kind(column: Column) -> str | None:
@@ -139,6 +145,8 @@ def level_kind(column: Column) -> str | None:
         return ""
     if FROM_SENSOR.search(text):
         return "head"
+    if BELOW_CASING.search(text) and _LEVEL.search(text):
+        return "depth"
     return next((kind for kind in _FROM if _FROM[kind].search(text) and _LEVEL.search(text)), None)
 
 

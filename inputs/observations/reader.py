@@ -5,29 +5,33 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..labels import plain
 from ..tables import Table, read_stamps
 from ..tables.dates import read_seasons
 from . import yields
 from .agencies import SIGNED_DEPTH, read_readings
 from .columns import chosen_rows, units_of, value_column
-from .quantities import FROM_CASING, FROM_SENSOR, QUANTITIES, VOLUMES, unit_named
+from .datum import check_datum
+from .quantities import QUANTITIES, VOLUMES, unit_named
 from .retention import as_pf
 from .series import Flags, Floats, Series, find_spikes
 from .settings import ObservationSettings
 
 
-def read_series(settings: ObservationSettings, key: str, area_m2: float | None) -> Series:
+def read_series(
+    settings: ObservationSettings, key: str, area_m2: float | None, *, preview: bool = False
+) -> Series:
     """`key` names the entry in messages. Discharge is spread over its own area, or `area_m2`.
 
     With neither, a flow stays in m³/s. A reading belongs to the day written in its stamp, and a
-    day's readings are averaged.
+    day's readings are averaged. A `preview` is only shown, so a logger's datum may stay unknown.
     """
     table = chosen_rows(read_readings(settings.file, settings.sheet), settings, key)
     warnings, kind = table.notes, settings.kind
     area_m2 = 1e6 * settings.area_km2 if settings.area_km2 else area_m2
-    read = _yields if kind == "yield" and not settings.column else _values
-    heading, values, written = read(table, settings, key)
+    if kind == "yield" and not settings.column:
+        heading, values, written = _yields(table, settings, key)
+    else:
+        heading, values, written = _values(table, settings, key, preview)
     unit, (low, high) = QUANTITIES[kind].unit, QUANTITIES[kind].possible
     if written in VOLUMES and area_m2:
         values = values * (1e3 / area_m2)
@@ -88,7 +92,9 @@ def _factor(unit: str, settings: ObservationSettings, key: str) -> float:
     return QUANTITIES[settings.kind].factors[unit] * pounds
 
 
-def _values(table: Table, settings: ObservationSettings, key: str) -> tuple[str, Floats, str]:
+def _values(
+    table: Table, settings: ObservationSettings, key: str, preview: bool = False
+) -> tuple[str, Floats, str]:
     """The heading; each row's value in m, mm or m³ a day, t/ha or as a share; the unit written."""
     kind, column = settings.kind, value_column(table, settings, key)
     subject = f"'{column.name}' in {table.path.name}"
@@ -115,15 +121,10 @@ def _values(table: Table, settings: ObservationSettings, key: str) -> tuple[str,
             "is mostly negative, and was read as height above the ground: -1.5 is a depth of 1.5"
         )
         table.notes += [f"{subject} {turned}."] * (kind == "depth")
-    if kind == "depth" and FROM_CASING.search(plain(column.name)):
-        table.notes.append(f"{subject} is from the top of the pipe, which was taken as the ground.")
-    has_pressure = column.key == "depth" and table.find("pressure")
-    if settings.ground_m is None and (FROM_SENSOR.search(plain(column.name)) or has_pressure):
-        table.notes.append(
-            f"{subject} may be the water's height above the logger. If so, set {key}.kind = "
-            f'"head", and {key}.ground_m to the depth of the logger.'
-        )
-    return column.name, values * np.array([factors[own] for own in units]), unit
+    values = values * np.array([factors[own] for own in units])
+    if kind in ("depth", "head"):
+        check_datum(table, column, values, settings, key, preview)
+    return column.name, values - (settings.casing_height_m or 0), unit
 
 
 def _stamps(table: Table, rows: np.ndarray, settings: ObservationSettings, key: str) -> np.ndarray:

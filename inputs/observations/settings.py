@@ -17,6 +17,7 @@ def _as_list(value: Any) -> Any:
 _ONLY_FOR = {
     "well": ("depth", "head"),
     "ground_m": ("head",),
+    "casing_height_m": ("depth",),
     "retention": ("suction",),
     "sensor": ("moisture", "suction"),
     "area_km2": ("discharge",),
@@ -67,6 +68,8 @@ class ObservationSettings(Settings):
     """The scenario's well. Default: its only one, or the one that the column is named after."""
     ground_m: float | None = Field(default=None, ge=-500, le=9000)
     """The ground at the well, above the heads' datum. Default: the height of its cell."""
+    casing_height_m: float | None = Field(default=None, ge=-5, le=10)
+    """How far above the ground depths are measured from. Needed if that is the top of the pipe."""
     sensor: Label | None = Field(default=None, min_length=1)
     """The scenario's sensor, in a `richards` column. Default: the mean of the root zone."""
     retention: Retention | None = None

@@ -13,6 +13,7 @@ from ...inputs.labels import label, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.agencies import read_readings
 from ...inputs.observations.columns import CROP_COLUMNS, columns_named_for, stated_units
+from ...inputs.observations.datum import is_from_casing
 from ...inputs.observations.quantities import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind, unit_in
 from ...inputs.observations.yields import SEASONS, totals
 from ...inputs.tables import Table, has_dates
@@ -45,7 +46,7 @@ def describe_readings(path: Path, changes: Mapping[str, Any]) -> Facts | None:
     def read(kind: str, **keys: Any) -> Series:
         given = {"file": path, "kind": kind, **keys}
         settings = settings_for(ObservationSettings, "observations", given, changes)
-        return read_series(settings, "observations", None)
+        return read_series(settings, "observations", None, preview=True)
 
     if kinds == ["yield"]:
         return _yields(path, {name: read("yield", **keys) for name, keys in _crops(table, changes)})
@@ -86,6 +87,8 @@ def _kinds(table: Table) -> list[str]:
         values = table.numbers(named["depth"][0], strict=False, possible=(-999, 999))
         is_in_m = stated_units(table, named["depth"][0], "depth") in (None, ["m"] * len(table))
         return ["head" if is_in_m and np.nanmedian(values) > 30 else "depth"]
+    if named.get("head") and any(is_from_casing(table, c) for c in named.get("depth", ())):
+        return ["head"]  # as in DINO's file of a well whose ground was not levelled
     if named:
         return [kind for kind in _LEVELS if kind in named]
     value = table.find("value", "valor")

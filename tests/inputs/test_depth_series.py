@@ -16,6 +16,8 @@ def read(tmp_path, head, first, last):
     [
         ("Profundidad de la napa (m)", "0,5", "0,9"),
         ("Nivel freático cm", 50, 90),
+        ("depth below ground (m)", "0,5", "0,9"),
+        ("profundidad bajo el suelo (m)", "0,5", "0,9"),
         ("depth_mm", 500, 900),
         ("depth (m)", "0.500", "0.900"),
         ("depth", "50 cm", "90 cm"),
@@ -33,6 +35,7 @@ def test_headings_and_units(tmp_path, heading, first, last):
     [
         ("Fecha (dd/mm/yyyy);Profundidad", 90, "unit of 'Profundidad'"),
         ("Fecha (dd/mm/yyyy);Depth (kPa)", 20, "cannot be told"),
+        ("Fecha (dd/mm/yyyy);Depth (m btoc)", 2, "top of the pipe. Subtract"),
         ("Fecha;Profundidad", 2, r"Head the column 'Fecha \(dd/mm/yyyy\)'"),
     ],
 )

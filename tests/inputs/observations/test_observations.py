@@ -332,3 +332,47 @@ def test_a_bushel_weighs_as_its_crop_does(read, crop, t_ha):
     assert_allclose(read(text, "yield", crop=crop).values, t_ha, rtol=1e-4)
     with pytest.raises(InputError, match="bushel's weight"):
         read(text, "yield", crop="pasture")
+
+
+FROM_THE_PIPE = [
+    dated("depth to water (m btoc)", 1.5, 2.5),
+    dated("Water level below top of casing (cm)", 150, 250),
+    dated("Profundidad desde boca del pozo (m)", 1.5, 2.5),
+    dated("Stand (cm t.o.v. MP)", 150, 250),
+    "# Measured from the top of the pipe\n" + dated("depth (m)", 1.5, 2.5),
+]
+
+
+@pytest.mark.parametrize("text", FROM_THE_PIPE)
+def test_a_depth_from_the_top_of_the_pipe_needs_its_height(read, text):
+    with pytest.raises(InputError, match=r"top of the pipe\. Set observations\.0\.casing_height_m"):
+        read(text)
+    assert_allclose(read(text, casing_height_m=0.4).values, [1.1, 2.1])
+
+
+def test_a_depth_below_the_ground_is_preferred_to_one_from_the_pipe(read):
+    text = dated("depth to water (m btoc),depth (m bgl)", "1.5,1.1", "2.5,2.1")
+    assert_allclose(read(text).values, [1.1, 2.1])
+
+
+@pytest.mark.parametrize(
+    ("headings", "column"),
+    [
+        ("LEVEL,TEMPERATURE", "LEVEL"),
+        ("Nivel (m),Temperatura", "Nivel"),
+        ("Depth (m),Pressure (psi)", "Depth"),
+        ("Sensor depth (m),Battery", "Sensor depth"),
+    ],
+)
+def test_a_loggers_level_needs_its_datum(read, headings, column):
+    text = dated(headings, "1.5,14", "2.5,14")
+    for kind in ("depth", "head"):
+        with pytest.raises(InputError, match=r"above the logger.*ground_m.*casing_height_m"):
+            read(text, kind, column=column)
+    assert read(text, "head", column=column, ground_m=4).values.tolist() == [1.5, 2.5]
+    assert read(text, column=column, casing_height_m=0).values.tolist() == [1.5, 2.5]
+
+
+def test_a_loggers_elevations_need_no_datum(read):
+    text = dated("LEVEL,TEMPERATURE", "81.5,14", "82.5,14")
+    assert read(text, "head").values.tolist() == [81.5, 82.5]

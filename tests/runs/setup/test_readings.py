@@ -16,6 +16,11 @@ WELLS = {
         "B99,001,28-05-2010,,,,D,droog,,,,\n",
         {"mean_depth_m": 1.5, "mean_head_m": 8.5},
     ),
+    "DINO, with no ground level": (
+        "Peildatum,Stand (cm t.o.v. MP),Stand (cm t.o.v. MV),Stand (cm t.o.v. NAP)\n"
+        "13-05-2010,130,,900\n14-05-2010,230,,800\n",
+        {"mean_head_m": 8.5},
+    ),
     "USGS": (
         "#\nagency_cd\tsite_no\tlev_dt\tlev_va\tsl_lev_va\tparameter_cd\n5s\t15s\t10d\t12s\t12s\t5s\n"
         + "".join(
@@ -86,6 +91,16 @@ def test_a_unit_that_is_set_settles_a_well(checked):
     with pytest.raises(InputError, match=r"observations\.unit"):
         checked(text)
     assert checked(text, unit="cm")["mean_depth_m"] == pytest.approx(0.85)
+
+
+def test_only_a_loggers_depths_from_the_pipe_are_shown_without_its_height(checked):
+    by_hand = "date,DTW (m btoc)\n2010-05-13,1\n2010-05-14,2\n"
+    with pytest.raises(InputError, match=r"observations\.casing_height_m"):
+        checked(by_hand)
+    assert checked(by_hand, casing_height_m=0.5)["mean_depth_m"] == 1
+    found = checked("Serial number: 77\n" + by_hand)
+    assert found["mean_depth_m"] == 1.5
+    assert "top of the pipe" in found["warnings"][0]
 
 
 def test_dino_puts_the_day_first(checked):
