@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from phreatic.runs import open_scenario, run
+from phreatic.runs.workshop.advice import advice
 from phreatic.runs.workshop.game import board as boards
 from phreatic.runs.workshop.game.board import Board
 from phreatic.runs.workshop.game.scenario import as_scenario
@@ -79,15 +80,15 @@ def test_rounds_on_other_models_give_what_one_run_of_them_gives(set_table, small
 
 
 def test_a_facilitator_is_warned_of_a_slow_lonely_or_short_game():
-    def advice(cells, farms, years, column="zones"):
+    def warnings(cells, farms, years, column="zones"):
         site = SimpleNamespace(terrain=SimpleNamespace(cells=cells, cell_size_m=1.0))
         scenario = SimpleNamespace(soil=SimpleNamespace(column=column))
         board = SimpleNamespace(site=site, scenario=scenario, farms=farms, seasons=range(years))
-        return list(advice.advice(board))
+        return list(advice(board))
 
-    assert advice(2500, ["A", "B"], 8) == []
-    assert "can take minutes" in advice(2500, ["A", "B"], 8, "richards")[0]
-    slow, lonely, short = advice(160_000, ["A"], 4)
+    assert warnings(2500, ["A", "B"], 8) == []
+    assert "can take minutes" in warnings(2500, ["A", "B"], 8, "richards")[0]
+    slow, lonely, short = warnings(160_000, ["A"], 4)
     assert slow.endswith("terrain.cell_size_m=6")
     assert "one farm" in lonely
     assert "after 4 years" in short
