@@ -6,8 +6,10 @@ With no PART all are run, in about seven minutes. It needs the `benchmark` extra
 figures of memory.
 """
 
+import copy
 import hashlib
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -16,7 +18,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +29,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PHREATIC_THREADS"):
 import numpy as np  # noqa: E402
 from phreatic.hydrology import entries  # noqa: E402
 from phreatic.inputs.scenario import as_toml  # noqa: E402
-from phreatic.runs import open_scenario, run  # noqa: E402
+from phreatic.runs import LandscapeModel, open_scenario, run  # noqa: E402
 
 Changes = dict[str, Any]
 
@@ -267,6 +269,19 @@ def vectors(_: Namespace) -> None:
         show("Doubles in one instruction", names, str(width))
 
 
+def copies(_: Namespace) -> None:
+    """Of a model of 1,600 cells, ten years into its run."""
+    for name, changes in (("", {}), (", with nitrogen, irrigation and a canopy", EVERYTHING)):
+        model = LandscapeModel(scenario_of(square(40) | changes, 20))
+        model.advance("2011-01-15")
+        for way, work, target in (
+            ("copy", partial(copy.copy, model), "20 ms"),
+            ("pickle and load", lambda model=model: pickle.loads(pickle.dumps(model)), ""),
+        ):
+            least = min(seconds(work) for _ in range(20))
+            show(f"A model of 1,600 cells{name}", way, f"{1e3 * least:.1f} ms", target)
+
+
 PARTS = {
     "landlab": beside_landlab,
     "large": large_beside_landlab,
@@ -277,6 +292,7 @@ PARTS = {
     "million": million,
     "commands": commands,
     "vectors": vectors,
+    "copies": copies,
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..hydrology.compiling import Floats
 from ..inputs.calendar import DAY
 from .landscape import Landscape
-from .variables import GAIN, WATER, Budget, Flux, Reading, Store
+from .variables import GAIN, IMPOSED, WATER, Budget, Flux, Reading, Store
 
 TOLERANCE = 1e-9  # of what is stored, or of one of the users' units if that is more
 WATER_TOLERANCE_MM = 1e-6
@@ -27,6 +27,7 @@ class Budgets:
         self._landscape, lines = landscape, landscape.ledger.lines
         self._last_row = landscape.take_stock()
         self._next_day = landscape.today
+        self._imposed: dict[Budget, float] = {}  # since the last day that was closed
         self._readings = list(landscape.variables(Reading))
         # Each budget's stores and fluxes, with their places in the ledger.
         self._stores: dict[Budget, list[int]] = {}
@@ -47,6 +48,13 @@ class Budgets:
         """Take back `last_totals`, unless they are of other lines."""
         if totals.keys() == self._landscape.ledger.lines.keys():
             self._last_row = np.array([totals[line] for line in self._landscape.ledger.lines])
+
+    def book_imposed(self, before: Floats, after: Floats) -> None:
+        """Count a change in the stores, from one stock to another, on the day that comes next."""
+        for budget, places in self._stores.items():
+            if change := float((after - before)[places].sum()):
+                amount = budget.scale * change / self._landscape.cells
+                self._imposed[budget] = self._imposed.get(budget, 0.0) + amount
 
     def close(self, rows: Floats) -> dict[str, np.ndarray]:
         """The columns of daily.csv for the days that come next."""
@@ -82,6 +90,10 @@ class Budgets:
                 error += flux.side * amount
                 net -= is_netted * flux.side * amount
                 gained += (flux.side == GAIN) * amount
+        if budget in self._imposed:
+            counted[budget.column(IMPOSED)] = amount = np.zeros(change.size)
+            amount[0], self._imposed[budget] = self._imposed[budget], 0.0
+            error += amount
         counted |= {budget.column(NET): net} if budget == WATER else {}
         counted[budget.column(CHANGE)] = change
         # Streams hold little of what passes through them.

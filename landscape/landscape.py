@@ -39,7 +39,7 @@ from .surface.rain import Rain
 from .tallies import Tallies
 from .tillage import Tillage
 from .transport import Transport
-from .variables import Role, State, Variable
+from .variables import Map, Role, State, Variable
 
 # They are built in this order, and act in it within each phase.
 PROCESSES: list[type[Process]] = [
@@ -144,6 +144,22 @@ class Landscape(Land):
         for transport in self.every(Transport):
             transport.follow_water()
         return row
+
+    def writable_maps(self) -> dict[str, tuple[Process, Map]]:
+        maps = self.variables(Map)
+        return {own.name: (one, own) for one, own in maps if own.write and own.is_writable(one)}
+
+    def impose(self, name: str, values: Floats) -> tuple[Floats, Floats]:
+        """Set a map wherever the values are not NaN, and return the stocks before and after."""
+        process, own = self.writable_maps()[name]
+        assert own.write
+        before, depth = self.take_stock(), self.water.depth.copy()
+        own.write(process, np.where(np.isnan(values), own.read(process), values))
+        has_moved = bool((self.water.depth != depth).any())
+        for transport in self.every(Transport):
+            if stages := transport.follow_imposed_water(has_table_moved=has_moved):
+                Program(stages, self.cells, self.ledger.row).run(self.today.toordinal(), 1)
+        return before, self.take_stock()
 
     def variables(self, sort: type[Sort]) -> Iterator[tuple[Process, Sort]]:
         """Those that this run has."""

@@ -23,7 +23,19 @@ from .exchange import Exchange
 from .groundwater import Groundwater
 from .process import Land, Phase, Process, Stages, during
 from .surface.process import Surface
-from .variables import GAIN, LOSS, SOIL, WITHIN, Budget, Flux, Reading, State, Store, Variable
+from .variables import (
+    GAIN,
+    LOSS,
+    SOIL,
+    WITHIN,
+    Budget,
+    Flux,
+    Reading,
+    State,
+    Store,
+    Variable,
+    imposed,
+)
 
 
 def solute_variables(budget: Budget, state: str) -> Iterator[Variable]:
@@ -37,6 +49,7 @@ def solute_variables(budget: Budget, state: str) -> Iterator[Variable]:
     )
     yield Flux(budget, GAIN, "rain", "with that water; in snow, once it melts", joins=in_rain)
     yield Flux(budget, GAIN, "irrigation", "with that water")
+    yield imposed(budget)
     yield Flux(budget, LOSS, "pumped", "which comes back in `irrigation`", joins=pumped)
     yield Flux(budget, LOSS, "surface_outflow", "with that water", term="runoff")
     yield Flux(budget, LOSS, "drain_outflow", "with that water", lines=(f"{book}.drain.outflow",))
@@ -151,6 +164,13 @@ class Transport(Process):
             yield Phase.DISCHARGE, whole_grid(discharge, outfalls, load, *onward)
             if drainage.has_ponds:
                 yield Phase.DISCHARGE, whole_grid(drained.follow_drains, solute, outfalls, flow)
+
+    def follow_imposed_water(self, *, has_table_moved: bool) -> list[Stage]:
+        """Water that is added to a pond is pure, and what is taken has its share of the solute."""
+        was, pond = self.solute.water[POND], self._column.water.pond
+        self.solute.mass[POND] *= np.divide(pond, was, out=np.ones(pond.size), where=pond < was)
+        was[:] = pond
+        return [*self._describe(), *self._copy, self._settle()] if has_table_moved else []
 
     def follow_water(self) -> None:
         """Take the water in each compartment as it was last described."""

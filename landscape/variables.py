@@ -14,6 +14,7 @@ import numpy as np
 from .units import MM_PER_M
 
 NO_CLASS = -1  # in a map of classes
+IMPOSED = "imposed"
 
 
 class Side(IntEnum):
@@ -98,6 +99,11 @@ class Flux(Variable):
         return self.budget.column(self.name)
 
 
+def imposed(budget: Budget) -> Flux:
+    """What setting a map adds to a store. It has no line in the ledger, as no stage adds it."""
+    return Flux(budget, GAIN, IMPOSED, "by `set_map`, where that is used; negative if taken")
+
+
 @dataclass(frozen=True)
 class Store(Variable):
     """A line of the ledger that a budget holds at each day's end."""
@@ -139,6 +145,9 @@ class Map(Variable):
     units: str | None  # as CF writes them; None for classes, which are whole numbers
     read: Callable[[Any], np.ndarray]  # each cell's value, given the process
     of_whole_run: bool = False
+    write: Callable[[Any, np.ndarray], None] | None = None
+    """Sets each cell's value, given the process. Its budgets need the flux `imposed`."""
+    is_writable: Callable[[Any], Any] = lambda process: True
 
 
 def share(part: np.ndarray, whole: np.ndarray | float) -> np.ndarray:

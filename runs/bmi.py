@@ -71,6 +71,10 @@ class LandscapeBmi(Bmi):
         self._outputs = {_STANDARD_NAMES.get(n, f"phreatic__{n}"): known[n] for n in known}
         read = layers.readers(landscape)
         self._readers = {name: read[own] for name, own in zip(self._outputs, known, strict=True)}
+        writable = landscape.writable_maps()
+        self._states = {
+            n: own for n, own in zip(self._outputs, known, strict=True) if own in writable
+        }
         self._watched: dict[str, np.ndarray] = {}  # outputs whose array was handed out
         numbers = np.arange(site.terrain.active.size).reshape(site.terrain.active.shape)
         self._nodes = numbers[::-1][site.terrain.active]  # of the cells
@@ -95,6 +99,9 @@ class LandscapeBmi(Bmi):
         if _RECHARGE in given:
             self._coupling.wanted[:] = np.nan_to_num(given[_RECHARGE])
         self.model.advance(self._site.start + (days.stop - 1) * DAY)
+        self._refresh()
+
+    def _refresh(self) -> None:
         for name, values in self._watched.items():
             values[:] = self._read(name)
 
@@ -134,7 +141,7 @@ class LandscapeBmi(Bmi):
         return dest
 
     def get_value_ptr(self, name: str) -> np.ndarray:
-        """An input's array may be written to. An output's follows the run, and is read-only."""
+        """A rate's array may be written to. A map's follows the run, and is read-only."""
         if name in self._inputs:
             return self._inputs[name]
         view = self._watched.setdefault(name, self._read(name)).view()
@@ -142,30 +149,37 @@ class LandscapeBmi(Bmi):
         return view
 
     def set_value(self, name: str, src: Any) -> None:
-        """It holds until it is set again. NaN gives the choice back to the scenario."""
+        """A rate holds until it is set again, and NaN gives the choice back to the scenario.
+
+        A state changes at once, as in `LandscapeModel.set_map`.
+        """
         self.set_value_at_indices(name, slice(None), src)
 
     def set_value_at_indices(self, name: str, inds: Any, src: Any) -> None:
-        if self._known(name) not in self._inputs:
-            raise InputError(f"{name} cannot be set. The inputs are: {', '.join(self._inputs)}.")
-        values = self._inputs[name].copy()
+        if self._known(name) not in (inputs := self.get_input_var_names()):
+            raise InputError(f"{name} cannot be set. The inputs are: {', '.join(inputs)}.")
+        values = self._read(name).copy()
         if np.size(src) not in (1, wanted := values[inds].size):
             raise InputError(f"{name}: {np.size(src):,} values were given. Give {wanted:,}.")
         values[inds] = np.ravel(src) if np.size(src) > 1 else np.ravel(src)[0]
-        self._checked(name, values)
-        self._inputs[name][:] = values
+        if name in self._states:
+            self.model.set_map(self._states[name], self._site.on_grid(values[self._nodes]))
+            self._refresh()
+        else:
+            self._checked(name, values)
+            self._inputs[name][:] = values
 
     def get_component_name(self) -> str:
         return "Phreatic"
 
     def get_input_var_names(self) -> Any:
-        return tuple(self._inputs)
+        return (*self._inputs, *self._states)
 
     def get_output_var_names(self) -> Any:
         return tuple(self._outputs)
 
     def get_input_item_count(self) -> int:
-        return len(self._inputs)
+        return len(self.get_input_var_names())
 
     def get_output_item_count(self) -> int:
         return len(self._outputs)

@@ -8,6 +8,7 @@ from typing import Any, Self, SupportsIndex
 import mesa
 import numpy as np
 from mesa.agent import AgentSet
+from numpy.typing import ArrayLike
 
 from ..agents.farmer import Farmer
 from ..inputs.errors import InputError
@@ -91,6 +92,13 @@ class LandscapeModel(mesa.Model):
     def map(self, name: str) -> np.ndarray:
         """Any variable of maps.nc as it stands now, with NaN outside the landscape."""
         return self._simulation.map(name)
+
+    def set_map(self, name: str, values: ArrayLike) -> None:
+        """Set a state, from one number or an array as `map` gives. NaN leaves a cell as it is.
+
+        What that adds or takes is booked on the next day, as `imposed`.
+        """
+        self._simulation.set_map(name, values)
 
     def results(self) -> Results:
         """Everything so far. Harvests and accounts come as each crop year ends."""

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 import mesa
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..agents.accounts import field_accounts
 from ..agents.community import Community
@@ -138,6 +139,25 @@ class Simulation:
         if name not in known:
             raise InputError(f"There is no map '{name}'. {suggest(name, known)}")
         return self.site.on_grid(np.asarray(known[name](), float))
+
+    def set_map(self, name: str, values: ArrayLike) -> None:
+        known = self.landscape.writable_maps()
+        if name not in known:
+            raise InputError(f"The map '{name}' cannot be set. These can: {', '.join(known)}.")
+        if self.is_over:
+            raise InputError("The run is over, so no map can be set. Move time.end.")
+        active = self.site.terrain.active
+        try:
+            grid = np.ma.filled(np.ma.asarray(values, float), np.nan)
+        except (TypeError, ValueError):
+            grid = np.zeros(0)
+        if grid.shape not in ((), active.shape):
+            raise InputError(f"{name}: give one number, or an array of shape {active.shape}.")
+        cells = np.broadcast_to(grid, active.shape)[active]
+        if (wrong := cells[(cells < 0) | np.isinf(cells)]).size:
+            raise InputError(f"{name}: {wrong[0]:g} is out of range. Give 0 or more.")
+        self.recorder.flush()
+        self.recorder.budgets.book_imposed(*self.landscape.impose(name, cells))
 
     def results(self) -> Results:
         """Of a simulation that records in memory."""

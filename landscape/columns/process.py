@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Inflow, tally
+from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Held, Inflow, tally
 from ...hydrology.columns.richards import day
 from ...hydrology.compiling import Floats
-from ...hydrology.stages import each_cell, heavy
+from ...hydrology.ledger import WATER_LINES, Ledger
+from ...hydrology.stages import Program, each_cell, heavy
+from ...inputs.errors import InputError
 from ..process import Land, Phase, Process, Stages, during
 from ..units import MM_PER_M
 from ..variables import (
@@ -21,6 +23,7 @@ from ..variables import (
     Reading,
     State,
     Store,
+    imposed,
     share,
 )
 from .richards import Richards
@@ -47,6 +50,7 @@ class Columns(Process):
             "from soil, ponds, leaves and snow, and irrigation water lost to the air",
             lines=("water.evaporation", "water.irrigation_evaporated"),
         ),
+        imposed(WATER),
         Flux(WATER, LOSS, "transpiration", "by crops"),
         Flux(WATER, WITHIN, "runoff", "rain that did not soak in where it fell. It may later"),
         Reading(
@@ -69,8 +73,22 @@ class Columns(Process):
         ),
         _of_richards("soil_water_mm", "in a `richards` column, with detained water", "soil.stored"),
         _of_richards("solver_residual_mm", "that, less what its heads imply", "soil.residual"),
-        Map("water_table_depth", "depth of the water table", "m", lambda own: own.depth),
-        Map("ponded_depth", "depth of ponded water", "m", lambda own: own.water.pond),
+        Map(
+            "water_table_depth",
+            "depth of the water table",
+            "m",
+            lambda own: own.depth,
+            write=lambda own, depth: own.move_table(depth),
+            # A Richards column finds its table from the heads in its slices.
+            is_writable=lambda own: own.has_table and not own.richards,
+        ),
+        Map(
+            "ponded_depth",
+            "depth of ponded water",
+            "m",
+            lambda own: own.water.pond,
+            write=lambda own, depth: np.copyto(own.water.pond, depth),
+        ),
         Map("root_saturation", "root-zone water over porosity", "1", lambda c: c.water.saturation),
         Map(
             "flood_frequency",
@@ -103,6 +121,22 @@ class Columns(Process):
     def depth(self) -> Floats:
         """Blank under free drainage."""
         return self.water.depth if self.has_table else np.nan * self.water.depth
+
+    def move_table(self, depth: Floats) -> None:
+        """As a held table is moved: the soil that it rises into is filled, with groundwater."""
+        column, is_moved = self.column, depth != self.water.depth
+        if np.any(is_moved & (depth > self.table.base_depth)):
+            raise InputError(
+                "water_table_depth: some values are below the aquifer's base. Raise them, or "
+                "make the aquifer thicker."
+            )
+        held, ledger = (
+            Held(np.where(is_moved, depth, -1.0), np.zeros(1), 0),
+            Ledger(len(WATER_LINES)),
+        )
+        book = ledger.open("water", WATER_LINES)
+        move = column.stage(column.kernels.hold, held, self.inflow, book)
+        Program([move], depth.size, ledger.row).run(0, 1)
 
     def stages(self, land: Land) -> Stages:
         column, kernels, inflow, book = self.column, self.column.kernels, self.inflow, land.book

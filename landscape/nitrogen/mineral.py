@@ -94,12 +94,16 @@ class Nitrogen(Transport):
             "mineral nitrogen in the root zone",
             "kg hm-2",
             lambda own: KG_HA_PER_KG_M2 * own.soil,
+            write=lambda own, kg_ha: np.copyto(own.soil, kg_ha / KG_HA_PER_KG_M2),
         ),
         Map(
             "groundwater_nitrogen",
             "nitrate nitrogen in the top of the aquifer",
             "mg L-1",
             lambda own: MG_L_PER_KG_M3 * own.solute.mass[MIXING] / own.solute.water[MIXING],
+            write=lambda own, mg_l: np.copyto(
+                own.solute.mass[MIXING], mg_l / MG_L_PER_KG_M3 * own.solute.water[MIXING]
+            ),
         ),
     )
 

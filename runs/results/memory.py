@@ -57,9 +57,11 @@ class MemoryResults(Results):
     def _table(self, name: str) -> pd.DataFrame | None:
         if not (parts := self._tables.get(name)):
             return None
-        return pd.DataFrame(
-            {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-        )
+        # What was imposed has a column only from when a map was first set.
+        for key in parts[-1].keys() - parts[0].keys():
+            parts = [{key: np.zeros(part["date"].size)} | part for part in parts]
+        keys = self._tables[name][-1]
+        return pd.DataFrame({key: np.concatenate([part[key] for part in parts]) for key in keys})
 
     def _layer(self, name: str) -> "gpd.GeoDataFrame":
         from .fields import Fields

@@ -187,7 +187,8 @@ def test_the_fluxes_are_those_of_the_budget(slope):
         (lambda bmi: bmi.set_value(RAIN, -1), "-1 is out of range"),
         (lambda bmi: bmi.set_value(RECHARGE, np.inf), "inf is out of range"),
         (lambda bmi: bmi.set_value(RECHARGE, np.ones(5)), "5 values were given. Give 6"),
-        (lambda bmi: bmi.set_value(DEPTH, 1), "cannot be set"),
+        (lambda bmi: bmi.set_value("land_surface__elevation", 1), "cannot be set"),
+        (lambda bmi: bmi.set_value(DEPTH, -1), "-1 is out of range"),
         (lambda bmi: bmi.get_var_units("land_surface__elevations"), "Did you mean"),
         (lambda bmi: bmi.update_until(1000), "ends at day 426"),
         (lambda bmi: bmi.update_until(-1), "is at day 0"),
@@ -202,7 +203,18 @@ def test_bad_input_is_refused_and_changes_nothing(slope, call, message):
 
 
 def test_only_an_aquifer_takes_recharge(scenario):
-    assert started(scenario({"groundwater.mode": "free"})).get_input_var_names() == (RAIN, ET0)
+    names = started(scenario({"groundwater.mode": "free"})).get_input_var_names()
+    assert names == (RAIN, ET0, "land_surface_water__depth")
+
+
+def test_a_state_is_set_at_its_node_and_booked(slope):
+    bmi = started(slope)
+    seen = bmi.get_value_ptr(DEPTH)
+    node, before = np.flatnonzero(np.isfinite(seen))[0], seen.copy()
+    bmi.set_value_at_indices(DEPTH, np.array([node]), before[[node]] + 0.5)
+    assert np.nan_to_num(seen - before) == pytest.approx(0.5 * (np.arange(seen.size) == node))
+    bmi.update()
+    assert bmi.model.results().daily.imposed_mm.sum() < 0
 
 
 def test_the_whole_runs_budgets_count_what_was_set(slope):
