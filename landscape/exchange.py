@@ -83,20 +83,15 @@ class Exchange(Process):
     def adopt(self, stored: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The arrays of a stored state of the same farms, with its amounts laid on our pairs.
 
-        Release 0.1 kept a square of all owners, and a run with other drains has other pairs.
+        A run with other drains has other pairs.
         """
         arrays = {**stored, PAIRS: self.pairs}
         for name in stored.keys() & BY_PAIR:
             amounts, pairs = stored[name], stored.get(PAIRS, np.zeros(0, np.int64))
-            if amounts.shape[1:] == (self._owners, self._owners):
-                amounts = amounts.reshape(len(amounts), -1)
-                pairs = np.flatnonzero(amounts.any(axis=0))
-                amounts = amounts[:, pairs]
-            elif amounts.shape[1:] == (pairs.size + 1,):
-                amounts = amounts[:, :-1]
-            else:
+            if amounts.shape[1:] != (pairs.size + 1,):
                 del arrays[name]
                 continue
+            amounts = amounts[:, :-1]
             kept = np.isin(pairs, self.pairs)
             arrays[name] = np.zeros((len(amounts), self.pairs.size + 1))
             arrays[name][:, np.searchsorted(self.pairs, pairs[kept])] = amounts[:, kept]

@@ -9,7 +9,6 @@ import mesa
 import numpy as np
 
 from ..agents.decisions import Decision
-from ..inputs.crops import NEWER
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
 from ..landscape.columns.richards import Richards
@@ -73,29 +72,29 @@ def take(simulation: Simulation) -> State:
     return State(facts, simulation.landscape.state())
 
 
-def _with_newer_crops(simulation: Simulation, state: State) -> State:
-    """A state from before some crops were built in, as it would be now. They come last."""
+def _by_name(simulation: Simulation, state: State) -> State:
+    """A state with its crops numbered as they are here, where more of them may be built in."""
     frame, names = state.facts["frame"], simulation.site.crops.names
     layout, known, *rest = frame["crops"]
-    added, rows = names[len(known) :], simulation.landscape.cropping.traits.rows
-    sums = state.arrays.get("outcomes.sums", np.empty(0))
-    if not added or known + added != names or set(added) - set(NEWER) or sums.ndim != 3:
+    if known == names or not set(known) <= set(names):
         return state
-    curves = _digest(rows) if frame["curves"] == _digest(rows[: len(known)]) else frame["curves"]
-    return State(
-        state.facts | {"frame": frame | {"crops": [layout, names, *rest], "curves": curves}},
-        state.arrays | {"outcomes.sums": np.pad(sums, [(0, 0), (0, len(added)), (0, 0)])},
+    number, cropping = (
+        np.array([names.index(name) for name in known]),
+        simulation.landscape.cropping,
     )
+    if frame["curves"] != _digest(cropping.traits.rows[number]):
+        return state
+    frame = frame | {"crops": [layout, names, *rest], "curves": _digest(cropping.traits.rows)}
+    return State(state.facts | {"frame": frame}, cropping.renumbered(state.arrays, number))
 
 
 def put_back(simulation: Simulation, state: State, source: Path) -> None:
     """Go on exactly where the same scenario left off."""
-    state = _with_newer_crops(simulation, state)
+    state = _by_name(simulation, state)
     _copy(simulation, state, source, list(simulation.landscape.state()))
     _go_on(simulation, state)
     for farmer, kept in zip(simulation.farmers, state.facts["farmers"], strict=True):
         farmer.recall(kept)
-    # Release 0.1 kept a list for each farmer.
     simulation.community.log.decisions[:] = [
         Decision(date.fromisoformat(day), crop, reason, *map(np.array, by_field))
         for log in state.facts["decisions"]
@@ -152,7 +151,7 @@ def started(site: Site, model: mesa.Model | None = None) -> Simulation:
 def set_first_state(simulation: Simulation) -> None:
     scenario = simulation.site.scenario
     if path := _state_file(scenario):
-        _start_from(simulation, _with_newer_crops(simulation, read_state(path)), path)
+        _start_from(simulation, _by_name(simulation, read_state(path)), path)
         _check_fit(simulation, path)
     elif scenario.time.spin_up:
         spin_up(simulation)

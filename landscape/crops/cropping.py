@@ -150,6 +150,24 @@ class Cropping(Process):
         orders.error[cells] = error
         self.clock[sowing.NEXT_SOWING] = min(self.clock[sowing.NEXT_SOWING], first_day)
 
+    def renumbered(
+        self, stored: dict[str, np.ndarray], number: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """The arrays of a state in which each crop had another number, with those of today."""
+        arrays, crop = {name: array.copy() for name, array in stored.items()}, stored["stand.crop"]
+        rows = self.traits.rows[number]
+        shift = (self.traits.first_row[number] - (np.cumsum(rows) - rows))[crop]
+        for name in ("stand.first_row", "stand.row"):
+            arrays[name] += np.where(stored[name] > 0, shift, 0).astype(np.int32)
+        for name in arrays.keys() & ("stand.crop", "plants.crop", "grown.crop"):
+            arrays[name][:] = number[stored[name]]
+        arrays["order_terms"]["crop"] = number[stored["order_terms"]["crop"]]
+        for name in arrays.keys() & ("outcomes.sums", "outcomes.by_crop"):
+            first, _, last = stored[name].shape
+            arrays[name] = np.zeros((first, self.traits.rows.size, last), stored[name].dtype)
+            arrays[name][:, number] = stored[name]
+        return arrays
+
     def held_until(self, cells: np.ndarray) -> np.ndarray:
         """The day on which each cell's crop is harvested, or 0 if none stands in the way."""
         standing = self.stand.crop[cells]

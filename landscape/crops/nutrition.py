@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...hydrology.compiling import Floats
+from ...hydrology.compiling import Floats, formula
 
 
 class Feeding(NamedTuple):
@@ -23,3 +23,10 @@ class Returns(NamedTuple):
     exudates: Floats
     exudates_nitrogen: Floats
     nitrate: Floats  # that a shoot held beyond its need
+
+
+@formula
+def empty(returns: Returns, cell: int) -> None:
+    returns.shoot[cell] = returns.shoot_nitrogen[cell] = returns.nitrate[cell] = 0.0
+    returns.roots[cell] = returns.roots_nitrogen[cell] = 0.0
+    returns.exudates[cell] = returns.exudates_nitrogen[cell] = 0.0

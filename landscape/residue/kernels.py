@@ -7,7 +7,7 @@ import numpy as np
 from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Water
 from ...hydrology.compiling import Floats, Indices, cells, formula, kernel
 from ...hydrology.ledger import Book
-from ..crops.nutrition import Returns
+from ..crops.nutrition import Returns, empty
 from ..crops.sowing import NEXT_HARVEST, NEXT_SOWING, WAITING, Orders
 from ..crops.stand import Stand
 
@@ -119,13 +119,6 @@ def leave_residue(
             residue.kept[cell] += 1.0
         fates.straw_left[cell] = 1.0 if fates.perennial[crop] else min(share / ALL_STRAW, 1.0)
         book.returned += _leave(residue, cell, share)
-
-
-@formula
-def empty(returns: Returns, cell: int) -> None:
-    returns.shoot[cell] = returns.shoot_nitrogen[cell] = returns.nitrate[cell] = 0.0
-    returns.roots[cell] = returns.roots_nitrogen[cell] = 0.0
-    returns.exudates[cell] = returns.exudates_nitrogen[cell] = 0.0
 
 
 @kernel

@@ -8,7 +8,6 @@ from phreatic.landscape.groundwater import Groundwater
 from phreatic.landscape.site import Site
 from phreatic.landscape.surface.process import Surface
 from phreatic.runs import LandscapeModel, run
-from phreatic.runs.results.state_file import State, read_state, write_state
 
 
 def strips(outlet="Low"):
@@ -82,18 +81,9 @@ def test_a_drain_reaches_a_farm_that_is_no_neighbour(scenario):
     assert piped.surface_water_m3.sum() > 0
 
 
-@pytest.mark.parametrize("form", ["pairs", "square"])
-def test_a_run_goes_on_in_mid_year_from_either_form_of_state(
-    scenario, weather_file, tmp_path, form
-):
+def test_a_run_goes_on_in_mid_year_with_or_without_its_drain(scenario, weather_file, tmp_path):
     longer = weather_file(np.resize([20, 0, 0, 0, 0], 365), 2.0)
     run(scenario(longer | strips()), tmp_path / "first", report=False)
-    if form == "square":
-        facts, arrays = read_state(tmp_path / "first/state.npz")
-        square = np.zeros((4, 25))
-        square[:, arrays.pop("exchange_pairs")] = arrays["exchange"][:, :-1]
-        arrays["exchange"] = square.reshape(4, 5, 5)
-        write_state(tmp_path / "first/state.npz", State(facts, arrays))
     later = longer | {"time.start_from": tmp_path / "first", "time.start": None}
     whole = run(scenario(strips() | longer)).exchange
     assert run(scenario(strips() | later)).exchange.equals(whole)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from ....hydrology.compiling import TINY, Floats, cells, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.solutes.solute import Solute
-from ...crops.nutrition import Returns
-from ...residue.kernels import empty
+from ...crops.nutrition import Returns, empty
 from ...units import CARBON_SHARE
 from .nitrate import give
 from .stores import (

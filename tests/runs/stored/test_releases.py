@@ -103,7 +103,6 @@ def test_a_run_goes_on_from_the_state_with_its_crops(case):
         assert assert_goes_on(case / "finished", "2002-04-30").harvests.relative_yield.max() > 0
 
 
-@pytest.mark.xfail(strict=True, reason="a state still knows its crops by their places")
 def test_a_crop_that_is_built_in_later_changes_nothing_stored(stored, monkeypatch):
     today = crops._built_in()
     monkeypatch.setattr(crops, "_built_in", lambda: {"oat": today["wheat"]} | today)
