@@ -190,7 +190,7 @@ class CropsSettings(Settings):
     firm_depth_m: float = Field(default=0.5, ge=0, le=10)
     """Nothing is sown or harvested over a shallower water table."""
     calendar: Literal["south", "north"] | None = None
-    """The built-in crops' dates. Default: by latitude, and south if there is none."""
+    """The built-in crops' dates. Default: by latitude, or else by the weather's seasons."""
     year_start: MonthDay | None = None
     """The first day of the crop year. Default: "05-01" in the south, "11-01" in the north."""
     unfarmed: str = "pasture"

@@ -17,7 +17,7 @@ class SnowSettings(Switched):
     switch = "enabled"
 
     enabled: bool = False
-    """Without it, all precipitation is rain."""
+    """Without it, all precipitation is rain. If left out, it is on where 5 % falls in frost."""
     falls_below_c: Annotated[float, ON] = Field(default=1.0, ge=-10, le=10)
     """Precipitation is snow on days whose mean temperature is below this."""
     melts_above_c: Annotated[float, ON] = Field(default=-1.0, ge=-10, le=10)
