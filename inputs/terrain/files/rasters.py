@@ -75,6 +75,8 @@ def open_raster(path: Path) -> Iterator[Any]:
     with members_of(path) as members, ExitStack() as stack:
         # Without AAIGRID_DATATYPE, text heights would be cut to single precision.
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=256 << 20, AAIGRID_DATATYPE="Float64"))
+        # GDAL would leave a .properties file beside a gzip.
+        stack.enter_context(rasterio.Env(CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"))
         if len(tiles := _tiles(path, members)) > MOST_TILES:
             raise InputError(
                 f"{path} holds {len(tiles):,} rasters, and the limit is {MOST_TILES}. Keep only "

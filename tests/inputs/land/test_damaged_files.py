@@ -125,6 +125,8 @@ def test_a_gzipped_map_reads_as_the_map_does(site, name):
     packed = path.with_name(f"{name}.gz")
     packed.write_bytes(whole := gzip.compress(path.read_bytes()))
     assert looks_like_fields(packed)
+    assert not is_dem(packed)
+    assert not list(site.folder.glob("*.properties"))
     tenure = assign_land(site.terrain, [], FieldsSettings(file=packed))
     assert tenure.field_names == ["Bajo"]
     assert np.flatnonzero(tenure.field_of_cell == 0).tolist() == [0, 1, 2, 6, 7, 8]
