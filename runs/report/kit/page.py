@@ -1,5 +1,6 @@
 """Blocks into one HTML file that needs no other."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from .words import Words
 TEMPLATES = Path(__file__).parent.parent / "templates"
 # A handout with more letters than this is set in smaller type, to stay on its page.
 HANDOUT_LETTERS = 2300
+LINE_LETTERS = 70
 
 
 class Handout(NamedTuple):
@@ -58,12 +60,15 @@ def render_page(
 def render_handout(page: Handout, words: Words) -> str:
     texts = [page.title, page.subtitle, *[page.question, *page.answer[:1]] * 2]
     texts += [*page.answer, *page.sure]
-    letters = sum(map(len, texts))
+    letters, lines = sum(map(len, texts)), 0.0
     for block in page.blocks:
-        # A row takes a line or more, and a picture needs a fifth of the page at least.
+        # A row takes a line or more, a table has its headings, and a picture needs a quarter page.
         rows = [*getattr(block, "rows", ()), *getattr(block, "bars", ())]
-        letters += sum(max(70, 4 * len(row[0])) for row in rows) or 0.25 * HANDOUT_LETTERS
-    fit = f"{min(HANDOUT_LETTERS / letters, 1) ** 0.5:.2f}"
+        lines += sum(1 + len(row[0]) / 50 for row in rows) + 8 * hasattr(block, "headings")
+        letters += 0 if rows else 0.25 * HANDOUT_LETTERS
+    # Prose shrinks with the square of the type's size, and rows only with the size.
+    prose, tables = letters / HANDOUT_LETTERS, lines * LINE_LETTERS / HANDOUT_LETTERS
+    fit = f"{min(2 / (tables + math.sqrt(tables**2 + 4 * prose)), 1):.2f}"
     return environment().get_template("handout.html").render(page=page, words=words, fit=fit)
 
 

@@ -74,6 +74,9 @@ def brief(answer: Answer, words: StudyWords) -> Brief:
     cases, ranking = answer.tables["cases"], compared.ranking
     name = ranking.metric if ranking else compared.shown[0]
     metric, said = words.metric(name), answer.findings[:MOST_EFFECTS]
+    if len(cases) > 1:  # what was varied leads, and not the section of one case
+        said = [*effects(compared, answer.tables["differences"], words, compared.shown), *said]
+        said = list(dict.fromkeys(said))[:MOST_EFFECTS]
     varied = [compared.headings[f] for f, levels in compared.levels.items() if len(levels) > 1]
     question = words("brief.what" if varied else "brief.expect", what=words.listed(varied))
     sure = [words("brief.same_weather")] if varied else []

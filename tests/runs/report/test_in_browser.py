@@ -2,9 +2,13 @@
 
 import re
 import shutil
+from itertools import product
 
 import pytest
 from phreatic.runs import run, study
+from phreatic.runs.report.kit.blocks import Bar, Bars, Table
+from phreatic.runs.report.kit.page import Handout, render_handout
+from phreatic.runs.report.kit.words import Words
 
 sync_api = pytest.importorskip("playwright.sync_api")
 LONG = "Establecimiento " + "muy largo " * 8
@@ -52,6 +56,18 @@ def test_a_studys_handout_is_one_page(tab, tmp_path):
     study("outlook", tmp_path / "two", changes={"outlook.years": 2, "output.language": "es"})
     for name in ("one", "two"):
         check_one_page(tab, tmp_path / name)
+
+
+def test_bars_and_a_table_fit_whatever_their_number_and_names(tab):
+    headings, words = ["Caso", *["Nitrógeno cosechado, kg N/ha por año"] * 5], Words("es")
+    sure = [*[words("handout.model")] * 2, *[words("handout.recorded")] * 3]
+    for count, letters in product((4, 6, 8), (8, 18, 30, 60)):
+        names = [("un nombre largo " * 4)[:letters]] * count
+        bars = Bars("Margen", [Bar(name, [(1.0, "#000")], "1") for name in names])
+        table = Table(headings, [[name, *["1.234"] * 5] for name in names])
+        page = Handout(LONG, "8 corridas", LONG, [2 * LONG], [bars, table], sure)
+        tab.set_content(render_handout(page, words))
+        assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="Letter"))) == 1, (count, letters)
 
 
 def test_play_starts_from_the_first_date(tab, scenario, tmp_path):
