@@ -4,7 +4,7 @@ import ast
 import re
 import tomllib
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 
 import pytest
@@ -101,7 +101,10 @@ def sentences():
         name = file.relative_to(ROOT).as_posix()
         if name.startswith(tuple(UNSHOWN["files"])):
             continue
-        for text in texts_of(ast.parse(file.read_text(encoding="utf-8"))):
+        nodes = [ast.parse(file.read_text(encoding="utf-8"))]
+        if name.startswith("landscape/"):  # what is outside its functions describes its variables
+            nodes = [node for node in ast.walk(nodes[0]) if isinstance(node, ast.FunctionDef)]
+        for text in chain.from_iterable(map(texts_of, nodes)):
             for sentence in split(text):
                 is_shown = not GAP.sub("{}", sentence).strip().startswith(tuple(UNSHOWN["starts"]))
                 if not found.get(outline(sentence), [False])[-1]:
