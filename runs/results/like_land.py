@@ -1,12 +1,14 @@
 """Whether farms stand on like land, so that what differs between them is their farming."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...inputs.errors import InputError
 from ...inputs.scenario.keys import Mappable
 from ...landscape.climate import Climate
 from ...landscape.landscape import Landscape
@@ -77,4 +79,5 @@ def _with_files(site: Site, ground: Ground) -> Iterator[tuple[str, Any]]:
         for name, field in type(settings).model_fields.items():
             is_map = any(isinstance(mark, Mappable) for mark in field.metadata)
             if is_map and name != "initial_depth_m" and isinstance(getattr(settings, name), Path):
-                yield "soil", site.values(f"{table}.{name}")
+                with suppress(InputError):  # the run got by without it, so its key has no effect
+                    yield "soil", site.values(f"{table}.{name}")

@@ -125,3 +125,8 @@ def test_land_is_unlike_along_an_edge_that_water_crosses_or_beside_unfarmed_land
     changes = {"terrain": {"rows": 3, "columns": columns, "boundary": boundary}, "farmers": farmers}
     results = run(scenario(weather_file(np.full(60, 25.0), 1) | changes))
     assert results.summary["unlike_land"] == unlike
+
+
+def test_a_map_that_the_run_never_read_is_no_part_of_its_land(scenario, tmp_path):
+    changes = {"groundwater.ditch_days": tmp_path / "gone.tif", "time.end": "2001-05-03"}
+    assert run(scenario(TWO | changes)).summary["unlike_land"] == []
