@@ -250,8 +250,8 @@ def _dem_warnings(elevation: Floats, cover: Floats, size: float, plan: _Plan) ->
     if heights.whole_numbers and heights.step_m > 0.25:
         doubts.append(
             f"The DEM's heights are whole numbers, in steps of {heights.step_m:.2g} m. On a plain "
-            "this makes false terraces and flats, where water will pond wrongly. Use a DEM with "
-            "finer heights, or average with a larger terrain.cell_size_m."
+            "these make false terraces, so a flood's outline is only as fine as they are. A DEM "
+            "with finer heights would place it better."
         )
     rises = np.concatenate([np.diff(elevation, axis=axis).ravel() for axis in (0, 1)])
     rises = np.abs(rises[~np.isnan(rises)])
