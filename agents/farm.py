@@ -137,18 +137,14 @@ class Farm:
         return np.isin(self._view.field[self.owned], numbers)
 
     def _listed(self, places: list[tuple[int, int]], key: str) -> np.ndarray:
-        rows, columns = self._view.site.terrain.active.shape
-        own = self._view.site.positions[self.owned]
-        row, column = np.array(places, int).reshape(-1, 2).T
-        wanted = np.where(
-            (column >= 0) & (column < columns) & (row < rows), row * columns + column, -1
-        )
-        if (foreign := ~np.isin(wanted, own)).any():
+        terrain = self._view.site.terrain
+        wanted = np.array([terrain.cell_at(row, column) for row, column in places], int)
+        if (foreign := ~np.isin(wanted, self.owned)).any():
             raise InputError(
                 f"{key}: {list(places[foreign.argmax()])} is not a row and "
                 "column of this farm. They are counted from 0 in the north-west."
             )
-        return np.isin(own, wanted)
+        return np.isin(self.owned, wanted)
 
 
 def owned_cells(view: LandscapeView) -> list[np.ndarray]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .compiling import Floats, Indices, cells, formula, is_all_zero, kernel
 from .groundwater.faces import Faces, Flows
+from .mesh import Mesh
 from .surface.transfers import Transfers
 
 # Each pair of owners as one number: the giver times the count of owners, plus the taker.
@@ -38,18 +39,12 @@ class Passes(NamedTuple):
     depth: Floats  # negative if it went back; there may be spare entries at the end
 
 
-def touching(owner_map: np.ndarray, owners: int, *, corners: bool) -> Pairs:
-    """The owners who touch, both ways round. The map is negative outside the landscape."""
-    shifts = [(np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:])]
-    if corners:
-        shifts += [(np.s_[:-1, :-1], np.s_[1:, 1:]), (np.s_[:-1, 1:], np.s_[1:, :-1])]
-    found = []
-    for here, there in shifts:
-        one, other = owner_map[here], owner_map[there]
-        differ = (one != other) & (one >= 0) & (other >= 0)
-        found.append(np.unique(one[differ].astype(np.int64) * owners + other[differ]))
-    giver, taker = np.divmod(pairs := np.concatenate(found), owners)
-    return np.union1d(pairs, taker * owners + giver)
+def touching(mesh: Mesh, owner: Indices, owners: int, *, corners: bool) -> Pairs:
+    """The owners who touch, both ways round."""
+    one, other = owner[mesh.pairs(corners=corners)]
+    differ = one != other
+    one, other = one[differ].astype(np.int64), other[differ].astype(np.int64)
+    return np.union1d(one * owners + other, other * owners + one)
 
 
 def find_pairs(one: Indices, other: Indices, pairs: Pairs, owners: int) -> Indices:

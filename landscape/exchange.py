@@ -35,7 +35,7 @@ class Exchange(Process):
         groundwater, drainage = land[Groundwater], land.find(Drainage)
         outfalls = drainage.outfalls if drainage else None
         self._owners = owners = len(site.farmers) + 1
-        self.pairs = borders.touching(site.on_grid(owner, -1), owners, corners=True)
+        self.pairs = borders.touching(site.mesh, owner, owners, corners=True)
         if outfalls:
             giver, taker = owner[outfalls.source].astype(np.int64), owner[outfalls.target]
             piped = (outfalls.target >= 0) & (giver != taker)
@@ -76,7 +76,7 @@ class Exchange(Process):
     @cached_property
     def bordering(self) -> list[np.ndarray]:
         """For each owner, the farms with which it shares the side of a cell."""
-        pairs = borders.touching(self._site.on_grid(self.owner, -1), self._owners, corners=False)
+        pairs = borders.touching(self._site.mesh, self.owner, self._owners, corners=False)
         giver, taker = np.divmod(pairs[pairs % self._owners < self._owners - 1], self._owners)
         return np.split(taker, np.searchsorted(giver, np.arange(1, self._owners)))
 

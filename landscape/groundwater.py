@@ -78,10 +78,10 @@ class Groundwater(Process):
         self.base_depth = table.base_depth
         is_aquifer = site.scenario.groundwater.mode == "aquifer"
         conductivity = site.values("groundwater.conductivity_m_day") if is_aquifer else 0.0
-        self.faces = lower = upper = build_faces(terrain.active, conductivity, terrain.cell_size_m)
+        self.faces = lower = upper = build_faces(site.mesh, conductivity)
         self.upper_zone = zone = _upper_zone(site) if is_aquifer else None
         if zone:
-            upper = build_faces(terrain.active, zone.conductivity, terrain.cell_size_m)
+            upper = build_faces(site.mesh, zone.conductivity)
             east, south = np.maximum(lower.east, upper.east), np.maximum(lower.south, upper.south)
             self.faces = lower._replace(east=east, south=south)
         self.flows = Flows(per_cell(terrain.cells), per_cell(terrain.cells))

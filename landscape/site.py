@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..hydrology.compiling import Flags, Floats, Indices, PerCell
-from ..hydrology.surface.ground import touches_outside
+from ..hydrology.mesh import Mesh, square_grid
 from ..hydrology.surface.surroundings import Edge, Surroundings
 from ..inputs.cache import cached
 from ..inputs.calendar import DAY, CropYears, on_or_after
@@ -62,6 +62,10 @@ class Site:
         return self.terrain.cell_size_m**2 / 1e4
 
     @cached_property
+    def mesh(self) -> Mesh:
+        return square_grid(self.terrain.active, self.terrain.cell_size_m)
+
+    @cached_property
     def positions(self) -> np.ndarray:
         """Where each cell is in the flattened grid."""
         return np.flatnonzero(self.terrain.active)
@@ -107,9 +111,7 @@ class Site:
     def exits(self, *, over_plain: bool = True) -> Flags:
         """The cells that shed their water from the landscape, with those above a falling plain."""
         if (edge := self.edge) is None:
-            return touches_outside(self.terrain.active) & (
-                self.scenario.terrain.boundary != "closed"
-            )
+            return self.mesh.is_edge & (self.scenario.terrain.boundary != "closed")
         exits = np.zeros(self.terrain.cells, bool)
         exits[edge.cell] = edge.is_outlet | (over_plain & (edge.fall > 0) & (edge.sill == 0))
         return exits

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling import Flags, Floats, Indices
+from ..mesh import Mesh, square_grid
 from ..surface.descent import NOWHERE, Descent, carved, descend, first_marked, gathered
-from ..surface.ground import touches_outside
 
 LEAST_BED_SLOPE = 1e-4
 _NUDGE_M = 1e-3
@@ -50,17 +50,17 @@ def trace(
     matter. A line that stops short goes on by the lowest way. Closed land has one outlet.
     """
     active = ~np.isnan(elevation_m)
-    height, sunk = elevation_m[active], elevation_m.copy()
-    exits, trench_m = touches_outside(active), np.ptp(height) + 1.0
+    pixels, height = square_grid(active, 1.0), elevation_m[active]
+    sunk, exits, trench_m = height.copy(), pixels.is_edge.copy(), np.ptp(height) + 1.0
     if lines is not None:
         # Mouths are found before the edge is sunk, or a stream could leave by a source on it.
-        sunk[active] -= lines * np.where(exits, _NUDGE_M, trench_m)
+        sunk -= lines * np.where(exits, _NUDGE_M, trench_m)
     if closed:
-        exits &= _lowest_of_each_island(active, np.where(exits, sunk[active], np.inf))
-    descent = descend(sunk, exits)
+        exits &= _lowest_of_each_island(pixels, np.where(exits, sunk, np.inf))
+    descent = descend(pixels, sunk, exits)
     if lines is not None:
-        sunk[active] = height - lines * trench_m
-        descent = descend(sunk, exits & (~lines | (descent.down == NOWHERE)))
+        sunk = height - lines * trench_m
+        descent = descend(pixels, sunk, exits & (~lines | (descent.down == NOWHERE)))
     area = gathered(descent.order, descent.down, np.ones(height.size)) * pixel_m**2 / 1e6
     if lines is None:
         is_stream = area >= min(source_km2, area.max())
@@ -69,13 +69,9 @@ def trace(
     return Traced(descent, height, area, is_stream, pixel_m)
 
 
-def _lowest_of_each_island(active: Flags, height: Floats) -> Flags:
-    from scipy import ndimage
-
-    island = np.empty(active.shape, np.int32)
-    ndimage.label(active, np.ones((3, 3)), output=island)
+def _lowest_of_each_island(mesh: Mesh, height: Floats) -> Flags:
     ascending = np.argsort(height, kind="stable")
-    _, first = np.unique(island[active][ascending], return_index=True)
+    _, first = np.unique(mesh.patches()[ascending], return_index=True)
     return np.isin(np.arange(height.size), ascending[first])
 
 

@@ -1,4 +1,4 @@
-"""The faces between neighbouring cells, laid out so that loops over them vectorise.
+"""The faces of a square grid, laid out so that loops over them vectorise.
 
 Cells are numbered row by row, so a cell's east neighbour is the next cell, and long runs of
 cells have their south neighbours a constant number of cells further on.
@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import per_cell
-from ..compiling import Flags, Floats, Indices, PerCell, cells, formula, kernel
+from ..compiling import Floats, Indices, PerCell, cells, formula, kernel
+from ..mesh import EAST, SOUTH, Mesh
 
 
 class Faces(NamedTuple):
@@ -31,27 +32,26 @@ class Flows(NamedTuple):
     south: Floats
 
 
-def build_faces(active: Flags, conductivity: PerCell, cell_size: float) -> Faces:
-    """Faces between the active cells of a grid, with the harmonic mean of their conductivities."""
-    count = int(active.sum())
-    own = np.arange(count)
-    number = np.full((active.shape[0] + 1, active.shape[1] + 1), -1)
-    number[:-1, :-1][active] = own
-    values = np.broadcast_to(conductivity, count)
+def build_faces(grid: Mesh, conductivity: PerCell) -> Faces:
+    """Those of a `square_grid`, with the harmonic mean of their cells' conductivities."""
+    count = grid.cells
+    own, values = np.arange(count), np.broadcast_to(conductivity, count)
 
-    def conductance(neighbour: np.ndarray) -> Floats:
+    def conductance(side: int) -> Floats:
+        neighbour = grid.neighbours[side]
         total = np.maximum(values + values[neighbour], np.finfo(float).tiny)
-        return np.where(neighbour >= 0, 2 * values * values[neighbour] / total, 0) / cell_size**2
+        mean = np.where(neighbour >= 0, 2 * values * values[neighbour] / total, 0)
+        return mean * (grid.width[side] / grid.distance[side]) / grid.area
 
-    east, south = number[:-1, 1:][active], number[1:, :-1][active]
+    south = grid.neighbours[SOUTH]
     south_cell = np.where(south >= 0, south, own)
     step = south_cell - own
     runs = _runs(step)
     north_step = np.zeros(count, np.int32)
     north_step[south[step > 0]] = step[step > 0]
     return Faces(
-        per_cell(count, conductance(east)),
-        per_cell(count, conductance(south)),
+        per_cell(count, conductance(EAST)),
+        per_cell(count, conductance(SOUTH)),
         runs[runs[:, 2] > 0],
         south_cell.astype(np.int32),
         _runs(own > 0, own < count - 1, north_step, step),

@@ -6,61 +6,48 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling import Flags, Floats, Indices, builder
-from .ground import CORNERS, SIDES
+from ..mesh import Mesh
 
-STEPS = np.array(SIDES + CORNERS)
 NOWHERE = -1
 
 
 class Descent(NamedTuple):
-    """Of the active cells, numbered row by row."""
-
     order: Indices
     """The cells that can reach an exit, each before the one to which it drains."""
     down: Indices
     """NOWHERE at an exit, and where none can be reached."""
     distance: Floats
-    """To the next cell, in cell sides."""
+    """To the next cell, or else across the cell itself."""
     brim: Floats
     """The level to which water must rise to leave; infinite where it cannot."""
 
 
-def descend(elevation_m: Floats, exits: Flags, *, sinks: Flags | None = None) -> Descent:
+def descend(mesh: Mesh, height: Floats, exits: Flags, *, sinks: Flags | None = None) -> Descent:
     """Water leaves at an exit that has no way further down, and at every sink."""
-    active = ~np.isnan(elevation_m)
-    number = np.full(np.add(active.shape, 2), NOWHERE, np.int32)
-    number[1:-1, 1:-1][active] = np.arange(exits.size)
-    sinks = np.zeros_like(exits) if sinks is None else sinks
-    return Descent(
-        *_flood(
-            np.array(elevation_m[active], float),
-            number.ravel(),
-            np.flatnonzero(number >= 0),
-            STEPS @ (active.shape[-1] + 2, 1),
-            exits | sinks,
-            np.array(sinks),
-        )
-    )
+    sinks = np.zeros_like(exits) if sinks is None else np.array(sinks)
+    distance = np.full(mesh.cells, np.sqrt(mesh.area))
+    ground = (np.array(height, float), mesh.neighbours, mesh.distance)
+    return Descent(*_flood(*ground, exits | sinks, sinks, distance))
 
 
 @builder
 def _flood(
     height: Floats,
-    number: Indices,
-    position: np.ndarray,
-    steps: np.ndarray,
+    neighbours: Indices,
+    lengths: Floats,
     exits: Flags,
     sinks: Flags,
+    distance: Floats,
 ) -> tuple[Indices, Indices, Floats, Floats]:
     """Priority-Flood (Barnes, Lehman and Mulla 2014), always from the lowest ground reached, so
     that the way through a hollow follows its floor. Elsewhere the way is the steepest."""
     count = height.size
     order, down = np.empty(count, np.int32), np.empty(count, np.int32)
-    distance, brim = np.empty(count), np.empty(count)
+    brim = np.empty(count)
     front = [(-np.inf, 0, 0)]
     front.pop()
     for cell in range(count):
-        down[cell], distance[cell], brim[cell] = NOWHERE, 1.0, np.inf
+        down[cell], brim[cell] = NOWHERE, np.inf
         if exits[cell]:
             heapq.heappush(front, (height[cell], 0, cell))
     level, place, turn = -np.inf, count, 0
@@ -70,11 +57,11 @@ def _flood(
         brim[cell], steepest = level, 0.0
         place -= 1
         order[place] = cell
-        for step in range(steps.size):
-            other = np.int64(number[position[cell] + steps[step]])
+        for step in range(neighbours.shape[0]):
+            other = np.int64(neighbours[step, cell])
             if other < 0:
                 continue
-            length = 1.0 if step < len(SIDES) else np.sqrt(2.0)
+            length = lengths[step, min(cell, lengths.shape[1] - 1)]
             if brim[other] < np.inf:
                 if (here - height[other]) / length > steepest and not sinks[cell]:
                     steepest = (here - height[other]) / length

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling import Floats, Indices, kernel
-from .ground import CORNERS, SIDES, Ground, Places, touching
+from ..mesh import Mesh
+from .ground import Ground, Places
 
-STEPS = SIDES + CORNERS
 Numbers = NDArray[np.int64]
 
 _UNKNOWN = -1
@@ -30,13 +30,13 @@ class Drainage(NamedTuple):
     The first row has the higher cell, which sets the height of the pass."""
 
 
-def trace_drainage(ground: Ground) -> Drainage:
+def trace_drainage(mesh: Mesh, ground: Ground) -> Drainage:
     """Follow the steepest way down from every cell, and the shortest way off every flat."""
     outside = ground.height.size
-    downhill = _steepest(ground)
+    downhill = _steepest(mesh, ground)
     downhill[ground.is_outlet & (downhill == _UNKNOWN)] = outside
     if (downhill == _UNKNOWN).any():
-        _cross_flats(ground.height, ground.neighbours, downhill, np.empty(outside, np.int64))
+        _cross_flats(ground.height, mesh.neighbours, downhill, np.empty(outside, np.int64))
     downhill = np.append(downhill, outside)
 
     end = downhill
@@ -46,15 +46,15 @@ def trace_drainage(ground: Ground) -> Drainage:
     number = np.zeros(outside + 1, np.int64)
     number[pits] = np.arange(pits.size)
     basin = number[end]
-    return Drainage(downhill, basin, pits, _passes(ground, basin))
+    return Drainage(downhill, basin, pits, _passes(mesh, ground, basin))
 
 
-def _steepest(ground: Ground) -> Numbers:
+def _steepest(mesh: Mesh, ground: Ground) -> Numbers:
     downhill = np.full(ground.height.size, _UNKNOWN, np.int64)
     steepest = np.zeros(ground.height.size)
     height = np.append(ground.height, np.inf)
-    for step, neighbour in zip(STEPS, ground.neighbours, strict=True):
-        slope = (ground.height - height[neighbour]) / np.hypot(*step)
+    for distance, neighbour in zip(mesh.distance, mesh.neighbours, strict=True):
+        slope = (ground.height - height[neighbour]) / distance
         np.copyto(downhill, neighbour, where=slope > steepest)
         np.maximum(steepest, slope, out=steepest)
     return downhill
@@ -84,16 +84,14 @@ def _cross_flats(height: Floats, neighbours: Indices, downhill: Numbers, queue: 
                 queued += 1
 
 
-def _passes(ground: Ground, basin: Numbers) -> Numbers:
+def _passes(mesh: Mesh, ground: Ground, basin: Numbers) -> Numbers:
     """Passes in order of their higher cell, then of their lower one, with the way out last."""
     outside = ground.height.size
     base = outside + 1
-    keys = [ground.rank[ground.is_outlet & (basin[:-1] != 0)] * base + outside]
-    for step in (0, 1, len(SIDES), len(SIDES) + 1):
-        cell, other = touching(ground, step)
-        divided = basin[cell] != basin[other]
-        one, two = ground.rank[cell[divided]], ground.rank[other[divided]]
-        keys.append(np.maximum(one, two) * base + np.minimum(one, two))
+    out = ground.rank[ground.is_outlet & (basin[:-1] != 0)] * base + outside
+    pairs = mesh.pairs(corners=True)
+    one, other = ground.rank[pairs[:, basin[pairs[0]] != basin[pairs[1]]]]
+    keys = [out, np.maximum(one, other) * base + np.minimum(one, other)]
     ranks = np.stack(np.divmod(np.sort(np.concatenate(keys)), base))
     return np.append(ground.ascending, outside)[ranks]
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling import Flags, Floats, kernel
-from .drainage import STEPS, Numbers, spanning_tree, trace_drainage
+from ..mesh import Mesh
+from .drainage import Numbers, spanning_tree, trace_drainage
 from .ground import Places, survey
 from .merging import flood
 
@@ -62,14 +63,11 @@ class Hollows(NamedTuple):
     """The water that each cell, and the outside, has to pass on."""
 
 
-def build_hollows(elevation_m: Floats, outlets: bool | Flags) -> Hollows:
-    """Find the hollows of a DEM that has NaN for nodata.
-
-    Water moves among eight neighbours: among four, a valley that runs diagonally to the grid
-    would be a chain of false hollows.
-    """
-    ground = survey(elevation_m, outlets, STEPS)
-    drainage = trace_drainage(ground)
+def build_hollows(mesh: Mesh, height: Floats, outlets: bool | Flags) -> Hollows:
+    """Water moves past corners too: else a valley that runs diagonally to a grid would be a
+    chain of false hollows."""
+    ground = survey(mesh, height, outlets)
+    drainage = trace_drainage(mesh, ground)
     found, owner, reached = flood(ground, drainage)
     outermost = _outermost_from_upstream(found)
     number = _renumber(found, outermost)

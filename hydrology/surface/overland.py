@@ -10,6 +10,7 @@ import numpy as np
 from ..columns.contract import Water
 from ..compiling import Flags, Floats, Indices, cells, formula, kernel
 from ..ledger import Book
+from ..mesh import Mesh
 from .descent import NOWHERE, descend
 from .ground import Places
 from .transfers import OUTSIDE, Transfers, note
@@ -62,26 +63,21 @@ class Surfaces(NamedTuple):
     bank_slope: Floats
 
 
-def build_slopes(elevation_m: Floats, size_m: float, exits: Flags, own: Surfaces) -> Slopes:
-    from scipy import ndimage
+def build_slopes(mesh: Mesh, height: Floats, exits: Flags, own: Surfaces) -> Slopes:
+    has_stream, count = own.bank_m > 0, mesh.cells
+    order, down, distance, brim = descend(mesh, height, exits, sinks=has_stream)
 
-    active, has_stream = ~np.isnan(elevation_m), own.bank_m > 0
-    height, count = elevation_m[active], exits.size
-    order, down, distance, brim = descend(elevation_m, exits, sinks=has_stream)
-
-    slope = np.where(down >= 0, height - brim[down], 0.0) / (distance * size_m)
+    slope = np.where(down >= 0, height - brim[down], 0.0) / distance
     # Past the edge, the ground is taken to fall as it does towards it.
     leads_out = np.flatnonzero((down >= 0) & (down[down] == NOWHERE))
     np.maximum.at(slope, down[leads_out], slope[leads_out])
     slope = np.maximum(np.where(has_stream, own.bank_slope, slope), LEAST_SLOPE)
-    width = np.where(has_stream, own.bank_m, size_m / distance)
-    conveyance = SECONDS_PER_DAY * width * np.sqrt(slope) / (own.roughness * size_m**2)
+    side = np.sqrt(mesh.area)
+    width = np.where(has_stream, own.bank_m, side / (distance / side))
+    conveyance = SECONDS_PER_DAY * width * np.sqrt(slope) / (own.roughness * mesh.area)
 
-    under_water = np.zeros(active.shape, bool)
-    under_water[active] = brim > height
-    labels = np.empty(active.shape, np.int32)
-    ndimage.label(under_water, np.ones((3, 3)), output=labels)
-    lake = labels[active] - 1
+    lake, under_water = np.full(count, -1), brim > height
+    lake[under_water] = mesh.part(under_water).patches()
     lake_cell = np.flatnonzero(lake >= 0)
     turn = np.zeros(count, int)
     turn[order] = np.arange(order.size)

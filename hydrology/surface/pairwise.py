@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling import Flags, Floats, Indices, cells, is_all_zero, kernel, plus
+from ..mesh import Mesh
 from ..stages import strips
-from .ground import SIDES, Places, survey, touching
+from .ground import Places, survey
 from .transfers import OUTSIDE, Transfers, note
 
 # The ponds of this many cells stay in the processor's cache while their pairs are swept.
@@ -49,16 +50,16 @@ def watch_pairs(pairs: Pairs, watched: Indices) -> Watch:
     return Watch(np.zeros(spare[-1] + 1), slot)
 
 
-def build_pairs(elevation_m: Floats, outlets: bool | Flags) -> Pairs:
-    """List the pairs of a DEM that has NaN for nodata.
+def build_pairs(mesh: Mesh, height: Floats, outlets: bool | Flags) -> Pairs:
+    """List the pairs of cells that share a face.
 
     The paper takes cells from the lowest up, each with its higher neighbours from the lowest up.
     Pairs that share no cell commute, so any order in which each cell meets its neighbours in the
     paper's sequence gives the same bits. Ours keeps nearby, independent pairs together.
     """
-    ground = survey(elevation_m, outlets, SIDES[:2])
+    ground = survey(mesh, height, outlets)
     size = ground.height.size
-    ranks = ground.rank[np.hstack([touching(ground, step) for step in range(2)])]
+    ranks = ground.rank[mesh.pairs(corners=False)]
     in_paper_order = np.sort(ranks.min(axis=0) * size + ranks.max(axis=0))
     low, high = (ground.ascending[rank] for rank in np.divmod(in_paper_order, size))
 

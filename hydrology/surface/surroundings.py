@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling import Flags, Floats, Indices
+from ..mesh import SIDES, open_sides, square_grid
 from .descent import descend, gathered
-from .ground import SIDES, open_sides
 
 # Slopes are fitted to blocks of about this side, as whole metres and a lidar's noise hide them.
 BLOCK_M = 90.0
@@ -107,7 +107,8 @@ class Surroundings:
         lowest = np.full(mean.shape, np.inf)
         np.minimum.at(lowest, block, height)
         is_edge = np.isfinite(lowest)
-        order, down, *_ = descend(np.where(is_edge, lowest, mean), is_edge[is_land])
+        floor = np.where(is_edge, lowest, mean)[is_land]
+        order, down, *_ = descend(square_grid(is_land, 1.0), floor, is_edge[is_land])
         share = np.zeros(mean.shape)
         share[is_land] = gathered(order, down, cells[is_land]) * (down < 0) / cells.sum()
         return (share[block] > CATCHMENT_SHARE) & (height == lowest[block])

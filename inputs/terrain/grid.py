@@ -93,6 +93,11 @@ class Terrain:
         """A map of the cells' numbers, which holds only where they are active."""
         return (np.cumsum(self.active, dtype=np.int32) - 1).reshape(self.active.shape)
 
+    def cell_at(self, row: int, column: int) -> int:
+        """-1 where there is none."""
+        is_inside = 0 <= row < self.frame.rows and 0 <= column < self.frame.columns
+        return int(self.number[row, column]) if is_inside and self.active[row, column] else -1
+
     @cached_property
     def x_m(self) -> Floats:
         return read_only(self.frame.west + np.arange(0.5, self.frame.columns) * self.cell_size_m)

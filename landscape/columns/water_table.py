@@ -7,7 +7,6 @@ import numpy as np
 
 from ...hydrology.columns.contract import Held
 from ...hydrology.compiling import Floats, PerCell
-from ...hydrology.surface.ground import touches_outside
 from ...hydrology.surface.surroundings import Surroundings
 from ...inputs.errors import InputError
 from ...inputs.land import initial_depths
@@ -62,7 +61,7 @@ def first_table(site: Site, texture: Texture | None) -> Table:
         )
     held = None
     if site.scenario.terrain.boundary == "open":
-        edge = touches_outside(terrain.active)
+        edge = site.mesh.is_edge
         held = Held(np.where(edge, np.maximum(depth, 0), -1.0), steady, first_day)
     return Table(depth, base, held)
 

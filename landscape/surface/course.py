@@ -63,14 +63,14 @@ def land_heights(site: Site, course: Course | None) -> Floats:
     if course:
         cell = course.network.cell
         height[cell] = np.minimum(height[cell], course.network.floor_m)
-    return site.on_grid(height)
+    return height
 
 
 def reach_of_cells(site: Site, course: Course) -> Indices:
     """The reach into which each cell's runoff flows, or -1."""
     reach = np.full(site.terrain.cells + 1, -1, np.int32)
     reach[course.network.cell] = np.arange(course.network.cell.size)
-    down = descend(land_heights(site, course), site.exits(), sinks=reach[:-1] >= 0).down
+    down = descend(site.mesh, land_heights(site, course), site.exits(), sinks=reach[:-1] >= 0).down
     return reach[first_marked(down, reach[:-1] >= 0)]
 
 

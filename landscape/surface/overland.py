@@ -28,7 +28,7 @@ class Overland:
         *,
         record_moves: bool,
     ) -> None:
-        terrain, count, pond = site.terrain, site.terrain.cells, column.water.pond
+        count, pond = site.terrain.cells, column.water.pond
 
         def everywhere(values: Any) -> np.ndarray:
             return np.array(np.broadcast_to(values, count), float)
@@ -46,7 +46,7 @@ class Overland:
             own.bank_m[network.cell] = 2 * network.total_length_m
             own.bank_slope[network.cell] = np.maximum(network.side_slope, LEAST_BANK_SLOPE)
         height, exits = land_heights(site, course), site.exits()
-        slopes = overland.build_slopes(height, terrain.cell_size_m, exits, own)
+        slopes = overland.build_slopes(site.mesh, height, exits, own)
         bed, capacity = slopes.lake_cell, slopes.lake_capacity
         self.to_stream = slopes.to_stream
         self.hollow_storage_m = float(capacity[np.isfinite(capacity)].sum() / count)
@@ -58,9 +58,8 @@ class Overland:
         books = (self.transfers, book, own_book)
         self.flow = [whole_grid(overland.run_overland, slopes, column.water, *books)]
         if bed.size:
-            floors = np.full(count, np.nan)
-            floors[bed] = site.elevation_m[bed]
-            hollows = build_hollows(site.on_grid(floors), False)
+            is_bed = np.isin(np.arange(count), bed)
+            hollows = build_hollows(site.mesh.part(is_bed), site.elevation_m[is_bed], False)
             within = make_transfers(hollows) if record_moves else None
             copies = (np.sort(bed), pond, lakes := np.zeros(bed.size))
             self.flow += [

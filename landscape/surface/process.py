@@ -71,7 +71,7 @@ class Surface(Process):
             self._lay_out_plain(site, column.water, book, record_moves=record_moves)
         elif routing != "none":
             build = build_hollows if routing == "spill" else build_pairs
-            paths = build(site.terrain.elevation_m, site.exits())
+            paths = build(site.mesh, site.elevation_m, site.exits())
             if record_moves:
                 self.transfers = make_transfers(paths)
             watch = None
@@ -88,7 +88,7 @@ class Surface(Process):
 
     def _lay_out_plain(self, site: Site, water: Water, book: Book, *, record_moves: bool) -> None:
         terrain = site.terrain
-        hollows = build_hollows(terrain.elevation_m, site.exits(over_plain=False))
+        hollows = build_hollows(site.mesh, site.elevation_m, site.exits(over_plain=False))
         dips = np.zeros(terrain.cells) if site.dips_m is None else site.dips_m
         roughness = np.broadcast_to(site.values("surface.roughness"), terrain.cells)
         land = (site.elevation_m, hollows, roughness, terrain.cell_size_m)

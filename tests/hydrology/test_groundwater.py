@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from phreatic.hydrology.columns.contract import Inflow, Water
 from phreatic.hydrology.groundwater import darcy
 from phreatic.hydrology.groundwater.faces import Flows, build_faces
+from phreatic.hydrology.mesh import square_grid
 from phreatic.hydrology.stages import Program, whole_grid
 
 
@@ -21,7 +22,7 @@ class Heads:
         self.water = Water.at_depth(self.top - head[self.active])
         self.inflow = Inflow(*(np.zeros(count) for _ in range(3)))
         conductivity = np.broadcast_to(conductivity, head.shape)[self.active]
-        faces = build_faces(self.active, conductivity, cell_size)
+        faces = build_faces(square_grid(self.active, cell_size), conductivity)
         base_depth = (self.top - np.broadcast_to(base, head.shape)[self.active]).astype(float)
         aquifer = darcy.build_aquifer(faces, np.full(count, self.top), base_depth, self.storage)
         work, flows = darcy.Workspace.for_cells(count), Flows(np.zeros(count), np.zeros(count))

@@ -14,6 +14,7 @@ from phreatic.hydrology.compiling import kernel
 from phreatic.hydrology.groundwater import darcy, explicit
 from phreatic.hydrology.groundwater.faces import Flows, build_faces
 from phreatic.hydrology.ledger import WATER_LINES, Ledger
+from phreatic.hydrology.mesh import square_grid
 from phreatic.hydrology.stages import Program, StageError, each_cell, whole_grid
 from phreatic.hydrology.surface import build_pairs, route_pairwise
 from phreatic.hydrology.surface.runoff import routing_stages
@@ -33,7 +34,7 @@ def heads_after(days, active, *, tiled):
     water = Water.at_depth(np.maximum(rng.normal(1.5, 1.0, count), 0.0))
     water.pond[water.depth == 0] = 0.1
     inflow, flows = Inflow(*np.zeros((3, count))), Flows(*np.zeros((2, count)))
-    faces = build_faces(active, rng.uniform(1, 5, count), 100.0)
+    faces = build_faces(square_grid(active, 100.0), rng.uniform(1, 5, count))
     aquifer = darcy.build_aquifer(faces, rng.uniform(80, 82, count), 10.0, 0.19)
     if tiled:
         flow = explicit.stage(aquifer, faces, water, flows, inflow)
@@ -61,7 +62,7 @@ def test_flow_tile_by_tile_is_that_of_the_whole_grid(small_strips, monkeypatch, 
     ("thickness", "cliff", "suits"), [(10.0, 0.0, True), (200.0, 0.0, False), (10.0, 150.0, False)]
 )
 def test_only_an_aquifer_that_is_never_stiff_or_overdrawn_is_tiled(thickness, cliff, suits):
-    faces = build_faces(np.ones((40, 40), bool), 1.0, 100.0)
+    faces = build_faces(square_grid(np.ones((40, 40), bool), 100.0), 1.0)
     ground = np.where(np.arange(1600) < 800, cliff, 0.0)
     assert explicit.suits(darcy.build_aquifer(faces, ground, thickness, 0.19), faces) is suits
 
@@ -72,11 +73,20 @@ def test_ponds_swept_by_strips_end_as_in_one_sweep(small_strips, monkeypatch, sl
     ground = 0.03 * rng.random((90, 30)) + slope * np.arange(90)[:, None]
     pond = rng.exponential(0.05, ground.size) * (np.arange(ground.size) > 900)
     expected, ledger = pond.copy(), Ledger(64)
-    day = routing_stages(pond, build_pairs(ground, True), None, ledger.open("water", WATER_LINES))
+    day = routing_stages(
+        pond,
+        build_pairs(square_grid(~np.isnan(ground), 1.0), ground[~np.isnan(ground)], True),
+        None,
+        ledger.open("water", WATER_LINES),
+    )
     monkeypatch.setenv("PHREATIC_THREADS", "2")
     row = ThreadedProgram(day, pond.size, ledger.row).run(0, 1)[0]
     monkeypatch.undo()
-    left = route_pairwise(expected, build_pairs(ground, True), None)
+    left = route_pairwise(
+        expected,
+        build_pairs(square_grid(~np.isnan(ground), 1.0), ground[~np.isnan(ground)], True),
+        None,
+    )
     assert len(day) == 2
     assert_array_equal(pond, expected)
     assert row[ledger.lines["water.surface_outflow"]] == pytest.approx(left)

@@ -6,6 +6,7 @@ from phreatic.hydrology.groundwater.faces import Flows, build_faces
 from phreatic.hydrology.groundwater.hillslope.day import Hillslope
 from phreatic.hydrology.groundwater.multigrid.day import Multigrid
 from phreatic.hydrology.groundwater.solvers import SOLVERS
+from phreatic.hydrology.mesh import square_grid
 from phreatic.hydrology.stages import Program, whole_grid
 
 
@@ -19,11 +20,11 @@ class Slab:
         self.water = Water.at_depth(self.cells(depth))
         self.inflow = Inflow(*(np.zeros(count) for _ in range(3)))
         self.flows = Flows(np.zeros(count), np.zeros(count))
-        faces = build_faces(active, self.cells(conductivity), cell_size)
+        faces = build_faces(square_grid(active, cell_size), self.cells(conductivity))
         aquifer = darcy.build_aquifer(faces, self.ground, self.base_depth, self.storage)
         if solver == "hillslope":
             upper_depth, upper = map(self.cells, more.get("upper", (0.0, conductivity)))
-            upper = build_faces(active, upper, cell_size)
+            upper = build_faces(square_grid(active, cell_size), upper)
             work = Hillslope.of(self.base_depth, upper_depth, faces, upper)
         elif solver == "multigrid":
             work = Multigrid.of(active, self.head, more.get("diffusion", 1.0))

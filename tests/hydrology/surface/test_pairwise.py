@@ -1,6 +1,12 @@
 import numpy as np
 import pytest
+from phreatic.hydrology.mesh import square_grid
 from phreatic.hydrology.surface import build_pairs, route_pairwise
+
+
+def pairs_of(dem, outlets):
+    active = ~np.isnan(dem)
+    return build_pairs(square_grid(active, 30.0), dem[active], outlets)
 
 
 def paper_sweep(ground, pond, leaving):
@@ -28,7 +34,7 @@ def test_matches_the_paper_on_random_terrain(landscape, outlet_cells, outlets):
     for seed in range(300):
         ground, pond = landscape(seed)
         expected, left = paper_sweep(ground, pond, outlet_cells(ground) if outlets else ())
-        assert route_pairwise(pond, build_pairs(ground, outlets), None) == pytest.approx(left)
+        assert route_pairwise(pond, pairs_of(ground, outlets), None) == pytest.approx(left)
         np.testing.assert_allclose(pond, expected, rtol=0, atol=1e-12, err_msg=f"seed {seed}")
 
 
@@ -38,12 +44,12 @@ def test_a_grid_of_several_bands_keeps_the_order_of_the_paper(slope):
     ground = 0.03 * rng.random((200, 180)) + slope * np.arange(200)[:, None]
     pond = rng.exponential(0.05, ground.size)
     expected, _ = paper_sweep(ground, pond, ())
-    route_pairwise(pond, build_pairs(ground, False), None)
+    route_pairwise(pond, pairs_of(ground, False), None)
     np.testing.assert_allclose(pond, expected, rtol=0, atol=1e-12)
 
 
 def test_three_cells_by_hand():
     # The middle cell gives all its 0.1 m; then it and the top cell, 0.5 m apart in head, level.
     pond = np.array([0.0, 0.1, 0.4])
-    route_pairwise(pond, build_pairs(np.array([[0.0, 1.0, 1.1]]), False), None)
+    route_pairwise(pond, pairs_of(np.array([[0.0, 1.0, 1.1]]), False), None)
     assert pond == pytest.approx([0.1, 0.25, 0.15])

@@ -3,10 +3,19 @@
 import numpy as np
 import pytest
 from phreatic.hydrology import surface
+from phreatic.hydrology.mesh import square_grid
+
+
+def on_grid(build):
+    """As a function of a DEM that has NaN for nodata."""
+    return lambda dem, outlets: build(
+        square_grid(~np.isnan(dem), 30.0), dem[~np.isnan(dem)], outlets
+    )
+
 
 ROUTINGS = {
-    "pairwise": (surface.build_pairs, surface.route_pairwise),
-    "spill": (surface.build_hollows, surface.route_spill),
+    "pairwise": (on_grid(surface.build_pairs), surface.route_pairwise),
+    "spill": (on_grid(surface.build_hollows), surface.route_spill),
 }
 both_boundaries = pytest.mark.parametrize("outlets", [False, True])
 

@@ -3,6 +3,7 @@ from math import hypot, inf
 
 import numpy as np
 import pytest
+from phreatic.hydrology.mesh import square_grid
 from phreatic.hydrology.surface import build_hollows, hollow_storage_m, route_spill
 
 AROUND = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, -1), (-1, 1)]
@@ -96,9 +97,14 @@ class Pouring:
         return list(result.values()), water[OUT]
 
 
+def hollows_of(dem, outlets):
+    active = ~np.isnan(dem)
+    return build_hollows(square_grid(active, 30.0), dem[active], outlets)
+
+
 def spill(ground, pond, outlets=False):
     pond = np.array(pond, float).ravel()
-    left = route_spill(pond, build_hollows(np.atleast_2d(np.array(ground, float)), outlets), None)
+    left = route_spill(pond, hollows_of(np.atleast_2d(np.array(ground, float)), outlets), None)
     return pond, left
 
 
@@ -162,7 +168,7 @@ def test_a_terrace_drains_by_its_nearest_edge():
 
 def test_a_diagonal_valley_has_no_hollows():
     rows, columns = np.indices((9, 9))
-    assert build_hollows(abs(rows - columns) + 0.01 * rows, True).count == 0
+    assert hollows_of(abs(rows - columns) + 0.01 * rows, True).count == 0
 
 
 def test_a_film_keeps_its_digits_on_high_ground():
@@ -187,11 +193,11 @@ def test_storage_is_what_filling_the_dem_would_add(landscape, outlet_cells):
         for _ in range(ground.size):
             filled = np.maximum(ground, np.minimum(filled, lowest_neighbour(filled)))
         if not np.isinf(filled).any():  # an island in a hole has no outlet
-            storage = hollow_storage_m(build_hollows(ground, True))
+            storage = hollow_storage_m(hollows_of(ground, True))
             assert storage == pytest.approx(np.nanmean(filled - ground), abs=1e-12)
 
 
 def test_storage_of_closed_land_leaves_out_the_lake_that_never_spills():
-    hollows = build_hollows(np.array([[0.0, 3, 2, 8, 7.5, 9]]), False)
+    hollows = hollows_of(np.array([[0.0, 3, 2, 8, 7.5, 9]]), False)
     assert hollows.count == 3
     assert hollow_storage_m(hollows) == pytest.approx((1 + 0.5) / 6)
