@@ -11,6 +11,7 @@ the strips depend only on the grid, so sums have the same order on any number of
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -119,6 +120,8 @@ class Program:
         # A gap keeps two threads off one cache line.
         self._strip_ledgers = np.zeros((len(self._pieces), ledger.size + 16))
         self._bound: list[tuple[Stage, NDArray[np.int64]]] = []  # keeps what calls point to alive
+        self._start = ledger.ctypes.data
+        self._packed: dict[tuple[int, int | None], tuple[list[int], Any]] = {}
         # Steps follow one another. The parts of a step may be run at once.
         self._steps: list[list[Calls]] = []
         for group in _groups(stages):
@@ -141,7 +144,7 @@ class Program:
         return rows
 
     def _drive(self, calls: Calls, first_day: int, ledger: Floats, rows: Floats) -> None:
-        reached = np.full(2, -1)
+        reached = np.array((-1, -1))
         try:
             drive(calls, first_day, ledger, rows, reached)
         except Exception as error:
@@ -152,7 +155,7 @@ class Program:
             raise StageError(stage.name, day) from error
 
     def _add_alone(self, stage: Stage, ranges: list[tuple[int, int]]) -> None:
-        entry, words = self._bind(stage, self._ledger)
+        entry, words = self._bind(stage)
         self._steps.append([np.array([(entry, *cells, words) for cells in ranges], np.int64)])
 
     def _add_heavy(self, group: list[Stage]) -> None:
@@ -169,26 +172,33 @@ class Program:
             self._add_alone(group[0], [(one[1], other[0]) for one, other in pairwise(inner)])
         is_shared = len(inner) > 1
         parts, ledgers = [], self._strip_ledgers[: len(ranges)]
-        for strip, cells, own in zip(ranges, inner, ledgers, strict=True):
-            bound = [self._bind(stage, own if is_shared else self._ledger) for stage in group]
+        for number, (strip, cells) in enumerate(zip(ranges, inner, strict=True)):
+            bound = [self._bind(stage, number if is_shared else None) for stage in group]
             turns = _turns(group, strip, cells)
             parts.append(np.array([(bound[n][0], a, b, bound[n][1]) for n, a, b in turns], "i8"))
         self._steps.append(parts if is_shared else [np.concatenate(parts)])
         if is_shared:
             self._add_alone(whole_grid(_add_up, ledgers, self._ledger), [(0, 0)])
 
-    def _bind(self, stage: Stage, ledger: Floats) -> tuple[int, int]:
-        """The addresses of a stage's entry and of its arguments, with its books in this ledger."""
-        start, shift = self._ledger.ctypes.data, ledger.ctypes.data - self._ledger.ctypes.data
-
-        def locate(array: np.ndarray) -> int:
-            address = array.ctypes.data
-            return address + shift if 0 <= address - start < self._ledger.nbytes else address
-
+    def _bind(self, stage: Stage, strip: int | None = None) -> tuple[int, int]:
+        """The addresses of a stage's entry and of its arguments, with any strip's own books."""
         words: list[int] = []
-        layout = pack(stage.arguments, words, locate)
+        layouts = []
+        for argument in stage.arguments:
+            # Many stages are given the same tuples of arrays.
+            if (key := (id(argument), strip)) not in self._packed:
+                own: list[int] = []
+                self._packed[key] = own, pack(argument, own, partial(self._locate, strip))
+            words += self._packed[key][0]
+            layouts.append(self._packed[key][1])
         self._bound.append((stage, np.array(words, np.int64)))
-        return entry_address(stage.kernel, layout), self._bound[-1][1].ctypes.data
+        return entry_address(stage.kernel, (tuple, *layouts)), self._bound[-1][1].ctypes.data
+
+    def _locate(self, strip: int | None, array: np.ndarray) -> int:
+        address = array.ctypes.data
+        if strip is not None and 0 <= (place := address - self._start) < self._ledger.nbytes:
+            return self._strip_ledgers[strip].ctypes.data + place
+        return address
 
 
 def _groups(stages: Sequence[Stage]) -> list[list[Stage]]:

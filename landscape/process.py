@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from enum import IntEnum, auto
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -126,16 +126,19 @@ class Land:
         self.ledger = Ledger(MOST_LINES + named + LINES_OF_A_GAUGE * len(site.scenario.gauges))
         self.book = self.ledger.open("water", WATER_LINES)
         self.processes: list[Process] = []
+        self._found: dict[type[Process], Any] = {}
 
     def every(self, kind: type[Kind]) -> list[Kind]:
         return [process for process in self.processes if isinstance(process, kind)]
 
     def find(self, kind: type[Kind]) -> Kind | None:
-        return next(iter(self.every(kind)), None)
+        if kind not in self._found and (found := self.every(kind)):
+            self._found[kind] = found[0]
+        return self._found.get(kind)
 
     def __getitem__(self, kind: type[Kind]) -> Kind:
         """A process that is sure to be on."""
-        return self.every(kind)[0]
+        return self.find(kind) or self.every(kind)[0]
 
     @property
     def today(self) -> date:

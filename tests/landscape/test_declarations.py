@@ -28,7 +28,7 @@ class Halves:
         given = [one for one in given if not np.may_share_memory(one, self.ledger)]
         self.memory = [np.zeros(0, "u1"), *(one.reshape(-1).view("u1") for one in given)]
         self.cuts = np.cumsum([one.size for one in self.memory]).tolist()
-        entry, words = program._bind(stage, self.ledger)
+        entry, words = program._bind(stage)
         count = program.cell_count
         assert count > ALIGNED
         self.whole, *self.halves = (
