@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from ..inputs.crops import FALLOW, price_in
 from ..landscape.seasons import SeasonTotals
 from ..landscape.site import Site

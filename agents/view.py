@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..hydrology.compiling import Flags, Floats, Indices
+from ..hydrology.compiler import Flags, Floats, Indices
 from ..landscape.crops import sowing
 from ..landscape.drainage.process import Drainage
 from ..landscape.exchange import Exchange

@@ -19,7 +19,7 @@ from unittest.mock import patch
 
 import numpy as np
 from phreatic.hydrology import stages
-from phreatic.hydrology.compiling import Floats
+from phreatic.hydrology.compiler import Floats
 from phreatic.hydrology.threads import ThreadedProgram
 from phreatic.runs import open_scenario, run
 

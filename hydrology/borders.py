@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import Floats, Indices, cells, formula, is_all_zero, kernel
+from .compiler import Floats, Indices, cells, formula, is_all_zero, kernel
 from .groundwater.faces import Faces, Flows
 from .mesh import Mesh
 from .surface.transfers import Transfers

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .caching import cached_beside, first_use
+from .code_cache import cached_beside, first_use
 from .numba_internals import compile_entry, inline_calls_above, unpacker
 
 

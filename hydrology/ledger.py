@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import Floats
+from .compiler import Floats
 
 # A record of named totals over all cells, inside a ledger. Kernels write `book.rain += total`.
 Book = Any

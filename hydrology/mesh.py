@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .compiling import Flags, Floats, Indices
+from .compiler import Flags, Floats, Indices
 
 # A square grid's neighbours, as steps in rows and columns: east, south, west, north, and corners.
 SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))

@@ -6,7 +6,7 @@ from numba import types
 from numba.extending import overload
 
 from .columns.contract import Inflow, Water
-from .compiling import TINY, Floats, Indices, PerCell, at, cells, is_all_zero, kernel
+from .compiler import TINY, Floats, Indices, PerCell, at, cells, is_all_zero, kernel
 from .ledger import Book
 from .numba_internals import INLINED
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import Floats, builder, kernel
+from .compiler import Floats, builder, kernel
 from .entries import entry_address, pack
 from .numba_internals import call
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from .compiling import Floats
+from .compiler import Floats
 from .stages import Calls, Program
 
 # With fewer cells than this for each, threads cost more than they give.

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from ..inputs.calendar import DAY
 from .landscape import Landscape
 from .variables import GAIN, IMPOSED, WATER, Budget, Flux, Reading, Store

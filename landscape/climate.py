@@ -8,7 +8,7 @@ from ..hydrology.arrays import per_cell
 from ..hydrology.climate import snow
 from ..hydrology.climate.air import Air
 from ..hydrology.climate.heat import Heat, conduct, first_heat
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from ..hydrology.rain import Forcing
 from ..hydrology.stages import whole_grid
 from ..inputs.errors import InputError

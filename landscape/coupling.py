@@ -2,7 +2,7 @@
 
 from ..hydrology.arrays import per_cell
 from ..hydrology.columns.contract import Inflow, Water
-from ..hydrology.compiling import Floats, PerCell, at, cells, kernel
+from ..hydrology.compiler import Floats, PerCell, at, cells, kernel
 from ..hydrology.ledger import Book
 from ..hydrology.stages import each_cell
 from .columns.process import Columns

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..hydrology import borders
 from ..hydrology.borders import Sent
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from ..hydrology.stages import whole_grid
 from .drainage.process import Drainage
 from .groundwater import Groundwater

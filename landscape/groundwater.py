@@ -6,7 +6,7 @@ import numpy as np
 
 from ..hydrology.arrays import per_cell
 from ..hydrology.columns.contract import Column
-from ..hydrology.compiling import Floats, PerCell
+from ..hydrology.compiler import Floats, PerCell
 from ..hydrology.groundwater import boundaries, darcy, explicit
 from ..hydrology.groundwater.faces import Faces, Flows, build_faces
 from ..hydrology.groundwater.hillslope.day import Hillslope

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from ..hydrology.stages import Program
 from ..hydrology.threads import ThreadedProgram
 from ..inputs.calendar import DAY

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..hydrology.compiling import Floats
+from ..hydrology.compiler import Floats
 from .crops.sowing import HARVESTED_CELLS, LOST_CELLS, RELATIVE_YIELD, SOWN_CELLS, YIELD
 from .drainage.process import Drainage
 from .exchange import Exchange

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..hydrology.compiling import Flags, Floats, Indices, PerCell
+from ..hydrology.compiler import Flags, Floats, Indices, PerCell
 from ..hydrology.mesh import Mesh, square_grid
 from ..hydrology.surface.surroundings import Edge, Surroundings
 from ..inputs.cache import cached

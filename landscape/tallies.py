@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hydrology.arrays import per_cell
-from ..hydrology.compiling import Floats, Indices, cells, kernel
+from ..hydrology.compiler import Floats, Indices, cells, kernel
 from ..hydrology.stages import each_cell, whole_grid
 from .columns.process import Columns
 from .process import Land, Phase, Process, Stages

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hydrology.arrays import per_cell
-from ..hydrology.compiling import Floats, Indices, cells, kernel
+from ..hydrology.compiler import Floats, Indices, cells, kernel
 from ..hydrology.stages import each_cell
 from .columns.structure import Structure, has_tillage
 from .crops.cropping import Cropping

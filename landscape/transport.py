@@ -7,9 +7,9 @@ import numpy as np
 from ..hydrology.arrays import per_cell
 from ..hydrology.borders import Sent
 from ..hydrology.columns.contract import COMPARTMENTS, POND, Layers
-from ..hydrology.compiling import Floats, cells, kernel
-from ..hydrology.groundwater.drains import DRAIN_LINES, discharge
-from ..hydrology.solutes import drained, lateral, vertical
+from ..hydrology.compiler import Floats, cells, kernel
+from ..hydrology.drains import DRAIN_LINES, discharge
+from ..hydrology.solutes import lateral, vertical
 from ..hydrology.solutes.solute import SOLUTE_LINES, Solute, Sources
 from ..hydrology.stages import Stage, each_cell, whole_grid
 from .climate import Climate
@@ -160,10 +160,10 @@ class Transport(Process):
         if drainage := land.find(Drainage):
             flow, outfalls, load = drainage.drains.flow, drainage.outfalls, self.drain_load
             onward = (solute.mass[POND], above, self._drain_book)
-            yield Phase.DISCHARGE, each_cell(drained.enter_drains, solute, flow, load)
+            yield Phase.DISCHARGE, each_cell(lateral.enter_drains, solute, flow, load)
             yield Phase.DISCHARGE, whole_grid(discharge, outfalls, load, *onward)
             if drainage.has_ponds:
-                yield Phase.DISCHARGE, whole_grid(drained.follow_drains, solute, outfalls, flow)
+                yield Phase.DISCHARGE, whole_grid(lateral.follow_drains, solute, outfalls, flow)
 
     def follow_imposed_water(self, *, has_table_moved: bool) -> list[Stage]:
         """Water that is added to a pond is pure, and what is taken has its share of the solute."""

@@ -33,7 +33,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """Shows the task in hand, and says so once if anything has to be compiled."""
-    from ..hydrology.caching import on_compile
+    from ..hydrology.code_cache import on_compile
 
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     errors = console(stderr=True)

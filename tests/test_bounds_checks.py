@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 from phreatic.hydrology.stages import Program, StageError, whole_grid
-from phreatic.landscape.day import read_wells
+from phreatic.landscape.tallies import read_wells
 
 
 @pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="bounds checks are off")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Indices, cells, formula, kernel
+from ..compiler import Floats, Indices, cells, formula, kernel
 from ..ledger import Book
 
 # Of water and of each solute. Their `discharge` out of the landscape is part of `surface_outflow`.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Flags, Floats, Indices
+from ..compiler import Flags, Floats, Indices
 from ..mesh import Mesh, square_grid
 from ..surface.descent import NOWHERE, Descent, carved, descend, first_marked, gathered
 

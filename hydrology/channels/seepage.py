@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..columns.contract import Inflow, Water
-from ..compiling import TINY, Floats, Indices, Record, cells, formula, kernel
+from ..compiler import TINY, Floats, Indices, Record, cells, formula, kernel
 from ..ledger import Book
 from .flow import Carried, Reaches, Today, channel_flow
 

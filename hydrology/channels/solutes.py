@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..columns.contract import DEEP, MIXING, POND
-from ..compiling import TINY, Floats, Indices, cells, kernel
+from ..compiler import TINY, Floats, Indices, cells, kernel
 from ..ledger import Book
 from ..solutes.solute import Solute, draw
 from .flow import Carried, Reaches, Today

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..compiling import Floats, Indices
+from ..compiler import Floats, Indices
 
 
 class Air(NamedTuple):

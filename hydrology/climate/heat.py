@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, formula, kernel
+from ..compiler import Floats, formula, kernel
 from .air import Air
 
 YEARLY = 2 * math.pi / 365.25

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns.contract import POND, Demand, Water
-from ..compiling import TINY, Floats, Indices, cells, kernel
+from ..compiler import TINY, Floats, Indices, cells, kernel
 from ..ledger import Book
 from ..rain import station_of
 from ..solutes.solute import Solute

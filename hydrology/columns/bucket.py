@@ -7,7 +7,7 @@ So a column stores `pond - specific_yield * depth - deficit`, plus a constant.
 
 from typing import NamedTuple
 
-from ..compiling import TINY, Floats, PerCell, at, cells, formula, kernel
+from ..compiler import TINY, Floats, PerCell, at, cells, formula, kernel
 from ..ledger import Book
 from .contract import (
     DEEP,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..arrays import per_cell
-from ..compiling import Floats, PerCell, cells, kernel
+from ..compiler import Floats, PerCell, cells, kernel
 from ..ledger import Book
 from ..stages import Stage, each_cell
 

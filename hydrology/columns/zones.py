@@ -7,18 +7,7 @@ stores `pond - large_pores * depth - deficits`, plus a constant.
 
 from typing import NamedTuple
 
-from ..compiling import (
-    TINY,
-    Floats,
-    PerCell,
-    at,
-    cells,
-    formula,
-    inverse,
-    is_all_zero,
-    kernel,
-    plus,
-)
+from ..compiler import TINY, Floats, PerCell, at, cells, formula, inverse, is_all_zero, kernel, plus
 from ..ledger import Book
 from .contract import (
     DEEP,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..columns.contract import Held, Inflow, Water
-from ..compiling import Floats, Indices, PerCell, at, cells, kernel
+from ..compiler import Floats, Indices, PerCell, at, cells, kernel
 from ..ledger import Book
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import per_cell
 from ..columns.contract import Inflow, Water
-from ..compiling import Floats, PerCell, at, cells, formula, inverse, kernel, plus
+from ..compiler import Floats, PerCell, at, cells, formula, inverse, kernel, plus
 from .faces import Faces, Flows, net_inflow, steps_of
 from .overdrafts import limit_outflows
 

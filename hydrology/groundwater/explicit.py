@@ -7,7 +7,7 @@ large grid than keeping heads and flows in memory, and lets the columns follow t
 import numpy as np
 
 from ..columns.contract import Inflow, Water
-from ..compiling import cells, formula, kernel
+from ..compiler import cells, formula, kernel
 from ..stages import Stage, near_cells
 from .darcy import EXPLICIT_LIMIT, Aquifer, face_thickness, saturated
 from .faces import Faces, Flows, steps_of

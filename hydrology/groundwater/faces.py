@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import per_cell
-from ..compiling import Floats, Indices, PerCell, cells, formula, kernel
+from ..compiler import Floats, Indices, PerCell, cells, formula, kernel
 from ..mesh import EAST, SOUTH, Mesh
 
 

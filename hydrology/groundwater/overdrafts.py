@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import Floats, cells, formula, kernel
+from ..compiler import Floats, cells, formula, kernel
 from .faces import Faces, Flows, net_inflow
 
 # An overdraft below this is rounding, m.

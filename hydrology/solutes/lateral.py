@@ -1,4 +1,4 @@
-"""Solutes between cells, over the ground and through the aquifer."""
+"""Solutes between cells, over the ground, through the aquifer and through tile drains."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..arrays import per_cell
 from ..borders import Borders, Sent, add_crossings, send
 from ..columns.contract import DEEP, MIXING, POND, Inflow
-from ..compiling import TINY, Floats, Indices, at, cells, kernel
+from ..compiler import TINY, Floats, Indices, at, cells, kernel
+from ..drains import Outfalls
 from ..groundwater.faces import Faces, Flows, net_inflow
 from ..ledger import Book
 from ..surface.transfers import Transfers
@@ -144,3 +145,24 @@ def carry_through_aquifer(
         net_inflow(faces, flows, scratch.net)
         for cell in cells(first, last):
             deep[cell] += scratch.net[cell] / steps
+
+
+@kernel
+def enter_drains(
+    day: int, first: int, last: int, solute: Solute, flow: Floats, load: Floats
+) -> None:
+    """Drains draw on the top of the aquifer, as wells do."""
+    for cell in cells(first, last):
+        shallow = min(flow[cell], 0.5 * max(solute.water[MIXING, cell], 0.0))
+        load[cell] = draw(solute, MIXING, cell, shallow)
+        load[cell] += draw(solute, DEEP, cell, flow[cell] - shallow)
+
+
+@kernel
+def follow_drains(
+    day: int, first: int, last: int, solute: Solute, outfalls: Outfalls, flow: Floats
+) -> None:
+    """Note the water in which a solute reached a pond."""
+    for place in range(outfalls.source.size):
+        if outfalls.target[place] >= 0:
+            solute.water[POND, outfalls.target[place]] += flow[outfalls.source[place]]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..compiling import TINY, Floats, PerCell, formula
+from ..compiler import TINY, Floats, PerCell, formula
 
 SOLUTE_LINES = (
     "rain",

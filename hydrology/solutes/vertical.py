@@ -1,7 +1,7 @@
 """Solutes between the compartments of each column."""
 
 from ..columns.contract import DEEP, MIXING, POND, ROOTS, SUBSOIL, Inflow, Layers, Water
-from ..compiling import Floats, at, cells, formula, kernel
+from ..compiler import Floats, at, cells, formula, kernel
 from ..ledger import Book
 from ..rain import Forcing, station_of
 from .solute import Solute, Sources, draw

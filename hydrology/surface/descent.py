@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Flags, Floats, Indices, builder
+from ..compiler import Flags, Floats, Indices, builder
 from ..mesh import Mesh
 
 NOWHERE = -1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Floats, Indices, kernel
+from ..compiler import Floats, Indices, kernel
 from ..mesh import Mesh
 from .ground import Ground, Places
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Flags, Floats
+from ..compiler import Flags, Floats
 from ..mesh import Mesh
 
 # Unsigned, so that indexing with them needs no test for negatives.

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Flags, Floats, kernel
+from ..compiler import Flags, Floats, kernel
 from ..mesh import Mesh
 from .drainage import Numbers, spanning_tree, trace_drainage
 from .ground import Places, survey
-from .merging import flood
+from .merge_tree import flood
 
 
 class Hollows(NamedTuple):

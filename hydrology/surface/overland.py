@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns.contract import Water
-from ..compiling import Flags, Floats, Indices, cells, formula, kernel
+from ..compiler import Flags, Floats, Indices, cells, formula, kernel
 from ..ledger import Book
 from ..mesh import Mesh
 from .descent import NOWHERE, descend

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Flags, Floats, Indices, cells, is_all_zero, kernel, plus
+from ..compiler import Flags, Floats, Indices, cells, is_all_zero, kernel, plus
 from ..mesh import Mesh
 from ..stages import strips
 from .ground import Places, survey

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns.contract import Water
-from ..compiling import Floats, Indices, cells, is_all_zero, kernel
+from ..compiler import Floats, Indices, cells, is_all_zero, kernel
 from ..ledger import Book
 from .hollows import Hollows
 from .overland import SECONDS_PER_DAY

@@ -1,6 +1,6 @@
 """The two routings as stages of a day."""
 
-from ..compiling import Floats, is_all_zero, kernel
+from ..compiler import Floats, is_all_zero, kernel
 from ..ledger import Book
 from ..stages import Stage, each_strip, whole_grid
 from .hollows import Hollows

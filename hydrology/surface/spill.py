@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import Floats, cells, formula, kernel
+from ..compiler import Floats, cells, formula, kernel
 from .hollows import Hollows
 from .transfers import OUTSIDE, Transfers, note
 

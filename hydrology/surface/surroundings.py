@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Flags, Floats, Indices
+from ..compiler import Flags, Floats, Indices
 from ..mesh import SIDES, open_sides, square_grid
 from .descent import descend, gathered
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Floats, Indices, formula
+from ..compiler import Floats, Indices, formula
 
 OUTSIDE = -1
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...hydrology.columns.richards.curves import Material
 from ...hydrology.columns.richards.grid import Spacing, cut
 from ...hydrology.columns.richards.profile import Counts
-from ...hydrology.compiling import Floats, Indices
+from ...hydrology.compiler import Floats, Indices
 from ...inputs.errors import InputError
 from ...inputs.scenario.keys import Mappable
 from ...inputs.scenario.sections.richards import LayerSettings

@@ -11,7 +11,7 @@ import numpy as np
 from ...hydrology.columns.bucket import BucketSoil, BucketState
 from ...hydrology.columns.contract import Water
 from ...hydrology.columns.zones import ZonesSoil
-from ...hydrology.compiling import Floats, Indices, cells, formula, kernel
+from ...hydrology.compiler import Floats, Indices, cells, formula, kernel
 from ...hydrology.ledger import Book
 
 # Settled soil has this share of the exponent, and of the porosity, of freshly tilled soil.

@@ -5,7 +5,7 @@ import numpy as np
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Held, Inflow, tally
 from ...hydrology.columns.richards import day
-from ...hydrology.compiling import Floats
+from ...hydrology.compiler import Floats
 from ...hydrology.ledger import WATER_LINES, Ledger
 from ...hydrology.stages import Program, each_cell, heavy
 from ...inputs.errors import InputError

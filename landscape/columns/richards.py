@@ -5,11 +5,11 @@ from datetime import date
 import numpy as np
 
 from ...hydrology.columns.contract import Column, Water
-from ...hydrology.columns.richards import column, lateral, profile
+from ...hydrology.columns.richards import column, profile
 from ...hydrology.columns.richards.curves import Material, tabulate
 from ...hydrology.columns.richards.step import SLICE
-from ...hydrology.compiling import Floats
-from ...hydrology.groundwater import darcy
+from ...hydrology.compiler import Floats
+from ...hydrology.groundwater import darcy, richards
 from ...hydrology.ledger import Ledger
 from ...hydrology.stages import ALIGNED, Program, Stage, whole_grid
 from ...inputs.calendar import DAY
@@ -146,10 +146,10 @@ class Richards:
         count, held = self._site.terrain.cells, self._table.held
         conductance = darcy.build_aquifer(faces, aquifer.elevation, 0.0, 1.0).diffusion
         vast = np.where(held.depth >= 0, HELD_STORAGE, 0.0) if held else np.zeros(count)
-        yields = lateral.Yields(float(conductance), vast, np.zeros(count))
+        yields = richards.Yields(float(conductance), vast, np.zeros(count))
         soil, state = self.column.soil, self.column.state
         aquifer = darcy.Aquifer(aquifer.elevation, soil.base.copy(), np.ones(count), np.ones(count))
-        return whole_grid(lateral.flow, soil, state, yields, aquifer, faces, *rest)
+        return whole_grid(richards.flow, soil, state, yields, aquifer, faces, *rest)
 
     def check(self, rows: Floats, first: date) -> None:
         """Stop a run in which a column did not converge."""

@@ -9,7 +9,7 @@ from ...hydrology.arrays import per_cell
 from ...hydrology.columns.bucket import BUCKET, BucketSoil, BucketState
 from ...hydrology.columns.contract import Column, Water
 from ...hydrology.columns.zones import ZONES, ZonesSoil, ZonesState
-from ...hydrology.compiling import Floats, PerCell
+from ...hydrology.compiler import Floats, PerCell
 from ...inputs.errors import InputError
 from ...inputs.soils import soil_properties
 from ...inputs.soils.textures import TEXTURES

@@ -5,7 +5,7 @@ import numpy as np
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import Column
 from ...hydrology.columns.richards.curves import Material
-from ...hydrology.compiling import Floats, PerCell
+from ...hydrology.compiler import Floats, PerCell
 from ...hydrology.ledger import Book
 from ...hydrology.stages import Stage, each_cell
 from ...inputs.scenario.sections.soil_management import is_used

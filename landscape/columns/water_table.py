@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Held
-from ...hydrology.compiling import Floats, PerCell
+from ...hydrology.compiler import Floats, PerCell
 from ...hydrology.surface.surroundings import Surroundings
 from ...inputs.errors import InputError
 from ...inputs.land import initial_depths

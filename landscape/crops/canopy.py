@@ -10,7 +10,7 @@ import numpy as np
 
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import ROOTS, Demand, Water
-from ...hydrology.compiling import TINY, Floats, cells, formula, kernel
+from ...hydrology.compiler import TINY, Floats, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute

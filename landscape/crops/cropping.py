@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.compiling import Floats, Indices, PerCell
+from ...hydrology.compiler import Floats, Indices, PerCell
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ..climate import Climate
 from ..columns.process import Columns

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import Floats, Indices, Record, cells, formula, kernel
+from ...hydrology.compiler import Floats, Indices, Record, cells, formula, kernel
 from ...hydrology.rain import Forcing, station_of
 from ...inputs.crops import Crop, Crops
 from .sowing import FAR_AWAY, NEXT_HARVEST

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...hydrology.columns.contract import Inflow, Water
-from ...hydrology.compiling import TINY, Floats, cells, kernel
+from ...hydrology.compiler import TINY, Floats, cells, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from .stand import Stand, find_rows, grow_roots

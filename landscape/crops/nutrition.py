@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...hydrology.compiling import Floats, formula
+from ...hydrology.compiler import Floats, formula
 
 
 class Feeding(NamedTuple):

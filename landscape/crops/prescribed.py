@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...hydrology.columns.contract import Demand
-from ...hydrology.compiling import Floats
+from ...hydrology.compiler import Floats
 from ...hydrology.stages import each_cell
 from ...inputs.calendar import days_between
 from ...inputs.crops import Crop

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...hydrology.climate.heat import Heat, soil_temperature
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import Floats, Indices, kernel
+from ...hydrology.compiler import Floats, Indices, kernel
 from ...hydrology.rain import Forcing, station_of
 from .sowing import NEXT_SOWING, SOWN, TOO_COLD, TOO_WET, WAITING, Orders
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import TINY, Floats, Indices, PerCell, Record, at, formula, kernel
+from ...hydrology.compiler import TINY, Floats, Indices, PerCell, Record, at, formula, kernel
 from .stand import Stand
 from .tables import Traits
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from ...hydrology.climate.air import Air
-from ...hydrology.compiling import Floats
+from ...hydrology.compiler import Floats
 from ...inputs.crops import Crop
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hydrology.compiling import Floats, Indices
+from ...hydrology.compiler import Floats, Indices
 from ...inputs.calendar import days_between
 from ...inputs.crops import Crop, Crops
 

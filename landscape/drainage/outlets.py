@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hydrology.compiling import Floats, Indices, cells, kernel
+from ...hydrology.compiler import Floats, Indices, cells, kernel
 from ..crops.sowing import WAITING, Orders
 from ..crops.stand import Stand
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...hydrology import drains
 from ...hydrology.arrays import per_cell
 from ...hydrology.borders import Sent
-from ...hydrology.compiling import Floats, Indices
-from ...hydrology.groundwater import drains
+from ...hydrology.compiler import Floats, Indices
 from ...hydrology.stages import Stage, each_cell, whole_grid
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario.sections.soil_management import DrainageSettings, is_used

@@ -5,17 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import DEEP, MIXING, POND, Inflow, Water
-from ...hydrology.compiling import (
-    TINY,
-    Floats,
-    Indices,
-    PerCell,
-    Record,
-    at,
-    cells,
-    formula,
-    kernel,
-)
+from ...hydrology.compiler import TINY, Floats, Indices, PerCell, Record, at, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 from ...hydrology.solutes.solute import Solute, draw

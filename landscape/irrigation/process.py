@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...hydrology.compiling import Floats, cells, kernel
+from ...hydrology.compiler import Floats, cells, kernel
 from ...hydrology.stages import each_cell, whole_grid
 from ..climate import Climate
 from ..columns.process import Columns

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import Floats, Indices, Record, cells, formula, kernel
+from ...hydrology.compiler import Floats, Indices, Record, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.stages import each_cell
 from ..columns.process import Columns

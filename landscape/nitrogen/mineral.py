@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...hydrology.columns.contract import MIXING, ROOTS
-from ...hydrology.compiling import Floats
+from ...hydrology.compiler import Floats
 from ...hydrology.rain import Forcing
 from ...hydrology.solutes.solute import Sources
 from ...hydrology.stages import Stage, each_cell

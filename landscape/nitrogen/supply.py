@@ -1,7 +1,7 @@
 """Mineral nitrogen from the air, and from organic matter of which no account is kept."""
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import Floats, PerCell, at, cells, kernel
+from ...hydrology.compiler import Floats, PerCell, at, cells, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.rain import Forcing, station_of
 

@@ -3,7 +3,7 @@
 import math
 
 from ...hydrology.columns.contract import Water
-from ...hydrology.compiling import TINY, Floats, PerCell, at, cells, formula, kernel
+from ...hydrology.compiler import TINY, Floats, PerCell, at, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ..crops.nutrition import Feeding
 from ..units import PPM

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Water
-from ...hydrology.compiling import Floats, Indices, cells, formula, kernel
+from ...hydrology.compiler import Floats, Indices, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ..crops.nutrition import Returns, empty
 from ..crops.sowing import NEXT_HARVEST, NEXT_SOWING, WAITING, Orders

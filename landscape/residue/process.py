@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...hydrology.arrays import per_cell
-from ...hydrology.compiling import Floats
+from ...hydrology.compiler import Floats
 from ...hydrology.stages import each_cell, whole_grid
 from ...inputs.scenario.sections.soil_management import is_used
 from ..climate import Climate

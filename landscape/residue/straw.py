@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...hydrology.columns.contract import FLOOD_DEPTH, Demand, Water
-from ...hydrology.compiling import Floats, Indices, cells, formula, kernel
+from ...hydrology.compiler import Floats, Indices, cells, formula, kernel
 from ...hydrology.rain import Forcing, station_of
 from ..crops.nutrition import Returns
 from ..crops.stand import Stand

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.contract import MIXING, ROOTS, SUBSOIL
-from ...hydrology.compiling import TINY, Floats
+from ...hydrology.compiler import TINY, Floats
 from ...hydrology.solutes.solute import Sources
 from ...hydrology.stages import Stage, each_cell
 from ...inputs.soil_units import check_carbon_and_density

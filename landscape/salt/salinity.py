@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...hydrology.columns.contract import ROOTS, Water
-from ...hydrology.compiling import TINY, Floats, Indices, cells, formula, kernel
+from ...hydrology.compiler import TINY, Floats, Indices, cells, formula, kernel
 from ...hydrology.ledger import Book
 from ...hydrology.solutes.solute import Solute
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...hydrology.channels.flow import read_gauges
-from ...hydrology.compiling import TINY, Floats, Indices
+from ...hydrology.compiler import TINY, Floats, Indices
 from ...hydrology.stages import Stage, whole_grid
 from ...hydrology.surface.overland import SECONDS_PER_DAY
 from ...inputs.errors import InputError

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...hydrology.channels import flow, seepage, solutes
 from ...hydrology.channels.flow import STREAM_LINES, Carried, Today
-from ...hydrology.compiling import Floats, PerCell
-from ...hydrology.groundwater.drains import DRAIN_LINES
+from ...hydrology.compiler import Floats, PerCell
+from ...hydrology.drains import DRAIN_LINES
 from ...hydrology.ledger import Book, Ledger
 from ...hydrology.stages import Stage, whole_grid
 from ..columns.process import Columns

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...hydrology.channels.flow import Reaches
 from ...hydrology.channels.network import Network, carve_beds, coarsen, trace
-from ...hydrology.compiling import Floats, Indices
+from ...hydrology.compiler import Floats, Indices
 from ...hydrology.surface.descent import descend, first_marked, gathered
 from ...hydrology.surface.overland import LEAST_SLOPE, SECONDS_PER_DAY
 from ...inputs.cache import cached

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 from phreatic.hydrology import numba_internals
-from phreatic.hydrology.compiling import cells, kernel, plus
+from phreatic.hydrology.compiler import cells, kernel, plus
 from phreatic.hydrology.stages import Program, StageError, whole_grid
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from phreatic.hydrology import stages
 from phreatic.hydrology.columns import zones
 from phreatic.hydrology.columns.contract import Inflow, Water
-from phreatic.hydrology.compiling import kernel
+from phreatic.hydrology.compiler import kernel
 from phreatic.hydrology.groundwater import darcy, explicit
 from phreatic.hydrology.groundwater.faces import Flows, build_faces
 from phreatic.hydrology.ledger import WATER_LINES, Ledger

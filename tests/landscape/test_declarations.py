@@ -6,7 +6,7 @@ worst: each half of the cells from the same state, with a ledger of its own.
 
 import numpy as np
 import pytest
-from phreatic.hydrology.compiling import cells, kernel
+from phreatic.hydrology.compiler import cells, kernel
 from phreatic.hydrology.ledger import Ledger
 from phreatic.hydrology.stages import ALIGNED, Program, each_cell
 from phreatic.hydrology.threads import ThreadedProgram

@@ -6,7 +6,7 @@ which must come just before it, made of that.
 
 import numpy as np
 
-from ...compiling import TINY, Floats, cells, kernel
+from ...compiler import TINY, Floats, cells, kernel
 from ...ledger import Book
 from ..contract import (
     DEEP,

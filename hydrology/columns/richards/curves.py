@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiling import Floats, kernel
+from ...compiler import Floats, kernel
 
 _BITS, _LEAST_POWER, _MOST_POWER = 4, -16, 17
 _OFFSET = 2.0**_LEAST_POWER

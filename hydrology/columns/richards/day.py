@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiling import TINY, Floats, cells, kernel
+from ...compiler import TINY, Floats, cells, kernel
 from ...ledger import Book
 from ...stages import ALIGNED
 from ..contract import Demand, Inflow, Water

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...compiling import Floats
+from ...compiler import Floats
 
 # Pairs of a depth and the thickness of the slices above it, in metres.
 Spacing = Sequence[tuple[float, float]]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiling import TINY, Floats, cells, formula, kernel
+from ...compiler import TINY, Floats, cells, formula, kernel
 from .curves import OVEN_DRY, look_up
 
 # The water that the heads imply may differ from the stored water by this much in a day's step, m.

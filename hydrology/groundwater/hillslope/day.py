@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import per_cell
 from ...columns.contract import Inflow, Water
-from ...compiling import TINY, Floats, PerCell, at, cells, formula, kernel
+from ...compiler import TINY, Floats, PerCell, at, cells, formula, kernel
 from ..darcy import Aquifer
 from ..faces import Faces, Flows, net_inflow
 from ..overdrafts import limit_outflows

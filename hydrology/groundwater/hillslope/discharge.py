@@ -7,7 +7,7 @@ cell's thickness, as in a kinematic wave. So a rise in one cell never draws more
 
 from typing import NamedTuple
 
-from ...compiling import Floats, cells, formula, kernel
+from ...compiler import Floats, cells, formula, kernel
 from ..faces import Faces
 
 

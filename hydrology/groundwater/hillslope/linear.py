@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiling import TINY, Floats, cells, kernel
+from ...compiler import TINY, Floats, cells, kernel
 from ..faces import Faces
 from .discharge import Side
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiling import cells, formula, kernel
+from ...compiler import cells, formula, kernel
 from .levels import (
     BLACK,
     COUNT,

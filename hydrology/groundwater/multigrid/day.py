@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...arrays import per_cell
 from ...columns.contract import Inflow, Water
-from ...compiling import Flags, Floats, at, cells, kernel
+from ...compiler import Flags, Floats, at, cells, kernel
 from ..darcy import Aquifer, face_thickness, saturated
 from ..faces import Faces, Flows, steps_of
 from ..overdrafts import TRACE, limit_outflows

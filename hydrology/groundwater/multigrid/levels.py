@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import per_cell
-from ...compiling import Flags, cells, formula, kernel
+from ...compiler import Flags, cells, formula, kernel
 
 RED, BLACK = range(2)
 # The columns of `Levels.colours`.

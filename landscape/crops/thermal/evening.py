@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....hydrology.compiling import TINY, Floats, Indices, Record, cells, formula, kernel
+from ....hydrology.compiler import TINY, Floats, Indices, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
 from ..harm import ALL, at_flowering

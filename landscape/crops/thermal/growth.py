@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....hydrology.columns.contract import Water
-from ....hydrology.compiling import TINY, Record, cells, formula, kernel
+from ....hydrology.compiler import TINY, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import Forcing, station_of
 from ..nutrition import Feeding, Returns

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....hydrology.arrays import per_cell
-from ....hydrology.compiling import Floats, Indices, Record, cells, formula, kernel
+from ....hydrology.compiler import Floats, Indices, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ..nutrition import Returns
 

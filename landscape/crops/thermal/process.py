@@ -4,7 +4,7 @@ import numpy as np
 
 from ....hydrology.arrays import per_cell
 from ....hydrology.columns.contract import Demand
-from ....hydrology.compiling import Floats
+from ....hydrology.compiler import Floats
 from ....hydrology.ledger import Book
 from ....hydrology.solutes.solute import Solute
 from ....hydrology.stages import each_cell, whole_grid

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ....hydrology.compiling import TINY, Floats, cells, kernel
+from ....hydrology.compiler import TINY, Floats, cells, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.solutes.solute import Solute
 from ...crops.nutrition import Returns, empty

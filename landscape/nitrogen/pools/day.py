@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ....hydrology.climate.air import Air
 from ....hydrology.climate.heat import Heat, soil_temperature
-from ....hydrology.compiling import TINY, Floats, Indices, Record, cells, formula, kernel
+from ....hydrology.compiler import TINY, Floats, Indices, Record, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.rain import station_of
 from ....hydrology.solutes.solute import Solute

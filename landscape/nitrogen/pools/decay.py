@@ -2,7 +2,7 @@
 
 import math
 
-from ....hydrology.compiling import TINY, Floats, Record, formula, kernel
+from ....hydrology.compiler import TINY, Floats, Record, formula, kernel
 from ...units import CARBON_SHARE, PPM
 from . import rates
 from .stores import (

@@ -6,7 +6,7 @@ from ....hydrology.arrays import per_cell
 from ....hydrology.columns.bucket import BucketSoil
 from ....hydrology.columns.contract import Column
 from ....hydrology.columns.richards.profile import MOBILE, RESIDUAL_WATER, RichardsSoil
-from ....hydrology.compiling import Floats, PerCell
+from ....hydrology.compiler import Floats, PerCell
 from ....inputs.soil_units import check_carbon_and_density
 from ....inputs.soils import TEXTURES
 from ...columns.layers import USUAL_TEXTURE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....hydrology.arrays import per_cell
-from ....hydrology.compiling import Floats, Indices, cells, kernel
+from ....hydrology.compiler import Floats, Indices, cells, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.stages import each_cell
 from ....inputs.scenario.sections.soil_management import is_used

@@ -6,7 +6,7 @@ Below the table, layers share the nitrate of the aquifer's mixing layer.
 """
 
 from ....hydrology.columns.contract import DEEP, MIXING, POND, ROOTS, SUBSOIL, Inflow, Layers, Water
-from ....hydrology.compiling import TINY, Floats, Record, at, cells, formula, kernel
+from ....hydrology.compiler import TINY, Floats, Record, at, cells, formula, kernel
 from ....hydrology.ledger import Book
 from ....hydrology.solutes.solute import Solute, Sources, draw
 from ....hydrology.solutes.vertical import mix_aquifer

@@ -5,7 +5,7 @@ import numpy as np
 from ....hydrology.arrays import per_cell
 from ....hydrology.columns.bucket import BucketSoil
 from ....hydrology.columns.contract import POND, ROOTS, SUBSOIL
-from ....hydrology.compiling import Floats
+from ....hydrology.compiler import Floats
 from ....hydrology.stages import Stage, each_cell, heavy, whole_grid
 from ....inputs.scenario.sections.practices import AMMONIUM_SHARES
 from ....inputs.scenario.sections.soil_management import is_used

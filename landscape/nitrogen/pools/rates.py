@@ -5,7 +5,7 @@ Air is a share of the soil's volume, and clay of its mass. Temperatures are in Â
 
 import math
 
-from ....hydrology.compiling import TINY, formula
+from ....hydrology.compiler import TINY, formula
 from ...units import PPM
 
 RESIDUE_RATE, EXUDATE_RATE, MANURE_RATE, HUMUS_RATE = 0.05, 0.10, 0.05, 0.00015

@@ -9,7 +9,7 @@ and a run of any length measures A and B.
 
 import numpy as np
 
-from ....hydrology.compiling import Floats
+from ....hydrology.compiler import Floats
 from .rates import HALF_PROTECTED, MICROBIAL_SHARE
 from .stores import DECAYABLE, FED_CARBON, FED_NITROGEN, FORMABLE, HUMUS, MICROBES, TURNED, Pools
 

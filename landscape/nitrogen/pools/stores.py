@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....hydrology.compiling import Floats
+from ....hydrology.compiler import Floats
 
 # Organic matter in a layer. Buried shoots and dead roots are one pool.
 RESIDUE, EXUDATES, MANURE, HUMUS, MICROBES = range(5)

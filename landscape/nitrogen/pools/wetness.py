@@ -13,7 +13,7 @@ from ....hydrology.columns.richards.profile import (
     RichardsState,
     bottom_of,
 )
-from ....hydrology.compiling import TINY, Floats, cells, formula, kernel
+from ....hydrology.compiler import TINY, Floats, cells, formula, kernel
 from ....hydrology.solutes.solute import Solute
 from . import rates
 from .stores import Profile

@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any
 
 from ....agents.rules.user_rules import announcements
-from ....hydrology.caching import on_compile
+from ....hydrology.code_cache import on_compile
 from ....inputs.errors import InputError
 from .tasks import Outcome, Task
 

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from ....hydrology.columns.contract import FLOOD_DEPTH
-from ....hydrology.compiling import TINY
+from ....hydrology.compiler import TINY
 from ....landscape.crops.harm import RIPE_DAYS
 from ....landscape.landscape import Landscape
 from ....landscape.salt.process import Salt

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from phreatic.hydrology.groundwater.drains import equivalent_depth
+from phreatic.hydrology.drains import equivalent_depth
 from phreatic.landscape.drainage.process import Drainage
 from phreatic.runs import InputError, LandscapeModel, run
 

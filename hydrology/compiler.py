@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from .caching import cached_beside, first_use, pin_sources
+from .code_cache import cached_beside, first_use, pin_sources
 from .numba_internals import INLINED, NO_RUNTIME, Kernel, as_written, hint_vectors
 
 Floats = NDArray[np.float64]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..borders import Sent, send
-from ..columns.contract import Inflow, Water
-from ..compiling import Floats, Indices, cells, kernel
-from ..ledger import Book
+from .borders import Sent, send
+from .columns.contract import Inflow, Water
+from .compiler import Floats, Indices, cells, kernel
+from .ledger import Book
 
 DRAIN_LINES = ("outflow", "diverted")
 

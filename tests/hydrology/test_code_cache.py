@@ -7,7 +7,7 @@ import sys
 import pytest
 
 KERNEL = """
-from phreatic.hydrology.compiling import kernel
+from phreatic.hydrology.compiler import kernel
 from .physics import rate
 
 @kernel
@@ -15,7 +15,7 @@ def fill(day, first, last, out):
     out[0] = rate()
 """
 PHYSICS = """
-from phreatic.hydrology.compiling import formula
+from phreatic.hydrology.compiler import formula
 
 @formula
 def rate():
@@ -24,13 +24,13 @@ def rate():
 PROGRAM = """
 import pathlib, sys
 import numpy as np
-from phreatic.hydrology import caching, stages
+from phreatic.hydrology import code_cache, stages
 from toy.kernels import fill
 
 if sys.argv[1:]:
     pathlib.Path("toy/physics.py").write_text(sys.argv[1])
 compiled, out = [], np.zeros(1)
-caching.on_compile.append(lambda: compiled.append(1))
+code_cache.on_compile.append(lambda: compiled.append(1))
 stages.Program([stages.each_cell(fill, out)], 1, np.zeros(1)).run(0, 1)
 print(out[0], bool(compiled))
 """
@@ -70,12 +70,12 @@ def test_workers_that_start_together_share_a_cache_that_follows_every_edit(start
 
 
 def test_a_cache_folder_that_cannot_be_written_is_passed_over(tmp_path, monkeypatch):
-    from phreatic.hydrology import caching
+    from phreatic.hydrology import code_cache
 
     (tmp_path / "file").touch()
     monkeypatch.setenv("PHREATIC_CACHE_DIR", str(tmp_path / "file"))
-    monkeypatch.setattr(caching, "user_cache_path", lambda name: tmp_path / "file" / name)
-    monkeypatch.setattr(caching.tempfile, "tempdir", str(tmp_path))
-    folder = caching.cache_root.__wrapped__()
+    monkeypatch.setattr(code_cache, "user_cache_path", lambda name: tmp_path / "file" / name)
+    monkeypatch.setattr(code_cache.tempfile, "tempdir", str(tmp_path))
+    folder = code_cache.cache_root.__wrapped__()
     assert folder.is_dir()
     assert folder.parent == tmp_path

@@ -7,12 +7,19 @@ with less wherever that flow would move the table further than was solved for.
 
 from typing import NamedTuple
 
-from ...compiling import Floats, kernel
-from ...groundwater import darcy, solvers
-from ...groundwater.faces import Faces, Flows
-from ..contract import Inflow, Water
-from .curves import look_up
-from .profile import MOBILE, RichardsSoil, RichardsState, bottom_of, drainable, slice_at
+from ..columns.contract import Inflow, Water
+from ..columns.richards.curves import look_up
+from ..columns.richards.profile import (
+    MOBILE,
+    RichardsSoil,
+    RichardsState,
+    bottom_of,
+    drainable,
+    slice_at,
+)
+from ..compiler import Floats, kernel
+from . import darcy, solvers
+from .faces import Faces, Flows
 
 # About how far above a table the soil follows it within a day, m.
 REACH = 0.25

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, kernel
+from ..compiler import Floats, kernel
 from .drainage import Drainage, Numbers
 from .ground import Ground
 
