@@ -78,6 +78,8 @@ class Cropping(Process):
         self._sowing_depth: Any = _sowing_depth(site, land.field)
         self._firm_depth = site.scenario.crops.firm_depth_m
         self._feels_wetness = bool(self._firm_depth or self.needs["per_waterlogged_day"].any())
+        if site.scenario.crops.model == "thermal":
+            self.needs["per_waterlogged_day"] = 0.0  # it slows their growth instead
         self._judge: list[Stage] = []
         self._verdict = self._judge_seedbed(land.field, self._climate)
         self._checked: set[str] = set()

@@ -82,3 +82,10 @@ def test_a_dry_flowering_costs_thermal_maize_more_than_its_growth(scenario, year
     keys = year(rain_mm=0.5) | {"crops.model": "thermal", "groundwater": {"mode": "free"}}
     spared = grain(scenario(keys | {"crops.maize.dry_day_loss_percent": 0}))
     assert grain(scenario(keys)) < 0.8 * spared
+
+
+@pytest.mark.parametrize("crop", ["maize", "alfalfa"])
+def test_a_waterlogged_thermal_crop_grows_less(scenario, year, crop):
+    keys = year(rain_mm=4.0) | {"crops.model": "thermal", "farmers.0.sowing.sequence": [crop]}
+    wet, drained = (run(scenario(keys | held(m))).daily for m in (0.55, 1.8))
+    assert 0.2 < wet.crop_carbon_growth_kg_ha.sum() / drained.crop_carbon_growth_kg_ha.sum() < 0.7

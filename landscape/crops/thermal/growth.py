@@ -52,7 +52,10 @@ def grow(
     returns: Returns,
     book: Book,
 ) -> None:
-    """The lesser of what light and transpiration allow, after Cycles (Shi et al. 2023)."""
+    """The lesser of what light and transpiration allow, after Cycles (Shi et al. 2023).
+
+    A shallow table slows it by what a whole season there would cost a calendar crop.
+    """
     row = day - forcing.first_day
     for cell in cells(first, last):
         plants.last_gain[cell] = today.exudates_need[cell] = 0.0
@@ -64,7 +67,9 @@ def grow(
         by_light, hunger = per_cover * stand.cover[cell], plants.hunger[cell]
         potential, transpired = today.potential[cell], max(water.transpired[cell], 0.0)
         by_water = per_water * transpired * (1.0 - hunger * np.sqrt(np.sqrt(hunger)))
-        made = min(by_light * (1.0 - hunger), by_water)
+        excess = max(1.0 - water.depth[cell] * kind["per_best_table"], 0.0)
+        aerated = np.exp(-excess * excess * kind["waterlogging"])
+        made = aerated * min(by_light * (1.0 - hunger), by_water)
         free_cover = intercepted(plants.free_canopy[cell], kind["density"])
         free = min(per_cover * free_cover, per_water * today.free_potential[cell])
 

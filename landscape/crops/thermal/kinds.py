@@ -8,6 +8,7 @@ from ...units import T_HA_PER_KG_M2
 PARTS = ("grain", "shoot", "cuts", "nothing")
 GRAIN, SHOOT, CUTS, NOTHING = range(4)
 T_HA = 1 / T_HA_PER_KG_M2
+SEASON_DAYS = 150
 
 
 def _numbers(crop: Crop) -> dict[str, float]:
@@ -38,6 +39,8 @@ def _numbers(crop: Crop) -> dict[str, float]:
         "last_shoot": crop.last_shoot_share,
         "least_index": crop.min_harvest_index * of_grain,
         "most_index": crop.max_harvest_index * of_grain,
+        "per_best_table": 1 / max(crop.best_table_m, 1e-9),
+        "waterlogging": (crop.best_table_m > 0) * SEASON_DAYS / crop.waterlogging_days,
         "per_thirst": crop.dry_day_loss_percent / 100,
         "index_rate": crop.harvest_index_rate,
         "frost": crop.cold_damage_c,
