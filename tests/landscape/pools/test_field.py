@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from phreatic.landscape.nitrogen.pools.stores import HUMUS
-from phreatic.runs import LandscapeModel, run, spin_up, states
+from phreatic.landscape.variables import SOIL
+from phreatic.runs import LandscapeModel, run, spin_up
 
 
 def yearly(results):
@@ -46,7 +47,7 @@ def test_spin_up_reaches_what_centuries_of_the_same_years_reach(rotation, change
     changes = changes | {"time.end": "2009-04-30", "nitrogen.grid_m": [0.05, 0.15, 0.3, 0.6]}
     slow = LandscapeModel(rotation(changes))
     quick = LandscapeModel(rotation(changes | {"time.spin_up": True}))
-    soil = {name: array for name, array in slow._landscape.state().items() if states._of_soil(name)}
+    soil = slow._landscape.state(SOIL)
     first = slow._landscape.nitrogen.pools.carbon[0, :, HUMUS].copy()
     for _ in range(50):
         spin_up.run_round(spin_up.first_years(slow._site), soil)
