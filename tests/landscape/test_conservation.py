@@ -124,6 +124,8 @@ def dem(tmp_path_factory):
 def test_every_combination(scenario, dem, column, crops, nitrogen, ground, soil):
     farmers = [{"name": "A", "irrigation": PUMPING, "fertiliser": FEEDING, "residue": "remove"}]
     changes = {"soil.column": column, "crops.model": crops, "nitrogen.model": nitrogen}
+    if crops == "canopy":  # as in its paper; other crops feel the weather here
+        changes["crops.built_in"] = "idealised"
     if soil == "managed":
         farmers[0] |= MANAGING
         changes |= {"salt": SALT, "structure": {"compaction": 0.1, "organic_matter_kg_m3": 20}}

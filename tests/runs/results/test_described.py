@@ -14,7 +14,7 @@ SECTIONS = dict(part.split("\n", 1) for part in MANUAL.split("\n## ")[1:])
 VARIABLES = (DOCS / "variables.md").read_text(encoding="utf-8")
 SECTIONS["daily.csv"], _, SECTIONS["maps.nc"] = VARIABLES.partition("## Maps over time")
 OF_BMI = {"coupled_outflow_mm", "coupled_recharge", "water_table_elevation"}
-OF_BMI |= {"transpiration", "evaporation"}
+OF_BMI |= {"transpiration", "evaporation", *re.findall(r"`(\w*imposed_\w+)`", VARIABLES)}
 YEAR = {"time.end": "2002-04-30"}
 LAYERED = {
     "soil": {"column": "richards", "sensors": [{"name": "NAME", "depth_m": 0.3}]},
