@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 Numbers = NDArray[np.int32]
 
 MOST_CELLS = 25_000_000
-BYTES_PER_CELL = 900  # measured on a million cells: 700, or 1,000 with every process on
+BYTES_PER_CELL = 900  # roughly, on a million cells
 
 
 @dataclass(frozen=True)
