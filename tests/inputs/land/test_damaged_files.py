@@ -137,7 +137,7 @@ def test_a_gzipped_map_reads_as_the_map_does(site, name):
 
 def test_a_database_that_is_no_geopackage_is_not_called_damaged(site):
     path, other = site.shapes([site.block(0, 2, 0, 3)]), site.folder / "fields.sqlite"
-    geopandas.read_file(path).to_file(other, driver="SQLite", SPATIALITE="YES")
+    geopandas.read_file(path).to_file(other, driver="SQLite")
     with pytest.raises(InputError, match=r"is a SpatiaLite .*not a shapefile.*QGIS"):
         fields_facts(other)
     path.write_bytes(path.read_bytes()[:5000])
