@@ -20,11 +20,11 @@ from .suitability import misfit
 from .tables import tabulate
 
 
-def _sowing_depth(site: Site, field: Indices) -> PerCell:
+def _sowing_depth(site: Site, owner: Indices) -> PerCell:
     """What a history's file records was sown, however wet the model makes that ground."""
     depth = site.scenario.crops.firm_depth_m
     chooses = np.array([f.sowing.rule != "history" or not f.sowing.file for f in site.farmers])
-    return depth if chooses.all() else depth * np.append(chooses[site.tenure.field_farm], 1)[field]
+    return depth if chooses.all() else depth * np.append(chooses, 1)[owner]
 
 
 def _frequency(name: str, long_name: str, part: str, whole: str) -> Map:
@@ -75,13 +75,13 @@ class Cropping(Process):
         self.ground_cover = self.stand.cover  # which runoff follows; residue puts its own here
         self.harm = harm.Harm(per_cell(count), per_cell(count))
         self.needs = harm.tabulate_needs(site.crops)
-        self._sowing_depth: Any = _sowing_depth(site, land.field)
+        self._sowing_depth: Any = _sowing_depth(site, land.owner)
         self._firm_depth = site.scenario.crops.firm_depth_m
         self._feels_wetness = bool(self._firm_depth or self.needs["per_waterlogged_day"].any())
         if site.scenario.crops.model == "thermal":
             self.needs["per_waterlogged_day"] = 0.0  # it slows their growth instead
         self._judge: list[Stage] = []
-        self._verdict = self._judge_seedbed(land.field, self._climate)
+        self._verdict = self._judge_seedbed(land.owner, self._climate)
         self._checked: set[str] = set()
 
     def stages(self, land: Land) -> Stages:
@@ -93,7 +93,7 @@ class Cropping(Process):
             wetness = (self._firm_depth, self.stand, water, self._climate.forcing)
             yield Phase.SOWING, each_cell(harm.waterlog, self.harm, self.needs, *wetness)
 
-    def _judge_seedbed(self, field: Indices, climate: Climate) -> Indices | None:
+    def _judge_seedbed(self, owner: Indices, climate: Climate) -> Indices | None:
         """Add the stage that does so, if any farmer waits for one. Returns where it writes."""
         site, farms = self._site, len(self._site.farmers)
         rules = {n: f.sowing for n, f in enumerate(site.farmers) if f.sowing.waits_for_seedbed}
@@ -112,9 +112,8 @@ class Cropping(Process):
                 )
                 for crop, temperature in by_crop.items():
                     least[farm, site.crops.number(crop, key)] = temperature
-        farm_of = np.append(site.tenure.field_farm, farms).astype(np.int32)[field]
-        verdict = per_cell(field.size, 0, np.int32)
-        orders = (Seedbed(least, needs_firm, farm_of), self.orders, self.terms, self.clock)
+        verdict = per_cell(owner.size, 0, np.int32)
+        orders = (Seedbed(least, needs_firm, owner), self.orders, self.terms, self.clock)
         land = (self._column.water, climate.snow_cover, heat, climate.forcing)
         self._judge.append(whole_grid(judge_seedbed, *orders, *land, verdict))
         return verdict

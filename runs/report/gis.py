@@ -8,6 +8,7 @@ import numpy as np
 
 from ...inputs.crops import price_in
 from ...landscape.landscape import Landscape
+from ...landscape.variables import share
 from ..results.fields import Fields
 from ..results.geopackage import (
     FIELDS_FILE,
@@ -61,7 +62,7 @@ def _maps(facts: Facts, fields: Fields) -> Iterator[tuple[str, Map]]:
         yield name, Map(layer.long_name, spoken(layer.units), values, style)
     plain = plain_names(site.crops.names)
     for crop, (harvests, tonnes) in facts.harvests.items():
-        values = np.divide(tonnes, harvests, out=np.full(tonnes.shape, np.nan), where=harvests > 0)
+        values = share(tonnes, harvests)
         meaning, scale = f"mean yield of {crop}, lost or not", round_scale(values, colours.GREENS)
         yield f"yield_{plain[crop]}", Map(meaning, "t/ha", values, scale)
     margin, unit = _margin(facts, fields), f"{site.scenario.prices.currency}/ha/year"

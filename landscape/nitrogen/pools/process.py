@@ -8,11 +8,10 @@ from ....hydrology.columns.contract import POND, ROOTS, SUBSOIL
 from ....hydrology.compiler import Floats
 from ....hydrology.stages import Stage, each_cell, heavy, whole_grid
 from ....inputs.scenario.sections.practices import AMMONIUM_SHARES
-from ....inputs.scenario.sections.soil_management import is_used
 from ...climate import Climate
 from ...columns.process import Columns
 from ...columns.soil import plain
-from ...columns.structure import Structure
+from ...columns.structure import Structure, has_tillage
 from ...crops.cropping import Cropping
 from ...crops.growth import Growth
 from ...crops.nutrition import Feeding
@@ -122,7 +121,7 @@ class PoolNitrogen(Nitrogen):
         yield from super().stages(land)
         site, structure = self._site, land.find(Structure)
         soil = (self.pools, self.profile, self.solute)
-        if structure and any(is_used(farmer.tillage) for farmer in site.farmers):
+        if structure and has_tillage(site):
             tilled = (self.history, structure.tilled)
             yield Phase.TOPSOIL, each_cell(additions.mix_tilled, *soil[:2], *tilled)
         yield Phase.TOPSOIL, each_cell(additions.add_mineral, *soil, self._doses(land), self.book)
