@@ -127,6 +127,10 @@ class Landscape(Land):
         """Compiled on the first day, as some landscapes are built only to check a scenario."""
         return self._program(ThreadedProgram, day_order(has_richards=bool(self.richards)))
 
+    @cached_property
+    def _at_rest(self) -> Program:
+        return self._program(Program, [Phase.AT_REST, Phase.STOCKS])
+
     def advance(self, days: int) -> Floats:
         """Run some days, and return the ledger's row for each."""
         if not 0 < days <= (self.site.end - self.today).days + 1:
@@ -139,8 +143,7 @@ class Landscape(Land):
 
     def take_stock(self) -> Floats:
         """Bring what is seen of the columns up to date, and return a row with what is stored."""
-        program = self._program(Program, [Phase.AT_REST, Phase.STOCKS])
-        row = program.run(self.today.toordinal(), 1)[0]
+        row = self._at_rest.run(self.today.toordinal(), 1)[0]
         for transport in self.every(Transport):
             transport.follow_water()
         return row

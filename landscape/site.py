@@ -159,15 +159,20 @@ class Site:
         return self.scenario.changed(self.defaults)
 
 
-def read_site(scenario: Scenario, following: date | None = None) -> Site:
-    """With no start of its own, a run starts on the day `following`, if its weather allows."""
+def read_site(
+    scenario: Scenario, following: date | None = None, *, until: date | None = None
+) -> Site:
+    """With no start of its own, a run starts on the day `following`, if its weather allows.
+
+    Recorded weather after the day `until` is not read.
+    """
     terrain = load_terrain(scenario.terrain)
     claims = [(farmer.name, farmer.land) for farmer in scenario.farmers]
     tenure = assign_land(terrain, claims, scenario.fields)
     named = {farmer.name: farmer for farmer in scenario.farmers}
     elevation = float(terrain.elevation_m[terrain.active].mean())
     source = open_weather(
-        scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation
+        scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation, until=until
     )
     latitude = source.latitude_deg if source.latitude_deg is not None else terrain.latitude_deg
     crops = Crops(scenario.crops, latitude, has_nitrogen=scenario.nitrogen.model != "off")
@@ -189,7 +194,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
     notes = [*terrain.notes, *_nitrogen_note(scenario)]
     if scenario.defaults == "realistic":
         if has_no_side and _peaks_in_july(weather):
-            return read_site(scenario.changed({"crops.calendar": "north"}), following)
+            return read_site(scenario.changed({"crops.calendar": "north"}), following, until=until)
         share = weather.share_in_frost
         if "enabled" not in scenario.snow.model_fields_set and share > NOTABLE_SNOW:
             scenario = scenario.changed({"snow.enabled": True})

@@ -1,7 +1,7 @@
 """Weather as a file holds it: in standard units, a value a day, with its gaps."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -88,18 +88,27 @@ class Archive:
     latitude: Floats
     """NaN where unknown, as for the longitude."""
     longitude: Floats
-    load: Callable[[Sequence[int]], list[Record]]
+    load: Callable[[Sequence[int], date | None], list[Record]]
+    """Given the places, and the last day to read."""
     names: list[str] | None = None
     """None for a grid."""
     x_m: Floats | None = None
     y_m: Floats | None = None
     crs: str | None = None
+    last_day: date | None = None
     _loaded: dict[int, Record] = field(default_factory=dict)
+    _cut: "Archive | None" = None
 
     def __len__(self) -> int:
         return len(self.latitude)
 
+    def until(self, day: date) -> "Archive":
+        """As it stood on a day: later readings tell no unit and fill no gap."""
+        if self._cut is None or self._cut.last_day != day:
+            self._cut = replace(self, last_day=day, _loaded={}, _cut=None)
+        return self._cut
+
     def records(self, places: Sequence[int]) -> list[Record]:
         if new := [place for place in places if place not in self._loaded]:
-            self._loaded.update(zip(new, self.load(new), strict=True))
+            self._loaded.update(zip(new, self.load(new, self.last_day), strict=True))
         return [self._loaded[place] for place in places]

@@ -34,9 +34,14 @@ class RecordedWeather:
     """Of a file, a folder or stations. `places` is called only where weather varies in space."""
 
     def __init__(
-        self, settings: WeatherSettings, latitude_deg: float | None, elevation_m: float | None
+        self,
+        settings: WeatherSettings,
+        latitude_deg: float | None,
+        elevation_m: float | None,
+        until: date | None = None,
     ) -> None:
-        self.settings, self.archive = settings, open_archive(settings)
+        archive = open_archive(settings)
+        self.settings, self.archive = settings, archive.until(until) if until else archive
         self.files = list(self.archive.files)
         self._fallbacks = latitude_deg, elevation_m
         own = self.archive.latitude

@@ -1,5 +1,7 @@
 """The soil columns, and the water that the whole landscape holds."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...hydrology.arrays import per_cell
@@ -124,19 +126,24 @@ class Columns(Process):
 
     def move_table(self, depth: Floats) -> None:
         """As a held table is moved: the soil that it rises into is filled, with groundwater."""
-        column, is_moved = self.column, depth != self.water.depth
+        is_moved = depth != self.water.depth
         if np.any(is_moved & (depth > self.table.base_depth)):
             raise InputError(
                 "water_table_depth: some values are below the aquifer's base. Raise them, or "
                 "make the aquifer thicker."
             )
-        held, ledger = (
-            Held(np.where(is_moved, depth, -1.0), np.zeros(1), 0),
-            Ledger(len(WATER_LINES)),
-        )
+        targets, move = self._mover
+        targets[:] = np.where(is_moved, depth, -1.0)
+        move.run(0, 1)
+
+    @cached_property
+    def _mover(self) -> tuple[Floats, Program]:
+        """Kept, as a forecast moves the table thousands of times."""
+        column, count = self.column, self.water.depth.size
+        held, ledger = Held(per_cell(count), np.zeros(1), 0), Ledger(len(WATER_LINES))
         book = ledger.open("water", WATER_LINES)
         move = column.stage(column.kernels.hold, held, self.inflow, book)
-        Program([move], depth.size, ledger.row).run(0, 1)
+        return held.depth, Program([move], count, ledger.row)
 
     def stages(self, land: Land) -> Stages:
         column, kernels, inflow, book = self.column, self.column.kernels, self.inflow, land.book

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -118,9 +119,9 @@ def _read(path: Path, settings: WeatherSettings) -> Archive:
         groups = {max(groups): batches}
     stations = list(groups)
 
-    def load(places: Sequence[int]) -> list[Record]:
+    def load(places: Sequence[int], until: date | None) -> list[Record]:
         labels = [f"{path}, station {name}" if len(groups) > 1 else str(path) for name in groups]
-        return [assemble(labels[at], groups[stations[at]], settings) for at in places]
+        return [assemble(labels[at], groups[stations[at]], settings, until) for at in places]
 
     sites = [own[0].site for own in groups.values()]
     used = list(dict.fromkeys(map(on_disk, found)))
@@ -156,7 +157,7 @@ def _positions(sites: Sequence[Site]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _of_stations(stations: list[StationSettings], settings: WeatherSettings) -> Archive:
-    records, files, on_map = [], [], all(station.x_m is not None for station in stations)
+    archives, sites, files, on_map = [], [], [], all(station.x_m is not None for station in stations)
     for station in stations:
         archive = _read(station.file, settings)
         if len(archive) > 1:
@@ -164,20 +165,23 @@ def _of_stations(stations: list[StationSettings], settings: WeatherSettings) -> 
                 f"{station.file}: it holds {len(archive)} places, and each of weather.stations "
                 "must hold one. Give it as weather.file instead."
             )
-        record = archive.records([0])[0]
         given = station.model_dump(exclude={"file", "x_m", "y_m"}, exclude_none=True)
-        site = record.site = replace(record.site, name=station.file.stem, **given)
+        site = replace(archive.records([0])[0].site, name=station.file.stem, **given)
         if len(stations) > 1 and not on_map and None in (site.latitude, site.longitude):
             raise InputError(
                 f"{station.file}: nothing says where this station is. Give every one of "
                 "weather.stations a latitude and longitude, or every one x_m and y_m."
             )
-        records.append(record)
+        archives.append(archive)
+        sites.append(site)
         files += archive.files
-    sites, names = [r.site for r in records], [r.site.name for r in records]
-    archive = Archive(
-        files[0].parent, files, *_positions(sites), lambda at: [records[n] for n in at], names
-    )
+
+    def load(places: Sequence[int], until: date | None) -> list[Record]:
+        cut = [archives[at].until(until) if until else archives[at] for at in places]
+        pairs = zip(cut, places, strict=True)
+        return [replace(one.records([0])[0], site=sites[at]) for one, at in pairs]
+
+    archive = Archive(files[0].parent, files, *_positions(sites), load, [s.name for s in sites])
     if on_map:
         archive.x_m, archive.y_m = np.array([(s.x_m, s.y_m) for s in stations], np.float64).T
     return archive

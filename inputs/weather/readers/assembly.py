@@ -24,7 +24,9 @@ _TEMPERATURES = ("tmin", "tmax", "tmean")
 _HEAVIEST_LIKELY_MM = 400
 
 
-def assemble(label: str, batches: Sequence[Batch], settings: WeatherSettings) -> Record:
+def assemble(
+    label: str, batches: Sequence[Batch], settings: WeatherSettings, until: date | None = None
+) -> Record:
     """One record from batches that may hold different days or different variables."""
     sites = zip(*(astuple(batch.site) for batch in batches), strict=True)
     site = Site(*(next((v for v in values if v not in (None, "")), values[0]) for values in sites))
@@ -40,11 +42,22 @@ def assemble(label: str, batches: Sequence[Batch], settings: WeatherSettings) ->
         stamps = in_one_century(np.concatenate([own.stamps for own in found.values()]))
         for own in found.values():
             own.stamps, stamps = np.split(stamps, [len(own.stamps)])
+    if until:
+        found = {name: cut for name, own in found.items() if (cut := _until(own, until))}
+        if not found:
+            raise InputError(f"{label}: its weather starts after {until}. Choose a later day.")
     _Assembler(record, found).run(settings.et0_per_etr)
     record.notes = list(dict.fromkeys(record.notes))
     if not record.values:
         raise NotWeatherError(f"{label}: it holds no rain or temperature. Give a file with values.")
     return record
+
+
+def _until(readings: Readings, day: date) -> Readings | None:
+    rows = np.flatnonzero(readings.stamps.astype("M8[D]") <= np.datetime64(day))
+    stamps, values = readings.stamps[rows], readings.values[rows]
+    cut = replace(readings, stamps=stamps, values=values, where=lambda n: readings.where(rows[n]))
+    return cut if rows.size else None
 
 
 def _concatenate(label: str, parts: list[Readings]) -> Readings:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -189,7 +190,7 @@ def netcdf_archive(path: Path, files: list[Path], settings: WeatherSettings) -> 
             name = f"{latitude:.3f}, {longitude:.3f}"
         return Site(name, latitude, longitude, elevation, height)
 
-    def load(places: Sequence[int]) -> list[Record]:
+    def load(places: Sequence[int], until: date | None) -> list[Record]:
         own, kind = valid[list(places)], lead.meaning.variable
         steps = sum(len(f.readings.stamps) for f in fields if f.meaning.variable == kind)
         check_size(str(path), steps, len(own), "Give fewer years, daily values or a coarser grid.")
@@ -202,7 +203,7 @@ def netcdf_archive(path: Path, files: list[Path], settings: WeatherSettings) -> 
                 readings = {variable: replace(field.readings, values=values)}
                 batch.append(Batch(at, "CF NetCDF", readings, [], doubts))
         labels = [f"{path}, at {at.name}" if len(valid) > 1 else str(path) for at in sites]
-        return [assemble(*place, settings) for place in zip(labels, batches, strict=True)]
+        return [assemble(*place, settings, until) for place in zip(labels, batches, strict=True)]
 
     used = list(dict.fromkeys(on_disk(field.path) for field in fields))
     archive = Archive(path, used, points.latitude[valid], points.longitude[valid], load)
