@@ -1,5 +1,6 @@
 """The weather as kernels read it, and the soil's warmth that follows from it."""
 
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -14,12 +15,23 @@ from ..hydrology.stages import whole_grid
 from ..inputs.errors import InputError
 from ..inputs.weather.crop_weather import CropWeather, crop_weather
 from .process import Land, Phase, Process, Stages
-from .units import MM_PER_M
+from .site import Site
+from .units import DAYS_PER_YEAR, MM_PER_M
 from .variables import (
     SOIL,
     Reading,
     State,
 )
+
+NORTHERN_MIDSUMMER = date(2000, 6, 21).toordinal()
+
+
+def _demand_over_et0(site: Site) -> Floats:
+    """On each day. ET0 follows the sun, but leaves and the ground's warmth lag behind it."""
+    settings = site.scenario.crops
+    days = np.arange(len(site.weather.et0_m)) + (site.start.toordinal() - NORTHERN_MIDSUMMER)
+    swing = settings.autumn_demand_share * (1 if site.crops.calendar == "north" else -1)
+    return settings.demand_scale * (1 + swing * np.sin(2 * np.pi * days / DAYS_PER_YEAR))[:, None]
 
 
 class Climate(Process):
@@ -43,12 +55,16 @@ class Climate(Process):
             thaw = snow.degree_days(air.tmin, air.tmax, settings.melts_above_c)
             thaw *= settings.melt_mm_degree_day / MM_PER_M
             self.snowfall, rain = snow.Snowfall(fall, thaw, *stations), rain - fall
-        self.forcing = Forcing(rain, et0, *stations)
+        self._demand = _demand_over_et0(site)
+        self.forcing = Forcing(
+            rain, et0 if (self._demand == 1).all() else et0 * self._demand, *stations
+        )
 
     def impose(self, days: slice, rain_m: float, et0_m: float) -> None:
         """Give these days other weather, the same everywhere. NaN leaves what there is."""
         if not np.isnan(et0_m):
-            self.forcing.et0[days] = self._site.weather.et0_m[days] = et0_m
+            self._site.weather.et0_m[days] = et0_m
+            self.forcing.et0[days] = et0_m * self._demand[days]
         if not np.isnan(rain_m):
             self.forcing.rain[days] = self._site.weather.rain_m[days] = rain_m
             if self.snowfall:

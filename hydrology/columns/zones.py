@@ -39,6 +39,10 @@ class ZonesSoil(NamedTuple):
     uptake_share: float  # of the water within reach, in a day
     diffusivity: PerCell = 0.0  # of the soil's water above the fringe, m²/day
     stress_point: float = 0.0  # if given, it limits uptake from the root zone instead
+    # Only `field_zones` reads these.
+    bypass_share: PerCell = 0.0
+    percolation_days: PerCell = 0.0  # for each metre down to the table
+    microrelief: PerCell = 0.0
 
 
 class ZonesState(NamedTuple):
@@ -84,6 +88,37 @@ def infiltrate(
         water.pond[cell] += max(recharge - room, 0.0)
 
 
+@formula
+def add_groundwater(
+    soil: ZonesSoil, state: ZonesState, water: Water, cell: int, volume: float
+) -> None:
+    """A rising fringe must fill the medium pores that it climbs into."""
+    large, fringe = at(soil.large_pores, cell), at(soil.fringe, cell)
+    depth = water.depth[cell]
+    root_zone, upper_zone = _thicknesses(depth, fringe, state.rooted[cell])
+    connected_pond = water.pond[cell] if depth <= 0.0 else 0.0
+    gain = plus(volume, connected_pond)
+    rising = max(gain, 0.0)
+    falling = plus(rising, -gain)
+
+    upper_room = large * upper_zone + state.upper_deficit[cell]
+    root_room = large * root_zone + state.root_deficit[cell]
+    # The fringe stops in one zone: that below it is filled, and that above it is untouched.
+    stops_low = rising < upper_room
+    room = upper_room if stops_low else root_room
+    left = room - (rising if stops_low else rising - upper_room)
+    kept = max(left, 0.0) / max(room, TINY)
+    upper_kept, root_kept = (kept if stops_low else 0.0), (1.0 if stops_low else kept)
+    rising = max(-left, 0.0)
+    fringe_room = large * min(depth, fringe)
+
+    state.upper_deficit[cell] *= upper_kept
+    state.root_deficit[cell] *= root_kept
+    below_zones = (max(fringe_room - rising, 0.0) + falling) * inverse(large)
+    water.depth[cell] = upper_zone * upper_kept + root_zone * root_kept + below_zones
+    water.pond[cell] = (water.pond[cell] - connected_pond) + max(rising - fringe_room, 0.0)
+
+
 @kernel
 def receive(
     day: int,
@@ -94,35 +129,9 @@ def receive(
     water: Water,
     inflow: Inflow,
 ) -> None:
-    """Take in or give up groundwater (Zellner et al. 2020, 2.3.8, made conserving).
-
-    A rising fringe must fill the medium pores that it climbs into.
-    """
+    """Take in or give up groundwater (Zellner et al. 2020, 2.3.8, made conserving)."""
     for cell in cells(first, last):
-        large, fringe = at(soil.large_pores, cell), at(soil.fringe, cell)
-        depth = water.depth[cell]
-        root_zone, upper_zone = _thicknesses(depth, fringe, state.rooted[cell])
-        connected_pond = water.pond[cell] if depth <= 0.0 else 0.0
-        gain = plus(inflow.table[cell], connected_pond)
-        rising = max(gain, 0.0)
-        falling = plus(rising, -gain)
-
-        upper_room = large * upper_zone + state.upper_deficit[cell]
-        root_room = large * root_zone + state.root_deficit[cell]
-        # The fringe stops in one zone: that below it is filled, and that above it is untouched.
-        stops_low = rising < upper_room
-        room = upper_room if stops_low else root_room
-        left = room - (rising if stops_low else rising - upper_room)
-        kept = max(left, 0.0) / max(room, TINY)
-        upper_kept, root_kept = (kept if stops_low else 0.0), (1.0 if stops_low else kept)
-        rising = max(-left, 0.0)
-        fringe_room = large * min(depth, fringe)
-
-        state.upper_deficit[cell] *= upper_kept
-        state.root_deficit[cell] *= root_kept
-        below_zones = (max(fringe_room - rising, 0.0) + falling) * inverse(large)
-        water.depth[cell] = upper_zone * upper_kept + root_zone * root_kept + below_zones
-        water.pond[cell] = (water.pond[cell] - connected_pond) + max(rising - fringe_room, 0.0)
+        add_groundwater(soil, state, water, cell, inflow.table[cell])
         inflow.table[cell] = 0.0
 
 

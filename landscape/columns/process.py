@@ -39,7 +39,7 @@ def _of_richards(column: str, meaning: str, line: str, *, is_total: bool = False
 class Columns(Process):
     variables = (
         State("water", "water", SOIL, roles={"flooded_days": TALLY}),
-        State("soil", "column.state", SOIL),
+        State("soil", "column.state", SOIL, if_missing={"percolating": None, "low_spots": None}),
         Store(WATER, "water.storage"),
         Flux(WATER, GAIN, "rain", "snow included"),
         Flux(WATER, GAIN, "irrigation", "gross, from all sources"),

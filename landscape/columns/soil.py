@@ -8,8 +8,9 @@ import numpy as np
 from ...hydrology.arrays import per_cell
 from ...hydrology.columns.bucket import BUCKET, BucketSoil, BucketState
 from ...hydrology.columns.contract import Column, Water
+from ...hydrology.columns.field_zones import FIELD_ZONES, FieldState
 from ...hydrology.columns.zones import ZONES, ZonesSoil, ZonesState
-from ...hydrology.compiler import Floats, PerCell
+from ...hydrology.compiler import TINY, Floats, PerCell
 from ...inputs.errors import InputError
 from ...inputs.soils import soil_properties
 from ...inputs.soils.textures import TEXTURES
@@ -24,6 +25,7 @@ ROUNDING = 0.005
 # The paper's fringe is that of a sandy loam, whose bubbling suction this is, m.
 PAPER_FRINGE, PAPER_SUCTION = 0.8, 0.1466
 LOESS_DIFFUSIVITY = 0.08  # m²/day
+FIELD_KEYS = ("bypass_share", "percolation_days_m", "microrelief_m")
 # Bare and covered curve numbers for the hydrologic groups A to D (USDA SCS 1986, table 2-2b).
 CURVE_NUMBERS = np.array([[77.0, 86.0, 91.0, 94.0], [64.0, 75.0, 82.0, 85.0]])
 
@@ -121,6 +123,7 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
     small, medium, large, fringe, base, diffusivity = alike(
         small, medium, large, fringe_of(site, texture), base, _diffusivity(site, texture)
     )
+    of_field = alike(*(site.values(f"soil.{key}") for key in FIELD_KEYS))
     soil = ZonesSoil(
         small,
         medium,
@@ -132,6 +135,7 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
         settings.daily_uptake_share,
         diffusivity,
         settings.stress_point,
+        *of_field,
     )
     count = water.depth.size
     state = ZonesState(per_cell(count, settings.min_root_zone_m), per_cell(count), per_cell(count))
@@ -146,7 +150,20 @@ def _zones(site: Site, texture: Texture | None, water: Water, base: PerCell) -> 
             )
         root_zone = np.clip(water.depth - fringe, 0, settings.min_root_zone_m)
         state.root_deficit[:] = np.clip(lacking, 0, medium) * root_zone
-    return Column(ZONES, soil, state, water, large, settings.stress_point or ZONES_STRESS_POINT)
+    column = Column(ZONES, soil, state, water, large, settings.stress_point or ZONES_STRESS_POINT)
+    if not np.any(of_field):
+        return column
+    relief = soil.microrelief
+    if np.any(relief > base):
+        raise InputError(
+            "soil.microrelief_m reaches below the aquifer's base. Lower it, or make the aquifer "
+            "thicker."
+        )
+    drowned = np.maximum(relief - water.depth, 0)
+    low_spots = per_cell(count, 0.5 * (1 - large) * drowned**2 / np.maximum(relief, TINY))
+    return column._replace(
+        kernels=FIELD_ZONES, state=FieldState(*state, per_cell(count), low_spots)
+    )
 
 
 def _bucket(site: Site, texture: Texture | None, water: Water, base: PerCell) -> Column:

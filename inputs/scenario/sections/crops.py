@@ -195,6 +195,10 @@ class CropsSettings(Settings):
     """The first day of the crop year. Default: "05-01" in the south, "11-01" in the north."""
     unfarmed: str = "pasture"
     """What grows on land that has no farmer: a perennial crop, or "fallow"."""
+    demand_scale: float = Field(default=1.0, ge=0.1, le=3)
+    """Multiplies the ET0 that crops and soil meet, as for a sheltered site or a biased station."""
+    autumn_demand_share: float = Field(default=0.0, ge=-0.9, le=0.9)
+    """That ET0 is this much higher in autumn and lower in spring, as where plants green late."""
     evaporation_coefficient: float = Field(default=1.1, ge=0, le=2)
     """`canopy`: evaporation from bare, saturated soil over ET0 (Kec)."""
     bare_kc: float = Field(default=1.0, ge=0, le=2)

@@ -45,6 +45,12 @@ class SoilSettings(Switched):
     stress_point: Annotated[float, ZONES] = Field(default=0.45, ge=0, le=1)
     """Crops suffer below this share of the root zone's available water. With 0, as in the paper,
     `daily_uptake_share` holds there too."""
+    bypass_share: Annotated[float | Path, Mappable(0, 1), ZONES] = 0.0
+    """The share of infiltration that passes moist soil by, down cracks. It falls as soil dries."""
+    percolation_days_m: Annotated[float | Path, Mappable(0, 1000), ZONES] = 0.0
+    """The mean delay of recharge, for each metre down to the water table."""
+    microrelief_m: Annotated[float | Path, Mappable(0, 5), ZONES] = 0.0
+    """How far a cell's lowest spots lie below its ground. They hold open water at the table."""
 
     depth_m: Annotated[float | Path, Mappable(0.05, 10), BUCKET] = 1.0
     """The depth of the bucket."""
