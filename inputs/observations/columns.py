@@ -17,13 +17,14 @@ from .quantities import METRES, QUANTITIES, level_kind, unit_in, unit_named
 from .settings import ObservationSettings
 
 CROP_COLUMNS = ("crop", "cultivo", "cultivo_nombre", "cultura", "commodity", "produto", "item")
+WELL_COLUMNS = ("well", "well_id", "pozo", "poco", "freatimetro", "piezometer", "piezometro")
 _CHOSEN_BY = {
-    "well": ("well", "well_id", "pozo", "poco", "freatimetro", "piezometer", "piezometro"),
+    "well": WELL_COLUMNS,
     "field": ("field", "lote", "talhao"),
     "farmer": ("farmer", "farm", "productor"),
 }
 _PLACE_COLUMNS = (
-    *_CHOSEN_BY["well"],
+    *WELL_COLUMNS,
     *("station", "estacion", "site", "site_no", "sitio", "gauge", "sensor", "locatie"),
     *("filternummer", "monitoring_location_id", "departamento", "departamento_nombre", "partido"),
     *("provincia", "provincia_nombre", "municipio", "county", "state"),
@@ -89,6 +90,22 @@ def columns_named_for(table: Table, kind: str) -> list[Column]:
         if found := [column for column in others if f"_{name}_" in f"_{column.key}_"]:
             return [column for column in found if column.key == name] or found
     return stated
+
+
+def level_kinds(table: Table) -> list[str]:
+    """Those of "depth" and "head" that its headings name."""
+    named = {
+        kind: columns
+        for kind in ("depth", "head")
+        if (columns := [c for c in columns_named_for(table, kind) if any(table.text(c))])
+    }
+    if named.get("depth") and named["depth"] == named.get("head"):  # as "nivel", which is either
+        values = table.numbers(named["depth"][0], strict=False, possible=(-999, 999))
+        is_in_m = stated_units(table, named["depth"][0], "depth") in (None, ["m"] * len(table))
+        return ["head" if is_in_m and np.nanmedian(values) > 30 else "depth"]
+    if named.get("head") and any(is_from_casing(table, c) for c in named.get("depth", ())):
+        return ["head"]  # as in DINO's file of a well whose ground was not levelled
+    return list(named)
 
 
 def value_column(table: Table, settings: ObservationSettings, key: str) -> Column:

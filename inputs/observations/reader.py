@@ -1,9 +1,11 @@
 """Reading one series from a user's table."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 
+from ..calendar import DAY
 from ..errors import InputError
 from ..tables import Table, read_stamps
 from ..tables.dates import read_seasons
@@ -13,19 +15,26 @@ from .columns import chosen_rows, units_of, value_column
 from .datum import check_datum
 from .quantities import QUANTITIES, VOLUMES, unit_named
 from .retention import as_pf
-from .series import Flags, Floats, Series, find_spikes
+from .series import Flags, Floats, Series, find_spikes, find_stretches
 from .settings import ObservationSettings
 
 
 def read_series(
-    settings: ObservationSettings, key: str, area_m2: float | None, *, preview: bool = False
+    settings: ObservationSettings,
+    key: str,
+    area_m2: float | None,
+    *,
+    preview: bool = False,
+    until: date | None = None,
 ) -> Series:
     """`key` names the entry in messages. Discharge is spread over its own area, or `area_m2`.
 
     With neither, a flow stays in m³/s. A reading belongs to the day written in its stamp, and a
     day's readings are averaged. A `preview` is only shown, so a logger's datum may stay unknown.
+    Rows after `until` are left out before anything is told from the values.
     """
-    table = chosen_rows(read_readings(settings.file, settings.sheet), settings, key)
+    table = rows_until(read_readings(settings.file, settings.sheet), settings, key, until)
+    table = chosen_rows(table, settings, key)
     warnings, kind = table.notes, settings.kind
     area_m2 = 1e6 * settings.area_km2 if settings.area_km2 else area_m2
     if kind == "yield" and not settings.column:
@@ -56,15 +65,41 @@ def read_series(
         values = yields.detrend(stamps, values, ~stray) if settings.detrend else values
     elif kind != "discharge":  # whose true peaks are spikes
         stray[~stray] = find_spikes(values[~stray])
+    if kind in ("depth", "head"):
+        as_written = values[~stray] + (settings.casing_height_m or 0)
+        slips = find_stretches(as_written, are_depths=kind == "depth")
+        warnings += _slip_warnings(slips, lines[~stray], table)
+        stray[~stray] = slips != 1
     times = stamps if kind == "yield" else stamps.astype("datetime64[D]")
     if repeats := np.count_nonzero((stamps[1:] == stamps[:-1]) & (values[1:] != values[:-1])):
         warnings.append(
             f"{table.path.name}: {repeats} reading(s) have the same date as another, and were "
             f"averaged. If they are of different places, choose one with {key}.where."
         )
-    return Series(
-        heading, unit, *_daily_means(times, values, stray, lines), warnings, table.assumed
-    )
+    means = _daily_means(times, values, stray, lines)
+    return Series(heading, unit, *means, warnings, table.assumed, written)
+
+
+def rows_until(table: Table, settings: ObservationSettings, key: str, until: date | None) -> Table:
+    if until is None:
+        return table
+    later = _dates(table, np.zeros(len(table), bool), settings, key) >= np.datetime64(until + DAY)
+    return table.select(np.flatnonzero(~later).tolist())
+
+
+def _slip_warnings(slips: Floats, lines: np.ndarray, table: Table) -> list[str]:
+    warnings = []
+    if (turned := lines[slips < 0]).size:
+        warnings.append(
+            f"{table.path.name}: {turned.size} reading(s) from line {turned[0]} on have the other "
+            "sign than the rest, and count as stray. Give all depths below ground as positive."
+        )
+    if (scaled := lines[np.abs(slips) != 1]).size:
+        warnings.append(
+            f"{table.path.name}: {scaled.size} reading(s) from line {scaled[0]} on are in another "
+            "unit than the rest, as m for cm, and count as stray. Give all in one unit."
+        )
+    return warnings
 
 
 def _yields(table: Table, settings: ObservationSettings, key: str) -> tuple[str, Floats, str]:
@@ -131,12 +166,14 @@ def _stamps(table: Table, rows: np.ndarray, settings: ObservationSettings, key: 
     if settings.kind == "yield":
         column, part = yields.season_column(table, settings, key), table.select(rows.tolist())
         return np.array(read_seasons(part, part.text(column)), np.int64)
-    name = settings.date_column
+    return _dates(table, np.isin(np.arange(len(table)), rows), settings, key)[rows]
+
+
+def _dates(table: Table, needed: Flags, settings: ObservationSettings, key: str) -> np.ndarray:
+    """All rows are read, since any of them may show whether the day or the month comes first."""
+    name, setting = settings.date_column, f"{key}.date_format"
     column = table.require(name, setting=f"{key}.date_column") if name else None
-    # All rows are read, since any of them may show whether the day or the month comes first.
-    needed = np.isin(np.arange(len(table)), rows)
-    setting = f"{key}.date_format"
-    return read_stamps(table, column, settings.date_format, setting=setting, needed=needed)[rows]
+    return read_stamps(table, column, settings.date_format, setting=setting, needed=needed)
 
 
 def _daily_means(

@@ -1,4 +1,4 @@
-"""A series of readings, and the spikes in it that were mistyped."""
+"""A series of readings, and the spikes and stretches in it that were mistyped."""
 
 from dataclasses import dataclass, field, replace
 
@@ -26,6 +26,8 @@ class Series:
     warnings: list[str]
     notes: list[str] = field(default_factory=list)
     """What was taken or assumed in reading it."""
+    written: str = ""
+    """The unit in which the file gives it."""
 
     def select(self, rows: Flags) -> "Series":
         arrays = ("times", "values", "stray", "lines")
@@ -64,3 +66,26 @@ def find_spikes(values: Floats) -> Flags:
         if leaps[first] <= limit[first] or leaps[stop] <= limit[stop - 1]:
             suspect[first:stop] = False
     return suspect
+
+
+# What a stretch is multiplied by if it was typed in cm for m, in m for cm, or with the other sign.
+STRETCH_SLIPS, SLIP_TOLERANCE = np.array([1e2, 1e-2, -1.0]), 0.25
+SHORTEST_STRETCH, LEAST_TURNED_M = 3, 0.5
+
+
+def find_stretches(levels_m: Floats, *, are_depths: bool) -> Floats:
+    """What each level was multiplied by, where a record changes its unit or sign. Mostly 1."""
+    scales = np.ones(levels_m.size)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = levels_m[1:] / levels_m[:-1]
+    breaks = 1 + np.flatnonzero(~((ratios > 1 / 3) & (ratios < 3)))
+    lengths = np.diff([0, *breaks, levels_m.size])
+    for number, first in enumerate(breaks):
+        slips = STRETCH_SLIPS[np.abs(ratios[first - 1] / STRETCH_SLIPS - 1) < SLIP_TOLERANCE]
+        # A level near its datum passes through any ratio, but does not then stay where it is.
+        is_steady = min(lengths[number : number + 2]) >= SHORTEST_STRETCH
+        may_turn = are_depths and abs(levels_m[first]) > LEAST_TURNED_M
+        if slips.size and is_steady and (slips[0] > 0 or may_turn):
+            scales[first:] *= slips[0]
+    kinds, counts = np.unique(scales.round(9), return_counts=True)
+    return (scales / kinds[counts.argmax()]).round(9) if scales.size else scales

@@ -12,8 +12,12 @@ from ...inputs.errors import InputError, counted, listed
 from ...inputs.labels import label, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.agencies import read_readings
-from ...inputs.observations.columns import CROP_COLUMNS, columns_named_for, stated_units
-from ...inputs.observations.datum import is_from_casing
+from ...inputs.observations.columns import (
+    CROP_COLUMNS,
+    columns_named_for,
+    level_kinds,
+    stated_units,
+)
 from ...inputs.observations.quantities import METRES, POUNDS_A_BUSHEL, VOLUMES, level_kind, unit_in
 from ...inputs.observations.yields import SEASONS, totals
 from ...inputs.tables import Table, has_dates
@@ -76,21 +80,11 @@ def _kinds(table: Table) -> list[str]:
         return ["yield"]
     if not has_dates(table):
         return []
-    named = {
-        kind: columns
-        for kind in ("discharge", "depth", "head")
-        if (columns := [c for c in columns_named_for(table, kind) if any(table.text(c))])
-    }
-    if "discharge" in named and not any(map(level_kind, table.columns)):
+    flows = [c for c in columns_named_for(table, "discharge") if any(table.text(c))]
+    if flows and not any(map(level_kind, table.columns)):
         return ["discharge"]
-    if named.get("depth") and named["depth"] == named.get("head"):  # as "nivel", which is either
-        values = table.numbers(named["depth"][0], strict=False, possible=(-999, 999))
-        is_in_m = stated_units(table, named["depth"][0], "depth") in (None, ["m"] * len(table))
-        return ["head" if is_in_m and np.nanmedian(values) > 30 else "depth"]
-    if named.get("head") and any(is_from_casing(table, c) for c in named.get("depth", ())):
-        return ["head"]  # as in DINO's file of a well whose ground was not levelled
-    if named:
-        return [kind for kind in _LEVELS if kind in named]
+    if (levels := level_kinds(table)) or flows:
+        return levels
     value = table.find("value", "valor")
     for kind, units in (("discharge", set(VOLUMES)), ("depth", set(METRES) - {"mm", "in"})):
         if value and units & set(stated_units(table, value, kind) or ()):

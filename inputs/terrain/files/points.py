@@ -52,6 +52,11 @@ def read_points(path: Path) -> Points:
     table = read_table(path)
     if not table.has_header and len(table.columns) in (2, 3):
         table.columns = make_columns(["x", "y", "z"][: len(table.columns)])
+    return points_in(table)
+
+
+def points_in(table: Table) -> Points:
+    path = table.path
     for names in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)):
         east, north = (find_column(table.names, usual) for usual in names)
         if east and north:
