@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ..inputs.scenario import Scenario
     from .calibration.driver import calibrate
     from .driver import run
+    from .forecast.driver import forecast
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
     from .results.reader import Results, load_results
@@ -26,6 +27,7 @@ _HOMES = {
     "check": ".setup.checks",
     "copy_example": ".ready_made",
     "examples": ".ready_made",
+    "forecast": ".forecast.driver",
     "init": ".setup.first_scenario",
     "load_results": ".results.reader",
     "open_scenario": ".ready_made",
@@ -43,6 +45,7 @@ __all__ = [
     "check",
     "copy_example",
     "examples",
+    "forecast",
     "init",
     "load_results",
     "open_scenario",
@@ -51,9 +54,10 @@ __all__ = [
     "workshop",
 ]
 
-# `workshop` is the function. Python gives that name to the folder only when it first imports it.
-import_module(".workshop", __name__)
-globals().pop("workshop", None)
+# These are the functions. Python gives such a name to the folder only when it first imports it.
+for _name in ("forecast", "workshop"):
+    import_module(f".{_name}", __name__)
+    globals().pop(_name, None)
 
 
 def __getattr__(name: str) -> Any:

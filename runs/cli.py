@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
+from .forecast.command import forecast_command
 from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
@@ -152,6 +153,7 @@ def calibrate_command(
 
 app.command("init", cls=Command)(init_command)
 app.command("check", cls=Command)(check_command)
+app.command("forecast", cls=Command)(forecast_command)
 app.command("study", cls=Command)(study_command)
 app.command("workshop", cls=Command)(workshop_command)
 

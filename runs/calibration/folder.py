@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...inputs.errors import InputError
@@ -54,7 +53,7 @@ class CalibrationFolder:
         summary = {"format": FORMAT, "format_version": VERSION}
         summary |= {"program_version": program_version()} | facts | {"warnings": result.warnings}
         summary |= {name: _records(getattr(result, name)) for name in ("parameters", "scores")}
-        texts = {f"{name}.csv": _as_csv(getattr(result, name)) for name in TABLES}
+        texts = {f"{name}.csv": csv_files.whole_table(getattr(result, name)) for name in TABLES}
         texts |= {} if html is None else {REPORT: html}
         texts[SUMMARY] = json.dumps(summary, indent=2) + "\n"
         self.owned.put({name: text.encode() for name, text in texts.items()})
@@ -64,11 +63,3 @@ class CalibrationFolder:
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     rows = table.to_dict("records")
     return [{key: None if value != value else value for key, value in row.items()} for row in rows]
-
-
-def _as_csv(table: pd.DataFrame) -> str:
-    columns = {str(name): column.to_numpy() for name, column in table.items()}
-    if "date" in columns:
-        columns["date"] = np.asarray(columns["date"], "datetime64[D]")
-    rows = csv_files.lines(columns)
-    return csv_files.header(columns, with_bom=not (rows + "".join(columns)).isascii()) + rows

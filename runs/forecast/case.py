@@ -21,7 +21,7 @@ from .known import as_known
 from .weather import Climate, history_start, record_of, stretch
 from .wells import Spread, Well
 
-UNREAD_WELL = "typical ground"
+UNREAD_WELL = "typical_ground"
 # The aquifer reaches at least this many times the deepest reading's depth.
 ROOM_BELOW = 1.5
 _WHAT_IFS = {"weather.repeat_years": None, "weather.resample_years": None}

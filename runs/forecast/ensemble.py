@@ -12,7 +12,7 @@ from ...hydrology.compiler import Floats
 from ...inputs.calendar import DAY
 from .case import Case
 from .errors import FREEDOM, LEADS, UNREAD_ERROR_M, Errors, predictors_of, recent_rain
-from .futures import Expected, draw_futures
+from .futures import Futures
 from .member import UPDATE_DAYS, Member
 from .parameters import Parameters
 from .smoother import MOST_SCORE, Estimate
@@ -43,10 +43,15 @@ class Ensemble:
     """`history` is the most likely member, which has run from the first day to today."""
 
     def __init__(
-        self, case: Case, knowledge: Knowledge, expected: Expected, members: int, days: int
+        self,
+        case: Case,
+        knowledge: Knowledge,
+        futures: Futures,
+        short: dict[str, Floats],
+        days: int,
     ) -> None:
-        self.case, self.knowledge, self._short, self.days = case, knowledge, expected.short, days
-        self.futures = draw_futures(case.climate, case.today, expected, members)
+        self.case, self.knowledge, self._short, self.days = case, knowledge, short, days
+        self.futures, self.members = futures, len(futures.drawn)
         self.history = history = Member(case, knowledge.parameters, knowledge.estimate.mean)
         history.begin()
         self._parting = max(case.today - OWN_PAST_DAYS * DAY, case.site.start - DAY)

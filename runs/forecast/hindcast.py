@@ -1,6 +1,6 @@
 """Forecasts from past days, each made with what was known then, beside what was then read."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from ...inputs.calendar import DAY
 from ...inputs.errors import InputError
 from .case import Case, Sources
 from .ensemble import Ensemble, Knowledge, likely_depths
-from .futures import FEWEST_YEARS, Expected
+from .futures import FEWEST_YEARS, Expected, draw_futures
 from .learning import Progress, is_stale, learn, work_of
 from .member import each
 from .scores import judged
@@ -27,13 +27,13 @@ FEW_MEMBERS, FEWEST, MOST, WORK = 12, 4, 12, 2e8
 COLUMNS = ["today", "well", "lead_months", "date"]
 
 
-def _scored(
-    then: Case, knowledge: Knowledge, now: Case, members: int
-) -> Iterator[dict[str, Any]]:
+def _scored(then: Case, knowledge: Knowledge, now: Case, members: int) -> Iterator[dict[str, Any]]:
     today = then.today.toordinal()
     days = max(LEAD_DAYS.values()) + NEAR_DAYS
-    ensemble = Ensemble(then, knowledge, Expected(), members, days)
-    at_wells = np.array(list(each(then.site, partial(_at_wells, ensemble), range(members))))
+    futures = draw_futures(then.climate, then.today, Expected(), members)
+    ensemble = Ensemble(then, knowledge, futures, {}, days)
+    with ensemble.history:
+        at_wells = np.array(list(each(then.site, partial(_at_wells, ensemble), range(members))))
     later = {well.name: well.between(then.today + DAY, now.today) for well in now.wells}
     for number, known in enumerate(then.wells):
         if not (known.days.size and (read := later.get(known.name)) and read.days.size):
@@ -78,11 +78,9 @@ def track_record(case: Case, tell: Progress) -> tuple[pd.DataFrame, Knowledge | 
     return pd.DataFrame(rows), knowledge
 
 
-def hindcast(
-    sources: Sources, now: Case, days: Iterable[date], members: int, tell: Progress
-) -> pd.DataFrame:
+def hindcast(sources: Sources, now: Case, members: int, tell: Progress) -> pd.DataFrame:
     """The files are read anew for each day, and the parameters fitted as often as they would be."""
-    days, knowledge, start, rows = list(days), None, None, []
+    days, knowledge, start, rows = past_days(now, 0), None, None, []
     for done, day in enumerate(days):
         tell("Forecasting the past", done, len(days))
         is_due = knowledge is None or is_stale(knowledge.day, now.until(day))

@@ -7,7 +7,7 @@ from copy import deepcopy
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -78,7 +78,9 @@ class Member:
         # A run that is over takes no update, so even a history has a tomorrow.
         weather = weather or continued(case.site.weather, case.climate, np.zeros(1, int), {})
         end = weather.start + (len(weather.rain_m) - 1) * DAY
-        site = replace(case.site, scenario=scenario or parameters.scenario, weather=weather, end=end)
+        site = replace(
+            case.site, scenario=scenario or parameters.scenario, weather=weather, end=end
+        )
         self.case, self.site = case, parameters.applied(site, scores)
         vars(self.site)["mesh"] = case.site.mesh
         self.simulation = Simulation(self.site)
@@ -122,6 +124,12 @@ class Member:
     def advance(self, day: date) -> None:
         self.simulation.advance(day)
         self.simulation.recorder.flush()
+
+    def table(self, name: str) -> Iterator[dict[str, Any]]:
+        """The rows that it has recorded."""
+        for part in self.log.tables[name]:
+            for row in zip(*(column.tolist() for column in part.values()), strict=True):
+                yield dict(zip(part, row, strict=True))
 
     def updates_of(self, well: int) -> list[Update]:
         return [update for update in self.updates if not np.isnan(update.misfit[well])]

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtri
 
 from ...hydrology.compiler import Floats, PerCell
 from ...landscape.site import Site
@@ -64,6 +66,10 @@ class VariedSite(Site):
         return np.asarray(values).item() if np.size(values) == 1 else values
 
 
+def _is_level(key: str) -> bool:
+    return key.startswith("groundwater") and key.endswith("depth_m")
+
+
 def _scaled(factor: float, most: float, values: Any) -> Any:
     return np.minimum(values * factor, np.maximum(values, most))
 
@@ -109,6 +115,14 @@ class Parameters:
         """From the scenario: in metres, or as a logarithm."""
         return self._priors[key].spread * scores[self.keys.index(key)] if key in self.keys else 0.0
 
+    def table(self, mean: Floats, covariance: Floats) -> pd.DataFrame:
+        """parameters.csv: how far the fit moved each from its prior's middle."""
+        rows, offsets = [], np.outer(np.sqrt(np.diag(covariance)), ndtri([0.1, 0.5, 0.9]))
+        for key, scores in zip(self.keys, mean[:, None] + offsets, strict=True):
+            steps, is_shift = self._priors[key].spread * scores, _is_level(key)
+            rows.append([key, *(("shift_m", *steps) if is_shift else ("factor", *np.exp(steps)))])
+        return pd.DataFrame(rows, columns=["key", "change", "p10", "p50", "p90"])
+
     def applied(self, site: Site, scores: Floats) -> VariedSite:
         """A site with its own list of warnings, as each member repeats those of the case."""
         changes: dict[str, Change] = {}
@@ -119,7 +133,7 @@ class Parameters:
                 changes["surface.covered_curve_number"] = changes[key]
             elif key == _RUNOFF["fraction"]:
                 changes[key] = partial(_less_runoff, np.exp(step), 1.0)
-            elif key.startswith("groundwater") and key.endswith("depth_m"):
+            elif _is_level(key):
                 changes[key] = partial(_deeper, step, self._levels.get(key))
             else:
                 changes[key] = partial(_scaled, np.exp(step), prior.most)

@@ -45,6 +45,14 @@ def lines(columns: Mapping[str, np.ndarray]) -> str:
     return rows % tuple(chain.from_iterable(zip(*cells, strict=True)))
 
 
+def whole_table(table: pd.DataFrame) -> str:
+    columns = {str(name): column.to_numpy() for name, column in table.items()}
+    for name in columns.keys() & {"date", "today"}:
+        columns[name] = np.asarray(columns[name], "datetime64[D]")
+    rows = lines(columns)
+    return header(columns, with_bom=not (rows + "".join(columns)).isascii()) + rows
+
+
 def pieces(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
     """The same lines, a few at a time."""
     for first in range(0, max(map(len, columns.values()), default=0), ROWS_AT_ONCE):

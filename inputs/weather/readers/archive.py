@@ -157,7 +157,12 @@ def _positions(sites: Sequence[Site]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _of_stations(stations: list[StationSettings], settings: WeatherSettings) -> Archive:
-    archives, sites, files, on_map = [], [], [], all(station.x_m is not None for station in stations)
+    archives, sites, files, on_map = (
+        [],
+        [],
+        [],
+        all(station.x_m is not None for station in stations),
+    )
     for station in stations:
         archive = _read(station.file, settings)
         if len(archive) > 1:

@@ -66,6 +66,7 @@ EARTH = (
     *("#b5bf97", "#d2cfa3", "#e7dfb9", "#f8f1dc"),
 )
 FLOODING = Scale((0.01, PRONE, 0.2, 0.5, 0.9), BLUES)
+CHANCES = Scale((0.05, 0.2, 0.4, 0.6, 0.8), BLUES)
 LOSSES = Scale((0.01, 0.1, 0.25, 0.5, 0.75), REDS)
 UNSOWN = Scale(LOSSES.edges, PURPLES)
 YIELDS = Scale((0.2, 0.4, 0.6, 0.8, 0.9), GREENS)
