@@ -12,10 +12,10 @@ from ...inputs.errors import InputError, listed, suggest
 from ...inputs.labels import matching, plain
 from ...inputs.observations import ObservationSettings, Series, read_series
 from ...inputs.observations.series import Floats
-from ...inputs.observations.well_files import KEY, wells_in
 from ...inputs.scenario import Scenario
 from ...landscape.site import Site
 from ..states import site_of
+from .well_files import KEY, wells_in
 
 # Water outside these depths has most likely been given in another unit, or on another datum.
 LIKELY_DEPTHS_M = (-2.0, 30.0)

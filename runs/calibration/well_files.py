@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, listed
-from ..labels import matching
-from ..scenario.reader import validate
-from ..tables import Column, Table
-from ..tables.dates import date_columns
-from ..tables.numbers import is_missing
-from ..terrain.files.points import NoCoordinatesError, points_in
-from .agencies import read_readings
-from .columns import WELL_COLUMNS, level_kinds, value_column
-from .quantities import METRES
-from .reader import rows_until
-from .settings import ObservationSettings
+from ...inputs.errors import InputError, listed
+from ...inputs.labels import matching
+from ...inputs.observations.agencies import read_readings
+from ...inputs.observations.columns import WELL_COLUMNS, level_kinds, value_column
+from ...inputs.observations.quantities import METRES
+from ...inputs.observations.reader import rows_until
+from ...inputs.observations.settings import ObservationSettings
+from ...inputs.scenario.reader import validate
+from ...inputs.tables import Column, Table
+from ...inputs.tables.dates import date_columns
+from ...inputs.tables.numbers import is_missing
+from ...inputs.terrain.files.points import NoCoordinatesError, points_in
 
 KEY = "observations"
 _NAME_COLUMNS = (*WELL_COLUMNS, "well_name", "name", "nombre", "id", "station", "estacion", "site")
