@@ -71,7 +71,7 @@ def _of_pools(scenario: Scenario) -> Iterator[str]:
     if _is_changed(scenario, "residue.decay_days"):
         yield 'residue.decay_days has no effect with nitrogen.model = "pools".'
     top_m = scenario.nitrogen.grid_m[0]
-    depths = {farmer.fertiliser.depth_m for farmer in scenario.farmers}
+    depths = {farmer.fertiliser.depth_m for farmer in scenario.farmer_tables}
     for depth in sorted(depth for depth in depths if 0 < depth < top_m):
         yield (
             f"fertiliser.depth_m = {depth:g} is within the top layer of {top_m:g} m, so it loses "

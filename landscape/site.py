@@ -16,10 +16,11 @@ from ..inputs.cache import cached
 from ..inputs.calendar import DAY, CropYears, on_or_after
 from ..inputs.crops import Crops
 from ..inputs.errors import InputError
-from ..inputs.land import Tenure, assign_land, locate_wells
+from ..inputs.land import Tenure, locate_wells
 from ..inputs.other_models import keys_of_other_models
 from ..inputs.scenario import Scenario
 from ..inputs.scenario.keys import Mappable
+from ..inputs.scenario.population import lay_farms
 from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.scenario.sections.snow import NOTABLE_SNOW
 from ..inputs.scenario.writer import idle_keys, walk
@@ -41,6 +42,7 @@ class Site:
     terrain: Terrain
     tenure: Tenure
     farmers: list[FarmerSettings]  # one for each farm of the tenure
+    type_places: list[int | None]  # of each farm, in population.types
     well_cells: Indices
     crops: Crops
     weather: Weather
@@ -135,14 +137,32 @@ class Site:
         limits = next(m for m in type(table).model_fields[name].metadata if isinstance(m, Mappable))
         return cell_values(value, self.terrain, key, limits.low, limits.high)
 
+    @cached_property
+    def types(self) -> list[str]:
+        """The name of each farm's type, or "" for none."""
+        kinds = self.scenario.population.types if self.scenario.population else []
+        return ["" if place is None else kinds[place].name for place in self.type_places]
+
     def farmer_key(self, farm: int) -> str:
         """How the scenario names a farm's settings."""
-        name = self.farmers[farm].name
+        name, place = self.farmers[farm].name, self.type_places[farm]
+        if self.scenario.population and place is not None and name not in self._entries:
+            return self.scenario.population.type_key(place)
         return f"farmers.{self._entries.get(name, name)}"
 
     @cached_property
     def _entries(self) -> dict[str, int]:
         return {farmer.name: place for place, farmer in enumerate(self.scenario.farmers)}
+
+    def with_every_farmer(self) -> Scenario:
+        """The scenario with an entry for each farm, so that each can be given other rules."""
+        scenario = self.scenario
+        farmers = [*scenario.farmers, *(f for f in self.farmers if f.name not in self._entries)]
+        entries = [farmer.model_dump(exclude_unset=True, warnings=False) for farmer in farmers]
+        changes: dict[str, Any] = {"farmers": entries}
+        if scenario.population and scenario.population.seed is None:
+            changes["population.seed"] = scenario.seed
+        return scenario.changed(changes)
 
     def once(self, name: Hashable, work_out: Callable[[], Answer]) -> Answer:
         """What many farmers ask for, such as a file that they all name."""
@@ -162,9 +182,7 @@ class Site:
 def read_site(scenario: Scenario, following: date | None = None) -> Site:
     """With no start of its own, a run starts on the day `following`, if its weather allows."""
     terrain = load_terrain(scenario.terrain)
-    claims = [(farmer.name, farmer.land) for farmer in scenario.farmers]
-    tenure = assign_land(terrain, claims, scenario.fields)
-    named = {farmer.name: farmer for farmer in scenario.farmers}
+    tenure, farmers, type_places, of_farms = lay_farms(scenario, terrain)
     elevation = float(terrain.elevation_m[terrain.active].mean())
     source = open_weather(
         scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation
@@ -195,7 +213,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
             scenario = scenario.changed({"snow.enabled": True})
             notes.append(f"Snow is on, as {100 * share:.0f} % of the precipitation is in frost.")
     warnings = [*idle_keys(scenario), *keys_of_other_models(scenario, crops)]
-    warnings += [*terrain.warnings, *tenure.warnings, *weather.warnings]
+    warnings += [*terrain.warnings, *tenure.warnings, *of_farms, *weather.warnings]
     if has_no_side:
         warnings.append(
             "There is no latitude, so crops follow the southern calendar. In the north, set "
@@ -218,10 +236,8 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
         scenario=scenario,
         terrain=terrain,
         tenure=tenure,
-        farmers=[
-            named.get(name) or FarmerSettings(name=name).with_usual_residue(scenario.nitrogen.model)
-            for name in tenure.farm_names
-        ],
+        farmers=farmers,
+        type_places=type_places,
         well_cells=locate_wells(scenario.wells, terrain),
         crops=crops,
         weather=impose_rain(weather, scenario.seasons, crops.years),
@@ -235,8 +251,9 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
 
 
 def _nitrogen_note(scenario: Scenario) -> list[str]:
-    unasked = [f for f in scenario.farmers if f.fertiliser.rule == f.manure.rule == "none"]
-    if scenario.nitrogen.model == "off" or len(unasked) in (0, len(scenario.farmers)):
+    farmers = scenario.farmer_tables
+    unasked = [f for f in farmers if f.fertiliser.rule == f.manure.rule == "none"]
+    if scenario.nitrogen.model == "off" or len(unasked) in (0, len(farmers)):
         return []
     return ["Nitrogen is on, and farms with no rule for fertiliser or manure give none."]
 

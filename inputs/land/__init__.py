@@ -2,10 +2,11 @@
 
 from .cells import assign_land, cell_mask
 from .settings import FieldsSettings, Land, WellSettings
-from .tenure import Tenure
+from .tenure import POPULATION, Tenure
 from .wells import initial_depths, locate_wells
 
 __all__ = [
+    "POPULATION",
     "FieldsSettings",
     "Land",
     "Tenure",

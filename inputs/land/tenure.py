@@ -17,6 +17,8 @@ from .settings import FieldsSettings, Land
 from .slopes import slope_percent
 
 Claims = Sequence[tuple[str, Land]]
+# The holder of all the land of a population, until it is divided.
+POPULATION = "[population]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +153,11 @@ def _share_fields(
                 "terrain, smaller than a cell, or in another farmer's land. Remove the farmer, or "
                 "use a smaller terrain.cell_size_m."
             )
+        if owners and not free and name == POPULATION:
+            raise InputError(
+                f"Every field of {fields.file} has a farmer, so none is left for the population. "
+                "Remove fields.owner_column, or give population.land."
+            )
         if owners and not free:
             raise InputError(
                 f"Farmer '{name}' has no land, and is not an owner in column "
@@ -159,7 +166,7 @@ def _share_fields(
     if waiting:
         _check_enough(waiting, len(free), "fields")
         farms.update(zip(waiting, _even_shares(terrain, free, len(waiting)), strict=True))
-        if owners:
+        if owners and waiting != [POPULATION]:
             warnings.append(f"Fields with no owner go to {listed(waiting)}, not named in the file.")
     elif free and owners:
         names = listed(parcel.name or "" for parcel in free)
@@ -168,6 +175,11 @@ def _share_fields(
 
 
 def _check_enough(waiting: list[str], count: int, things: str) -> None:
+    if POPULATION in waiting[1:]:
+        raise InputError(
+            f"Farmer '{waiting[0]}' has no land, and the population takes all that is left. Give "
+            "that farmer a 'land' key, or move its keys to [[population.types]]."
+        )
     if count < len(waiting):
         raise InputError(
             f"There is not enough land for {listed(waiting)}: {count} {things} are left that no "
@@ -244,9 +256,14 @@ def _field_names(farms: dict[str, list[Parcel]]) -> list[str]:
         for farm, parcels in farms.items()
         for number, parcel in enumerate(parcels, 1)
     ]
-    uses = Counter(name for name, _ in named)
+    return distinct_names([name for name, _ in named], [farm for _, farm in named])
+
+
+def distinct_names(fields: list[str], farms: list[str]) -> list[str]:
+    """Fields of one name are told apart by their farms."""
+    uses = Counter(fields)
     names: dict[str, None] = {}
-    for name, farm in named:
+    for name, farm in zip(fields, farms, strict=True):
         unique = name if uses[name] == 1 else f"{name} ({farm})"
         while unique in names:
             unique += "'"

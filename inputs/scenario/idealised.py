@@ -30,6 +30,13 @@ def with_defaults(table: Table, values: Mapping[str, Any]) -> Table:
     return copy
 
 
+def with_types(population: Table, types: list[Any]) -> Table:
+    """A copy with these types, which still count as left out if they were."""
+    copy = population.model_copy()
+    vars(copy)["types"] = types
+    return copy
+
+
 def idealise(scenario: BaseModel) -> None:
     """Swap each of a new scenario's tables for a copy with the idealised defaults."""
     made: dict[int, Any] = {}  # thousands of farmers may share one rule
@@ -49,6 +56,8 @@ def idealise(scenario: BaseModel) -> None:
         return made[id(table)][1]
 
     swap_within(scenario, "")
+    if population := vars(scenario)["population"]:
+        vars(scenario)["population"] = with_types(population, swapped(population.types, "farmers"))
 
 
 def is_whole_from_0_1(tables: Mapping[str, Any]) -> bool:

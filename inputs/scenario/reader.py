@@ -14,6 +14,7 @@ from ..in_memory import is_data
 from ..tables.encoding import decode
 from ..validation import explain
 from .sections.farmers import FarmerSettings
+from .traits import dotted
 
 Table = TypeVar("Table", bound=BaseModel)
 
@@ -136,6 +137,20 @@ def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key in nested tables, in place. None removes it."""
     check_key(key)
     parts = _BRACKETS.sub(r".\1", key).split(".")
+    population = tables.get("population")
+    if isinstance(population, dict) and parts[:2] == ["farmers", "*"] and parts[2:]:
+        # All farmers include the population, which then no longer draws this key.
+        population["types"] = population.get("types") or [{}]
+        _set(population, ["types", "*", *parts[2:]], value, key)
+        for kind in population["types"]:
+            if isinstance(traits := kind.get("traits"), dict):
+                kind["traits"] = {k: v for k, v in dotted(traits) if k != ".".join(parts[2:])}
+        if not tables.get("farmers"):
+            return
+    if parts[:2] == ["population", "types"] and parts[2:]:
+        population = tables.setdefault("population", {})
+        if isinstance(population, dict) and not population.get("types"):
+            population["types"] = [{}]
     if parts[0] == "farmers" and len(parts) > 1 and not tables.get("farmers"):
         tables["farmers"] = [{}]
     _set(tables, parts, value, key)
@@ -145,6 +160,9 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
     name, rest = parts[0], parts[1:]
     if not isinstance(node, dict | list):
         raise InputError(f"{key}: what comes before '{name}' is a value, and has no keys to set.")
+    for count in range(2, len(parts) + 1) if isinstance(node, dict) else ():
+        if ".".join(parts[:count]) in node:  # a trait's own name has dots
+            name, rest = ".".join(parts[:count]), parts[count:]
     for place in _places(node, name, key) if isinstance(node, list) else [name]:
         holder: Any = node
         if not rest and value is None and isinstance(node, dict):

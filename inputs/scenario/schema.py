@@ -11,12 +11,13 @@ from ..land import FieldsSettings, WellSettings
 from ..settings import InputPath, Settings, only_version
 from ..terrain import TerrainSettings
 from ..weather import WeatherSettings
-from .idealised import idealise, is_whole_from_0_1, with_defaults
+from .idealised import idealise, is_whole_from_0_1, with_defaults, with_types
 from .keys import Date
 from .reader import deep_copy, read_toml, set_key, validate
 from .sections.crops import CropsSettings, PriceSettings
 from .sections.farmers import FarmerSettings
 from .sections.nitrogen import NitrogenSettings
+from .sections.population import PopulationSettings
 from .sections.seasons import SeasonSettings
 from .sections.snow import SnowSettings
 from .sections.soil_processes import ResidueSettings, SaltSettings, StructureSettings
@@ -69,7 +70,7 @@ class Scenario(Settings):
     title: str = ""
     """The heading of the report."""
     seed: int = Field(default=1, ge=0, le=10**18)
-    """Sets generated weather, random pasture and farmers' errors."""
+    """Sets generated weather, random pasture, the population and farmers' errors."""
     defaults: Literal["realistic", "idealised"] = "realistic"
     """What keys that are left out describe: real farms, or the papers' idealised ones."""
     time: TimeSettings = Field(default_factory=TimeSettings)
@@ -88,6 +89,7 @@ class Scenario(Settings):
     prices: PriceSettings = Field(default_factory=PriceSettings)
     fields: FieldsSettings | None = None
     farmers: list[FarmerSettings] = Field(default=[])
+    population: PopulationSettings | None = None
     wells: list[WellSettings] = Field(default=[])
     gauges: list[GaugeSettings] = Field(default=[])
     seasons: list[SeasonSettings] = Field(default=[])
@@ -112,7 +114,15 @@ class Scenario(Settings):
             vars(self)["nitrogen"] = with_defaults(self.nitrogen, {"model": model})
         if self.nitrogen.model == "pools":
             vars(self)["farmers"] = [f.with_usual_residue("pools") for f in self.farmers]
+            if self.population:
+                types = [kind.with_usual_residue("pools") for kind in self.population.types]
+                vars(self)["population"] = with_types(self.population, types)
         return self
+
+    @property
+    def farmer_tables(self) -> list[FarmerSettings]:
+        """Every table that describes farmers: the [[farmers]], then the population's types."""
+        return [*self.farmers, *(self.population.types if self.population else ())]
 
     @field_validator("seasons")
     @classmethod
@@ -124,9 +134,11 @@ class Scenario(Settings):
 
     def _nitrogen_asked_for(self) -> str | None:
         """Naming "none" asks for it too: crops that get none must be able to lack it."""
-        if any(farmer.manure.rule != "none" for farmer in self.farmers):
+        if any(farmer.manure.rule != "none" for farmer in self.farmer_tables):
             return "pools"
-        is_named = any("rule" in farmer.fertiliser.model_fields_set for farmer in self.farmers)
+        is_named = any(
+            "rule" in farmer.fertiliser.model_fields_set for farmer in self.farmer_tables
+        )
         return "mineral" if is_named else None
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":

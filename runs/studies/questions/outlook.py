@@ -19,7 +19,6 @@ from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
 from ..settings import OutlookSettings
 from ..study_file import Study
-from .placement import with_every_farmer
 from .question import Answer, check_size, is_recorded
 from .weather import years_on_record
 
@@ -60,7 +59,7 @@ class Outlook:
         changes |= self._readings(first, scratch)
         if given.seasons:  # the outlook chooses the rain and the crops
             changes |= {"seasons.*.rain_mm": None, "seasons.*.crops": None}
-        self._site = read_site(with_every_farmer(first).changed(changes))
+        self._site = read_site(first.with_every_farmer().changed(changes))
         self.scenario, tenure = self._site.scenario, self._site.tenure
         if settings.farmer is not None and settings.farmer not in tenure.farm_names:
             raise InputError(

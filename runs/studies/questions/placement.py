@@ -7,7 +7,6 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from ....inputs.errors import InputError, suggest
-from ....inputs.scenario import Scenario
 from ....landscape.site import Site
 from .search import evolve
 
@@ -26,7 +25,7 @@ class Layouts:
                 f"optimise.farmer: there is no '{farmer}'. {suggest(farmer, tenure.farm_names)}"
             )
         self.owner = np.append(tenure.field_farm, -1)[tenure.field_of_cell]
-        self.scenario = with_every_farmer(site)
+        self.scenario = site.with_every_farmer()
         listed = [entry.name for entry in self.scenario.farmers]
         # The cells of each farm, by its place in the scenario.
         self.farms = {
@@ -123,11 +122,3 @@ class Layouts:
 def _of_farm(farm: int, keys: dict[str, Any]) -> dict[str, Any]:
     cleared = dict.fromkeys(("pasture_share", "pasture_placement", "pasture_map", "pasture_cells"))
     return {f"farmers.{farm}.{key}": value for key, value in (cleared | keys).items()}
-
-
-def with_every_farmer(site: Site) -> Scenario:
-    """The scenario with an entry also for each owner whom only the fields' file names."""
-    entries = site.scenario.model_dump(exclude_unset=True, warnings=False).get("farmers", [])
-    listed = {farmer.name for farmer in site.scenario.farmers}
-    entries += [{"name": name} for name in site.tenure.farm_names if name not in listed]
-    return site.scenario.changed({"farmers": entries})

@@ -14,7 +14,6 @@ from ..metrics import StudyWords
 from ..settings import Changes, PlantingSettings
 from ..study_file import Study
 from .comparison import Comparison
-from .placement import with_every_farmer
 from .question import Answer
 
 # Whether each case takes the land that loses most, and whether it keeps its fertiliser.
@@ -32,7 +31,7 @@ class Planting:
     def __init__(self, study: Study, settings: PlantingSettings) -> None:
         self._settings, self._site = settings, read_site(study.scenario)
         site, key = self._site, f"{study.name}: planting"
-        self.scenario = with_every_farmer(site)
+        self.scenario = site.with_every_farmer()
         self._study = replace(study, scenario=self.scenario)
         if self.scenario.nitrogen.model != "pools":
             raise InputError(f'{key} needs nitrogen.model = "pools" in the scenario. Set that.')
