@@ -9,6 +9,7 @@ subtrees:
     entries:
       - file: docs/site
       - file: docs/weather
+      - file: docs/population
       - file: docs/calibration
       - file: docs/studies
       - file: docs/watershed

@@ -9,6 +9,7 @@ from phreatic.inputs.scenario import Scenario
 from phreatic.inputs.scenario.idealised import idealised_defaults
 from phreatic.inputs.scenario.keys import Mappable, Only
 from phreatic.inputs.scenario.sections.crops import CropSettings, CropsSettings
+from phreatic.inputs.scenario.sections.population import FarmerType
 from phreatic.inputs.validation import extra_table, tables_in
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -68,6 +69,8 @@ def _section(kind: type[BaseModel], path: str, seen: set[type]) -> Iterator[str]
     seen.add(kind)
     rows, inner = [], []
     for name, field in kind.model_fields.items():
+        if kind is FarmerType and name not in kind.__annotations__:
+            continue  # it stands under [[farmers]]
         inner += [(table, f"{path}.{name}".lstrip(".")) for table in tables_in(field.annotation)]
         if field.description:
             only = [

@@ -11,7 +11,7 @@ import pytest
 from phreatic.agents import community
 from phreatic.agents.rules.adaptive import Adaptive
 from phreatic.inputs.land import history
-from phreatic.landscape import site
+from phreatic.inputs.scenario import population
 from phreatic.landscape.crops.cropping import Cropping
 from phreatic.runs import LandscapeModel, run
 
@@ -132,7 +132,7 @@ def test_a_farms_fields_need_not_be_consecutive(scenario, monkeypatch):
     changes["farmers"][5]["perennial"] = {"crop": "pasture", "fields": ["Farm 5 3"]}
     seasons = [{"year": 2002, "crops": {"Farm 2 2": ["soybean"], "Farm 2 3": ["fallow"]}}]
     settings = scenario(changes | {"seasons": seasons})
-    in_order, assign_land = run(settings), site.assign_land
+    in_order, assign_land = run(settings), population.assign_land
 
     def interleaved(*given):
         tenure = assign_land(*given)
@@ -145,7 +145,7 @@ def test_a_farms_fields_need_not_be_consecutive(scenario, monkeypatch):
             field_of_cell=np.argsort(old).astype(np.int32)[tenure.field_of_cell],
         )
 
-    monkeypatch.setattr(site, "assign_land", interleaved)
+    monkeypatch.setattr(population, "assign_land", interleaved)
     mixed = run(settings)
     assert mixed.accounts.field.tolist()[:3] == ["Farm 35 1", "Farm 34 1", "Farm 33"]
     pd.testing.assert_frame_equal(mixed.daily, in_order.daily)

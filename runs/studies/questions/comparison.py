@@ -93,7 +93,7 @@ class Comparison:
                     raise InputError(f"{error} (In the case: {case_name(case.labels)}.)") from None
             else:
                 self._weather_varies |= weather_follows_seed(scenario)
-                nitrogen, farmers = scenario.nitrogen, scenario.farmers
+                nitrogen, farmers = scenario.nitrogen, scenario.farmer_tables
                 if "model" not in nitrogen.model_fields_set and scenario.defaults != "idealised":
                     unset[number] = nitrogen.model
                 if any({one.fertiliser.rule, one.manure.rule} != {"none"} for one in farmers):

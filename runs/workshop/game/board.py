@@ -149,11 +149,8 @@ def _for_play(scenario: Scenario, site: Site, seasons: list[int]) -> Scenario:
     if not site.weather.generated:
         # The whole period has passed the rules on gaps, and a game may be any part of it.
         changes |= {"weather.max_missing_rain_share": 1, "weather.max_missing_share": 1}
-    # Farms that only a map of fields names need entries, to be given rules.
-    listed = {farmer.name for farmer in scenario.farmers}
-    farmers = [farmer.model_dump(exclude_unset=True, warnings=False) for farmer in scenario.farmers]
-    farmers += [{"name": name} for name in site.tenure.farm_names if name not in listed]
-    return scenario.changed(changes | {"farmers": farmers})
+    # Farms that only a map of fields or a population names need entries, to be given rules.
+    return replace(site, scenario=scenario).with_every_farmer().changed(changes)
 
 
 def _files(site: Site) -> list[tuple[str, str]]:

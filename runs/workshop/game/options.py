@@ -61,7 +61,7 @@ def options_of(site: Site, asked: Sequence[str] | None) -> tuple[dict[str, list[
     A choice that the model would refuse would hold up the whole room, so none is offered.
     """
     usual = {crop for crops in OPTIONS.values() for crop in crops}
-    named = {*site.scenario.crops.changes, *_words(plain(site.scenario.farmers))}
+    named = {*site.scenario.crops.changes, *_words(plain(site.scenario.farmer_tables))}
     if site.scenario.salt.enabled:
         named.add(site.farmers[0].soil_test.crop)
     own = {crop.name: [crop.name] for crop in site.crops.sown if crop.name in named - usual}

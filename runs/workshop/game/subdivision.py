@@ -29,12 +29,14 @@ def divided(
             f"{asked}: {active.sum():,} cells cannot be cut into so many farms. Give 1 to "
             f"{most}, or use a smaller terrain.cell_size_m."
         )
-    first = scenario.farmers[0] if scenario.farmers else FarmerSettings()
+    first = next(iter(scenario.farmer_tables), FarmerSettings())
     if first.sowing.rule == "history" or any(
         season.crops or season.irrigated or season.fertiliser_share for season in scenario.seasons
     ):
         raise InputError(f"{asked}: the scenario names its fields. Leave {flag} out.")
-    rules = first.model_dump(exclude_unset=True, exclude={"pasture_cells"}, warnings=False)
+    rules = first.model_dump(
+        exclude_unset=True, exclude={"pasture_cells", "share", "traits"}, warnings=False
+    )
     farmers = [
         rules
         | {"name": names[n] if names else f"{chr(65 + n // 5)}{n % 5 + 1}"}
@@ -45,7 +47,7 @@ def divided(
         # Or the whole landscape would be in one crop each year.
         for n, farmer in enumerate(farmers):
             farmer["sowing"] = rules.get("sowing", {}) | {"first_year": n % 3 + 1}
-    return scenario.changed({"farmers": farmers, "fields": None})
+    return scenario.changed({"farmers": farmers, "fields": None, "population": None})
 
 
 def _check_names(names: Sequence[str], count: int) -> None:

@@ -154,6 +154,6 @@ def _crops(run: Subject) -> Block:
     keys = ("farmer", "crop", "sown", "yield", "harvested", "lost_fraction")
     headings = [words(f"farmers.{key}", rate=run.rate) for key in keys]
     caption = words("farmers.crops_caption") + run.cut_short(MOST_ROWS, "harvests.csv")
-    if any(farmer.cover_crop.rule != "none" for farmer in run.scenario.farmers):
+    if any(farmer.cover_crop.rule != "none" for farmer in run.scenario.farmer_tables):
         caption += " " + words("farmers.covers_left")
     return each_farmer(run, Table(headings, rows, words("farmers.crops"), caption, text_columns=2))
