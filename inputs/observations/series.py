@@ -79,7 +79,7 @@ def find_stretches(levels_m: Floats, *, are_depths: bool) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = levels_m[1:] / levels_m[:-1]
     breaks = 1 + np.flatnonzero(~((ratios > 1 / 3) & (ratios < 3)))
-    lengths = np.diff([0, *breaks, levels_m.size])
+    lengths = np.diff(np.r_[0, *breaks, levels_m.size])
     for number, first in enumerate(breaks):
         slips = STRETCH_SLIPS[np.abs(ratios[first - 1] / STRETCH_SLIPS - 1) < SLIP_TOLERANCE]
         # A level near its datum passes through any ratio, but does not then stay where it is.
