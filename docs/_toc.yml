@@ -11,6 +11,7 @@ subtrees:
       - file: docs/weather
       - file: docs/population
       - file: docs/calibration
+      - file: docs/forecast
       - file: docs/studies
       - file: docs/watershed
       - file: docs/reports

@@ -180,4 +180,4 @@ def _ridge(design: Floats, error: Floats, worth: float) -> Floats:
         coefficients = np.linalg.solve(normal, (design.T * weights) @ error)
         left = np.abs(error - design @ coefficients) + 1e-9
         weights = worth * np.minimum(2 * np.median(left) / left, 1.0)
-    return coefficients
+    return np.asarray(coefficients, np.float64)

@@ -114,7 +114,7 @@ def _history(
         return {"seasons": crops}
     rows = [[f, y, *crop] for f, own in plans.items() for y in own for crop in own[y]]
     # Farmers who name one file share its copy.
-    copy = scratch / f"history {site.files.index(file)}" / f"{file.stem}.csv"
+    copy = scratch / f"history-{site.files.index(file)}" / f"{file.stem}.csv"
     copy.parent.mkdir(exist_ok=True)
     _write(copy, [["field", "season", "crop", "sowing date"], *rows])
     return {"file": copy}

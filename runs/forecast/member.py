@@ -33,7 +33,8 @@ UPDATE_DAYS = 30
 LEAST_CELLS_FOR_THREADS = 2000
 MOST_CELLS_AT_ONCE = 500_000
 
-Item, Answer = TypeVar("Item"), TypeVar("Answer")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 
 class Update(NamedTuple):

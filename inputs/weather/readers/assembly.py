@@ -54,10 +54,10 @@ def assemble(
 
 
 def _until(readings: Readings, day: date) -> Readings | None:
-    rows = np.flatnonzero(readings.stamps.astype("M8[D]") <= np.datetime64(day))
+    rows = np.flatnonzero(readings.stamps.astype("M8[D]") <= np.datetime64(day)).tolist()
     stamps, values = readings.stamps[rows], readings.values[rows]
     cut = replace(readings, stamps=stamps, values=values, where=lambda n: readings.where(rows[n]))
-    return cut if rows.size else None
+    return cut if rows else None
 
 
 def _concatenate(label: str, parts: list[Readings]) -> Readings:

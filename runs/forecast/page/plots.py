@@ -1,5 +1,6 @@
 """The pictures of the page."""
 
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from .words import month_name
 
 PAST_DAYS = 550
 MOST_FIELDS_NAMED = 20
-_EPOCH = np.datetime64("1970-01-01").item().toordinal()
+_EPOCH = date(1970, 1, 1).toordinal()
 
 
 def _fan(findings: Findings, well: Well, words: Words, width: float) -> Figure:

@@ -15,6 +15,7 @@ from phreatic.runs import Scenario, cli, examples, run
 from phreatic.runs.bmi import LandscapeBmi
 from phreatic.runs.calibration.outcome import Calibration
 from phreatic.runs.calibration.settings import CalibrationSettings
+from phreatic.runs.forecast.outcome import Forecast
 from phreatic.runs.studies.driver import StudyResults
 from phreatic.runs.studies.settings import StudySettings
 from pydantic import BaseModel
@@ -59,6 +60,7 @@ def python_names():
                 yield from arguments(f"{package}.{name}", thing)
     yield from members("runs.study()", StudyResults)
     yield from members("runs.calibrate()", Calibration)
+    yield from members("runs.forecast()", Forecast)
 
 
 def commands():
