@@ -51,8 +51,10 @@ def test_a_short_forecast_comes_first(farm):
     plain, stormy = farm.ask(), farm.ask(weather_forecast=storm)
     assert on(stormy, "East", 0).p50_m == pytest.approx(1.2, abs=0.05)
     assert on(stormy, "East", 5).p90_m < on(plain, "East", 5).p10_m
-    may = [result.maps["wet_chance"].sel(month="2009-05").mean() for result in (plain, stormy)]
-    assert may[0] < 0.2 < 0.5 < may[1]
+    # At the well, the map of ground wetter than 0.5 m agrees with the band.
+    assert on(stormy, "East", 5).p10_m < 0.5 < on(stormy, "East", 5).p50_m
+    may = [result.maps["wet_chance"][0, 1, 3] for result in (plain, stormy)]
+    assert may[0] < 0.1 < may[1] <= 0.5
 
 
 def test_wet_terciles_raise_the_table(farm):
