@@ -1,42 +1,56 @@
 """A season's results: what each field earned and cost, and what each farm grew."""
 
-from collections.abc import Sequence
 from functools import cache, cached_property
 
 import numpy as np
 
 from ..hydrology.compiler import Floats
-from ..inputs.crops import FALLOW, price_in
+from ..inputs.crops import price_in
 from ..landscape.seasons import SeasonTotals
 from ..landscape.site import Site
-from .farm import Farm
+from .policy import Terms
+from .practices import irrigation_of, source_of
 
 
-def _fertiliser_prices(site: Site, season: int) -> Floats | float:
-    """For each field, that of the form which its farmer uses."""
+def fertiliser_prices(site: Site, season: int) -> Floats:
+    """For each farm, that of the form which it uses; and last, for nobody."""
     prices = site.scenario.prices
     usual = price_in(prices.fertiliser_per_kg, season)
     if not prices.fertiliser_by_form_per_kg:
-        return usual
+        return np.full(len(site.farmers) + 1, usual)
     by_form = {form: price_in(p, season) for form, p in prices.fertiliser_by_form_per_kg.items()}
-    by_farm = [by_form.get(farmer.fertiliser.form, usual) for farmer in site.farmers]
-    return np.array(by_farm)[site.tenure.field_farm]
+    return np.array([*(by_form.get(one.fertiliser.form, usual) for one in site.farmers), usual])
 
 
-def field_accounts(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
+def seed_costs(site: Site, season: int) -> Floats:
+    return np.array([0.0, *(price_in(crop.seed_cost_per_ha, season) for crop in site.crops.sown)])
+
+
+def taxed_nitrogen_kg_ha(site: Site) -> Floats:
+    """By crop. With nitrogen off, the usual dose is part of its costs."""
+    usual = np.array([0.0, *(crop.usual_nitrogen_kg_ha for crop in site.crops.sown)])
+    return usual * (site.scenario.nitrogen.model == "off")
+
+
+def pumps(site: Site) -> np.ndarray:
+    """Which farms irrigate from wells; and last, nobody."""
+    sources = (source_of(site, irrigation_of(site, farm)) for farm in range(len(site.farmers)))
+    return site.once("pumps", lambda: np.array([*(one == "well" for one in sources), False]))
+
+
+def field_accounts(
+    site: Site, totals: SeasonTotals, crop_prices: Floats, terms: Terms
+) -> dict[str, Floats]:
     """The columns of accounts.csv, after Pelak et al. (2017). Money is for the whole field."""
     prices, season, area = site.scenario.prices, totals.season, totals.area_ha
-
-    def by_crop(name: str) -> Floats:
-        return np.array([0.0, *(price_in(getattr(crop, name), season) for crop in site.crops.sown)])
 
     def ratio(gain: Floats, effort: Floats) -> Floats:
         return np.divide(gain, effort, out=np.full(area.size, np.nan), where=effort > 0)
 
-    revenue = (totals.production_t * by_crop("price_per_t")).sum(axis=1)
+    revenue = (totals.production_t * crop_prices).sum(axis=1)
     costs = {
-        "seed_cost": (totals.sown_ha * by_crop("seed_cost_per_ha")).sum(axis=1),
-        "fertiliser_cost": totals.fertiliser_kg * _fertiliser_prices(site, season),
+        "seed_cost": (totals.sown_ha * seed_costs(site, season)).sum(axis=1),
+        "fertiliser_cost": totals.fertiliser_kg * fertiliser_prices(site, season)[totals.farm],
         "water_cost": totals.irrigation_m3 * price_in(prices.water_per_m3, season),
         "pumping_cost": totals.lifted_m3_m * price_in(prices.pumping_per_m3_m, season),
         "leaching_cost": np.maximum(totals.leached_kg, 0)
@@ -50,9 +64,15 @@ def field_accounts(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
     ):
         if amount is not None:
             costs[name] = amount * price_in(price, season)
-    paid = next((s.subsidy_per_ha for s in site.scenario.seasons if s.year == season), {})
-    subsidy = paid.get(FALLOW, 0.0) * totals.unsown_ha
-    subsidy += (totals.sown_ha * [paid.get(name, 0.0) for name in site.crops.names]).sum(axis=1)
+    if site.scenario.policy:
+        taxed = totals.fertiliser_kg + (totals.sown_ha * taxed_nitrogen_kg_ha(site)).sum(axis=1)
+        pumped = totals.irrigation_m3 * pumps(site)[totals.farm]
+        costs["tax"] = terms.nitrogen_tax_per_kg * taxed + terms.pumping_price_per_m3 * pumped
+    subsidy = terms.subsidy_per_ha[0] * totals.unsown_ha
+    subsidy += (totals.sown_ha * terms.subsidy_per_ha).sum(axis=1)
+    if (is_idle := totals.farm == len(site.farmers)).any():
+        for money in (subsidy, *costs.values()):
+            money[is_idle] = 0.0
     profit = revenue + subsidy - sum(costs.values())
     nitrogen, of_some_runs = totals.fertiliser_kg, {}
     if totals.manure_nitrogen_kg is not None:
@@ -81,8 +101,9 @@ def field_accounts(site: Site, totals: SeasonTotals) -> dict[str, Floats]:
 class MainCrops:
     """Worked out when first asked for, which few runs do."""
 
-    def __init__(self, site: Site, farms: Sequence[Farm], totals: SeasonTotals) -> None:
-        self._season = (site, farms, totals)
+    def __init__(self, site: Site, lasting_cells: np.ndarray, totals: SeasonTotals) -> None:
+        """`lasting_cells` counts each farm's cells by what is there for good: [farm, crop]."""
+        self._season = (site, lasting_cells, totals.season, totals.farm, totals.harvested_ha)
 
     def of(self, farm: int) -> list[str]:
         """Its most widely grown crop, with those that fit before or after it."""
@@ -93,26 +114,24 @@ class MainCrops:
         return _main_crops(*self._season)
 
 
-def _main_crops(site: Site, farms: Sequence[Farm], totals: SeasonTotals) -> list[list[str]]:
+def _main_crops(
+    site: Site, lasting_cells: np.ndarray, year: int, farm: np.ndarray, harvested_ha: Floats
+) -> list[list[str]]:
     crops = site.crops
 
     @cache
     def fitting(numbers: tuple[int, ...]) -> list[str]:
         kept = {}
         for number in numbers:
-            season = crops.planned(crops.names[number], totals.season)
+            season = crops.planned(crops.names[number], year)
             if all(season.harvest < s.sowing or s.harvest < season.sowing for s in kept.values()):
                 kept[crops.names[number]] = season
         return sorted(kept, key=lambda name: kept[name])
 
-    area = np.zeros((len(farms), len(crops.names)))
-    np.add.at(area, site.tenure.field_farm, totals.harvested_ha)
-    pasture, cropped = np.array([(farm.pasture.size, farm.cells.size) for farm in farms]).T
-    area[:, crops.names.index("pasture")] -= site.cell_ha * pasture
-    for farm, settings in zip(farms, site.farmers, strict=True):
-        if settings.perennial:
-            planted = crops.names.index(settings.perennial.crop)
-            area[farm.number, planted] -= site.cell_ha * farm.perennial.size
+    area = np.zeros(lasting_cells.shape)
+    np.add.at(area, farm, harvested_ha)
+    area[:, 1:] -= site.cell_ha * lasting_cells[:, 1:]
+    cropped = lasting_cells[:, 0]
     least = np.maximum(np.maximum(0.5 * area.max(axis=1), 0.25 * site.cell_ha * cropped), 1e-12)
     counts = (area >= least[:, None]).sum(axis=1).tolist()
     widest = np.argsort(-area, axis=1, kind="stable")[:, : max(counts)].tolist()

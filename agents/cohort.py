@@ -9,7 +9,7 @@ import numpy as np
 
 from ..inputs.calendar import DAY
 from .farm import Farm
-from .farmer import Farmer
+from .manager import Manager
 from .observation import Morning, Observation
 from .rules.adaptive import Adaptive
 from .sower import Sowings
@@ -18,7 +18,7 @@ from .sower import Sowings
 class Cohort:
     """It gives the orders that each of its farmers would give alone."""
 
-    def __init__(self, farmers: list[Farmer]) -> None:
+    def __init__(self, farmers: list[Manager]) -> None:
         self._farmers, farms = farmers, [farmer.farm for farmer in farmers]
         self.numbers = np.array([farm.number for farm in farms])
         self._rule = copy(cast(Adaptive, farmers[0].rule))
@@ -52,9 +52,9 @@ class Cohort:
         self._rule.memory = pool
 
 
-def cohorts(farmers: list[Farmer]) -> list[Cohort]:
+def cohorts(farmers: list[Manager]) -> list[Cohort]:
     """Equal sowing tables of a scenario are one object."""
-    alike: dict[int, list[Farmer]] = defaultdict(list)
+    alike: dict[int, list[Manager]] = defaultdict(list)
     for farmer in farmers:
         sowing = farmer.settings.sowing
         if sowing.rule == "adaptive" and not sowing.reading_error_m and farmer.only_sows:

@@ -1,15 +1,14 @@
 """What a farmer sees on the morning of a decision."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
+from ..landscape.units import KG_HA_PER_KG_M2
+from .district import District
 from .farm import Farm
-from .view import LandscapeView
 
 READING_STREAM, WELL_STREAM, SHARED_STREAM, RULE_STREAM = 2, 3, 4, 5
 
@@ -27,22 +26,11 @@ class Neighbour:
     """None in the first season."""
 
 
-class KnownFarmer(Protocol):
-    """What others can tell of a farmer."""
-
-    name: str
-    last_profit_per_ha: float | None
-    last_crops: Callable[[], list[str]]
-
-    @property
-    def covers_ha(self) -> dict[str, float]: ...
-
-
 class Morning:
     """What farmers know in common on one morning, worked out once for all who ask."""
 
-    def __init__(self, view: LandscapeView, farmers: Sequence[KnownFarmer]) -> None:
-        self.view, self.farmers = view, farmers
+    def __init__(self, district: District) -> None:
+        self.view, self.district = district.view, district
         self._covers: dict[int, dict[str, float]] = {}
 
     def read_depth(self, cells: np.ndarray, error: np.ndarray | None = None) -> np.ndarray:
@@ -54,7 +42,11 @@ class Morning:
 
     @cached_property
     def _mean_depth(self) -> float:
-        return float(self.view.depth_m[self.view.farm < len(self.farmers)].mean())
+        return float(self.view.depth_m[self.view.farm < len(self.view.site.farmers)].mean())
+
+    @cached_property
+    def past_rain_mm(self) -> np.ndarray:
+        return self.view.rain_mm[: (self.view.today - self.view.site.start).days]
 
     def _read(self, depth: np.ndarray, error: np.ndarray | None) -> np.ndarray:
         if not self.view.has_table:
@@ -62,15 +54,14 @@ class Morning:
         return depth if error is None else np.maximum(depth + error, 0.0)
 
     def neighbours_of(self, farm: int) -> list[Neighbour]:
-        others = self.view.bordering(farm) or [n for n in range(len(self.farmers)) if n != farm]
-        return [self._neighbour(number) for number in others]
+        return [self._neighbour(number) for number in self.district.neighbours_of(farm)]
 
     def _neighbour(self, number: int) -> Neighbour:
-        other = self.farmers[number]
+        district = self.district
         if number not in self._covers:
-            self._covers[number] = other.covers_ha
-        covers, crops = dict(self._covers[number]), list(other.last_crops())
-        return Neighbour(other.name, covers, crops, other.last_profit_per_ha)
+            self._covers[number] = district.covers_ha(number)
+        last = (list(district.last_crops(number)), district.last_profit_per_ha(number))
+        return Neighbour(self.view.site.farmers[number].name, dict(self._covers[number]), *last)
 
 
 class Observation:
@@ -105,6 +96,20 @@ class Observation:
     def esp(self) -> np.ndarray:
         """The exchangeable sodium percentage, likewise. Both are 0 where salt is off."""
         return self._means(self._view.esp)
+
+    @cached_property
+    def soil_nitrogen_kg_ha(self) -> np.ndarray:
+        """A soil test: the root zone's mineral nitrogen, likewise. Infinite with nitrogen off."""
+        soil = self._view.soil_nitrogen
+        return np.full(self.units, np.inf) if soil is None else KG_HA_PER_KG_M2 * self._means(soil)
+
+    @cached_property
+    def crop_age_days(self) -> np.ndarray:
+        """Since the sowing of the unit's oldest crop, or -1 where it is bare."""
+        ages, units = self._view.crop_age_days(self._farm.cells), self._farm.unit_of_cell
+        if units is None:
+            return ages
+        return np.maximum.reduceat(ages, np.searchsorted(units, np.arange(self.units)))
 
     @cached_property
     def cover(self) -> np.ndarray:
@@ -146,7 +151,27 @@ class Observation:
     @property
     def last_profit_per_ha(self) -> float | None:
         """The farmer's own."""
-        return self._morning.farmers[self._farm.number].last_profit_per_ha
+        return self._morning.district.last_profit_per_ha(self._farm.number)
+
+    @property
+    def last_yields_t_ha(self) -> dict[str, float]:
+        """Of each crop that the farm harvested in the last crop year."""
+        return self._morning.district.last_yields_t_ha(self._farm.number)
+
+    @property
+    def last_accounts(self) -> dict[str, float]:
+        """The farm's money in the last crop year, by the names in accounts.csv and farms.csv."""
+        return self._morning.district.last_accounts(self._farm.number)
+
+    @cached_property
+    def prices(self) -> dict[str, float]:
+        """What a tonne of each crop fetched last year, and today's cost of each input."""
+        return self._morning.district.prices.as_known(self.season)
+
+    @cached_property
+    def past_rain_mm(self) -> np.ndarray:
+        """On each day of the run up to yesterday, so `past_rain_mm[-30:].sum()` is a month's."""
+        return self._morning.past_rain_mm.copy()
 
     @cached_property
     def rng(self) -> np.random.Generator:

@@ -8,16 +8,32 @@ import numpy as np
 from ..inputs.calendar import days_between, in_year
 from ..inputs.errors import InputError
 from ..inputs.scenario.sections.farmers import FarmerSettings
+from ..inputs.scenario.sections.practices import IrrigationSettings
 from ..inputs.settings import Settings
-from ..landscape.units import T_HA_PER_KG_M2
+from ..landscape.site import Site
+from ..landscape.units import KG_HA_PER_KG_M2, MG_L_PER_KG_M3, MM_PER_M, T_HA_PER_KG_M2
 from .farm import Farm
 from .view import MANURE_RULES, SOURCES, Fertiliser, Irrigation, LandscapeView, Manure
 
-MM, KG_HA, MG_L = 1e-3, 1e-4, 1e-3
+MM, KG_HA, MG_L = 1 / MM_PER_M, 1 / KG_HA_PER_KG_M2, 1 / MG_L_PER_KG_M3
 # Efficiency (the usual figures, after Brouwer et al. 1989), and our share of the loss evaporated.
 METHODS = {"drip": (0.9, 0.5), "sprinkler": (0.75, 1.0), "flood": (0.6, 0.2)}
 # A soil test counts the nitrate that is there already.
 TARGET_OVER_DOSE = 1.4
+DOSED_BY_CROP = ("constant", "split", "top_up")
+
+
+def irrigation_of(site: Site, farm: int) -> IrrigationSettings:
+    """A planner who may buy a well would water by the usual threshold."""
+    settings = site.farmers[farm]
+    may_buy = settings.sowing.rule == "planner" and site.scenario.invests_in("well")
+    if may_buy and settings.irrigation.rule == "none":
+        return site.once("usual irrigation", lambda: IrrigationSettings(rule="threshold"))
+    return settings.irrigation
+
+
+def source_of(site: Site, settings: IrrigationSettings) -> str:
+    return settings.source or ("external" if site.scenario.groundwater.mode == "free" else "well")
 
 
 class Practices:
@@ -57,7 +73,7 @@ class Practices:
             self._warn_of_idle_events(name, [event.date for event in events])
         self.dates = [event.date for events in dated.values() for event in events]
         self._spring = self._site.crops["maize"].sowing
-        self.dates += [self._spring] if farm.perennial.size else []
+        self.dates += [self._spring] if self._settings.perennial else []
         self.give_orders()
 
     def _warn_of_idle_events(self, name: str, days: list[str | date]) -> None:
@@ -84,8 +100,9 @@ class Practices:
     def wake(self, today: date) -> None:
         """Order today's dated irrigations and doses."""
         view = self._view
+        if due := [event.amount_mm for event in self._waterings if falls_on(event.date, today)]:
+            self.irrigate(self._farm.owned, sum(MM * amount for amount in due))
         for orders, amounts in (
-            (view.irrigation, [(e.date, MM * e.amount_mm) for e in self._waterings]),
             (view.fertiliser, [(e.date, KG_HA * e.amount_kg_ha) for e in self._dressings]),
             (view.manure, [(e.date, e.amount_t_ha / T_HA_PER_KG_M2) for e in self._spreadings]),
         ):
@@ -103,14 +120,32 @@ class Practices:
                 if orders:
                     orders.owed[self._farm.perennial] = self._settings.dose_scale * dose
 
+    def irrigate(self, cells: np.ndarray, depth_m: np.ndarray | float) -> None:
+        orders = self._view.irrigation
+        if orders is None or not orders.crops[self._number].any():
+            raise InputError('this farm has no irrigation. Give it irrigation = "ordered".')
+        orders.ordered[cells] += depth_m
+
+    def fertilise(self, cells: np.ndarray, kg_m2: np.ndarray | float) -> None:
+        if (orders := self._view.fertiliser) is None:
+            raise InputError(
+                'nitrogen is off, so fertiliser would do nothing. Set nitrogen.model = "mineral".'
+            )
+        is_fed = orders.amounts[self._number, self._view.crop[cells]] > 0
+        is_fed |= self._settings.fertiliser.choice in DOSED_BY_CROP
+        orders.owed[cells] += is_fed * orders.scale[cells] * kg_m2
+        orders.owed_until[cells] = (
+            self._view.today.toordinal() + self._settings.fertiliser.wait_days
+        )
+
     def _order_irrigation(self, orders: Irrigation) -> None:
-        settings, key = self._settings.irrigation, f"{self._key}.irrigation"
+        settings, key = irrigation_of(self._site, self._number), f"{self._key}.irrigation"
         orders.crops[self._number] = settings.rule != "none" and self._flags(settings.crops, key)
         if settings.rule == "none":
             return
         has_table = self._view.has_table
         method = settings.method or ("drip" if settings.rule == "micro" else "sprinkler")
-        source = settings.source or ("well" if has_table else "external")
+        source = source_of(self._site, settings)
         if source == "well" and not has_table:
             raise InputError(
                 f'{key}.source: there is no aquifer to pump with groundwater.mode = "free". '
@@ -118,19 +153,21 @@ class Practices:
             )
         efficiency = settings.efficiency or METHODS[method][0]
         filled = {"method": method, "source": source, "efficiency": efficiency}
-        self._site.defaults |= {f"{key}.{name}": value for name, value in filled.items()}
+        if settings is self._settings.irrigation:
+            self._site.defaults |= {f"{key}.{name}": value for name, value in filled.items()}
         for name, needs in (("max_lift_m", "well"), ("nitrogen_mg_l", "external")):
             if getattr(settings, name) and source != needs:
                 self._site.warnings.append(f'{key}.{name} has no effect with source = "{source}".')
         self._warn_of_salt(key, source)
         if source == "pond":
             self._warn_of_no_ponds(key)
-        is_schedule = settings.rule == "schedule"
+        # To the kernel, what a user's class orders is a schedule with nothing on it.
+        is_schedule = settings.rule not in ("micro", "threshold")
         numbers = {
-            "rule": ("none", "schedule", "micro", "threshold").index(settings.rule),
+            "rule": {"micro": 2, "threshold": 3}.get(settings.rule, 1),
             "source": SOURCES[source],
             "interval": settings.interval_days if is_schedule else settings.min_interval_days,
-            "amount": MM * (settings.amount_mm or 0),
+            "amount": MM * (settings.amount_mm or 0) * (settings.rule == "schedule"),
             "trigger": settings.trigger,
             "target": settings.target,
             "dose": MM * _or_unlimited(settings.dose_mm if settings.max_mm is None else None),
@@ -176,12 +213,14 @@ class Practices:
     def _order_fertiliser(self, orders: Fertiliser) -> None:
         settings, key = self._settings.fertiliser, f"{self._key}.fertiliser"
         name = "target_kg_ha" if settings.rule == "top_up" else "amount_kg_ha"
-        amounts = 1.0 if settings.rule == "dated" else KG_HA * self._by_crop(settings, name, key)
+        # To the kernel, what a user's class orders is dated, and so needs no crop.
+        rule = settings.rule if settings.rule in DOSED_BY_CROP else "dated"
+        amounts = 1.0 if rule == "dated" else KG_HA * self._by_crop(settings, name, key)
         orders.amounts[self._number] = amounts * self._flags(settings.crops, key)
         if settings.rule == "top_up" or (settings.rule == "split" and settings.share < 1):
             self._warn_of_late_doses(orders.amounts[self._number], key)
         numbers = {
-            "rule": ("none", "constant", "split", "dated", "top_up").index(settings.rule),
+            "rule": ("none", "constant", "split", "dated", "top_up").index(rule),
             "delay": settings.delay_days,
             "wait": settings.wait_days,
             "share": settings.share,
@@ -197,8 +236,6 @@ class Practices:
         if settings.rule == "at_sowing":
             amounts = self._by_crop(settings, "amount_t_ha", key) / T_HA_PER_KG_M2
         orders.amounts[self._number] = amounts * self._flags(settings.crops, key)
-        orders.scale[self._farm.owned] = self._settings.dose_scale
-        orders.scale[self._farm.perennial] = 0.0
         numbers = {
             "rule": MANURE_RULES.index(settings.rule),
             "carbon": 0.01 * settings.carbon_percent,

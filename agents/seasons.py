@@ -10,7 +10,7 @@ from ..inputs.errors import InputError, suggest
 from ..landscape.site import Site
 from .farm import Farm
 from .orders import Order
-from .rules.rotation import ByCalendar
+from .rules.rotation import in_turn
 from .view import LandscapeView
 
 REASON = "chosen for this season"
@@ -40,17 +40,18 @@ class Seasons:
         self._view, self._farm = view, farm
         site = view.site
         self._years = site.crops.years
-        self._settings = {season.year: season for season in site.scenario.seasons}
-        self._fields = dict(zip(farm.field_names, farm.fields.tolist(), strict=True))
+        self._settings = site.once("seasons", lambda: {s.year: s for s in site.scenario.seasons})
+        self._fields: dict[str, int] = {}
         self._sowings: dict[date, dict[str, list[int]]] = {}
-        calendar = ByCalendar(site, farm.number, farm.key)
+        if self._settings:
+            self._fields = dict(zip(farm.field_names, farm.fields.tolist(), strict=True))
         for number, season in enumerate(site.scenario.seasons):
             first = self._years.first_day(season.year)
             for name, field in self._fields.items():
                 if name not in season.crops:
                     continue
                 key = f"seasons.{number}.crops: field '{name}'"
-                for crop in calendar.checked(season.crops[name], key) or [FALLOW]:
+                for crop in in_turn(site.crops, season.crops[name], key) or [FALLOW]:
                     usual = (
                         first if crop == FALLOW else site.crops.planned(crop, season.year).sowing
                     )
@@ -68,26 +69,3 @@ class Seasons:
         season = self._settings.get(self._years.season_of(today))
         taken = [field for name, field in self._fields.items() if season and name in season.crops]
         return ~np.isin(self._farm.field_of_cell, taken) if taken else None
-
-    def limit_practices(self, today: date) -> None:
-        """Set this season's limits on irrigation and fertiliser."""
-        season = self._settings.get(self._years.season_of(today))
-        view, owned = self._view, self._farm.owned
-        field_of_cell = view.field[owned]
-        if irrigation := view.irrigation:
-            listed = season.irrigated if season else None
-            allowed = [f for name, f in self._fields.items() if listed is None or name in listed]
-            irrigation.allowed[owned] = np.isin(field_of_cell, allowed)
-            caps = (
-                view.site.farmers[self._farm.number].irrigation.season_cap_mm,
-                season.irrigation_cap_mm if season else None,
-            )
-            cap_mm = min((cap for cap in caps if cap is not None), default=np.inf)
-            irrigation.plans["season_cap"][self._farm.number] = 1e-3 * cap_mm
-        if fertiliser := view.fertiliser:
-            fertiliser.scale[owned] = 1.0
-            for name, share in season.fertiliser_share.items() if season else ():
-                if name in self._fields:
-                    fertiliser.scale[owned[field_of_cell == self._fields[name]]] = share
-            fertiliser.scale[owned] *= view.site.farmers[self._farm.number].dose_scale
-            fertiliser.scale[self._farm.perennial] = 0.0  # it has doses of its own

@@ -10,7 +10,7 @@ from ..inputs.errors import InputError
 from ..inputs.scenario.sections.soil_management import is_used
 from .farm import Farm
 from .observation import Observation
-from .orders import Order, SowingRule
+from .orders import Order, Rule
 from .practices import falls_on
 from .rules.rotation import Rotation
 from .view import LandscapeView
@@ -94,7 +94,7 @@ class SoilManagement:
         yield Order(test.crop, worst > 1, f"soil test over {limits}")
         yield Order(test.crop, fails & (worst <= 1), f"soil test still near {limits}")
 
-    def cover_crops(self, today: date, rule: SowingRule) -> Iterator[tuple[Order, np.ndarray]]:
+    def cover_crops(self, today: date, rule: Rule) -> Iterator[tuple[Order, np.ndarray]]:
         """Today's order, if any, with a flag for each cropped cell that is bare."""
         if not any(falls_on(day, today) for day in self._cover_days):
             return

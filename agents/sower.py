@@ -10,6 +10,7 @@ from ..inputs.calendar import DAY
 from ..inputs.crops import FALLOW
 from .decisions import Log, runs
 from .farm import Farm
+from .holdings import Holdings
 from .orders import Order
 from .view import LandscapeView, Outcome
 
@@ -24,19 +25,24 @@ class Sower:
     """An order that is sure to be carried out is logged at once. Others are watched, and logged
     once they settle. Each farm's outcome is the same whoever else orders with it."""
 
-    def __init__(self, view: LandscapeView, farms: list[Farm], log: Log) -> None:
-        self._view, self._farms, self._log = view, farms, log
+    def __init__(
+        self, view: LandscapeView, holdings: Holdings, farms: list[Farm], log: Log
+    ) -> None:
+        self._view, self._holdings, self._log = view, holdings, log
         self.reasons: dict[int, list[str]] = {}  # of the watched orders, by farm
         count = view.site.terrain.cells
         self.reading_error = np.zeros(count)  # today's, on the cells of those who decide
-        self._read_cell = np.zeros(count, np.int32)
-        self._waits_for_seedbed = np.zeros(count, bool)
-        self._least_wait = np.zeros(len(farms), int)
-        for farm in farms:
-            self._read_cell[farm.cells] = farm.on_cells(farm.read_cell)
-            if (sowing := view.site.farmers[farm.number].sowing).waits_for_seedbed:
-                self._waits_for_seedbed[farm.cells] = True
-                self._least_wait[farm.number] = sowing.wait_days
+        sowings = [farmer.sowing for farmer in view.site.farmers]
+        self._waits_for_seedbed = np.array([one.waits_for_seedbed for one in sowings], bool)
+        self._least_wait = self._waits_for_seedbed * np.array([one.wait_days for one in sowings])
+        self._with_wells = [farm for farm in farms if farm.precision != "cell"]
+        self.find_wells()
+
+    def find_wells(self) -> None:
+        """The cell in which the table is read for each."""
+        self.read_cell = np.arange(self.reading_error.size, dtype=np.int32)
+        for farm in self._with_wells:
+            self.read_cell[farm.cells] = farm.on_cells(farm.read_cell)
 
     def place(self, farmers: Iterable[Sowings]) -> None:
         """Every farmer's first order, then every second one, and so on. Equal ones are joined.
@@ -56,8 +62,7 @@ class Sower:
         view, today = self._view, self._view.today
         if order.crop != FALLOW:
             self._log.warn_of(order.crop)
-            if self.reasons:
-                self._log_outcomes(view.withdraw(cells))
+            self.withdraw(cells)
             first = max(order.on or view.site.crops[order.crop].season(today).sowing, today)
             may_wait = self._may_wait(order, cells, first)
             if may_wait.any():
@@ -68,7 +73,7 @@ class Sower:
                 if not (cells := cells[~is_watched]).size:
                     return
             view.sow(cells, order.crop, first)
-        readings = view.depth_m[self._read_cell[cells]] + self.reading_error[cells]
+        readings = view.depth_m[self.read_cell[cells]] + self.reading_error[cells]
         self._log.note(today, order.crop, order.reason, cells, np.maximum(readings, 0.0))
 
     def _may_wait(self, order: Order, cells: np.ndarray, first: date) -> np.ndarray:
@@ -76,7 +81,7 @@ class Sower:
         may_turn_soft = view.site.scenario.crops.firm_depth_m > 0 and first - view.today > FORESEEN
         if may_turn_soft or _limits(order) != (None, None, None):
             return np.ones(cells.size, bool)
-        return view.may_wait(cells, first) | self._waits_for_seedbed[cells]
+        return view.may_wait(cells, first) | self._waits_for_seedbed[view.farm[cells]]
 
     def _watch(self, order: Order, cells: np.ndarray, first: date) -> None:
         """Each farm waits from the day on which the last of these cells is free."""
@@ -97,7 +102,7 @@ class Sower:
         )
         for last, note in sorted(set(zip(lasts.tolist(), notes.tolist(), strict=True))):
             own = cells[((lasts == last) & (notes == note)).repeat(counts)]
-            reading = (self._read_cell[own], self.reading_error[own])
+            reading = (self.read_cell[own], self.reading_error[own])
             window = (first, date.fromordinal(last))
             view.sow_when_fit(own, order.crop, window, limits, *reading, note)
 
@@ -112,10 +117,17 @@ class Sower:
         view.sow(cells, crop, view.today)
         self._log.note(view.today, crop, reason, cells, view.depth_m[cells])
 
+    def withdraw(self, cells: np.ndarray) -> None:
+        """End the watched orders on land that is about to change hands."""
+        if self.reasons and cells.size:
+            self._log_outcomes(self._view.withdraw(cells))
+
     def settle(self, farms: Iterable[int]) -> None:
         """Log their watched orders that were carried out or that lapsed."""
         if watching := [farm for farm in farms if farm in self.reasons]:
-            view, cells = self._view, np.concatenate([self._farms[n].cells for n in watching])
+            view, holdings = self._view, self._holdings
+            cells = np.concatenate([holdings.cells_of(farm) for farm in watching])
+            cells = cells[holdings.is_cropped[cells]]
             self._log_outcomes(view.settle(cells))
             waiting = np.unique(view.farm[cells[view.has_order(cells)]])
             for farm in set(watching).difference(waiting.tolist()):

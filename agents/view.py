@@ -1,6 +1,7 @@
 """All that farmers can see of the landscape, and all that they can set in it."""
 
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,30 @@ class LandscapeView:
         """Unfarmed land has the number after the last farm's."""
         return self._landscape.owner
 
+    @property
+    def field_farm(self) -> Indices:
+        return self._landscape.field_farm[:-1]
+
+    def hand_over(self, field_farm: np.ndarray) -> None:
+        self._landscape.hand_over(field_farm)
+        vars(self).pop("borders", None)
+
+    @cached_property
+    def borders(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of farms that share the side of a cell, both ways round and rising."""
+        return self._landscape[Exchange].bordering_farms()
+
     def bordering(self, farm: int) -> list[int]:
-        return self._landscape[Exchange].bordering[farm].tolist()
+        one, other = self.borders
+        return other[slice(*np.searchsorted(one, (farm, farm + 1)))].tolist()
+
+    @cached_property
+    def field_borders(self) -> tuple[np.ndarray, np.ndarray]:
+        """The same of fields, where there is a market."""
+        fields = self.field_farm.size
+        one, other = np.divmod(self._landscape[Exchange].bordering_sides, fields + 1)
+        is_between_fields = (one < fields) & (other < fields)
+        return one[is_between_fields].astype("i4"), other[is_between_fields].astype("i4")
 
     # Water and soil
 
@@ -76,6 +99,20 @@ class LandscapeView:
     @property
     def available_water(self) -> Floats:
         return self._landscape.water.available
+
+    @property
+    def soil_nitrogen(self) -> Floats | None:
+        """What is mineral in the root zone, in kg/m²."""
+        return nitrogen.soil if (nitrogen := self._landscape.nitrogen) else None
+
+    @property
+    def rain_mm(self) -> Floats:
+        """On each day of the run, over all the land. Only a forecaster may look past yesterday."""
+        weather = self.site.weather
+        rain, stations = weather.rain_m[(self.site.start - weather.start).days :], None
+        if weather.station_of_cell is not None:
+            stations = np.bincount(weather.station_of_cell, minlength=rain.shape[1])
+        return 1e3 * np.average(rain[: self.site.days], axis=1, weights=stations)
 
     @property
     def has_hollows(self) -> bool:
@@ -107,6 +144,15 @@ class LandscapeView:
     def living_crop(self, cells: np.ndarray) -> np.ndarray:
         stand = self._landscape.cropping.stand
         return np.where(stand.first_row[cells] > 0, stand.crop[cells], 0)
+
+    def crop_age_days(self, cells: np.ndarray) -> np.ndarray:
+        stand = self._landscape.cropping.stand
+        return np.where(stand.crop[cells] > 0, self.today.toordinal() - stand.sown_day[cells], -1)
+
+    @property
+    def harvests(self) -> np.ndarray:
+        """Over the run: [their count or their kg/m², crop, cell]."""
+        return self._landscape.cropping.outcomes.by_crop
 
     def was_harvested_yesterday(self, cells: np.ndarray) -> np.ndarray:
         return self._landscape.cropping.stand.harvest_day[cells] == self.today.toordinal() - 1
@@ -200,6 +246,14 @@ class LandscapeView:
     @property
     def has_drains(self) -> bool:
         return bool(self._landscape.find(Drainage))
+
+    @property
+    def drained_fields(self) -> np.ndarray:
+        pipes = self._landscape[Drainage].pipe_m
+        return np.bincount(self.field, pipes)[: self.field_farm.size] > 0
+
+    def lay_drains(self, cells: np.ndarray) -> None:
+        self._landscape[Drainage].lay_usual(cells)
 
     def set_outlets(self, cells: np.ndarray, depth_m: float) -> None:
         if drainage := self._landscape.find(Drainage):

@@ -23,24 +23,25 @@ PAIRS, BY_PAIR = "exchange_pairs", ("exchange", "salt_sent")
 
 
 class Exchange(Process):
-    """`amounts[what, pair]` sums metres or kg/m² over cells. Unfarmed land is the last owner.
+    """`amounts[what, pair]` sums metres or kg/m² over cells. Unfarmed land is the last side.
 
-    The pairs are the owners whose cells touch, or who are joined by a drain.
+    The pairs are the sides whose cells touch, or which are joined by a drain. A side is a farm, or
+    a field where fields change hands.
     """
 
     variables = (State("exchange", "amounts"), State(PAIRS, "pairs"))
 
     def __init__(self, land: Land) -> None:
-        self._site, self.owner = site, owner = land.site, land.owner
+        self._site, self.owner = site, owner = land.site, land.side
+        self._field_farm, self._side_of_field = land.field_farm, land.side_of_field
         groundwater, drainage = land[Groundwater], land.find(Drainage)
         outfalls = drainage.outfalls if drainage else None
-        self._owners = owners = len(site.farmers) + 1
+        self._owners = owners = int(land.side_of_field[-1]) + 1
         self.pairs = borders.touching(site.mesh, owner, owners, corners=True)
         if outfalls:
             giver, taker = owner[outfalls.source].astype(np.int64), owner[outfalls.target]
             piped = (outfalls.target >= 0) & (giver != taker)
             self.pairs = np.union1d(self.pairs, (giver * owners + taker)[piped])
-        self.giver, self.taker = np.divmod(self.pairs, owners)
         self.amounts, self.sent = self.open_tallies(4)
         self.borders = borders.find_borders(owner, groundwater.faces, self.pairs, owners)
         self.is_counted = len(site.farmers) > 1
@@ -65,20 +66,39 @@ class Exchange(Process):
     def open_tallies(self, kinds: int) -> tuple[Floats, tuple[Sent, ...]]:
         """Amounts by kind and pair, and each kind as kernels write it."""
         amounts = np.zeros((kinds, self.pairs.size + 1))
-        first = np.searchsorted(self.giver, np.arange(self._owners + 1)).astype(np.int32)
-        return amounts, tuple(Sent(first, self.taker.astype(np.int32), row) for row in amounts)
+        giver, taker = np.array(np.divmod(self.pairs, self._owners), np.int32)
+        first = np.searchsorted(giver, np.arange(self._owners + 1)).astype(np.int32)
+        return amounts, tuple(Sent(first, taker, row) for row in amounts)
 
     def by_pair(self, amounts: Floats) -> Floats:
         if amounts[:, -1].any():
             raise RuntimeError("Water went between farms that neither touch nor share a drain.")
         return amounts[:, :-1]
 
+    def _farm_pairs(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        farm_of_side = np.zeros(self._owners, np.int64)
+        farm_of_side[self._side_of_field] = self._field_farm
+        giver, taker = farm_of_side[np.array(np.divmod(pairs, self._owners))]
+        return giver, taker
+
+    def between_farms(self, amounts: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """The farms that gave and took, as the land is held today, and the amounts of each pair."""
+        giver, taker = self._farm_pairs(self.pairs)
+        owners, is_across = len(self._site.farmers) + 1, giver != taker
+        pairs, place = np.unique((giver * owners + taker)[is_across], return_inverse=True)
+        sums = [np.bincount(place, row[is_across], pairs.size) for row in self.by_pair(amounts)]
+        return pairs // owners, pairs % owners, np.array(sums, float)
+
     @cached_property
-    def bordering(self) -> list[np.ndarray]:
-        """For each owner, the farms with which it shares the side of a cell."""
-        pairs = borders.touching(self._site.mesh, self.owner, self._owners, corners=False)
-        giver, taker = np.divmod(pairs[pairs % self._owners < self._owners - 1], self._owners)
-        return np.split(taker, np.searchsorted(giver, np.arange(1, self._owners)))
+    def bordering_sides(self) -> np.ndarray:
+        """The pairs that share the side of a cell."""
+        return borders.touching(self._site.mesh, self.owner, self._owners, corners=False)
+
+    def bordering_farms(self) -> tuple[np.ndarray, np.ndarray]:
+        """The same of farms as they are today, each pair once in each order, and rising."""
+        (one, other), farms = self._farm_pairs(self.bordering_sides), len(self._site.farmers)
+        pairs = np.unique((one * farms + other)[(one != other) & (one < farms) & (other < farms)])
+        return pairs // farms, pairs % farms
 
     def adopt(self, stored: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The arrays of a stored state of the same farms, with its amounts laid on our pairs.

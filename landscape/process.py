@@ -120,13 +120,32 @@ class Land:
         # Unfarmed land is the field after the last, and belongs to the owner after the last.
         farms, fields = len(tenure.farm_names), len(tenure.field_names)
         self.field = np.where(tenure.field_of_cell < 0, fields, tenure.field_of_cell).astype("i4")
-        self.owner = np.append(tenure.field_farm, farms).astype("i4")[self.field]
+        self.field_farm = np.append(tenure.field_farm, farms).astype("i4")
+        self.owner = self.field_farm[self.field]
+        # Water is counted between the parts of the land that change hands whole.
+        is_leased = site.scenario.market is not None
+        self.side = self.field if is_leased else self.owner.copy()
+        self.side_of_field = np.arange(fields + 1) if is_leased else self.field_farm.copy()
+        self._by_owner: list[tuple[np.ndarray, np.ndarray, Any]] = []
         self.cells, self.has_table = site.terrain.cells, site.scenario.groundwater.mode != "free"
         named = site.well_cells.size + 2 * len(site.scenario.soil.sensors)
         self.ledger = Ledger(MOST_LINES + named + LINES_OF_A_GAUGE * len(site.scenario.gauges))
         self.book = self.ledger.open("water", WATER_LINES)
         self.processes: list[Process] = []
         self._found: dict[type[Process], Any] = {}
+
+    def by_owner(self, values: np.ndarray, most: Any = None) -> np.ndarray:
+        """A value for each owner, laid on the cells. It follows fields that change hands."""
+        laid = np.clip(values[self.owner], None, values.max() if most is None else most)
+        self._by_owner.append((laid, values, most))
+        return laid
+
+    def hand_over(self, field_farm: np.ndarray) -> None:
+        """From now on these farm each field."""
+        self.field_farm[:-1] = field_farm
+        self.owner[:] = self.field_farm[self.field]
+        for laid, values, most in self._by_owner:
+            laid[:] = np.clip(values[self.owner], None, values.max() if most is None else most)
 
     def every(self, kind: type[Kind]) -> list[Kind]:
         return [process for process in self.processes if isinstance(process, kind)]

@@ -23,6 +23,7 @@ class SeasonTotals:
 
     season: int
     is_over: bool
+    farm: np.ndarray  # who farmed each field; the number after the last is nobody
     area_ha: Floats
     unsown_ha: Floats
     sown_ha: Floats
@@ -37,7 +38,9 @@ class SeasonTotals:
     fertiliser_kg: Floats
     uptake_kg: Floats
     leached_kg: Floats
-    sent: Floats  # [what, pair of owners], m³ or kg
+    giver: np.ndarray  # of each pair of owners
+    taker: np.ndarray
+    sent: Floats  # [what, pair], m³ or kg
     # Each of these is None where its process is off.
     tilled_ha: Floats | None  # counted once for each pass
     residue_kept_ha: Floats | None
@@ -80,8 +83,11 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
     first_day = site.crops.years.first_day(season).toordinal()
     was_cropped = landscape.cropping.stand.harvest_day >= first_day
     exchange = landscape[Exchange]
-    sums, sent = cell_ha * outcomes.sums[:fields], cell_m2 * exchange.by_pair(exchange.amounts)
-    salt_sent = cell_m2 * exchange.by_pair(salt.sent) if salt else None
+    giver, taker, sent = exchange.between_farms(exchange.amounts)
+    salt_sent = cell_m2 * exchange.between_farms(salt.sent)[2] if salt else None
+    # What comes up on a field that nobody farms is no crop.
+    sums, is_idle = cell_ha * outcomes.sums[:fields], landscape.field_farm == len(site.farmers)
+    sums[is_idle[:fields]] = 0.0
     if is_over and salt:
         salt.sent[:] = 0.0
     if is_over:
@@ -91,8 +97,9 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
     return SeasonTotals(
         season=season,
         is_over=is_over,
+        farm=landscape.field_farm[:fields].copy(),
         area_ha=cell_ha * by_field(None),
-        unsown_ha=cell_ha * by_field(~was_cropped),
+        unsown_ha=cell_ha * by_field(~was_cropped | is_idle[landscape.field]),
         sown_ha=sums[..., SOWN_CELLS],
         harvested_ha=sums[..., HARVESTED_CELLS],
         lost_ha=sums[..., LOST_CELLS],
@@ -105,7 +112,9 @@ def close_season(landscape: Landscape, season: int) -> SeasonTotals:
         fertiliser_kg=emptied(fertiliser.orders.given if fertiliser else None),
         uptake_kg=emptied(nitrogen.taken_up if nitrogen else None),
         leached_kg=emptied(nitrogen.solute.leached if nitrogen else None),
-        sent=sent,
+        giver=giver,
+        taker=taker,
+        sent=cell_m2 * sent,
         tilled_ha=1e-4 * emptied(tillage.done.passes) if tillage else None,
         residue_kept_ha=1e-4 * emptied(residue.residue.kept) if residue else None,
         drains_m=cell_m2 * by_field(drainage.pipe_m) if drainage else None,

@@ -25,6 +25,7 @@ from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.scenario.sections.snow import NOTABLE_SNOW
 from ..inputs.scenario.writer import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
+from ..inputs.user_code import Loader
 from ..inputs.weather import Weather, open_weather
 from .imposed_rain import impose_rain
 from .units import MM_PER_M
@@ -173,6 +174,10 @@ class Site:
     @cached_property
     def _answers(self) -> dict[Hashable, Any]:
         return {}
+
+    @cached_property
+    def user_code(self) -> Loader:
+        return Loader(self.files, self.notes)
 
     def resolved(self) -> Scenario:
         """The scenario with its open keys filled in."""

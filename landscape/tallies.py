@@ -56,8 +56,7 @@ def _shallowest_depth(own: "Tallies") -> Floats:
 
 
 def _farm(own: "Tallies") -> Indices:
-    tenure = own._site.tenure
-    return np.append(tenure.field_farm, NO_CLASS)[tenure.field_of_cell]
+    return np.where(own._owner < len(own._site.farmers), own._owner, NO_CLASS)
 
 
 class Tallies(Process):
@@ -89,6 +88,7 @@ class Tallies(Process):
         site, water, has_table = land.site, land[Columns].water, land.has_table
         count, fields = land.cells, len(site.tenure.field_names)
         self._site, self._water, self._field, self.clock = site, water, land.field, land.clock
+        self._owner = land.owner
         self._wells = land.ledger.reserve("wells", tuple(map(str, range(site.well_cells.size))))
         starts = (0.0, FAR_DOWN_M) if has_table else (np.nan, np.nan)
         daily = (per_cell(count, start, np.float32) for start in starts)

@@ -56,8 +56,8 @@ class Tillage(Process):
         crops = [not (crop.perennial or crop.is_cover) for crop in land.site.crops.sown]
         self.done = Passes(land[Structure].tilled, per_cell(land.cells))
         self.plans = Plans(
-            np.array([*(RULES.index(rule.rule) for rule in rules), 0], np.int32)[land.owner],
-            np.array([*(rule.intensity for rule in rules), 0.0])[land.owner],
+            land.by_owner(np.array([*(RULES.index(rule.rule) for rule in rules), 0], np.int32)),
+            land.by_owner(np.array([*(rule.intensity for rule in rules), 0.0])),
             per_cell(land.cells, 0, np.int32),
             np.array([False, *crops], np.int32),
         )

@@ -143,7 +143,7 @@ class Transport(Process):
     def _sideways(self, land: Land) -> Stages:
         solute, book, (below, above) = self.solute, self.solute_book, self._sent
         if transfers := land[Surface].transfers:
-            moves = (transfers, land.owner, above, book)
+            moves = (transfers, land.side, above, book)
             yield Phase.RUNOFF, whole_grid(lateral.carry_over_ground, solute, *moves)
         if (aquifer := land[Groundwater]).is_lateral:
             flows = (

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 import cloudpickle
 import numpy as np
 
-from ..agents.rules.user_rules import RULE_MODULES, importing_from
 from ..hydrology.arrays import placed_like
+from ..inputs.user_code import OWN_MODULES, importing_from
 
 Whole = TypeVar("Whole")
 
@@ -33,7 +33,7 @@ def reduced(whole: Any, folders: list[str]) -> tuple[Any, ...]:
     """What `__reduce_ex__` returns. Users' rules may import modules from the `folders`."""
     # No other process could import a rule that was read from a scenario's folder.
     for name, module in list(sys.modules.items()):
-        if name.startswith(RULE_MODULES):
+        if name.startswith(OWN_MODULES):
             cloudpickle.register_pickle_by_value(module)
     file = io.BytesIO()
     _Pickler(file, whole).dump(whole)

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
+from ..inputs.user_code import CodeError
 from ..landscape.site import Site
 from . import states
 from .language.choice import language_of
@@ -55,7 +56,12 @@ def run(
         if resume:
             raise InputError("resume needs `out`: the folder of the unfinished run.")
         simulation = states.started(states.site_of(open_scenario(scenario, changes)))
-        _advance(simulation, tell, lambda: None)
+        try:
+            _advance(simulation, tell, lambda: None)
+        except CodeError as error:
+            has_days = simulation.landscape.today > simulation.site.start
+            error.results = simulation.results() if has_days else None
+            raise
         results = simulation.results()
         simulation.release()
         return results
@@ -117,7 +123,7 @@ def _run(
 def _start(built: Built, folder: Folder, tell: Progress, *, goes_on: bool) -> FolderStore:
     simulation, site = built.simulation, built.simulation.site
     scenario = site.scenario
-    names = [*site.tenure.farm_names, *site.tenure.field_names, *site.crops.names]
+    names = [*site.tenure.farm_names, *site.tenure.field_names, *site.crops.names, *site.types]
     names += [well.name for well in (*scenario.wells, *scenario.gauges)]
     store = FolderStore(folder.work, has_accents=not "".join(names).isascii())
     totals: dict[str, float] = {}
@@ -174,12 +180,24 @@ def _advance_with_checkpoints(
         due = began + max(every, CHECKPOINT_ECONOMY * took if every else 0.0)
 
     keep_if_due()
-    _advance(simulation, tell, keep_if_due)
+    try:
+        _advance(simulation, tell, keep_if_due)
+    except CodeError as error:
+        if simulation.landscape.today == site.start:
+            raise
+        simulation.recorder.flush()
+        store.add_rows("decisions", simulation.recorder.decisions())
+        store.sync()
+        told = f"{str(error).removesuffix('.')}. The tables up to that day are in {folder.work}."
+        kept = CodeError(told)
+        kept.results = FolderResults(folder.work)
+        raise kept from error.__cause__
 
 
 def _state_of(simulation: Simulation) -> State:
-    for farmer in simulation.farmers:
-        check_storable(farmer.rule.memory, f"{farmer.farm.key}.sowing: the rule's memory")
+    for manager in simulation.community.managers:
+        for name in manager.own.keys() - {"agent"}:
+            check_storable(manager.memories[name], f"{manager.farm.key}.{name}: the rule's memory")
     return states.take(simulation)
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..agents.farmer import Farmer
 from ..inputs.errors import InputError
+from ..inputs.user_code import own_code
 from ..landscape.site import Site
 from . import copies, states
 from .ready_made import ScenarioLike, open_scenario
@@ -49,8 +50,7 @@ class LandscapeModel(mesa.Model):
         return self.__copy__()
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        rules = (farmer.sowing for farmer in self._site.farmers)
-        folders = {str(rule.folder) for rule in rules if rule.choice == "module:Class"}
+        folders = {str(code.folder) for code in own_code(self._site.scenario)}
         return copies.reduced(self, sorted(folders))
 
     def step(self) -> None:

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -11,13 +13,14 @@ import mesa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..agents.accounts import field_accounts
 from ..agents.community import Community
+from ..agents.crop_year import CropYear
 from ..agents.view import LandscapeView
 from ..hydrology.columns.contract import FLOOD_DEPTH
 from ..hydrology.stages import StageError
 from ..inputs.calendar import DAY
 from ..inputs.errors import InputError, suggest
+from ..inputs.user_code import CodeError
 from ..landscape.columns.process import Columns
 from ..landscape.landscape import Landscape
 from ..landscape.seasons import close_season
@@ -54,7 +57,7 @@ class Simulation:
         self.site, self.landscape = site, Landscape(site)
         model = model or mesa.Model(rng=site.scenario.seed)
         self.community = Community(model, LandscapeView(self.landscape))
-        self.farmers = self.community.farmers
+        self.farmers, self.crop_year = self.community.farmers, CropYear(self.community)
         cover = site.scenario.crops.unfarmed
         if site.crops.number(cover, "crops.unfarmed") and not site.crops[cover].perennial:
             raise InputError(
@@ -71,7 +74,8 @@ class Simulation:
     def release(self) -> None:
         """Farmers and their community refer to each other, so their arrays would otherwise wait
         for one of Python's rare full collections."""
-        for part in (*self.farmers, self.community, self):
+        community = self.community
+        for part in (*community.managers, community.district, community, self.crop_year, self):
             vars(part).clear()
 
     def constants(self) -> Iterator[Any]:
@@ -104,10 +108,11 @@ class Simulation:
         today, years = landscape.today, site.crops.years
         season = years.season_of(today)
         year_end = min(years.last_day(season), site.end)
-        if today == self.next_renewal:
-            self.community.renew_perennials()
-            self.next_renewal = years.first_day(season + 1)
-        self.community.wake()
+        with self._stopping_at_errors():
+            if today == self.next_renewal:
+                self.crop_year.open(season)
+                self.next_renewal = years.first_day(season + 1)
+            self.community.wake()
         last = min(until, year_end, self.community.next_wake - DAY, recorder.next_map)
         days = min((last - today).days + 1, MOST_CELL_DAYS_AT_ONCE // site.terrain.cells + 1)
         try:
@@ -121,10 +126,17 @@ class Simulation:
             goes_on = min(until, site.end) >= years.last_day(season + 1)
             if not (goes_on and recorder.has_few_days):
                 recorder.flush()
-            totals = close_season(landscape, season)
-            accounts = field_accounts(site, totals)
-            self.community.close_season(totals, accounts["profit"])
-            recorder.add_season(totals, accounts)
+            add_up = partial(close_season, landscape, season)
+            with self._stopping_at_errors():
+                self.crop_year.close(season, add_up, recorder.add_season, recorder.store.add_rows)
+
+    @contextmanager
+    def _stopping_at_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except CodeError as error:
+            self._failure = str(error).removesuffix(".")
+            raise
 
     @property
     def mean_depth_m(self) -> float:

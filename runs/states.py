@@ -8,6 +8,7 @@ from typing import Any
 import mesa
 import numpy as np
 
+from ..agents import memory
 from ..agents.decisions import Decision
 from ..inputs.errors import InputError
 from ..inputs.scenario import Scenario
@@ -41,9 +42,9 @@ def _frame(simulation: Simulation) -> dict[str, Any]:
     """What must be the same for the soil's state, and for the crops' too, to mean the same."""
     site, scenario = simulation.site, simulation.site.scenario
     richards, nitrogen = simulation.landscape.richards, scenario.nitrogen
-    layout = [simulation.landscape.field, simulation.landscape.owner]
-    layout += [farmer.farm.pasture for farmer in simulation.farmers]
-    layout += [farmer.farm.perennial for farmer in simulation.farmers]
+    field, community = simulation.landscape.field, simulation.community
+    layout = [field, np.append(site.tenure.field_farm, len(site.farmers))[field]]
+    layout += [*community.district.holdings.at_first, np.ones(int(scenario.market is not None))]
     return {
         "soil": {
             "grid": [_digest(site.positions), *site.terrain.active.shape, site.terrain.cell_size_m],
@@ -54,22 +55,21 @@ def _frame(simulation: Simulation) -> dict[str, Any]:
         | ({"nitrogen.grid_m": list(nitrogen.grid_m)} if nitrogen.model == "pools" else {}),
         "crops": [_digest(*layout), site.crops.names, scenario.crops.model, site.crops.years.start],
         "curves": _digest(simulation.landscape.cropping.traits.rows),
-        "rules": [
-            [farmer.settings.sowing.rule, farmer.farm.precision] for farmer in simulation.farmers
-        ],
+        "rules": [[one.settings.sowing.rule, one.farm.precision] for one in community.managers],
     }
 
 
 def take(simulation: Simulation) -> State:
     """The simulation's own arrays, not copies."""
+    farmers, arrays = memory.remembered(simulation.community, simulation.crop_year)
     facts = {
         "next_day": simulation.landscape.today.isoformat(),
         "next_renewal": simulation.next_renewal.isoformat(),
         "frame": _frame(simulation),
-        "farmers": [farmer.remembered() for farmer in simulation.farmers],
+        **farmers,
         "decisions": [[[d.day.isoformat(), *d[1:]] for d in simulation.community.log.decisions]],
     }
-    return State(facts, simulation.landscape.state())
+    return State(facts, simulation.landscape.state() | arrays)
 
 
 def _by_name(simulation: Simulation, state: State) -> State:
@@ -93,8 +93,7 @@ def put_back(simulation: Simulation, state: State, source: Path) -> None:
     state = _by_name(simulation, state)
     _copy(simulation, state, source, list(simulation.landscape.state()))
     _go_on(simulation, state)
-    for farmer, kept in zip(simulation.farmers, state.facts["farmers"], strict=True):
-        farmer.recall(kept)
+    memory.recall(simulation.community, simulation.crop_year, state.facts, state.arrays)
     simulation.community.log.decisions[:] = [
         Decision(date.fromisoformat(day), crop, reason, *map(np.array, by_field))
         for log in state.facts["decisions"]
@@ -180,12 +179,8 @@ def _start_from(simulation: Simulation, state: State, path: Path) -> None:
     _copy(simulation, state, path, names(SOIL, FARMING))
     simulation.landscape[Tallies].go_on_from(state.arrays)
     _go_on(simulation, state)
-    for farmer, kept, old, new in zip(
-        simulation.farmers, state.facts["farmers"], then["rules"], now["rules"], strict=True
-    ):
-        farmer.recall(
-            kept | {"profit": 0.0} | ({} if old == new else {"memory": farmer.rule.memory})
-        )
+    same = [old == new for old, new in zip(then["rules"], now["rules"], strict=True)]
+    memory.recall(simulation.community, simulation.crop_year, state.facts, state.arrays, same)
 
 
 def _check_fit(simulation: Simulation, path: Path) -> None:

@@ -6,7 +6,6 @@ from .adaptive import Adaptive
 from .history import History
 from .neighbours import Coordinated, Imitate
 from .rotation import Rotation
-from .user_rules import load_rule
 
 _BUILT_IN = {
     "rotation": Rotation,
@@ -18,9 +17,9 @@ _BUILT_IN = {
 
 
 def build_rule(site: Site, farm: int, key: str) -> SowingRule:
-    settings = site.farmers[farm].sowing
-    kind = _BUILT_IN.get(settings.rule)
-    rule = kind(site, farm, f"{key}.sowing") if kind else load_rule(site, settings, key)
+    """One that does nothing, where planners or a user's class do the sowing."""
+    kind = _BUILT_IN.get(site.farmers[farm].sowing.rule)
+    rule = kind(site, farm, f"{key}.sowing") if kind else SowingRule()
     if not hasattr(rule, "memory"):
         rule.memory = {}
     return rule

@@ -43,6 +43,10 @@ class Adaptive(SowingRule):
                 "has_summer_crop": np.zeros(observation.units, bool),
             }
 
+    def take_on(self, is_new: np.ndarray, fields: np.ndarray) -> None:
+        if self.memory:
+            self.memory["year"][is_new] = fields[is_new] % 3 + 1
+
     def choose(self, today: date, depth: np.ndarray) -> Iterator[Order]:
         """No unit depends on another, and the memory changes in place, so farms can be joined."""
         checks = (self._winter, self._maize, self._soybean, self._short_soybean)

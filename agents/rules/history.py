@@ -12,7 +12,7 @@ from ...inputs.labels import plain
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import Order
-from .rotation import ByCalendar
+from .rotation import ByCalendar, in_turn
 
 REASON = "crop history"
 
@@ -45,7 +45,7 @@ class History(ByCalendar):
         """Set a field's crops for a season, each with its sowing date if that is not the usual."""
         self._covered.setdefault(season, set()).add(field)
         usual = [name for name, day in crops if day is None]
-        for name in self.checked(usual, f"{self.key}: field '{field}' in {season}"):
+        for name in in_turn(self.crops, usual, f"{self.key}: field '{field}' in {season}"):
             self.planned.setdefault((season, name), set()).add(field)
         for name, day in crops:
             if day and name != FALLOW:

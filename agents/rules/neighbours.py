@@ -7,7 +7,7 @@ import numpy as np
 
 from ...landscape.site import Site
 from ..observation import Observation
-from .rotation import Rotation
+from .rotation import Rotation, in_turn
 
 COMPLIANCE_STREAM = 6
 
@@ -44,7 +44,7 @@ class Coordinated(_Departing):
 
     def __init__(self, site: Site, farm: int, key: str) -> None:
         super().__init__(site, farm, key)
-        self._covers = self.checked(self.settings.thirsty_covers, f"{key}.thirsty_covers")
+        self._covers = in_turn(self.crops, self.settings.thirsty_covers, f"{key}.thirsty_covers")
         self.wake_for([*self._covers, *(name for year in self.sequence for name in year)])
         group = site.once(
             "coordinated farms",

@@ -8,12 +8,27 @@ from typing import Any
 import numpy as np
 
 from ...inputs.calendar import DAY, on_or_after
-from ...inputs.crops import FALLOW
+from ...inputs.crops import FALLOW, Crops
 from ...inputs.errors import InputError
 from ...inputs.scenario.sections.sowing import SowingSettings
 from ...landscape.site import Site
 from ..observation import Observation
 from ..orders import Order, SowingRule
+
+
+def in_turn(crops: Crops, names: list[str], key: str) -> list[str]:
+    """One season's crops, without fallow, once it is sure that they can follow one another."""
+    names = [name for name in names if crops.number(name, key)]
+    seasons = [crops.planned(name, 2001) for name in names]
+    for (one, earlier), (other, later) in pairwise(zip(names, seasons, strict=True)):
+        is_after = earlier.sowing < later.sowing
+        if not is_after or later.harvest <= earlier.harvest + (later.start - later.sowing):
+            raise InputError(
+                f"{key}: {other} ({later.sowing:%d %b} to {later.harvest:%d %b}) cannot follow "
+                f"{one} ({earlier.sowing:%d %b} to {earlier.harvest:%d %b}) in one year. "
+                f'Give each year a list of its own, as in [["{one}"], ["{other}"]].'
+            )
+    return names
 
 
 class ByCalendar(SowingRule):
@@ -28,20 +43,6 @@ class ByCalendar(SowingRule):
         self._names = sorted(set(names) - {FALLOW}, key=self.crops.names.index)
         days = {self.crops[name].sowing for name in self._names}
         self.dates = [self.site.start, *sorted(days | {self.years.start})]
-
-    def checked(self, names: list[str], key: str) -> list[str]:
-        """One season's crops, without fallow, once it is sure that they can follow one another."""
-        names = [name for name in names if self.crops.number(name, key)]
-        seasons = [self.crops.planned(name, 2001) for name in names]
-        for (one, earlier), (other, later) in pairwise(zip(names, seasons, strict=True)):
-            is_after = earlier.sowing < later.sowing
-            if not is_after or later.harvest <= earlier.harvest + (later.start - later.sowing):
-                raise InputError(
-                    f"{key}: {other} ({later.sowing:%d %b} to {later.harvest:%d %b}) cannot follow "
-                    f"{one} ({earlier.sowing:%d %b} to {earlier.harvest:%d %b}) in one year. "
-                    f'Give each year a list of its own, as in [["{one}"], ["{other}"]].'
-                )
-        return names
 
     def due(self, observation: Observation) -> Iterator[tuple[str, int, bool]]:
         """Each crop to be sown today, the season that lists it, and whether that is too late."""
@@ -80,7 +81,9 @@ class Rotation(ByCalendar):
 
     def __init__(self, site: Site, farm: int, key: str) -> None:
         super().__init__(site, farm, key)
-        self.sequence = [self.checked(year, f"{key}.sequence") for year in self.settings.sequence]
+        self.sequence = [
+            in_turn(self.crops, year, f"{key}.sequence") for year in self.settings.sequence
+        ]
         self.wake_for(name for year in self.sequence for name in year)
         self._warn_of_overlaps()
 
@@ -124,6 +127,10 @@ class Rotation(ByCalendar):
                 ):
                     is_free = is_free & np.logical_not(where & (name in names))
         return is_free
+
+    def take_on(self, is_new: np.ndarray, fields: np.ndarray) -> None:
+        if "ahead" in self.memory:
+            self.memory["ahead"][is_new] = fields[is_new] % len(self.sequence)
 
     def start_year(self, observation: Observation) -> None:
         """A chance to change the plan."""

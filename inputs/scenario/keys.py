@@ -13,14 +13,17 @@ from pydantic import (
     GetCoreSchemaHandler,
     TypeAdapter,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 from pydantic.functional_validators import ModelWrapValidatorHandler
 from pydantic_core import core_schema
 
+from ..errors import suggest
 from ..in_memory import as_file, is_data
 from ..settings import InputPath, Settings
 from ..soil_units import likely_unit
+from .code_names import OWN_CODE, CodeName, NamesCode, is_code, is_code_name
 
 _PATH = TypeAdapter(InputPath)
 
@@ -101,14 +104,40 @@ class Rule(Switched):
         cls, given: Any, read: ModelWrapValidatorHandler[Self], info: ValidationInfo
     ) -> Self:
         """Farmers who give the same table share one object, and what is worked out from it."""
-        given = {"rule": given} if isinstance(given, str) else given
+        given = {"rule": given} if isinstance(given, str) or is_code(given) else given
         # Two tables that differ may look alike in print.
         if info.context is None or not isinstance(given, dict) or any(map(is_data, given.values())):
             return read(given)
-        known, text = info.context.setdefault(cls, {}), repr(given)
+        rule = getattr(given.get("rule"), "code", given.get("rule"))
+        known, text = info.context.setdefault(cls, {}), (repr(given), is_code(rule) and id(rule))
         if text not in known:
             known[text] = read(given)
         return known[text]
+
+
+OWN = Only(OWN_CODE)
+
+
+class OpenRule(Rule, NamesCode):
+    """A rule that is one of `built_in`, or else a user's own class."""
+
+    code_key: ClassVar[str] = "rule"
+    built_in: ClassVar[tuple[str, ...]]
+    rule: CodeName
+
+    @field_validator("rule")
+    @classmethod
+    def _known(cls, rule: str) -> str:
+        if rule in cls.built_in or is_code_name(rule):
+            return rule
+        raise ValueError(
+            f"'{rule}' is not {cls.code_kind}. {suggest(rule, cls.built_in)} "
+            'Name your own as "module:Class"'
+        )
+
+    @property
+    def choice(self) -> str:
+        return self.rule if self.rule in self.built_in else OWN_CODE
 
 
 def month_day(value: Any) -> str:

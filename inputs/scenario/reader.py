@@ -13,6 +13,7 @@ from ..errors import InputError, suggest
 from ..in_memory import is_data
 from ..tables.encoding import decode
 from ..validation import explain
+from .code_names import named
 from .sections.farmers import FarmerSettings
 from .traits import dotted
 
@@ -184,12 +185,12 @@ def _table_at(inner: Any) -> Any:
 
 
 def deep_copy(value: Any) -> Any:
-    """A deep copy, which is quick for what TOML holds."""
+    """A deep copy, which is quick for what TOML holds. Classes and functions get their names."""
     if isinstance(value, dict):
         return {key: deep_copy(item) for key, item in value.items()}
     if isinstance(value, list):
         return [deep_copy(item) for item in value]
-    return value if isinstance(value, str | int | float) else deepcopy(value)
+    return value if isinstance(value, str | int | float) else deepcopy(named(value))
 
 
 def _places(entries: list[Any], name: str, key: str) -> list[Any]:

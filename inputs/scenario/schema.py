@@ -15,6 +15,7 @@ from .idealised import idealise, is_whole_from_0_1, with_defaults, with_types
 from .keys import Date
 from .reader import deep_copy, read_toml, set_key, validate
 from .sections.crops import CropsSettings, PriceSettings
+from .sections.economy import EconomySettings, MarketSettings, PolicySettings
 from .sections.farmers import FarmerSettings
 from .sections.nitrogen import NitrogenSettings
 from .sections.population import PopulationSettings
@@ -87,6 +88,9 @@ class Scenario(Settings):
     structure: StructureSettings = Field(default_factory=StructureSettings)
     residue: ResidueSettings = Field(default_factory=ResidueSettings)
     prices: PriceSettings = Field(default_factory=PriceSettings)
+    economy: EconomySettings | None = None
+    market: MarketSettings | None = None
+    policy: PolicySettings | None = None
     fields: FieldsSettings | None = None
     farmers: list[FarmerSettings] = Field(default=[])
     population: PopulationSettings | None = None
@@ -118,6 +122,15 @@ class Scenario(Settings):
                 types = [kind.with_usual_residue("pools") for kind in self.population.types]
                 vars(self)["population"] = with_types(self.population, types)
         return self
+
+    @model_validator(mode="after")
+    def _market_needs_money(self) -> Self:
+        if self.market and not self.economy:
+            vars(self)["economy"] = EconomySettings()
+        return self
+
+    def invests_in(self, what: str) -> bool:
+        return self.economy is not None and what in self.economy.investments
 
     @property
     def farmer_tables(self) -> list[FarmerSettings]:

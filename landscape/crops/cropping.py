@@ -11,7 +11,6 @@ from ...hydrology.stages import Stage, each_cell, whole_grid
 from ..climate import Climate
 from ..columns.process import Columns
 from ..process import Land, Phase, Process, Stages, during
-from ..site import Site
 from ..variables import FARMING, TALLY, Map, State, share
 from . import harm, sowing
 from .seedbed import Seedbed, judge_seedbed
@@ -20,11 +19,11 @@ from .suitability import misfit
 from .tables import tabulate
 
 
-def _sowing_depth(site: Site, owner: Indices) -> PerCell:
+def _sowing_depth(land: Land) -> PerCell:
     """What a history's file records was sown, however wet the model makes that ground."""
-    depth = site.scenario.crops.firm_depth_m
+    site, depth = land.site, land.site.scenario.crops.firm_depth_m
     chooses = np.array([f.sowing.rule != "history" or not f.sowing.file for f in site.farmers])
-    return depth if chooses.all() else depth * np.append(chooses, 1)[owner]
+    return depth if chooses.all() else land.by_owner(depth * np.append(chooses, 1))
 
 
 def _frequency(name: str, long_name: str, part: str, whole: str) -> Map:
@@ -75,7 +74,7 @@ class Cropping(Process):
         self.ground_cover = self.stand.cover  # which runoff follows; residue puts its own here
         self.harm = harm.Harm(per_cell(count), per_cell(count))
         self.needs = harm.tabulate_needs(site.crops)
-        self._sowing_depth: Any = _sowing_depth(site, land.owner)
+        self._sowing_depth: Any = _sowing_depth(land)
         self._firm_depth = site.scenario.crops.firm_depth_m
         self._feels_wetness = bool(self._firm_depth or self.needs["per_waterlogged_day"].any())
         if site.scenario.crops.model == "thermal":

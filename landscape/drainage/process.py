@@ -44,7 +44,7 @@ class Drainage(Process):
         site = land.site
         drained = [n for n, farmer in enumerate(site.farmers) if is_used(farmer.drainage)]
         if land.has_table:
-            return bool(drained)
+            return bool(drained) or site.scenario.invests_in("drains")
         site.warnings += [
             f"{site.farmer_key(n)}.drainage has no effect, and no cost, with "
             'groundwater.mode = "free".'
@@ -69,9 +69,10 @@ class Drainage(Process):
         )
         for number, farmer in enumerate(site.farmers):
             if is_used(farmer.drainage):
-                self._lay(number, farmer.drainage, np.flatnonzero(owner == number), field)
-        source = np.flatnonzero(self.pipe_m).astype(np.int32)
-        self.outfalls = drains.Outfalls(source, self._target[source], owner)
+                self._lay_farm(number, farmer.drainage, np.flatnonzero(owner == number), field)
+        may_drain = (owner < len(site.farmers)) & site.scenario.invests_in("drains")
+        source = np.flatnonzero((self.pipe_m > 0) | may_drain).astype(np.int32)
+        self.outfalls = drains.Outfalls(source, self._target[source], land.side)
         self.has_ponds = bool((self._target >= 0).any())
 
     def stages(self, land: Land) -> Stages:
@@ -88,15 +89,31 @@ class Drainage(Process):
     def set_outlet(self, cells: np.ndarray, depth: float) -> None:
         self.drains.outlet_depth[cells] = np.minimum(self.drains.depth[cells], depth)
 
-    def _lay(
+    def lay_usual(self, cells: np.ndarray) -> None:
+        """Open drains that a farmer buys in the course of a run."""
+        usual = DrainageSettings(rule="open")
+        depth, spacing = (np.full(cells.size, n) for n in (usual.depth_m, usual.spacing_m))
+        self._lay(usual, cells, depth, spacing, "economy.investments")
+
+    def _lay_farm(
         self, farm: int, settings: DrainageSettings, cells: np.ndarray, field: Indices
     ) -> None:
-        site, own, key = self._site, self.drains, f"{self._site.farmer_key(farm)}.drainage"
+        site, key = self._site, f"{self._site.farmer_key(farm)}.drainage"
         depth, spacing = (
             _by_field(site, farm, settings, name) for name in ("depth_m", "spacing_m")
         )
         cells = cells[~np.isnan(depth[field[cells]])]
-        depth, spacing = np.minimum(depth[field[cells]], self._base[cells]), spacing[field[cells]]
+        self._lay(settings, cells, depth[field[cells]], spacing[field[cells]], key)
+
+    def _lay(
+        self,
+        settings: DrainageSettings,
+        cells: np.ndarray,
+        depth: Floats,
+        spacing: Floats,
+        key: str,
+    ) -> None:
+        site, own, depth = self._site, self.drains, np.minimum(depth, self._base[cells])
         barrier = settings.barrier_depth_m or self._base[cells]
         if np.any(barrier < depth):
             raise InputError(

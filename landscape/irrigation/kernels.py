@@ -19,12 +19,11 @@ WILTING_SHARE = 0.7
 
 # One farm's standing order.
 PLAN = np.dtype(
-    [(name, "i8") for name in ("rule", "source", "interval", "event_day", "stop_days")]
+    [(name, "i8") for name in ("rule", "source", "interval", "stop_days")]
     + [
         (name, "f8")
         for name in (
             "amount",
-            "event_amount",
             "trigger",
             "target",
             "from_cover",
@@ -47,6 +46,7 @@ class Irrigation(NamedTuple):
     plans: np.ndarray
     crops: Indices  # [farm, crop]: 1 where it is irrigated
     allowed: Floats  # 1 in each cell that may be irrigated, else 0
+    ordered: Floats  # for today, beyond what the plan asks
     last_day: Indices
     given: Floats  # in this crop year
     lifted: Floats  # water times its lift, in this crop year
@@ -100,7 +100,7 @@ def _wanted(
             wanted = max(lacking, 0.0) / plan["efficiency"]
         elif plan["rule"] == SCHEDULE and (day - stand.sown_day[cell]) % plan["interval"] == 0:
             wanted = plan["amount"]
-    return wanted + (plan["event_amount"] if day == plan["event_day"] else 0.0)
+    return wanted
 
 
 @formula
@@ -131,9 +131,12 @@ def irrigate(
     for cell in cells(first, last):
         farm, depth = ground.farm[cell], water.depth[cell]
         plan = irrigation.plans[farm]
-        wanted = 0.0
+        wanted, ordered = 0.0, irrigation.ordered[cell]
+        if ordered > 0.0:
+            irrigation.ordered[cell] = 0.0
         if irrigation.crops[farm, stand.crop[cell]] and depth >= plan["min_depth"]:
             wanted = _wanted(day, cell, plan, irrigation.last_day[cell], ground, stand, water)
+            wanted += ordered
             if wanted > 0.0 and ground.salinity[cell] >= plan["leach_above"]:
                 wanted /= 1.0 - plan["leaching"]
             wanted = min(wanted, plan["most"], plan["season_cap"] - irrigation.given[cell])

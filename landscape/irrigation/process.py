@@ -37,7 +37,10 @@ class Irrigation(Process):
     only_with = "irrigation"
     variables = (
         State(
-            "irrigation", "orders", roles={"plans": None, "crops": None}, if_missing={"unmet": 0}
+            "irrigation",
+            "orders",
+            roles={"plans": None, "crops": None, "ordered": None},
+            if_missing={"unmet": 0},
         ),
         State("transpired", "transpired"),
         _flux(LOSS, "well_pumping", "drawn for irrigation", "well_outflow"),
@@ -49,7 +52,8 @@ class Irrigation(Process):
 
     @classmethod
     def is_on(cls, land: Land) -> bool:
-        return any(farmer.irrigation.rule != "none" for farmer in land.site.farmers)
+        is_asked = any(farmer.irrigation.rule != "none" for farmer in land.site.farmers)
+        return is_asked or land.site.scenario.invests_in("well")
 
     def __init__(self, land: Land) -> None:
         count, owners = land.cells, len(land.site.farmers) + 1
@@ -57,6 +61,7 @@ class Irrigation(Process):
             plans=np.zeros(owners, kernels.PLAN),
             crops=np.zeros((owners, len(land.site.crops.names)), np.int32),
             allowed=np.ones(count),
+            ordered=np.zeros(count),
             last_day=np.full(count, kernels.LONG_AGO, np.int32),
             given=np.zeros(count),
             lifted=np.zeros(count),

@@ -108,7 +108,7 @@ class Fertilising(Process):
 
     @classmethod
     def is_on(cls, land: Land) -> bool:
-        is_asked = any(farmer.fertiliser.rule != "none" for farmer in land.site.farmers)
+        is_asked = any(one.fertiliser.rule != "none" or one.agent for one in land.site.farmers)
         return is_asked and land.find(Nitrogen) is not None
 
     def __init__(self, land: Land) -> None:

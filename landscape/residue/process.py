@@ -109,7 +109,7 @@ class Residue(Process):
         crops, state, book = land[Cropping], self.residue, self._book
         kept = [farmer.residue.share * is_used(farmer.residue) for farmer in land.site.farmers]
         ends = (crops.gives_way, crops.traits.perennial, self._straw_left)
-        fields = (state, kernels.Fates(np.array([*kept, 0.0])[land.owner], *ends), crops.stand)
+        fields = (state, kernels.Fates(land.by_owner(np.array([*kept, 0.0])), *ends), crops.stand)
         orders = (crops.orders, crops.terms, crops.clock)
         yield Phase.TERMINATION, whole_grid(kernels.end_cover_crops, *fields, *orders, book)
         yield Phase.TILLAGE, whole_grid(kernels.leave_residue, *fields, crops.clock, book)

@@ -51,7 +51,7 @@ class Surface(Process):
 
     def __init__(self, land: Land) -> None:
         site, column, book = land.site, land[Columns].column, land.book
-        owner = land.owner if len(site.farmers) > 1 else None
+        owner = land.side if len(site.farmers) > 1 else None
         self.course, record_moves = lay_course(site), site.has_solutes
         routing, pond = site.scenario.surface.routing, column.water.pond
         record_moves |= owner is not None and routing != "pairwise"

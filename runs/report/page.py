@@ -5,7 +5,7 @@ from ..results.reader import Results
 from .kit.blocks import Block, Bullets, Section, Tiles
 from .kit.page import render_page
 from .sections import about
-from .sections.farming import farmers, irrigation, money, neighbours
+from .sections.farming import economy, farmers, irrigation, money, neighbours
 from .sections.land import cross_section, fields, ground, slider
 from .sections.soil import carbon, nitrogen, profile, salt
 from .sections.water import budget, drains, levels, streams
@@ -28,11 +28,13 @@ SECTIONS = {
     "salt": salt,
     "drains": drains,
     "money": money,
+    "economy": economy,
     "neighbours": neighbours,
     "about": about,
 }
 WITH_FINDINGS = (
     money,
+    economy,
     levels,
     farmers,
     fields,

@@ -122,18 +122,25 @@ def by_season(
     """
     if run.seasons.size < 2:
         return []
-    names, under = run.names, run.areas_ha[:, None] if areas is None else areas
+    names, under = run.names, run.season_areas_ha if areas is None else areas
     if len(names) > MOST_LINES:
         names = [run.words("page.all_farms")]
         amounts, under = amounts.sum(axis=0)[None], under.sum(axis=0)[None]
     means = amounts / np.where(under > 0, under, np.nan)
-    left = 0.25 + 0.08 * len(run.words.number(-1.5 * max(np.nanmax(np.abs(means)), 10)))
-    figure, (axes,) = panels(figures.HALF, [(unit, 1.7)], run.words, left)
-    axes.axhline(0, color=MUTED, linewidth=0.8)
-    for number, values in enumerate(means):
-        axes.plot(run.seasons, values, ".", markersize=3, linewidth=1.2, **series_look(number))
-    over_seasons(axes, run.seasons)
+    figure, _ = season_lines(run.seasons, unit, means, run.words)
     return [Picture(title, figures.inline(figure), "", series_keys(names))]
+
+
+def season_lines(
+    seasons: np.ndarray, unit: str, lines: np.ndarray, words: Words
+) -> tuple[Figure, Axes]:
+    left = 0.25 + 0.08 * len(words.number(-1.5 * np.nanmax(np.abs(lines), initial=10)))
+    figure, (axes,) = panels(figures.HALF, [(unit, 1.7)], words, left)
+    axes.axhline(0, color=MUTED, linewidth=0.8)
+    for number, values in enumerate(lines):
+        axes.plot(seasons, values, ".", markersize=3, linewidth=1.2, **series_look(number))
+    over_seasons(axes, seasons)
+    return figure, axes
 
 
 def class_map(run: Subject, classes: np.ndarray, colours: Sequence[str]) -> tuple[Figure, Axes]:

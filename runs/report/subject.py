@@ -97,20 +97,29 @@ class Subject:
         return np.arange(first, last + 1)
 
     def farm_of(self, table: pd.DataFrame) -> np.ndarray:
-        return self._listed.get_indexer(pd.Index(table["farmer"]))
+        """Land that nobody farms comes after the last."""
+        return self._listed.get_indexer(pd.Index(table["farmer"])) % (len(self.names) + 1)
 
     def totals(self, table: pd.DataFrame, values: Any) -> np.ndarray:
         """Values that go with a table's rows, added up as [farmer, season]."""
-        sums = np.zeros((len(self.names), self.seasons.size))
+        sums = np.zeros((len(self.names) + 1, self.seasons.size))
         season = table["season"].to_numpy(int) - self.seasons[0]
         np.add.at(sums, (self.farm_of(table), season), np.asarray(values, float))
-        return sums
+        return sums[:-1]
+
+    @cached_property
+    def season_areas_ha(self) -> np.ndarray:
+        """[farmer, season], since fields may change hands."""
+        return self.totals(self.results.accounts, self.results.accounts["area_ha"])
+
+    def of_farms(self, column: str) -> np.ndarray:
+        """A column of the accounts for whole farms, as [farmer, season]. Depths are times ha."""
+        return self.totals(self.results.accounts, figures.per_ha(self.results.accounts, column).top)
 
     def per_ha(self, column: str) -> np.ndarray:
-        """A column of the accounts, for each hectare of a farm, as [farmer, season]."""
-        accounts = self.results.accounts
-        ratio = figures.per_ha(accounts, column)
-        return self.totals(accounts, ratio.top) / self.totals(accounts, ratio.bottom)
+        """Likewise for each hectare, and nothing where a farm had none."""
+        return self.of_farms(column) / np.maximum(self.season_areas_ha, 1e-300)
 
     def per_ha_year(self, column: str) -> np.ndarray:
-        return self.per_ha(column).sum(axis=1) / self.years
+        areas = np.maximum(self.season_areas_ha.mean(axis=1), 1e-300)
+        return self.of_farms(column).sum(axis=1) / areas / self.years

@@ -47,7 +47,7 @@ class Farms:
         if not kinds:
             return words("verdict.own_land")
         said = words("verdict.unlike", what=words.listed(words(f"verdict.{k}") for k in kinds))
-        floods = [farmer["flooded_fraction"] for farmer in self._farmers]
+        floods = [farmer["flooded_fraction"] for farmer in self._farmers if farmer["area_ha"]]
         least, most = words.percent(min(floods)), words.percent(max(floods))
         said += f" {words('verdict.floods', least=least, most=most)}" * (
             max(floods) - min(floods) >= NOTABLE_GAP

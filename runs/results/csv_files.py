@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 TEXT_COLUMNS = ("farmer", "field", "crop", "reason", "from_farmer", "to_farmer", "gauge")
+TEXT_COLUMNS += ("owner", "type", "status", "purpose", "payer", "payee")
 # As text, a row takes many times the memory of its numbers.
 ROWS_AT_ONCE = 2048
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
@@ -92,11 +93,18 @@ def _texts(names: Iterable[str], path: Path) -> list[str]:
     return [name for name in names if name in TEXT_COLUMNS and path.stem != "wells"]
 
 
+def _users_own(names: Iterable[str], path: Path) -> list[str]:
+    """Users' farmers add columns of numbers or of text, after those that every farm has."""
+    names = [name for name in names if name not in TEXT_COLUMNS] if path.stem == "farms" else []
+    return names[names.index("working_capital") + 1 :] if names else []
+
+
 def _how_to_read(path: Path) -> dict[str, Any]:
     names = pd.read_csv(path, nrows=0, encoding="utf-8-sig").columns
     texts = _texts(names, path)
     kinds = {name: str if name in (*texts, "date") else float for name in names}
     kinds |= {"season": int} if texts else {}
+    kinds |= dict.fromkeys(_users_own(names, path), str)
     blanks = {name: [""] for name, kind in kinds.items() if kind is float}
     return {"dtype": kinds, "keep_default_na": False, "na_values": blanks, "encoding": "utf-8-sig"}
 
@@ -104,6 +112,11 @@ def _how_to_read(path: Path) -> dict[str, Any]:
 def _typed(table: pd.DataFrame, path: Path) -> pd.DataFrame:
     for name in _texts(table.columns, path):
         table[name] = table[name].map(cache(_restored))
-    if "date" in table:
+    for name in _users_own(table.columns, path):
+        try:
+            table[name] = table[name].replace("", "nan").astype(float)
+        except ValueError:
+            table[name] = table[name].map(_restored)
+    if "date" in table and path.stem != "farms":
         table["date"] = np.array(table["date"].tolist(), "datetime64[s]")
     return table.rename(columns=_restored)

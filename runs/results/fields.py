@@ -53,7 +53,7 @@ class Fields:
 
     def whole_run(self) -> gpd.GeoDataFrame:
         field = self._site.tenure.field_of_cell + 1
-        columns = self._columns(self.totals, 1)
+        columns = self._columns(self.totals, self._facts.field_farmers)
         for name in _AMOUNTS.values():
             columns[f"{name}_year"] = self.yearly(name)
             del columns[name]
@@ -75,7 +75,9 @@ class Fields:
                 for table in (accounts, harvests)
             )
             ratios = self._ratios(accounts, harvests, *rows)
-            columns = {"season": season} | self._columns(ratios, len(accounts) // count)
+            columns = {"season": season} | self._columns(
+                ratios, accounts["farmer"].to_numpy(object)
+            )
             # A run that release 0.1 began did not record these.
             water = accounts.reindex(columns=["flooded_fraction", "mean_depth_m"])
             columns |= {name: values.to_numpy(float) for name, values in water.items()}
@@ -116,11 +118,11 @@ class Fields:
             for name, ratio in ratios.items()
         }
 
-    def _columns(self, ratios: dict[str, Ratio], seasons: int) -> dict[str, Any]:
-        tenure, count = self._site.tenure, seasons * len(self._names)
+    def _columns(self, ratios: dict[str, Ratio], farmers: np.ndarray) -> dict[str, Any]:
+        tenure, count, seasons = self._site.tenure, farmers.size, farmers.size // len(self._names)
         cells = np.bincount(tenure.field_of_cell + 1)[1:]
         columns: dict[str, Any] = {
-            "farmer": np.tile(np.array(tenure.farm_names, object)[tenure.field_farm], seasons),
+            "farmer": farmers,
             "field": np.tile(self._names.to_numpy(object), seasons),
             "area_ha": np.tile(cells * self._site.cell_ha, seasons),
         }

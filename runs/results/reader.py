@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 FORMAT, VERSION = "phreatic-results", 1
 TABLES = ("daily", "wells", "harvests", "decisions", "accounts", "exchange", "profile", "sensors")
-TABLES += ("gauges",)
+TABLES += ("gauges", "farms", "payments")
+_WITH_BOOKS = "[economy], [policy] or an agent, for a whole crop year"
 EXCHANGE_COLUMNS = ["season", "from_farmer", "to_farmer", "groundwater_m3", "surface_water_m3"]
 
 
@@ -85,6 +86,14 @@ class Results:
     @cached_property
     def gauges(self) -> pd.DataFrame:
         return self._of_some_runs("gauges", 'surface.routing = "manning" or "direct"')
+
+    @cached_property
+    def farms(self) -> pd.DataFrame:
+        return self._of_some_runs("farms", _WITH_BOOKS)
+
+    @cached_property
+    def payments(self) -> pd.DataFrame:
+        return self._of_some_runs("payments", _WITH_BOOKS)
 
     @cached_property
     def fields(self) -> "gpd.GeoDataFrame":

@@ -66,7 +66,6 @@ class Recorder:
         self._rows: list[np.ndarray] = []
         self._fields = np.array(site.tenure.field_names, object)
         self._farms = np.array([*site.tenure.farm_names, UNFARMED], object)
-        self._farm_of_field = self._farms[site.tenure.field_farm]
         self._crops = np.array(site.crops.names, object)
         self._map_days = iter([day for day in map_days(site).tolist() if day >= landscape.today])
         self.next_map: date = next(self._map_days, date.max - DAY)
@@ -116,7 +115,7 @@ class Recorder:
     def _whose(self, season: int, field: np.ndarray) -> Columns:
         return {
             "season": np.full(field.size, season),
-            "farmer": self._farm_of_field[field],
+            "farmer": self._farms[self._landscape.field_farm[field]],
             "field": self._fields[field],
         }
 
@@ -132,8 +131,8 @@ class Recorder:
         }
 
     def _exchange(self, totals: SeasonTotals) -> Columns:
-        pairs, used = self._landscape[Exchange], totals.sent.any(axis=0)
-        giver, taker, sent = pairs.giver[used], pairs.taker[used], totals.sent[:, used]
+        used = totals.sent.any(axis=0)
+        giver, taker, sent = totals.giver[used], totals.taker[used], totals.sent[:, used]
         columns = {
             "season": np.full(giver.size, totals.season),
             "from_farmer": self._farms[giver],
@@ -175,5 +174,5 @@ class Recorder:
             "mean_depth_m": joined("total", float) / cells + unseen,
             "max_depth_m": joined("greatest", float) + unseen,
         }
-        order = np.lexsort((self._site.tenure.field_farm[field], days))
+        order = np.lexsort((self._landscape.field_farm[field], days))
         return {name: values[order] for name, values in columns.items()}

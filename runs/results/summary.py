@@ -14,16 +14,19 @@ import pandas as pd
 
 from ...inputs.calendar import DAY
 from ...inputs.checksums import checksums as of_files
+from ...inputs.scenario.sections.farmers import FarmerSettings
 from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from ...landscape.streams.gauges import Gauges
 from ...landscape.surface.process import Surface
 from ...landscape.units import T_HA_PER_KG_M2
 from . import budgets, csv_files, figures, layers
+from .economy import district_by_season, summarise_economy
 from .gauges import summarise_gauges
 from .intervals import LEAST_BLOCKS, blocks_of, estimate
 from .like_land import Ground, ground_of, unlike_land
 from .reader import FORMAT, VERSION, Results
+from .recorder import UNFARMED
 from .soil import growing_seasons
 
 # Land that is flooded on more than this share of days is a permanent lake.
@@ -46,6 +49,16 @@ class Facts:
     today: date
     ground: Ground
     harvests: dict[str, np.ndarray]  # of each crop that had any: [their count or t/ha, cell]
+    field_farm: np.ndarray  # who farms each field now
+
+    @property
+    def land_moves(self) -> bool:
+        is_moved = (self.field_farm != self.site.tenure.field_farm).any()
+        return bool(is_moved or self.site.scenario.market)
+
+    @property
+    def field_farmers(self) -> np.ndarray:
+        return np.array([*self.site.tenure.farm_names, UNFARMED], object)[self.field_farm]
 
     @classmethod
     def of(cls, landscape: Landscape) -> "Facts":
@@ -59,7 +72,13 @@ class Facts:
             if count.max() > 0
         }
         rest = (hollows, areas, landscape.today, ground_of(landscape), harvests)
-        return cls(landscape.site, *maps, layers.whole_run(landscape), *rest)
+        return cls(
+            landscape.site,
+            *maps,
+            layers.whole_run(landscape),
+            *rest,
+            landscape.field_farm[:-1].copy(),
+        )
 
 
 @lru_cache(maxsize=1)
@@ -156,15 +175,27 @@ def summarise(facts: Facts, results: Results) -> dict[str, Any]:
         summary["gauges"] = summarise_gauges(pieces_of(results, "gauges", rows), facts.gauged_km2)
     years = figures.years_in(days.count)
     unlike = unlike_land(site, facts.ground, summary["water_budget_mm"], years)
+    if facts.land_moves and len(site.farmers) > 1:
+        unlike = [*unlike, "leases"]
     farmers = _farmers(facts, results, years)
+    if payments := list(pieces_of(results, "payments", repeat(ROWS_AT_ONCE))):
+        errors = []
+
+        def farms() -> Iterator[pd.DataFrame]:
+            for rows in pieces_of(results, "farms", repeat(ROWS_AT_ONCE)):
+                errors.append(np.abs(rows["money_balance_error"].to_numpy()).max())
+                yield rows
+
+        summary["economy"] = summarise_economy(district_by_season(farms()), pd.concat(payments))
+        summary["max_money_balance_error"] = max(errors)
     summary |= {
         "whole_budgets": _whole_budgets(sums),
         "farmers": farmers,
         "unlike_land": unlike,
         "ranking": None if unlike else _ranking(farmers, results),
         "fields": [
-            {"name": name, "farmer": tenure.farm_names[farm]}
-            for name, farm in zip(tenure.field_names, tenure.field_farm, strict=True)
+            {"name": name, "farmer": farmer}
+            for name, farmer in zip(tenure.field_names, facts.field_farmers, strict=True)
         ],
         "covers": site.crops.names,
         "warnings": for_readers(site.warnings, site),
@@ -207,7 +238,7 @@ def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any
         for name in ("elevation", "flood_frequency")
     )
     farmers = [
-        {"name": farmer.name, "rule": farmer.sowing.rule, "area_ha": area}
+        {"name": farmer.name, "rule": _rule_of(farmer), "area_ha": area}
         | {"mean_height_m": height, "flooded_fraction": flooded}
         for farmer, area, height, flooded in zip(site.farmers, areas, heights, floods, strict=True)
     ]
@@ -215,12 +246,15 @@ def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any
     sums: dict[str, figures.Ratio] = {}
 
     def add(table: pd.DataFrame, **ratios: figures.Ratio) -> None:
-        farm = [place[name] for name in table["farmer"].tolist()]
+        farm = [place.get(name, len(farmers)) for name in table["farmer"].tolist()]
         for name, ratio in ratios.items():
-            own = ratio.summed(farm, len(farmers))
+            own = ratio.summed(farm, len(farmers) + 1)
             sums[name] = sums[name] + own if name in sums else own
 
     seasons: set[int] = set()
+    field = tenure.field_of_cell + 1
+    field_heights = np.bincount(field, facts.whole_run["elevation"])[1:] / np.bincount(field)[1:]
+    fields = pd.Index(tenure.field_names if facts.land_moves else [])
     perennials = figures.perennials_of(site.crops)
     for rows in pieces_of(results, "harvests", repeat(ROWS_AT_ONCE)):
         lost, kept = figures.crops_lost(rows, perennials), figures.relative_yield(rows, perennials)
@@ -232,12 +266,30 @@ def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any
         margin, outside = figures.margin(rows), figures.outside_money(rows)
         add(rows, profit_per_ha_year=margin, subsidy_per_ha_year=outside)
         add(rows, **{f"{name}_year": figures.per_ha(rows, name) for name in _INPUTS})
+        if facts.land_moves:
+            area, height = (
+                rows["area_ha"].to_numpy(),
+                field_heights[fields.get_indexer(rows["field"])],
+            )
+            add(rows, mean_height_m=figures.Ratio(area * height, area))
+            add(
+                rows,
+                flooded_fraction=figures.Ratio(area * rows["flooded_fraction"].to_numpy(), area),
+            )
     if not seasons:
         return farmers
     values = {"lost_fraction": np.nan * areas, "mean_relative_yield": np.nan * areas}
     for name, ratio in sums.items():
         values[name] = ratio.each() * (len(seasons) / years if name.endswith("_year") else 1)
+    if facts.land_moves:  # the mean over all crop years, so that the farms add up to the land
+        values["area_ha"] = sums["mean_height_m"].bottom / len(seasons)
     return [farmer | {k: v[n] for k, v in values.items()} for n, farmer in enumerate(farmers)]
+
+
+def _rule_of(farmer: FarmerSettings) -> str:
+    """Who decides what is sown."""
+    has_rule = "rule" in farmer.sowing.model_fields_set and farmer.sowing.rule != "none"
+    return str(farmer.agent if farmer.agent and not has_rule else farmer.sowing.rule)
 
 
 def _ranking(farmers: list[dict[str, Any]], results: Results) -> dict[str, Any] | None:

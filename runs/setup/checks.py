@@ -100,12 +100,12 @@ def is_scenario(path: Path) -> bool:
 
 def checked_site(scenario: Scenario) -> "Site":
     """A scenario's site, once a model has been built on it, which reads every map and rule."""
-    from ...agents.rules.user_rules import user_rules_not_run
+    from ...inputs.user_code import code_not_run
     from ..simulation import Simulation
     from ..states import site_of
 
     site = site_of(scenario)
-    with user_rules_not_run():
+    with code_not_run():
         Simulation(site)
     return site
 

@@ -15,12 +15,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...agents.rules.user_rules import announce, beside_scenario, vetted_source
 from ...inputs.errors import InputError
 from ...inputs.in_memory import copies
 from ...inputs.scenario import Scenario, as_toml
-from ...inputs.scenario.sections.sowing import SowingSettings
+from ...inputs.scenario.code_names import Code, GivenCode
 from ...inputs.scenario.writer import files_named
+from ...inputs.user_code import announce, beside_scenario, own_code, vetted_source
 from ..results.ownership import WriteError
 from .execution.files import input_files
 from .execution.measures import ThisProcess
@@ -76,9 +76,9 @@ def study(
         check_kinds(opened.settings.metrics or [], f"{opened.name}: metrics")
         tell("Reading the inputs", 0, 0)
         question = _question(opened, scratch)
-        rules: dict[tuple[str, Path], SowingSettings] = {}
+        rules: dict[Code, None] = {}
         files = input_files(_noting(question.scenarios(), rules), opened.settings.files)
-        sources = _announced(rules.values(), is_alone=workers == 1 and not scheduler)
+        sources = _announced(rules, is_alone=workers == 1 and not scheduler)
         inputs = input_checksums(files)
         identity = identity_of(opened, inputs, sources, released=is_released)
         if is_released and identity != then.get("study_id"):
@@ -186,32 +186,30 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
         ) from None
 
 
-def _noting(
-    scenarios: Iterator[Scenario], rules: dict[tuple[str, Path], SowingSettings]
-) -> Iterator[Scenario]:
-    """Pass scenarios on, and note the users' own rules in them."""
+def _noting(scenarios: Iterator[Scenario], rules: dict[Code, None]) -> Iterator[Scenario]:
+    """Pass scenarios on, and note the users' own code in them."""
     for scenario in scenarios:
-        for sowing in (farmer.sowing for farmer in scenario.farmers):
-            if ":" in sowing.rule:
-                rules[sowing.rule, sowing.folder] = sowing
+        rules |= dict.fromkeys(own_code(scenario))
         yield scenario
 
 
-def _announced(rules: Iterable[SowingSettings], *, is_alone: bool) -> dict[str, Path | None]:
+def _announced(rules: Iterable[Code], *, is_alone: bool) -> dict[str, Path | None]:
     """Name the files that workers will run. Returns those not beside the scenario, by module."""
     elsewhere: dict[str, Path | None] = {}
-    for rule in rules:
-        module, file = rule.rule.partition(":")[0], None
-        with suppress(InputError):  # its own runs will report it
-            announce(file := vetted_source(rule).file)
-        if not beside_scenario(rule):
-            loaded = getattr(sys.modules.get(module), "__file__", None)
-            elsewhere[module] = Path(loaded) if loaded and Path(loaded).is_file() else file
-    if "__main__" in elsewhere and not is_alone:
-        raise InputError(
-            "A rule defined in the running script or notebook cannot reach other workers. Put "
-            'it in a file such as rules.py and name it "rules:Class", or use one worker.'
-        )
+    for code in rules:
+        file, is_named = None, not isinstance(code.name, GivenCode)
+        if is_named and code.module == "__main__" and not is_alone:
+            raise InputError(
+                "A name in the running script or notebook cannot reach other workers. Give the "
+                "class itself in `changes`, or put it in a file such as rules.py and name it "
+                '"rules:Class".'
+            )
+        if is_named:
+            with suppress(InputError):  # its own runs will report it
+                announce(file := vetted_source(code).file)
+        if not beside_scenario(code):
+            loaded = getattr(sys.modules.get(code.module), "__file__", None)
+            elsewhere[code.module] = Path(loaded) if loaded and Path(loaded).is_file() else file
     return elsewhere
 
 

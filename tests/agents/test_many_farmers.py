@@ -117,10 +117,10 @@ def test_a_copied_cohort_keeps_its_farmers_memories_up_to_date(scenario):
     model.advance("2001-06-30")
     simulation = model._simulation
     shared = {id(part): part for part in (simulation.landscape, simulation.site, model)}
-    memories = [deepcopy(farmer.rule.memory) for farmer in simulation.farmers]
+    memories = [deepcopy(farmer.rule.memory) for farmer in simulation.community.managers]
     simulation.community = deepcopy(simulation.community, shared)
     model.advance("2002-01-31")
-    for farmer, before in zip(simulation.community.farmers, memories, strict=True):
+    for farmer, before in zip(simulation.community.managers, memories, strict=True):
         assert farmer.rule.memory["has_summer_crop"].sum() > before["has_summer_crop"].sum()
 
 

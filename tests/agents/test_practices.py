@@ -170,13 +170,14 @@ CHANGES = {
         "depth_m": ({"rule": "split", "form": "urea"}, 0.1),
     },
 }
+OF_OWN_CODE = ("options", "folder")  # see test_own_farmers.py
 WITH_POOLS = [("fertiliser", "form"), ("fertiliser", "depth_m")]
 
 
 @pytest.mark.parametrize(
     ("table", "key"),
-    [("irrigation", key) for key in IrrigationSettings.model_fields]
-    + [("fertiliser", key) for key in FertiliserSettings.model_fields],
+    [("irrigation", key) for key in IrrigationSettings.model_fields if key not in OF_OWN_CODE]
+    + [("fertiliser", key) for key in FertiliserSettings.model_fields if key not in OF_OWN_CODE],
 )
 def test_changing_any_setting_changes_a_result(scenario, table, key):
     rule, value = CHANGES[table][key]

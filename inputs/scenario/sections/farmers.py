@@ -1,12 +1,16 @@
 """Each [[farmers]] entry: its land, and the rules that it is farmed by."""
 
 from functools import cache
-from typing import Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ...land import Land
 from ...settings import InputPath, Label, Settings
+from ..code_names import OWN_CODE, CodeName, NamesCode, is_code_name
+from ..keys import OWN, Switched
+from .crops import Money
 from .practices import FertiliserSettings, IrrigationSettings, Kilograms, ManureSettings, Tonnes
 from .soil_management import (
     CoverCropSettings,
@@ -43,8 +47,12 @@ class PerennialSettings(Settings):
         return self
 
 
-class FarmerSettings(Settings):
+class FarmerSettings(Switched, NamesCode):
     """A farmer. With none, each farm follows the standard rotation."""
+
+    switch = "agent"
+    code_key: ClassVar[str] = "agent"
+    code_kind: ClassVar[str] = "a class derived from phreatic.agents.Farmer"
 
     name: Label = Field(default="Farm", min_length=1, max_length=200)
     """The name in the results. With a [fields] file, an owner in it."""
@@ -81,6 +89,38 @@ class FarmerSettings(Settings):
     """What if: every dose of fertiliser and manure is multiplied by this."""
     perennial: PerennialSettings | None = None
     """Land that is planted to a perennial such as switchgrass."""
+    capital_per_ha: Money | None = None
+    """In place of `economy.capital_per_ha`."""
+    living_cost_per_year: Money | None = None
+    """In place of `economy.living_cost_per_year`."""
+    rented_share: Share | None = None
+    """In place of `market.rented_share`."""
+    agent: CodeName | None = None
+    """Your own farmer, as module:Class. Rules that the entry names still act beside it."""
+    options: Annotated[dict[str, Any], OWN] = Field(default={})
+    """Keyword arguments for your class."""
+    folder: Annotated[InputPath, OWN] = Field(default=Path(), validate_default=True)
+    """Where your module is looked for first. Default: beside the scenario."""
+
+    @property
+    def choice(self) -> str:
+        return OWN_CODE if self.agent else "none"
+
+    @field_validator("agent")
+    @classmethod
+    def _is_class(cls, agent: str | None) -> str | None:
+        if agent is None or is_code_name(agent):
+            return agent
+        raise ValueError(f'\'{agent}\' names no class. Write "module:Class", as in "mine:Careful"')
+
+    @model_validator(mode="before")
+    @classmethod
+    def _agent_may_irrigate(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("agent"):
+            table = given.get("irrigation", {})
+            if isinstance(table, dict) and "rule" not in table:
+                return given | {"irrigation": table | {"rule": "ordered"}}
+        return given
 
     def with_usual_residue(self, nitrogen_model: str) -> Self:
         """With pools, straw stays unless the farmer says otherwise. The key stays unset."""

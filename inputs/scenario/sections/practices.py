@@ -1,15 +1,18 @@
 """A farmer's rules for irrigation, fertiliser and manure."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...settings import Settings
-from ..keys import DayOrDate, Only, Rule
+from ...settings import InputPath, Settings
+from ..code_names import OWN_CODE, CodeName
+from ..keys import OWN, DayOrDate, Only, OpenRule, Rule
 from .sowing import CropYear, Depth, Share
 
-WATERED = Only("schedule", "micro", "threshold")
-FED = Only("constant", "split", "dated", "top_up")
+IRRIGATION_RULES = ("none", "schedule", "micro", "threshold", "ordered")
+FERTILISER_RULES = ("none", "constant", "split", "dated", "top_up", "ordered")
+WATERED, FED = Only(*IRRIGATION_RULES[1:], OWN_CODE), Only(*FERTILISER_RULES[1:], OWN_CODE)
 MANURED = Only("at_sowing", "dated")
 
 # The share of each fertiliser's nitrogen that reaches the soil as ammonium. Urea soon becomes it.
@@ -36,11 +39,15 @@ class Watering(Settings):
     """Gross."""
 
 
-class IrrigationSettings(Rule):
+class IrrigationSettings(OpenRule):
     """When and how a farmer irrigates. Amounts and caps are gross."""
 
-    rule: Literal["none", "schedule", "micro", "threshold"] = "none"
-    """By date or interval; a little daily, to hold the stress point; or below a trigger."""
+    built_in: ClassVar[tuple[str, ...]] = IRRIGATION_RULES
+    code_kind: ClassVar[str] = "an irrigation rule"
+
+    rule: CodeName = "none"
+    """none; schedule, by date or interval; micro, a little daily to hold the stress point;
+    threshold, below a trigger; ordered, by the farm's `agent`; or your module:Class."""
     events: Annotated[list[Watering], Only("schedule")] = Field(default=[])
     """Dated irrigations, as in [{ date = "01-15", amount_mm = 30 }]."""
     amount_mm: Annotated[float | None, Only("schedule")] = Field(default=None, ge=0, le=1000)
@@ -87,6 +94,10 @@ class IrrigationSettings(Rule):
     """Each irrigation is made larger, so that this share of it is beyond what the rule asks."""
     leach_above_ds_m: Annotated[float, WATERED] = Field(default=0.0, ge=0, le=1000)
     """Only where the root zone's ECe is at least this."""
+    options: Annotated[dict[str, Any], OWN] = Field(default={})
+    """Keyword arguments for your class."""
+    folder: Annotated[InputPath, OWN] = Field(default=Path(), validate_default=True)
+    """Where your module is looked for first. Default: beside the scenario."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -106,11 +117,15 @@ class Dressing(Settings):
     """Of nitrogen."""
 
 
-class FertiliserSettings(Rule):
+class FertiliserSettings(OpenRule):
     """When a farmer applies nitrogen, and how much."""
 
-    rule: Literal["none", "constant", "split", "dated", "top_up"] = "none"
-    """A little each day; at sowing and once more; by date; or up to a target after a soil test.
+    built_in: ClassVar[tuple[str, ...]] = FERTILISER_RULES
+    code_kind: ClassVar[str] = "a fertiliser rule"
+
+    rule: CodeName = "none"
+    """none; constant, a little each day; split, at sowing and once more; dated; top_up, to a
+    target after a soil test; ordered, by the farm's `agent`; or your module:Class.
     Naming any rule, even "none", turns nitrogen on."""
     amount_kg_ha: Annotated[ByCrop | None, Only("constant", "split")] = None
     """For each crop sown, or as in { maize = 180, wheat = 100 }. Default: each crop's usual."""
@@ -134,6 +149,10 @@ class FertiliserSettings(Rule):
     """It sets the price, and with `pools` the share of ammonium: 0, a half, 3/4, all and all."""
     depth_m: Annotated[float, FED] = Field(default=0.0, ge=0, le=1)
     """With `pools`, how deep it is placed. Ammonium on the surface volatilises."""
+    options: Annotated[dict[str, Any], OWN] = Field(default={})
+    """Keyword arguments for your class."""
+    folder: Annotated[InputPath, OWN] = Field(default=Path(), validate_default=True)
+    """Where your module is looked for first. Default: beside the scenario."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from ...settings import Label, Settings
 from ..keys import DayOrDate, Only, Rule
 
+USUAL_DRAIN_DEPTH_M, USUAL_DRAIN_SPACING_M = 1.2, 20.0
 DRAINED = Only("open", "dated", "controlled")
 DrainDepth = Annotated[float, Field(ge=0.1, le=20)]
 Spacing = Annotated[float, Field(ge=2, le=2000)]
@@ -67,9 +68,9 @@ class DrainageSettings(Rule):
     """The outlet is always open, is moved by date, or is raised except around field work."""
     fields: Annotated[list[Label] | None, DRAINED] = None
     """The fields that have drains. Default: all."""
-    depth_m: Annotated[DrainDepth | dict[str, DrainDepth], DRAINED] = 1.2
+    depth_m: Annotated[DrainDepth | dict[str, DrainDepth], DRAINED] = USUAL_DRAIN_DEPTH_M
     """Of the drains. It may be given by field, as in { "North 1" = 1.0, "North 2" = 1.4 }."""
-    spacing_m: Annotated[Spacing | dict[str, Spacing], DRAINED] = 20.0
+    spacing_m: Annotated[Spacing | dict[str, Spacing], DRAINED] = USUAL_DRAIN_SPACING_M
     """From one drain to the next. It may be given by field."""
     diameter_m: Annotated[float, DRAINED] = Field(default=0.075, ge=0.02, le=0.5)
     """Of the pipe, with its envelope."""

@@ -1,18 +1,18 @@
 """A farmer's rule for what to sow, and when."""
 
-import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from ...errors import suggest
 from ...settings import InputPath
-from ..keys import MonthDay, Only, Rule
+from ..code_names import CodeName
+from ..keys import OWN, MonthDay, Only, OpenRule
 
-SOWING_RULES = ("rotation", "adaptive", "imitate", "coordinated", "history")
+SOWING_RULES = ("rotation", "adaptive", "imitate", "coordinated", "planner", "history", "none")
 STANDARD_ROTATION = [["maize"], ["soybean"], ["wheat", "short_soybean"]]
-ADAPTIVE, COORDINATED, OWN = Only("adaptive"), Only("coordinated"), Only("module:Class")
+ADAPTIVE, COORDINATED = Only("adaptive"), Only("coordinated")
+PLANNER = Only("planner")
 IN_TURN = Only("rotation", "imitate", "coordinated")
 BY_CALENDAR = Only("rotation", "imitate", "coordinated", "history")
 
@@ -22,11 +22,14 @@ Warmth = Annotated[float, Field(ge=-10, le=35)]
 CropYear = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
-class SowingSettings(Rule):
+class SowingSettings(OpenRule):
     """What a farmer sows."""
 
-    rule: str = "rotation"
-    """One of rotation, adaptive, imitate, coordinated and history, or your own module:Class."""
+    built_in: ClassVar[tuple[str, ...]] = SOWING_RULES
+    code_kind: ClassVar[str] = "a sowing rule"
+
+    rule: CodeName = "rotation"
+    """rotation, adaptive, imitate, coordinated, planner, history, none, or your module:Class."""
     precision: Literal["farm", "field", "cell"] = "cell"
     """The land for which one reading is taken and one choice made."""
     well: str = "middle"
@@ -81,6 +84,19 @@ class SowingSettings(Rule):
     compliance: Annotated[Share, COORDINATED] = 1.0
     """The share of the group's farmers who comply. They are drawn anew each year."""
 
+    choices: Annotated[list[CropYear], PLANNER] = Field(
+        default=[*STANDARD_ROTATION, ["cover", "soybean"]], min_length=1, max_length=12
+    )
+    """What the planner may grow in a year, beside nothing."""
+    risk_aversion: Annotated[float, PLANNER] = Field(default=1.0, ge=0, le=20)
+    """Relative to its wealth. With 0 it goes by the mean margin alone."""
+    horizon_years: Annotated[int, PLANNER] = Field(default=10, ge=1, le=100)
+    """How far it looks ahead, if its lease lasts that long."""
+    trial_share: Annotated[float, PLANNER] = Field(default=0.05, ge=0, le=0.5)
+    """The share of its land on which it tries another choice, to learn."""
+    forecast_skill: Annotated[Share, PLANNER] = 0.0
+    """The correlation of its seasonal forecast with the crop year's rain."""
+
     file: Annotated[InputPath | None, Only("history")] = None
     """A table or map of the crop in each field and season."""
     seasons: Annotated[dict[str, dict[int, CropYear]] | None, Only("history")] = None
@@ -90,16 +106,6 @@ class SowingSettings(Rule):
     """Keyword arguments for your class."""
     folder: Annotated[InputPath, OWN] = Field(default=Path(), validate_default=True)
     """Where your module is looked for first. Default: beside the scenario."""
-
-    @field_validator("rule")
-    @classmethod
-    def _known(cls, rule: str) -> str:
-        if rule in SOWING_RULES or re.fullmatch(r"\w+(\.\w+)*:\w+", rule):
-            return rule
-        raise ValueError(
-            f"'{rule}' is not a sowing rule. {suggest(rule, SOWING_RULES)} "
-            'Name your own as "module:Class"'
-        )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -117,7 +123,3 @@ class SowingSettings(Rule):
     def waits_for_seedbed(self) -> bool:
         is_set = self.wait_for_firm_ground or self.min_soil_temperature_c is not None
         return is_set and self.rule in BY_CALENDAR.choices
-
-    @property
-    def choice(self) -> str:
-        return self.rule if self.rule in SOWING_RULES else "module:Class"

@@ -139,11 +139,11 @@ class PoolNitrogen(Nitrogen):
 
     def _doses(self, land: Land) -> additions.Doses:
         rules = [farmer.fertiliser for farmer in self._site.farmers]
-        shares = np.array([*(AMMONIUM_SHARES[rule.form] for rule in rules), 0.0])[land.owner]
-        depths = np.array([*(rule.depth_m for rule in rules), 0.0])[land.owner]
+        shares = land.by_owner(np.array([*(AMMONIUM_SHARES[rule.form] for rule in rules), 0.0]))
+        depths = np.array([*(rule.depth_m for rule in rules), 0.0])
         deepest = np.count_nonzero(self.profile.ground["thickness"], axis=1) - 1
         reached = np.searchsorted(self.profile.faces[1:], depths, side="right")
-        placed = np.minimum(reached, deepest).astype(float)
+        placed = land.by_owner(reached.astype(float), deepest)
         fallen = self._site.values("nitrogen.deposition_kg_ha_year") / (
             KG_HA_PER_KG_M2 * DAYS_PER_YEAR
         )

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ....agents.rules.user_rules import modules_under
 from ....inputs.cache import files_of
 from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.writer import walk
+from ....inputs.user_code import modules_under, own_code
 
 # Beside those that `files_of` knows: world files, masks, overviews and other grids' headers.
 _SIDECARS = (".wld", ".tifw", ".aux", ".msk", ".ovr", ".qpj", ".sgrd", ".rdc", ".grd", ".xsd")
@@ -22,9 +22,7 @@ def input_files(scenarios: Iterable[Scenario], others: Iterable[Path] = ()) -> l
         for key, value in walk(scenario):
             if isinstance(value, Path) and not key.endswith(".folder"):
                 named[key, value] = None
-        for sowing in (farmer.sowing for farmer in scenario.farmers):
-            if ":" in sowing.rule:
-                rules[sowing.folder, sowing.rule.partition(":")[0]] = None
+        rules |= {(code.folder, code.module): None for code in own_code(scenario)}
     files: set[Path] = set()
     for key, path in named:
         with suppress(InputError, OSError):

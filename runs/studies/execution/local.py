@@ -16,9 +16,9 @@ from itertools import islice
 from types import ModuleType
 from typing import Any
 
-from ....agents.rules.user_rules import announcements
 from ....hydrology.code_cache import on_compile
 from ....inputs.errors import InputError
+from ....inputs.user_code import announcements
 from .tasks import Outcome, Task
 
 DIED = "Its worker died twice while running it. It may need more memory than there is."

@@ -64,7 +64,7 @@ def doses(simulation: Simulation, results: Results, first_season: int) -> np.nda
     years = _years((site.end - first_day).days + 1)
     by_field = by_field.loc[site.tenure.field_names].to_numpy() / years
     given = np.full((2, site.terrain.cells), np.nan)
-    for farmer in simulation.farmers:
-        cells = farmer.farm.cells
-        given[:, cells] = by_field[site.tenure.field_of_cell[cells]].T
+    holdings = simulation.community.district.holdings
+    cells = holdings.those(holdings.is_cropped)
+    given[:, cells] = by_field[site.tenure.field_of_cell[cells]].T
     return np.array([site.on_grid(values) for values in given])

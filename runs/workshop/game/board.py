@@ -105,9 +105,7 @@ class Board:
 
     def _find_wells(self, simulation: Simulation) -> None:
         """Each field is read in its cropped cell of middle height."""
-        is_pasture = np.zeros(self.field.size, bool)
-        for farmer in simulation.farmers:
-            is_pasture[farmer.farm.pasture] = True
+        is_pasture = simulation.community.district.holdings.is_pasture
         self._is_lasting_pasture = is_pasture
         self.lasting_pasture_ha = self.site.cell_ha * self.by_field(is_pasture)
         order = np.lexsort((self.site.elevation_m, is_pasture, self.field))

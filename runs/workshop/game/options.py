@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from ....agents.rules import build_rule
-from ....agents.rules.rotation import ByCalendar
+from ....agents.rules.rotation import in_turn
 from ....inputs.calendar import on_or_after
 from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
@@ -115,7 +115,7 @@ def _words(settings: Any) -> Iterator[str]:
 
 def _fit_a_year(site: Site, names: list[str]) -> bool:
     try:
-        ByCalendar(site, 0, "").checked(names, "")
+        in_turn(site.crops, names, "")
     except InputError:
         return False
     years = site.crops.years

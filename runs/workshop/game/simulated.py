@@ -153,7 +153,7 @@ def _paint(board: Board, simulation: Simulation, patches: list[int]) -> None:
     rows, columns = np.nonzero(board.site.terrain.active)
     by_cell = np.reshape(patches, board.shown.shape)[rows // board.stride, columns // board.stride]
     landscape, options = simulation.landscape, list(board.options.values())
-    for farmer in simulation.farmers:
+    for farmer in simulation.community.managers:
         if (own := by_cell[farmer.farm.cells]).any():
             farmer.seasons = _Painted(farmer.view, farmer.farm, own, options)
             farmer.plan_from(landscape.today)

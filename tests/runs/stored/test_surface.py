@@ -86,6 +86,8 @@ def keys(kind, prefix=""):
         key = prefix + (field.alias or name)
         yield key
         yield from (f"{key} = {choice}" for choice in choices(field.annotation))
+        if name == "rule":
+            yield from (f"{key} = {choice}" for choice in getattr(kind, "built_in", ()))
         for table in tables_in(field.annotation):
             yield from keys(table, f"{key}.")
     if extra := extra_table(kind):

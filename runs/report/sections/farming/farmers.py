@@ -89,11 +89,11 @@ def _seasons(run: Subject) -> list[Block]:
     # [crop, farmer, season], and what was lost comes last.
     parts = [(harvests["area_ha"] - lost_ha) * (harvests["crop"] == run.covers[n]) for n in grown]
     areas = np.array([run.totals(harvests, part) for part in (*parts, lost_ha)])
-    names, farm_ha = run.names, run.areas_ha
+    names, farm_ha = run.names, run.season_areas_ha
     if len(names) > MOST_LINES:
-        names, farm_ha = [words("page.all_farms")], farm_ha.sum(keepdims=True)
+        names, farm_ha = [words("page.all_farms")], farm_ha.sum(axis=0, keepdims=True)
         areas = areas.sum(axis=1, keepdims=True)
-    shares = 100 * areas / farm_ha[:, None]
+    shares = 100 * areas / np.maximum(farm_ha, 1e-300)
     limits = (-1.08 * shares[-1].max(), max(1.03 * shares[:-1].sum(axis=0).max(), 103))
     edges, pictures = np.append(run.seasons, run.seasons[-1] + 1) - 0.5, []
     for number, name in enumerate(names):
@@ -130,7 +130,7 @@ def _yields(run: Subject) -> list[Block]:
 
 def _crops(run: Subject) -> Block:
     words, harvests = run.words, run.results.harvests
-    farm, count = run.farm_of(harvests), len(run.names)
+    farm, count = run.farm_of(harvests), len(run.names) + 1
     sums = {
         crop: [
             of_crop(harvests, crop, name).summed(farm, count)

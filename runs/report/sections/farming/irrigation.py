@@ -32,7 +32,7 @@ def blocks(run: Subject) -> list[Block]:
     is_short = irrigation_unmet(accounts).top.any()
     if not (depths.any() or is_short):
         return [Paragraph(words("irrigation.none"))]
-    yearly = depths.sum(axis=1) / run.years
+    yearly = run.per_ha_year("irrigation_mm")
     costs = run.per_ha_year("water_cost") + run.per_ha_year("pumping_cost")
     figures = (yearly, depths.max(axis=1), 10 * yearly * run.areas_ha, costs)
     rows = [
@@ -44,18 +44,16 @@ def blocks(run: Subject) -> list[Block]:
     caption = words("irrigation.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
     shortfalls = []
     if is_short:
-        unmet = run.per_ha("irrigation_unmet_mm")
-        shares = irrigation_unmet(accounts).by(run.farm_of(accounts), len(run.names))
+        unmet = run.per_ha_year("irrigation_unmet_mm")
+        shares = irrigation_unmet(accounts).by(run.farm_of(accounts), len(run.names) + 1)
         for row, n in zip(rows, run.largest(MOST_ROWS), strict=True):
-            row += [words.rough(unmet[n].sum() / run.years), words.percent(shares[n])]
+            row += [words.rough(unmet[n]), words.percent(shares[n])]
         headings += [words("irrigation.unmet", rate=run.rate), words("irrigation.unmet_share")]
         caption += f" {words('irrigation.unmet_caption')}"
         title = words("irrigation.unmet_seasons")
-        shortfalls = plots.by_season(run, title, "mm", unmet * run.areas_ha[:, None])
+        shortfalls = plots.by_season(run, title, "mm", run.of_farms("irrigation_unmet_mm"))
     table = each_farmer(run, Table([words("farmers.farmer"), *headings], rows, "", caption))
-    seasons = plots.by_season(
-        run, words("irrigation.seasons"), "mm", depths * run.areas_ha[:, None]
-    )
+    seasons = plots.by_season(run, words("irrigation.seasons"), "mm", run.of_farms("irrigation_mm"))
     fate = [_fate(run)] if depths.any() else []
     return [table, *plots.side_by_side([*seasons, *shortfalls, *fate])]
 

@@ -12,7 +12,9 @@ from .farmers import each_farmer
 def _entries(run: Subject) -> list[str]:
     """The columns of the accounts that are income or costs, and are not all nothing."""
     accounts = run.results.accounts
-    names = [name for name in accounts if name in ("revenue", "subsidy") or name.endswith("_cost")]
+    names = [
+        name for name in accounts if name in ("revenue", "subsidy", "tax") or name.endswith("_cost")
+    ]
     return [name for name in names if accounts[name].to_numpy().any()]
 
 
@@ -54,12 +56,12 @@ def blocks(run: Subject) -> list[Block]:
         return []
     words, currency = run.words, run.scenario.prices.currency
     amounts = {column: run.per_ha_year(column) for column in (*_entries(run), "profit")}
-    by_season = run.per_ha("profit")
+    by_season, farmed = run.per_ha("profit"), (run.season_areas_ha > 0).sum(axis=1)
     rows = [
         [
             run.names[n],
             *(words.amount(values[n]) for values in amounts.values()),
-            words("money.of", some=int((by_season[n] < 0).sum()), all=run.seasons.size),
+            words("money.of", some=int((by_season[n] < 0).sum()), all=int(farmed[n])),
         ]
         for n in run.largest(MOST_ROWS)
     ]
@@ -69,7 +71,7 @@ def blocks(run: Subject) -> list[Block]:
     ]
     caption = words("money.caption") + run.cut_short(MOST_ROWS, "accounts.csv")
     title = words("money.table", currency=currency, rate=run.rate)
-    whole = by_season * run.areas_ha[:, None]
+    whole = run.of_farms("profit")
     pictures = plots.by_season(run, words("money.seasons"), f"{currency}/ha", whole)
     if len(run.names) > 1:
         pictures.append(bars(run, MOST_BARS))

@@ -43,7 +43,7 @@ def blocks(run: Subject) -> list[Block]:
     rows, bars = [], []
     for flow in shown:
         pair = " → ".join(run.farmer_name(flow[side]) for side in ("giver", "taker"))
-        depth_mm = 0.1 * flow["water"] / area_ha.get(flow["taker"], unfarmed_ha)
+        depth_mm = 0.1 * flow["water"] / max(area_ha.get(flow["taker"], unfarmed_ha), 1e-9)
         amounts = [flow[GROUND], flow[SURFACE], depth_mm]
         amounts += [sum(flow[name] for name in NITROGEN)] if run.has_nitrogen else []
         rows.append([pair, *map(words.rough, amounts)])

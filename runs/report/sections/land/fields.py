@@ -36,8 +36,8 @@ def _fields(run: Subject) -> pd.DataFrame | None:
         ("margin", accounts, margin(accounts, run.years / run.seasons.size)),
     ):
         table[column] = ratio.by(names.get_indexer(pd.Index(rows["field"])), len(table))
-    for column in ("name", "farmer"):
-        table[column] = [run.words.own(name) for name in table[column]]
+    table["name"] = [run.words.own(name) for name in table["name"]]
+    table["farmer"] = [run.farmer_name(name) for name in table["farmer"]]
     return table.sort_values(["flooded", "margin"], ascending=[False, True])
 
 

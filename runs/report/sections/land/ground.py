@@ -77,11 +77,13 @@ def _farms(run: Subject) -> Picture:
         axes.plot(*maps.outlines(run.grids.layers["field"]), color="white", linewidth=0.8, zorder=1)
     legend, caption = [], words("land.farms_caption")
     if count <= 2 * len(SERIES):
-        for number, name in enumerate(run.names):
+        for number in np.unique(farm[farm >= 0]).astype(int).tolist():
             badge(axes, *middle_of(farm == number), str(number + 1), farm.shape)
-            legend.append(Key(f"{number + 1}. {name}", tints[number]))
+            legend.append(Key(f"{number + 1}. {run.names[number]}", tints[number]))
     else:
         caption = words("land.many_farms", count=words.number(count))
+    if "leases" in (run.summary.get("unlike_land") or ()):
+        caption = f"{words('land.farms_at_end')} {caption}"
     if np.isnan(farm).sum() > np.isnan(run.grids.layers["elevation"]).sum():
         legend.append(Key(words("land.unfarmed"), NO_DATA))
     legend += plots.stream_key(run)

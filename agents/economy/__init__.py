@@ -1,0 +1,1 @@
+"""Farms' money: the ledger, credit and exit, leases, and investments."""

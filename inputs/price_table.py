@@ -1,0 +1,79 @@
+"""Crops' prices by crop year, from a table of years or dates."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .calendar import CropYears
+from .crop_names import match_crop
+from .errors import InputError, listed
+from .tables import Column, Table, has_dates, plain_name, read_dates, read_table
+from .tables.dates import date_columns, read_seasons
+
+_SEASON = ("season", "crop_year", "campaña", "campania", "safra", "year", "año", "anio", "ano")
+# Tonnes, for the units in which grain is quoted.
+_WEIGHTS = {"kg": 0.001, "q": 0.1, "qq": 0.1, "quintal": 0.1}
+
+
+def read_prices(
+    path: Path, crops: Sequence[str], years: CropYears, warnings: list[str]
+) -> dict[str, dict[int, float]]:
+    """For a tonne, by crop and season. The rows of one crop year are averaged."""
+    table = read_table(path)
+    seasons, used = _seasons(table, years)
+    columns: dict[str, Column] = {}
+    unknown = []
+    for column in (column for column in table.columns if column not in used):
+        if (crop := _crop_of(column, crops)) is None:
+            unknown.append(column.name)
+        elif columns.setdefault(crop, column) != column:
+            raise InputError(
+                f"{path}: the columns '{columns[crop].name}' and '{column.name}' are both prices "
+                f"of {crop}. Keep one."
+            )
+    if not columns:
+        raise InputError(
+            f"{path}: no column is named after a crop. Give each crop a column of prices, with a "
+            "heading such as maize or soja."
+        )
+    warnings += table.notes
+    if unknown:
+        warnings.append(f"{path}: these columns name no crop, and are left out: {listed(unknown)}.")
+    return {crop: _by_season(table, column, seasons) for crop, column in columns.items()}
+
+
+def _seasons(table: Table, years: CropYears) -> tuple[np.ndarray, list[Column]]:
+    if has_dates(table):
+        days = read_dates(table).tolist()
+        return np.array([years.season_of(day) for day in days]), [*date_columns(table).values()]
+    column = table.require(*_SEASON)
+    return np.array(read_seasons(table, table.text(column))), [column]
+
+
+def _crop_of(column: Column, crops: Sequence[str]) -> str | None:
+    """By the longest run of words in the heading that names one, as in "precio soja 2da"."""
+    words = column.key.split("_")
+    for count in range(min(len(words), 4), 0, -1):
+        for first in range(len(words) - count + 1):
+            crop = match_crop(" ".join(words[first : first + count]), crops)
+            if crop and crop != crops[0]:
+                return crop
+    return None
+
+
+def _by_season(table: Table, column: Column, seasons: np.ndarray) -> dict[int, float]:
+    weight = _WEIGHTS.get(plain_name(column.unit or column.key).rpartition("_")[2], 1.0)
+    prices = table.numbers(column) / weight
+    if (is_wrong := (prices < 0) | np.isinf(prices)).any():
+        row = int(is_wrong.argmax())
+        raise InputError(
+            f"{table.where(row)}: '{table.text(column)[row]}' in column '{column.name}' is no "
+            "price. Correct it, or leave the cell empty."
+        )
+    # Markets list 0 on days with no trade.
+    if not (is_given := prices > 0).any():
+        raise InputError(f"{table.path}: column '{column.name}' has no prices. Remove it.")
+    known, place = np.unique(seasons[is_given], return_inverse=True)
+    means = np.bincount(place, prices[is_given]) / np.bincount(place)
+    return dict(zip(known.tolist(), means.tolist(), strict=True))
