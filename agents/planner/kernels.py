@@ -133,7 +133,9 @@ def choose(
         if ground.lot[cell] < 1 and not (ground.is_pasture[cell] and outlook.is_pasture[best]):
             total = 0.0
             for choice in range(1, choices):
-                total += (choice != best) * np.exp(min((value[choice] - value[best]) / spread, 0.0))
+                # Nobody establishes a pasture that is not expected to pay.
+                if choice != best and not outlook.is_pasture[choice]:
+                    total += np.exp(min((value[choice] - value[best]) / spread, 0.0))
                 odds[choice] = total
             if total > 0:
                 best = 1 + np.searchsorted(odds[1:], ground.lot[cell] * total, side="right")

@@ -57,6 +57,7 @@ class Planners:
         self._usual_depths = np.zeros((fields, DEPTHS.size), np.float32)
         self._clock = np.zeros(3)  # the day on which they chose, the years seen, and rain not seen
         self._days: dict[date, list[int]] = {}
+        self.is_left: np.ndarray | bool = True  # the cells that nobody else chooses for
 
     def _read(self) -> np.ndarray:
         view = self._view
@@ -102,7 +103,7 @@ class Planners:
         if (set_for := season_in(site, season)) and set_for.crops:
             is_free &= [name not in set_for.crops for name in site.tenure.field_names]
         cells = district.holdings.those(
-            np.append(is_free, False)[view.field] & district.holdings.is_cropped
+            np.append(is_free, False)[view.field] & district.holdings.is_cropped & self.is_left
         )
         ground = self._ground(cells, season)
         days = [site.crops.planned(site.crops.names[crop], season).sowing for crop in self._crops]

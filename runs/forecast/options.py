@@ -69,8 +69,8 @@ def checked_options(
 def cropland(history: Member, farmer: str | None) -> dict[str, np.ndarray]:
     """The cells of each field that its farmer's rule sows."""
     site, tenure = history.site, history.site.tenure
-    farms = history.simulation.community.farmers
-    own = [one.farm.cells for one in farms if farmer in (None, one.name)]
+    farms = history.simulation.community.managers
+    own = [one.farm.cells for one in farms if farmer in (None, one.settings.name)]
     cells = np.concatenate([np.zeros(0, int), *own])
     groups: Any = pd.Series(cells).groupby(tenure.field_of_cell[cells])
     return {site.tenure.field_names[field]: group.to_numpy() for field, group in groups}

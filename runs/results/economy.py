@@ -13,11 +13,11 @@ _SUMMED = ["farms", "broke", "area_ha", "rented_ha", "rent_paid", "income", "inv
 
 def district_by_season(farms: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """A row for each crop year that ended. The table may come in pieces."""
-    parts = []
+    parts: list[Any] = []
     for rows in farms:
         rows = rows.assign(farms=rows["area_ha"] > 0, broke=rows["status"] == "broke")
         parts.append(rows.groupby("season")[_SUMMED].sum())
-    return pd.DataFrame(pd.concat(parts).groupby("season").sum().astype(float))
+    return pd.DataFrame(pd.concat(parts).groupby("season").sum(), dtype=float)
 
 
 def ratio(district: pd.DataFrame, top: str, bottom: str) -> Ratio:

@@ -267,10 +267,8 @@ def _farmers(facts: Facts, results: Results, years: float) -> list[dict[str, Any
         add(rows, profit_per_ha_year=margin, subsidy_per_ha_year=outside)
         add(rows, **{f"{name}_year": figures.per_ha(rows, name) for name in _INPUTS})
         if facts.land_moves:
-            area, height = (
-                rows["area_ha"].to_numpy(),
-                field_heights[fields.get_indexer(rows["field"])],
-            )
+            area = rows["area_ha"].to_numpy()
+            height = field_heights[fields.get_indexer(pd.Index(rows["field"]))]
             add(rows, mean_height_m=figures.Ratio(area * height, area))
             add(
                 rows,

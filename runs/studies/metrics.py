@@ -59,6 +59,12 @@ OF_LANDSCAPE = {
     "soil_ece_ds_m": ("dS/m", -1),
     "last_ece_ds_m": ("dS/m", -1),
     "saline_fraction": ("%", -1),
+    "profit_spread_per_ha_year": ("money", -1),
+    "income_per_ha_year": ("money", 1),
+    "public_cost_per_ha_year": ("money", 0),
+    "rent_per_ha_year": ("money", 0),
+    "rented_fraction": ("%", 0),
+    "working_farms": ("farms", 0),
     "max_balance_error_mm": ("mm", 0),
 }
 # Those of one crop or farmer, which are named as in `yield_t_ha.maize`.

@@ -11,6 +11,7 @@ from ....inputs.scenario import Scenario
 from ....inputs.scenario.schema import build_scenario
 from ....landscape.site import Site
 from ...results import figures
+from ...results.economy import district_by_season, public_cost, ratio
 from ...results.intervals import blocks_of
 from ...results.reader import Results
 from ...simulation import Simulation
@@ -73,9 +74,15 @@ def _measure(simulation: Simulation, wanted: Wanted) -> Outcome:
     results = simulation.results()
     first_days = np.array([max((years.first_day(s) - site.start).days, 0) for s in seasons])
     ratios = _of_days(results.daily, first_days) | _of_farms(results, site, seasons)
+    ratios |= _of_economy(results, site, seasons)
     lengths = np.array([(years.first_day(s + 1) - years.first_day(s)).days for s in seasons])
     shares = np.diff(first_days, append=site.days) / lengths
-    ratios |= {name: (top, shares) for name, (top, _) in ratios.items() if _is_yearly(name)}
+    # A farm, or all rented land, counts only in the years in which there was some.
+    ratios |= {
+        name: (np.nan_to_num(top), shares * np.isfinite(top))
+        for name, (top, _) in ratios.items()
+        if _is_yearly(name)
+    }
 
     counted = np.arange(wanted.skip_years, len(seasons))
     daily = results.daily.iloc[first_days[wanted.skip_years] :]
@@ -160,7 +167,7 @@ def _of_farms(results: Results, site: Site, seasons: range) -> Ratios:
 
     def per_ha(name: str, rows: Any = slice(None)) -> tuple[Any, Any]:
         own = {key: books[key][rows] for key in ("season", "area_ha", name)}
-        return np.divide(*yearly(own, figures.per_ha(own, name))), area
+        return figures.Ratio(*yearly(own, figures.per_ha(own, name))).each(), area
 
     ratios: Ratios = {"profit_per_ha_year": per_ha("profit"), "unsown_fraction": (unsown, area)}
     if site.scenario.nitrogen.model != "off":
@@ -178,7 +185,42 @@ def _of_farms(results: Results, site: Site, seasons: range) -> Ratios:
     if 1 < len(farms := site.tenure.farm_names) <= MOST_FARMERS:
         for farm in farms:
             ratios[f"profit_per_ha_year.{farm}"] = per_ha("profit", books["farmer"] == farm)
+    if len(farms) > 1:
+        ratios["profit_spread_per_ha_year"] = (_spread(books, seasons), area)
     ratios["irrigation_unmet_fraction"] = yearly(books, figures.irrigation_unmet(books))
+    return ratios
+
+
+def _spread(books: dict[str, np.ndarray], seasons: range) -> np.ndarray:
+    """In each crop year, the standard deviation of farms' margins, weighted by their areas."""
+    farm, names = pd.factorize(books["farmer"])
+    place = (books["season"] - seasons.start) * len(names) + farm
+    margin = figures.margin(books).summed(place, len(seasons) * len(names))
+    own, area = (
+        one.reshape(len(seasons), -1) for one in (np.nan_to_num(margin.each()), margin.bottom)
+    )
+    mean = np.average(own, axis=1, weights=area, keepdims=True)
+    return np.sqrt(np.average((own - mean) ** 2, axis=1, weights=area))
+
+
+def _of_economy(results: Results, site: Site, seasons: range) -> Ratios:
+    """Of the crop years that ended."""
+    if (payments := results._table("payments")) is None:
+        return {}
+    district = district_by_season([results.farms]).reindex(seasons)
+    has_ended, area = district["farms"].notna().to_numpy(), district["area_ha"].to_numpy()
+    paid = np.bincount(payments["season"] - seasons.start, public_cost(payments), len(seasons))
+    whole_ha = site.cell_ha * np.count_nonzero(site.tenure.field_of_cell >= 0)
+    ratios: Ratios = {
+        "public_cost_per_ha_year": (np.where(has_ended, paid / whole_ha, np.nan), area)
+    }
+    if site.scenario.economy:
+        ratios["income_per_ha_year"] = (district["income"].to_numpy() / whole_ha, area)
+        ratios["working_farms"] = (np.nan_to_num(district["farms"].to_numpy()), 1.0 * has_ended)
+    if site.scenario.market:
+        ratios["rent_per_ha_year"] = (ratio(district, "rent_paid", "rented_ha").each(), area)
+        rented = np.nan_to_num(district["rented_ha"].to_numpy())
+        ratios["rented_fraction"] = (rented, np.nan_to_num(area))
     return ratios
 
 

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from ....inputs.errors import InputError
+from ....inputs.user_code import own_code
 from ....inputs.weather import open_weather
 from ....landscape.site import Site
 from ..study_file import Study
@@ -59,9 +60,11 @@ def split_weather(site: Site, study: Study, tests: int) -> Split:
     search = {"time.start": site.start, "time.end": calendar.last_day(early[-1])}
     # Seeds still set farmers' errors and random pasture. Without either, one run says it all.
     is_random = study.settings.optimise and study.settings.optimise.pasture_share
+    is_random = is_random or site.scenario.economy or site.scenario.population
     for farmer in site.farmers:
         is_random = is_random or farmer.pasture_share or farmer.sowing.reading_error_m
-        is_random = is_random or farmer.sowing.choice in ("coordinated", "imitate", "module:Class")
+        is_random = is_random or farmer.sowing.choice in ("coordinated", "imitate", "planner")
+    is_random = is_random or own_code(site.scenario)
     text = words("split.recorded", **spans)
     if not is_random:
         first, later = first[:1], later[:1]

@@ -34,6 +34,11 @@ class Board:
         crops: Sequence[str] | None = None,
         means: dict[str, dict[str, Any]] | None = None,
     ) -> None:
+        if scenario.economy:
+            raise InputError(
+                "In a workshop every farm keeps its land to the end, so it has no [economy] or "
+                "[market]. Remove those tables."
+            )
         self.given, self.division = scenario, (farms, names)
         self.asked_crops = None if crops is None else list(crops)
         if farms is None and names is not None:

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from ....agents.policy import lowest_for_pasture
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.sections.seasons import SeasonSettings
 from .board import Board
@@ -88,33 +91,27 @@ def subsidised(board: Board) -> list[str]:
 
 def keeps_pasture_minimum(board: Board, farm: int, choices: list[Choice], share: float) -> bool:
     fields = zip(board.fields_of[farm], choices, strict=True)
-    return _is_enough(
-        board, farm, [f for f, choice in fields if choice.option in board.pastures], share
-    )
+    grazed = [field for field, choice in fields if choice.option in board.pastures]
+    gained = (board.field_ha - board.lasting_pasture_ha)[grazed].sum()
+    return gained >= _pasture_lacking(board, share)[farm]
 
 
-def _is_enough(board: Board, farm: int, pasture: list[int], share: float) -> bool:
-    area = sum(
-        (board.field_ha if field in pasture else board.lasting_pasture_ha)[field]
-        for field in board.fields_of[farm]
-    )
-    return area >= (share - PASTURE_LEEWAY) * board.farm_ha[farm]
+def _pasture_lacking(board: Board, share: float) -> np.ndarray:
+    """In ha, by farm."""
+    lasting = np.bincount(board.site.tenure.field_farm, board.lasting_pasture_ha)
+    return (share - PASTURE_LEEWAY) * board.farm_ha - lasting
 
 
 def _pasture_of_simulated(board: Board, played: Round) -> dict[str, list[str]]:
-    """Simulated farmers meet a pasture minimum with their lowest fields."""
-    crops, pasture = (
-        {},
-        "pasture" if "pasture" in board.pastures else [*board.pastures, "pasture"][0],
+    """Simulated farmers meet a pasture minimum as under [policy], but with whole fields."""
+    pasture = "pasture" if "pasture" in board.pastures else [*board.pastures, "pasture"][0]
+    lacking = _pasture_lacking(board, played.rules.pasture_share)
+    lacking[list(played.choices)] = 0.0
+    cropped = board.field_ha - board.lasting_pasture_ha
+    chosen = lowest_for_pasture(
+        board.site.tenure.field_farm, board.field_height_m, cropped, lacking
     )
-    for farm, fields in enumerate(board.fields_of):
-        if farm in played.choices:
-            continue
-        upwards, count = sorted(fields, key=lambda field: board.field_height_m[field]), 0
-        while not _is_enough(board, farm, upwards[:count], played.rules.pasture_share):
-            crops[board.fields[upwards[count]]] = [pasture]
-            count += 1
-    return crops
+    return {board.fields[field]: [pasture] for field in np.flatnonzero(chosen)}
 
 
 def as_scenario(board: Board, game: Game) -> Scenario:

@@ -113,6 +113,10 @@ def _strategies(board: Board, upland: str, lowland: str) -> dict[str, Any]:
         name = upland if board.is_upland[board.farms.index(farmer.name)] else lowland
         if name in STRATEGIES:
             changes[f"farmers.{number}.sowing"] = STRATEGIES[name] | {"first_year": number % 3 + 1}
+            if farmer.agent:
+                changes |= {
+                    f"farmers.{number}.{key}": None for key in ("agent", "options", "folder")
+                }
     return changes
 
 
@@ -153,6 +157,8 @@ def _paint(board: Board, simulation: Simulation, patches: list[int]) -> None:
     rows, columns = np.nonzero(board.site.terrain.active)
     by_cell = np.reshape(patches, board.shown.shape)[rows // board.stride, columns // board.stride]
     landscape, options = simulation.landscape, list(board.options.values())
+    if planners := simulation.community.planners:
+        planners.is_left = by_cell == 0
     for farmer in simulation.community.managers:
         if (own := by_cell[farmer.farm.cells]).any():
             farmer.seasons = _Painted(farmer.view, farmer.farm, own, options)

@@ -1,5 +1,7 @@
 """Who stayed in farming, who rented land and at what price, and what policies cost the state."""
 
+from typing import Any
+
 import numpy as np
 
 from ....results.economy import district_by_season, ratio
@@ -58,7 +60,7 @@ def _trends(run: Subject) -> list[Block]:
         f"{run.currency}/ha",
     )
     lines = [("income", per_ha, ratio(district, "income", "area_ha").each())]
-    if district["farms"].nunique() > 1:
+    if np.ptp(district["farms"].to_numpy()):
         lines.append(("farms", "", district["farms"].to_numpy()))
     if district["rented_ha"].to_numpy().any():
         lines.append(("rented_share", "%", 100 * ratio(district, "rented_ha", "area_ha").each()))
@@ -73,7 +75,8 @@ def _trends(run: Subject) -> list[Block]:
 
 
 def _farms(run: Subject) -> Block:
-    words, by_farm = run.words, run.results.farms.groupby("farmer")
+    words = run.words
+    by_farm: Any = run.results.farms.groupby("farmer")
     first, last, income = by_farm.first(), by_farm.last(), by_farm["income"].mean()
     rows = []
     for number in run.largest(MOST_ROWS):
@@ -105,7 +108,7 @@ def _farms(run: Subject) -> Block:
 def _payments(run: Subject, title: str | None = None) -> Table:
     words, payments = run.words, run.results.payments
     years, keys = np.unique(payments["season"]).size, ["purpose", "payer", "payee"]
-    totals = (
+    totals: Any = (
         payments[payments["purpose"] != "opening_capital"].groupby(keys, sort=False)["amount"].sum()
     )
     rows = [
