@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
+from .app.command import app_command, export_command
 from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
@@ -150,6 +151,8 @@ def calibrate_command(
     show_calibration(result)
 
 
+app.command("app", cls=Command)(app_command)
+app.command("export", cls=Command)(export_command)
 app.command("init", cls=Command)(init_command)
 app.command("check", cls=Command)(check_command)
 app.command("study", cls=Command)(study_command)

@@ -28,8 +28,8 @@ _BRACKETS = re.compile(r"\[([^\]]*)\]")
 _PATH_KEY = re.compile(r"(file|dem|clip|folder|land|_from|_map|_series|scenario|base)\s*=\s*$")
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file, as Notepad or any other editor saved it."""
+def toml_text(path: Path) -> str:
+    """The text of a TOML file, as Notepad or any other editor saved it."""
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path} is too large to be a file of settings. Give a .toml file.")
@@ -40,6 +40,11 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(_forward_slashes, text)
     if _ENDLESS_NAME.search(text):
         raise _too_deep(str(path))
+    return text
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = toml_text(path)
     try:
         return _parse(text, str(path))
     except tomllib.TOMLDecodeError as error:

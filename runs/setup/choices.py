@@ -58,12 +58,11 @@ def cell_size(own_m: float, active_cells: float, grid_cells: float, days: int) -
     return size_that_fits(excess, own_m, 1) if excess > 1 else None
 
 
-def field_grid(terrain: Terrain) -> list[int] | None:
+def field_grid(cells: tuple[int, ...], cell_size_m: float) -> list[int] | None:
     """Rows and columns of fields, so that each year of a three-year rotation gets a third of them,
     and not in stripes."""
-    cells = terrain.active.shape
     rows, columns = (
-        min(max(round(count * terrain.cell_size_m / _FIELD_SIDE_M), 1), _MOST_FIELDS_ACROSS, count)
+        min(max(round(count * cell_size_m / _FIELD_SIDE_M), 1), _MOST_FIELDS_ACROSS, count)
         for count in cells
     )
     if cells[0] < 3:

@@ -25,8 +25,11 @@ _LEVELS = {"depth": "below the ground", "head": "above its datum"}
 _TO_FIT = "To fit a scenario to it, use phreatic calibrate."
 
 
-def describe_readings(path: Path, changes: Mapping[str, Any]) -> Facts | None:
-    """None if the file is no such table."""
+def describe_readings(
+    path: Path, changes: Mapping[str, Any], kept: dict[str, Series] | None = None
+) -> Facts | None:
+    """None if the file is no such table. What was read is put in `kept`, by its crop or kind."""
+    kept = {} if kept is None else kept
     try:
         table = read_readings(path, changes.get("observations.sheet"))
     except InputError:
@@ -49,11 +52,13 @@ def describe_readings(path: Path, changes: Mapping[str, Any]) -> Facts | None:
         return read_series(settings, "observations", None, preview=True)
 
     if kinds == ["yield"]:
-        return _yields(path, {name: read("yield", **keys) for name, keys in _crops(table, changes)})
+        kept |= {name: read("yield", **keys) for name, keys in _crops(table, changes)}
+        return _yields(path, kept)
     if kinds[0] in _LEVELS:
         kinds = kinds[:1] if "observations.column" in changes else kinds
-        return _well(path, table, {kind: read(kind) for kind in kinds})
-    series = read(kinds[0])
+        kept |= {kind: read(kind) for kind in kinds}
+        return _well(path, table, kept)
+    series = kept[kinds[0]] = read(kinds[0])
     values, is_flow = series.values[~series.stray], kinds == ["discharge"]
     what = "a gauge's record" if is_flow else f"a record of {kinds[0]}"
     facts = _facts(path, "gauge" if is_flow else kinds[0], what, [series])

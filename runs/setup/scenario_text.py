@@ -71,7 +71,7 @@ def commented(tables: Mapping[str, Any], folder: Path, remarks: list[str]) -> st
     for name in names:
         value, kind = tables[name], _table_class(name)
         if kind is None:
-            lines.append(f"{name} = {_inline(value)}")
+            lines.append(f"{name} = {inline(value)}")
         elif isinstance(value, list):
             for number, entry in enumerate(value):
                 lines += ["", f"[[{name}]]", *_keys(name, kind, entry, helped=not number)]
@@ -95,7 +95,7 @@ def _keys(table: str, kind: type[BaseModel], keys: dict[str, Any], *, helped: bo
     for key, value in (keys | {k: v for k, v in offered.items() if k not in keys}).items():
         if helped and key in kind.model_fields:
             lines += _comment(_HELP.get(f"{table}.{key}", kind.model_fields[key].description or ""))
-        lines.append(f"{'' if key in keys else '# '}{_key(key)} = {_inline(value)}")
+        lines.append(f"{'' if key in keys else '# '}{_key(key)} = {inline(value)}")
     return lines
 
 
@@ -105,14 +105,14 @@ def _comment(text: str, first: str = "# ", others: str = "# ") -> list[str]:
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _inline(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else inline(key)
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_key(k)} = {_inline(v)}' for k, v in value.items())} }}"
+        return f"{{ {', '.join(f'{_key(k)} = {inline(v)}' for k, v in value.items())} }}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, str):  # a backslash in quotes would be read as part of a Windows path
         return tomli_w.dumps({"v": value})[4:-1].replace("\\\\", "\\u005C")
     return tomli_w.dumps({"v": value})[4:-1]

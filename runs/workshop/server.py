@@ -3,17 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ...inputs.errors import InputError, counted, install_advice
+from ...inputs.errors import InputError, counted
 from ..language.current import as_warning, translated
 from ..language.texts import every_language
 from ..ready_made import ScenarioLike, open_scenario, ready_made
 from ..results.ownership import unlinked
-
-EXTRA = ("fastapi", "ifaddr", "openpyxl", "segno", "uvicorn")
 
 
 def workshop(
@@ -32,8 +29,6 @@ def workshop(
 
     The game is kept in the folder `save`, from which the same call goes on with it.
     """
-    if missing := [name for name in EXTRA if find_spec(name) is None]:
-        raise InputError(f"The workshop needs {', '.join(missing)}. {install_advice('workshop')}")
     if is_saved := _is_saved_workshop(scenario):
         if changes or farms or names or crops or save:
             raise InputError(

@@ -40,7 +40,12 @@ def _label_places(board: Board, group: np.ndarray, count: int) -> list[list[floa
 
 
 def _outlines(board: Board, group: np.ndarray, count: int) -> list[str]:
-    grid, paths = board.site.on_grid(group.astype(np.int32), -1), [""] * count
+    return outlines(board.site.on_grid(group.astype(np.int32), -1), count)
+
+
+def outlines(grid: np.ndarray, count: int) -> list[str]:
+    """An SVG path round the cells of each number from 0 to `count`."""
+    paths = [""] * count
     for shape, number in shapes(grid, (grid >= 0) & (grid < count)):
         for ring in shape["coordinates"]:
             paths[int(number)] += "M" + "L".join(f"{x:g} {y:g}" for x, y in ring[:-1]) + "Z"

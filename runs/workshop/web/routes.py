@@ -15,14 +15,12 @@ from ..game import moves
 from ..game.moves import Refused
 from ..game.room import Choice, Display, Imposed, Record, Room, Rules
 from ..game.scenario import as_scenario
-from ..game.simulated import Trial, explored
-from .board import board_view, water_map
-from .debrief import debrief, played_game, summed_up
+from .board import board_view
+from .debrief import debrief, played_game
+from .explore import FarmingTrial, controls, tried
 from .guards import Caller, identify, key_of
 from .live import Live, json_answer
-from .workbook import workbook
-
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+from .workbook import XLSX, workbook
 
 
 def _tidy(name: str) -> str:
@@ -215,37 +213,14 @@ def for_facilitator(live: Live, texts: dict[str, dict[str, str]]) -> APIRouter:
 
     @routes.get("/explore")
     async def usual_settings() -> dict[str, Any]:
-        scenario = board.scenario
-        numbers = {
-            "rain_scale": scenario.weather.rain_scale,
-            "warming_c": scenario.weather.temperature_shift_c,
-            "initial_depth_m": scenario.groundwater.initial_depth_m,
-            "conductivity_m_day": scenario.groundwater.conductivity_m_day,
-            "ditch_depth_m": scenario.groundwater.ditch_depth_m or 0.0,
-            "pasture_share": float(board.lasting_pasture_ha.sum() / board.farm_ha.sum()),
-        }
-        water = scenario.groundwater
-        if scenario.time.start_from:
-            numbers["initial_depth_m"] = None
-        return {
-            "sliders": {
-                key: n if isinstance(n, int | float) else None
-                for key, n in numbers.items()
-                if key not in type(water).model_fields or water.applies(key)
-            },
-            "strategies": board.strategies,
-            "patches": board.fields_to_paint().ravel().tolist(),
-        }
+        return controls(board)
 
     @routes.post("/explore")
-    async def explore(trial: Trial) -> Response:
+    async def explore(trial: FarmingTrial) -> Response:
         if running.locked():
             raise Refused("busy")
         async with running:
-            outcome = await run_in_threadpool(explored, board, trial)
-        return json_answer(
-            json.dumps(summed_up(board, outcome) | {"water": water_map(board, outcome.map_level_m)})
-        )
+            return json_answer(json.dumps(await run_in_threadpool(tried, board, trial)))
 
     return routes
 

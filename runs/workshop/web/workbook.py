@@ -1,6 +1,6 @@
 """Every game of a workshop as a spreadsheet, to take home."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from io import BytesIO
 from typing import Any
 
@@ -21,6 +21,7 @@ from .views import month_ends, zone_of
 
 Row = dict[str, Any]  # by the key of its heading, under [workbook] in the text files
 NARROWEST, WIDEST = 14, 34
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def workbook(workshop: Workshop, words: dict[str, str]) -> bytes:
@@ -86,13 +87,23 @@ def _harvests(board: Board, year: Year, words: dict[str, str]) -> Iterator[Row]:
 
 
 def _written(sheets: dict[str, list[Row]], words: dict[str, str], currency: str) -> bytes:
+    return as_xlsx(
+        (
+            words[f"workbook.{name}"],
+            [fill(words[f"workbook.{key}"], {"currency": currency}) for key in rows[0]],
+            [row.values() for row in rows],
+        )
+        for name, rows in sheets.items()
+    )
+
+
+def as_xlsx(sheets: Iterable[tuple[str, list[str], Iterable[Iterable[Any]]]]) -> bytes:
+    """Each sheet is a title, headings and rows."""
     book = Workbook()
     book.remove(book.worksheets[0])
-    for name, rows in sheets.items():
-        title = "".join(c for c in words[f"workbook.{name}"] if c.isalnum() or c == " ")
-        sheet = book.create_sheet(title[:31] or name)
-        heads = [fill(words[f"workbook.{key}"], {"currency": currency}) for key in rows[0]]
-        for r, values in enumerate([heads, *(row.values() for row in rows)], 1):
+    for name, heads, rows in sheets:
+        sheet = book.create_sheet("".join(c for c in name if c.isalnum() or c == " ")[:31] or None)
+        for r, values in enumerate([heads, *rows], 1):
             for c, value in enumerate(values, 1):
                 if isinstance(value, str):
                     # Marked as text, so that a name that starts with = is no formula.
@@ -101,7 +112,7 @@ def _written(sheets: dict[str, list[Row]], words: dict[str, str], currency: str)
                     sheet.cell(r, c, value)
         for head, *cells in sheet.columns:
             head.font, head.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-            longest = max(len(str(cell.value)) for cell in cells) + 2
+            longest = max((len(str(cell.value)) for cell in cells), default=0) + 2
             width = min(max(longest, NARROWEST), WIDEST)
             sheet.column_dimensions[head.coordinate[:-1]].width = width
         sheet.freeze_panes, sheet.auto_filter.ref = "A2", sheet.dimensions

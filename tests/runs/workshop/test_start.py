@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from phreatic.runs import InputError, workshop
 from phreatic.runs.language.texts import every_language
-from phreatic.runs.workshop import listener, server
+from phreatic.runs.workshop import listener
 from phreatic.runs.workshop.web.app import PAGES, TEXTS
 
 
@@ -75,9 +75,3 @@ def test_phones_are_given_the_likeliest_address(monkeypatch):
 def test_a_port_in_use_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as other, pytest.raises(InputError, match="in use"):
         workshop("workshop", port=other.getsockname()[1], save=tmp_path)
-
-
-def test_without_the_extra_it_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(server, "find_spec", lambda name: None if name == "segno" else name)
-    with pytest.raises(InputError, match=r"needs segno.*pip install .*\[workshop\]"):
-        workshop("workshop")

@@ -1,0 +1,166 @@
+"""How each file that was dropped in is read, and what is still to be answered about it."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ....inputs.errors import InputError
+from ....inputs.land import FieldsSettings
+from ....inputs.observations import Series
+from ....inputs.tables import read_table
+from ....inputs.terrain import Terrain, TerrainSettings
+from ....inputs.terrain.files.rasters import is_raster
+from ....inputs.terrain.files.vectors import in_metres, on_terrain, read_shapes
+from ....inputs.weather import WeatherSettings
+from ....inputs.weather.nearest_station import choose
+from ....inputs.weather.recorded import RecordedWeather
+from ...setup.checks import check
+from ...setup.choices import settings_for
+from ...setup.observations import describe_readings
+from ...workshop.web.board import rounded
+from ..project.drawings import in_cells, rings_of, whole_dem
+from ..project.project import Project
+from ..project.uploads import readable
+from ..work.tasks import command_line, set_options
+from .land import MOST_CORNERS, sheet
+from .reader import Reader, keys_in
+
+TABLES = {"dem": "terrain", "weather": "weather", "fields": "fields"}
+MOST_POINTS, MOST_SERIES = 1500, 8
+
+
+class Inputs:
+    """The files by role, each with the answers that were given about it."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+
+    @property
+    def held(self) -> dict[str, dict[str, Any]]:
+        return self._project.history.notes.get("inputs", {})
+
+    def put(self, role: str, file: str | None) -> None:
+        others = {own: held for own, held in self.held.items() if own != role}
+        self._project.history.note("inputs", others | ({role: {"file": file, "answers": {}}} if file else {}))
+
+    def answer(self, role: str, keys: dict[str, Any]) -> None:
+        answers = self.held[role]["answers"] | keys
+        answers = {key: value for key, value in answers.items() if value is not None}
+        self._project.history.note("inputs", self.held | {role: self.held[role] | {"answers": answers}})
+
+    def of(self, role: str) -> tuple[Path, dict[str, Any]]:
+        """Answers are never files. Notes may have come with someone else's folder."""
+        held, table = self.held[role], TABLES.get(role, "observations")
+        sources = ("file", "dem", "clip", "stations")
+        answers = {
+            key: value
+            for key, value in held["answers"].items()
+            if key.startswith(f"{table}.") and key.replace("[", ".").split(".")[1] not in sources
+        }
+        return readable(self._project, held["file"]), answers
+
+    def terrain(self) -> Terrain:
+        path, answers = self.of("dem")
+        return whole_dem(settings_for(TerrainSettings, "terrain", {"dem": path}, answers))
+
+    def view(self, reader: Reader) -> dict[str, Any]:
+        cards: dict[str, Any] = {}
+        for role in (role for role in (*TABLES, "wells", "yields") if role in self.held):
+            card = cards[role] = dict(self.held[role])
+            said: list[str] = []
+            try:
+                path, answers = self.of(role)
+                card["command"] = command_line(["check", card["file"], *set_options(answers)])
+                if role != "dem":
+                    card["columns"] = _columns(path)
+                facts = self._read(role, path, answers, cards)
+            except InputError as error:
+                card["fault"] = reader.fault(error)["cause"]
+                said.append(str(error))
+            else:
+                card |= facts | {key: reader.all(facts[key]) for key in ("notes", "warnings")}
+                said += facts["warnings"] + facts["notes"] * (role != "weather")
+            card["questions"] = list(dict.fromkeys([*keys_in(" ".join(said)), *card["answers"]]))
+        return cards
+
+    def _read(self, role: str, path: Path, answers: dict[str, Any], cards: dict[str, Any]) -> dict[str, Any]:
+        if role not in TABLES:
+            return _readings(role, path, answers)
+        latitude = next((c["latitude"] for c in cards.values() if c.get("latitude")), None)
+        if role == "weather" and latitude:
+            answers = {"weather.latitude": latitude} | answers
+        facts = check(path, changes=answers)
+        if role == "fields" and facts["kind"] == "dem":  # a raster of ids
+            return {"notes": [], "warnings": []}
+        if facts["kind"] != role:
+            raise InputError(f"{facts['notes'][0]} Choose another file for this.")
+        if role == "dem":
+            return facts | {"sheet": sheet(self.terrain())}
+        if role == "weather":
+            read = {name: own["column"] for name, own in facts.pop("columns").items()}
+            units = {"read": read} | _rain(path, answers)
+            return facts | units
+        return facts | self._outlines(path, answers, on_dem="sheet" in cards.get("dem", {}))
+
+    def _outlines(self, path: Path, answers: dict[str, Any], *, on_dem: bool) -> dict[str, Any]:
+        given = settings_for(FieldsSettings, "fields", {"file": path}, answers)
+        shapes = read_shapes(path, given.layer, given.crs, "fields.crs").polygons()
+        if on_dem:
+            placed = on_terrain(shapes, terrain := self.terrain(), path.name).geometries
+            drawn = [in_cells(geometry, terrain) for geometry in placed]
+        else:
+            placed = in_metres(shapes)[0].geometries
+            drawn = [rings_of(one) for one in shapely.transform(placed, lambda at: at * (1, -1))]
+        is_few = shapely.get_num_coordinates(placed).sum() <= MOST_CORNERS
+        return {"shapes": drawn if is_few else [], "on_dem": on_dem}
+
+
+def _columns(path: Path) -> list[str]:
+    """To choose among, where it is a table."""
+    with suppress(InputError):
+        if path.is_file() and path.suffix.lower() != ".nc" and not is_raster(path):
+            return list(read_table(path).names)
+    return []
+
+
+def _rain(path: Path, answers: dict[str, Any]) -> dict[str, Any]:
+    settings = settings_for(WeatherSettings, "weather", {"file": path}, answers)
+    archive = RecordedWeather(settings, None, None).archive
+    choice = choose(archive, settings, None)
+    record = archive.records(choice.places[:1] if choice else [0])[0]
+    days = pd.date_range(record.start, periods=record.days, unit="s").to_series()
+    rain = pd.Series(record.get("rain"), days.index)
+    by_year = rain.groupby(days.dt.year)
+    by_month = rain.groupby(days.dt.month).mean().reindex(range(1, 13)) * 30.44
+    return {
+        "first_year": record.start.year,
+        "by_year": rounded(by_year.sum(), 0),
+        "is_short": (by_year.count() < 330).tolist(),
+        "by_month": rounded(by_month, 0),
+    }
+
+
+def _readings(role: str, path: Path, answers: dict[str, Any]) -> dict[str, Any]:
+    kept: dict[str, Series] = {}
+    usual = {"observations.kind": "yield" if role == "yields" else "depth"}
+    facts = describe_readings(path, answers, kept) or describe_readings(path, usual | answers, kept)
+    if facts is None:
+        raise InputError(f"{path}: no column of dated readings was recognised.")
+    return facts | {"series": [line_of(name, own) for name, own in kept.items()][:MOST_SERIES]}
+
+
+def line_of(name: str, series: Series) -> dict[str, Any]:
+    sound = series.select(~series.stray)
+    every = -(-sound.times.size // MOST_POINTS)
+    times = sound.times[::every]
+    at = in_years(times) if times.dtype.kind == "M" else times + 0.5
+    return {"name": name, "unit": series.unit, "at": rounded(at, 3), "values": rounded(sound.values[::every])}
+
+
+def in_years(days: Any) -> np.ndarray:
+    """As in 2001.5."""
+    return 1970 + (np.asarray(days, "datetime64[D]").astype(float) + 0.5) / 365.2425

@@ -1,0 +1,38 @@
+"""The land of a scenario, to draw on."""
+
+from typing import Any
+
+import numpy as np
+
+from ....inputs.terrain import Terrain
+from ....landscape.site import Site
+from ...report.kit import colours
+from ..project.drawings import boundary_of, fields_of
+from . import pictures
+
+MOST_CORNERS = 100_000  # that a page can draw and edit
+
+
+def sheet(terrain: Terrain) -> dict[str, Any]:
+    return {
+        "size": terrain.active.shape[::-1],
+        "cell_m": terrain.cell_size_m,
+        "legend": pictures.legend(pictures.relief_scale(terrain.elevation_m)),
+    }
+
+
+def land_view(site: Site) -> dict[str, Any]:
+    terrain, fields = site.terrain, fields_of(site)
+    corners = sum(len(ring) for field in fields for rings in field["shape"] for ring in rings)
+    rows, columns = np.divmod(site.positions[site.well_cells], terrain.frame.columns)
+    return sheet(terrain) | {
+        "fields": fields if corners <= MOST_CORNERS else None,
+        "is_mapped": site.scenario.fields is not None,
+        "colours": colours.SERIES,
+        "wells": [[x + 0.5, y + 0.5] for x, y in zip(columns.tolist(), rows.tolist(), strict=True)],
+        "has_dem": site.scenario.terrain.dem is not None,
+    }
+
+
+def boundary_view(site: Site, whole: Terrain) -> dict[str, Any]:
+    return sheet(whole) | {"boundary": boundary_of(site.scenario, whole)}

@@ -1,0 +1,1 @@
+"""The server of the app: its guard and its routes."""

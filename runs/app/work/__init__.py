@@ -1,0 +1,1 @@
+"""Commands that take a while, run in another process."""
