@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...inputs.errors import InputError
 from ..report.kit.words import Words
-from ..results.csv_files import read_csv
+from ..results.csv_files import read_csv, read_labelled
 from ..results.ownership import is_link
 from ..results.reader import read_summary
 from ..workshop.web.workbook import as_xlsx
@@ -18,6 +18,7 @@ from .views.reader import SETTINGS
 
 MOST_VALUES = 500_000  # on a sheet. A spreadsheet is slow with more, and the CSV file has them
 _OF_A_RUN = ("accounts", "harvests", "exchange", "wells", "daily")
+_LABELS = ("variant", "level", "baseline", "field", "well")
 _DAILY = ("date", "rain_mm", "irrigation_mm", "water_table_depth_m", "flooded_fraction")
 
 
@@ -38,7 +39,8 @@ def exported(folder: Path, suffix: str, language: str) -> bytes:
 def _own(folder: Path, *patterns: str) -> list[Path]:
     """A link may have come with someone else's folder, and would pack whatever it leads to."""
     files = sorted(file for pattern in patterns for file in folder.glob(pattern))
-    return [f for f in files if f.is_file() and not (is_link(f) or is_link(f.parent) and f.parent != folder)]
+    within = (file for file in files if file.parent == folder or not is_link(file.parent))
+    return [file for file in within if file.is_file() and not is_link(file)]
 
 
 def _sheets(folder: Path, files: list[Path], words: Words) -> Iterator[tuple[str, list[str], Any]]:
@@ -48,7 +50,7 @@ def _sheets(folder: Path, files: list[Path], words: Words) -> Iterator[tuple[str
         yield _sheet("farmers", pd.DataFrame(summary["farmers"]), words)
     left_out = []
     for name, file in tables.items():
-        table = read_csv(file)
+        table = read_csv(file) if summary else read_labelled(file, _LABELS)
         table = table.filter(_DAILY) if name == "daily" else table
         if table.size > MOST_VALUES:
             left_out.append([file.name])
@@ -64,5 +66,8 @@ def _sheet(name: str, table: pd.DataFrame, words: Words) -> tuple[str, list[str]
         table = table.assign(crop=[words.named("crops", str(crop)) for crop in table["crop"]])
     days = {key: table[key].dt.date for key in table.select_dtypes("datetime")}
     cells = table.assign(**days).round(4).astype(object).where(table.notna(), None)
-    heads = [words.named("column", key) if name != "wells" or not n else key for n, key in enumerate(table.columns)]
+    heads = [
+        words.named("column", key) if name != "wells" or not n else key
+        for n, key in enumerate(table.columns)
+    ]
     return words.named("sheet", name), heads, cells.to_numpy().tolist()

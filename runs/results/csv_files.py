@@ -69,6 +69,14 @@ def read_csv(path: Path) -> pd.DataFrame:
     return _typed(pd.read_csv(path, **_how_to_read(path)), path)
 
 
+def read_labelled(path: Path, labels: Iterable[str] = ()) -> pd.DataFrame:
+    """A study's table, whose columns are not known beforehand. `labels` are text in any case."""
+    kinds = dict.fromkeys(labels, str)
+    table = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values="", encoding="utf-8-sig")
+    restored = table.map(lambda cell: _restored(cell) if isinstance(cell, str) else cell)
+    return restored.rename(columns=_restored)
+
+
 def read_pieces(path: Path, rows: Iterable[int]) -> Iterator[pd.DataFrame]:
     """The table in pieces of these many rows, until either runs out."""
     reader: Any = pd.read_csv(path, iterator=True, **_how_to_read(path))

@@ -232,7 +232,9 @@ class _Draft:
                 "Add a [[farmers]] entry for each owner who needs rules of their own."
             )
         self.chosen["farmers"] = [{"name": name, "sowing": {"rule": "rotation"}} for name in names]
-        if scenario.fields is None and (grid := choosing.field_grid(terrain.active.shape, terrain.cell_size_m)):
+        if scenario.fields is None and (
+            grid := choosing.field_grid(terrain.active.shape, terrain.cell_size_m)
+        ):
             self.chosen["farmers"][0]["land"] = {"field_grid": grid}
             self.notes.append(
                 f"The farm is cut into {grid[0]} x {grid[1]} fields, which stand in different "

@@ -133,7 +133,9 @@ def _table(keys: dict[str, Any]) -> Table:
 
 def _inline(value: Any) -> Item:
     if isinstance(value, dict):
-        pairs = (f"{tomlkit.key(k).as_string()} = {_inline(v).as_string()}" for k, v in value.items())
+        pairs = (
+            f"{tomlkit.key(k).as_string()} = {_inline(v).as_string()}" for k, v in value.items()
+        )
         return tomlkit.value(f"{{ {', '.join(pairs)} }}" if value else "{}")
     if isinstance(value, list):
         array: Array = tomlkit.array()

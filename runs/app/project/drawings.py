@@ -45,7 +45,9 @@ def in_cells(geometry: Any, terrain: Terrain) -> Shape:
     """Without the points that reprojection adds along straight sides."""
     frame = terrain.frame
     corner, size = (frame.west, frame.north), (frame.cell_size_m, -frame.cell_size_m)
-    return rings_of(shapely.simplify(shapely.transform(geometry, lambda at: (at - corner) / size), 0.004))
+    return rings_of(
+        shapely.simplify(shapely.transform(geometry, lambda at: (at - corner) / size), 0.004)
+    )
 
 
 def rings_of(geometry: Any) -> Shape:
@@ -74,7 +76,10 @@ def fields_of(site: Site) -> list[dict[str, Any]]:
     grid = site.on_grid(tenure.field_of_cell, -1)
 
     def named(field: int) -> dict[str, Any]:
-        return {_NAME: tenure.field_names[field], _OWNER: tenure.farm_names[tenure.field_farm[field]]}
+        return {
+            _NAME: tenure.field_names[field],
+            _OWNER: tenure.farm_names[tenure.field_farm[field]],
+        }
 
     is_cut = any(farmer.land and farmer.land.field_grid for farmer in site.farmers)
     if given is None or is_raster(given.file) or is_cut:
@@ -103,7 +108,9 @@ def _geojson(features: list[tuple[Shape, dict[str, str]]], terrain: Terrain) -> 
             min(map(len, rings)) >= 3 and shapely.is_simple(shapely.LinearRing(rings[0]))
             for rings in shape
         ):
-            raise InputError("The outline crosses itself, or has under three corners. Move a corner.")
+            raise InputError(
+                "The outline crosses itself, or has under three corners. Move a corner."
+            )
         closed = [[_on_earth([*r, r[0]], terrain).tolist() for r in rings] for rings in shape]
         geometry = {"type": "MultiPolygon", "coordinates": closed}
         feature = {"type": "Feature", "properties": properties, "geometry": geometry}
@@ -136,7 +143,9 @@ def save_fields(
         return scenarios.edit(opened.name, [(["fields"], None), *own, *changes])
     file = _file_for(scenarios, opened, "fields", given and given.file)
     keys = {"file": Path(file).name, "name_column": _NAME, "owner_column": _OWNER}
-    own += [(["fields", key], value) for key, value in (keys | {"layer": None, "crs": None}).items()]
+    own += [
+        (["fields", key], value) for key, value in (keys | {"layer": None, "crs": None}).items()
+    ]
     features = [
         (
             field["shape"],
@@ -151,7 +160,10 @@ def save_fields(
 def save_boundary(scenarios: Scenarios, opened: Opened, shape: Shape) -> None:
     """The cells, and any fields that are only a grid, are chosen anew as `init` chooses them."""
     scenario, days = opened.scenario, scenarios.site(opened).days
-    terrain, dem = whole_dem(scenario.terrain), describe_dem(scenario.terrain.model_copy(update={"clip": None, "cell_size_m": None}))
+    terrain, dem = (
+        whole_dem(scenario.terrain),
+        describe_dem(scenario.terrain.model_copy(update={"clip": None, "cell_size_m": None})),
+    )
     file = _file_for(scenarios, opened, "boundary", scenario.terrain.clip)
     drawings = {file: _geojson([(shape, {})], terrain)} if shape else {}
     rows, columns = terrain.active.shape
@@ -174,7 +186,9 @@ def save_boundary(scenarios: Scenarios, opened: Opened, shape: Shape) -> None:
         if land and land.model_fields_set == {"field_grid"}:
             west, north, east, south = np.multiply(area.bounds, terrain.cell_size_m / (size or own))
             across = max(round(south - north), 1), max(round(east - west), 1)
-            changes.append((["farmers", "0", "land", "field_grid"], choices.field_grid(across, size or own)))
+            changes.append(
+                (["farmers", "0", "land", "field_grid"], choices.field_grid(across, size or own))
+            )
     scenarios.edit(opened.name, changes, drawings)
 
 

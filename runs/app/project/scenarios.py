@@ -104,7 +104,9 @@ class Scenarios:
 
     def home_for(self, stem: str, *written: str) -> str:
         """The project's own folder for its first scenario, and then a folder each."""
-        is_taken = any(self.project.folder.free(file) != file for file in ("scenario.toml", *written))
+        is_taken = any(
+            self.project.folder.free(file) != file for file in ("scenario.toml", *written)
+        )
         return self.project.folder.free(stem) if is_taken else "."
 
     def from_example(self, example: str) -> tuple[str, list[str]]:

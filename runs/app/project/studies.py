@@ -49,9 +49,13 @@ class Studies:
         path = self._project.path_of(name, "study")
         if not isinstance(source := read_toml(path).get("scenario"), str):
             return None
-        file = self._project.folder.inside((Path(name).parent / source.replace("\\", "/")).as_posix())
+        file = self._project.folder.inside(
+            (Path(name).parent / source.replace("\\", "/")).as_posix()
+        )
         file = file / "scenario.toml" if file.is_dir() else file
-        return None if ready_made(source) and not file.exists() else self._project.folder.name_of(file)
+        return (
+            None if ready_made(source) and not file.exists() else self._project.folder.name_of(file)
+        )
 
     def open(self, name: str) -> OpenedStudy:
         path, folder = self._project.path_of(name, "study"), self._project.folder
@@ -59,7 +63,11 @@ class Studies:
         if base := self.base_of(name):
             self._scenarios.open(base)
         # Before it is opened, which may read its weather.
-        folder.confine(located({k: v for k, v in tables.items() if k != "scenario" or not base}, path.parent, Path))
+        folder.confine(
+            located(
+                {k: v for k, v in tables.items() if k != "scenario" or not base}, path.parent, Path
+            )
+        )
         study = open_study(path)
         folder.confine(study.settings.model_dump(warnings=False))
         cases = [study.scenario, *_cases(study)]
@@ -129,7 +137,9 @@ class Studies:
             self.edit(name, [([*table, case], None)])
             return None
         title = _free(title, variants.keys() - {case})
-        self._project.save({name: renamed(self._project.path_of(name, "study"), table, case, title)})
+        self._project.save(
+            {name: renamed(self._project.path_of(name, "study"), table, case, title)}
+        )
         return title
 
 
@@ -157,7 +167,9 @@ def _free(title: str, taken: Any) -> str:
 
 
 def _given(scenario: Scenario, folder: Path) -> dict[str, Any]:
-    tables = plain(scenario.model_dump(exclude_unset=True, exclude_none=True, warnings=False), folder)
+    tables = plain(
+        scenario.model_dump(exclude_unset=True, exclude_none=True, warnings=False), folder
+    )
     return {key: value for key, value in tables.items() if key not in _OF_LOOKS}
 
 

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from ....inputs.errors import InputError
 from ...results.ownership import move
 from ...setup.checks import check, is_scenario
+from ...setup.observations import describe_readings
 from .project import INCOMING, Project
 
 MOST_BYTES, MOST_FILES = 2_000_000_000, 500
@@ -26,6 +27,15 @@ def safe_name(name: str) -> str:
     return f"file-{name}" if not name or _RESERVED.match(name) else name
 
 
+def may_be_input(name: str) -> bool:
+    return not (_BESIDE.search(name) or name.endswith((".toml", ".py", ".png")))
+
+
+def check_count(count: int) -> None:
+    if count > MOST_FILES:
+        raise InputError(f"That is over {MOST_FILES:,} files at once. Put them in a zip.")
+
+
 def check_size(name: str, size: int, folder: Path) -> None:
     if size > MOST_BYTES:
         raise InputError(
@@ -40,8 +50,7 @@ async def receive(project: Project, batch: str, name: str, content: AsyncIterato
     """Into a folder of the app's own, so that half a file is never taken for an input."""
     folder = project.folder.inside(f"{INCOMING}/{batch}")
     folder.mkdir(parents=True, exist_ok=True)
-    if sum(1 for _ in folder.iterdir()) >= MOST_FILES:
-        raise InputError(f"That is over {MOST_FILES:,} files at once. Put them in a zip.")
+    check_count(1 + sum(1 for _ in folder.iterdir()))
     path = folder / safe_name(name)
     try:
         with path.open("wb") as file:
@@ -50,11 +59,15 @@ async def receive(project: Project, batch: str, name: str, content: AsyncIterato
     except BaseException as error:
         path.unlink(missing_ok=True)
         if isinstance(error, OSError):
-            raise InputError(f"The disk has no room for {name}. Make room, and try again.") from None
+            raise InputError(
+                f"The disk has no room for {name}. Make room, and try again."
+            ) from None
         raise
 
 
-def take(project: Project, batch: str, role: str | None) -> tuple[dict[str, str], list[dict[str, str]]]:
+def take(
+    project: Project, batch: str, role: str | None
+) -> tuple[dict[str, str], list[dict[str, str]]]:
     """Move a batch into the project. Returns its files by role, and those of no known kind."""
     folder = project.folder
     incoming = folder.inside(f"{INCOMING}/{batch}")
@@ -73,6 +86,12 @@ def take(project: Project, batch: str, role: str | None) -> tuple[dict[str, str]
             found.setdefault(role or _role(project, name), []).append(name)
         except InputError as error:
             unread.append({"file": name, "fault": str(error)})
+    if role is None and len(weather := found.get("weather", [])) > 1:
+        # A station that also reads a well, beside the weather of another.
+        wells = [name for name in weather if _has_well(readable(project, name))]
+        if len(wells) == 1:
+            weather.remove(wells[0])
+            found.setdefault("wells", []).append(wells[0])
     roles = {}
     for own, alike in found.items():
         if len(alike) > 1 and own in ("dem", "weather"):
@@ -113,9 +132,19 @@ def _role(project: Project, name: str) -> str:
     return _ROLE_OF[kind]
 
 
+def _has_well(path: Path) -> bool:
+    try:
+        return (describe_readings(path, {}) or {}).get("kind") == "well"
+    except InputError:
+        return False
+
+
 def _gathered(project: Project, role: str, alike: list[str], batch: list[str]) -> str:
     """Tiles, or a file for each year, are read as the folder that holds them."""
-    folder, stems = project.folder, tuple(str(PurePosixPath(n).with_suffix("")) + "." for n in alike)
+    folder, stems = (
+        project.folder,
+        tuple(str(PurePosixPath(n).with_suffix("")) + "." for n in alike),
+    )
     home = folder.free(f"{PurePosixPath(alike[0]).parent}/{role}")
     folder.inside(home).mkdir()
     for name in batch:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....inputs.scenario.writer import plain
 from ...report.kit import labels
-from ...results.csv_files import read_csv
+from ...results.csv_files import read_labelled
 from ...studies.metrics import StudyWords
 from ...studies.questions.findings import ALL
 from ...workshop.web.board import rounded
@@ -31,7 +31,9 @@ def study_view(scenarios: Scenarios, opened: OpenedStudy, reader: Reader) -> dic
         return {"name": name, "keys": plain(keys), "told": list(stated), "values": values}
 
     return {
-        "settings": {key: getattr(study.settings, key) for key in ("title", "replicates", "skip_years")},
+        "settings": {
+            key: getattr(study.settings, key) for key in ("title", "replicates", "skip_years")
+        },
         "is_generated": site.weather.generated,
         "shared": case(None, study.settings.set) if opened.variants else None,
         "cases": [case(name, keys) for name, keys in opened.variants.items()],
@@ -43,8 +45,10 @@ def findings_view(folder: Path, currency: str, reader: Reader) -> dict[str, Any]
     summary = json.loads((folder / "summary.json").read_bytes())
     words, groups = StudyWords(reader.language, currency), []
     if (file := folder / "differences.csv").is_file():
-        table: pd.DataFrame = read_csv(file)
-        for name, rows in table[table["within"] == ALL].head(MOST_ROWS).groupby("metric", sort=False):
+        table: Any = read_labelled(file, ("level", "baseline", "within"))
+        for name, rows in (
+            table[table["within"] == ALL].head(MOST_ROWS).groupby("metric", sort=False)
+        ):
             metric = words.metric(str(name))
             groups.append(
                 {
@@ -57,7 +61,9 @@ def findings_view(folder: Path, currency: str, reader: Reader) -> dict[str, Any]
                             "baseline": str(row["baseline"]),
                             "ends": rounded([row["low"], row["difference"], row["high"]], 9),
                             "difference": metric.number(row["difference"], signed=True),
-                            "interval": metric.ends(row["low"], row["high"], signed=True) if pd.notna(row["low"]) else "",
+                            "interval": metric.ends(row["low"], row["high"], signed=True)
+                            if pd.notna(row["low"])
+                            else "",
                         }
                         for row in rows.to_dict("records")
                     ],
@@ -67,5 +73,7 @@ def findings_view(folder: Path, currency: str, reader: Reader) -> dict[str, Any]
         "findings": summary["findings"],
         "method": summary["method"],
         "differences": groups,
-        "warnings": reader.all([*(run["error"] for run in summary["failed"]), *summary["warnings"]]),
+        "warnings": reader.all(
+            [*(run["error"] for run in summary["failed"]), *summary["warnings"]]
+        ),
     }

@@ -14,7 +14,7 @@ from ....inputs.scenario import Scenario
 from ....inputs.scenario.keys import Mappable, Only, Switched
 from ....inputs.scenario.sections.sowing import SOWING_RULES
 from ....inputs.scenario.writer import plain
-from ....inputs.soils.textures import CLASSES
+from ....inputs.soils.textures import TEXTURES
 from ....inputs.validation import extra_table
 from ...report.kit import labels
 from ...report.kit.words import Words
@@ -24,8 +24,8 @@ Node = dict[str, Any]
 
 _BOUNDS = {"ge": "min", "gt": "above", "le": "max", "lt": "below"}
 # Text that the settings check later, against what is known by then.
-_CHOICES = {"farmers.sowing.rule": SOWING_RULES, "soil.texture": CLASSES}
-_CHOICES |= {"soil.layers.texture": CLASSES}
+_CHOICES = {"farmers.sowing.rule": SOWING_RULES, "soil.texture": TEXTURES}
+_CHOICES |= {"soil.layers.texture": TEXTURES}
 _ONE_CROP, _CROPS = ("crop", "unfarmed", "like"), ("crops", "thirsty_covers")
 _NOT_SHOWN = ("version", "output.language")
 
@@ -103,9 +103,14 @@ def _value(annotation: Any, marks: list[Any], key: str, words: Words) -> Node:
         return {"type": "list", "entry": entry}
     if origin is dict:
         own, inner = get_args(first)
-        if names := [n for kind in _kinds(own, []) if get_origin(kind) is Literal for n in get_args(kind)]:
+        if names := [
+            n for kind in _kinds(own, []) if get_origin(kind) is Literal for n in get_args(kind)
+        ]:
             each = _value(inner, [], key, words)
-            return {"type": "table", "keys": {n: each | {"label": words.named("choice", n)} for n in names}}
+            return {
+                "type": "table",
+                "keys": {n: each | {"label": words.named("choice", n)} for n in names},
+            }
     return {"type": "toml"}
 
 

@@ -24,7 +24,7 @@ from ...setup.observations import describe_readings
 from ...workshop.web.board import rounded
 from ..project.drawings import in_cells, rings_of, whole_dem
 from ..project.project import Project
-from ..project.uploads import readable
+from ..project.uploads import ROLES, readable
 from ..work.tasks import command_line, set_options
 from .land import MOST_CORNERS, sheet
 from .reader import Reader, keys_in
@@ -38,6 +38,7 @@ class Inputs:
 
     def __init__(self, project: Project) -> None:
         self._project = project
+        self._cards: dict[str, tuple[str, dict[str, Any]]] = {}
 
     @property
     def held(self) -> dict[str, dict[str, Any]]:
@@ -45,12 +46,16 @@ class Inputs:
 
     def put(self, role: str, file: str | None) -> None:
         others = {own: held for own, held in self.held.items() if own != role}
-        self._project.history.note("inputs", others | ({role: {"file": file, "answers": {}}} if file else {}))
+        self._project.history.note(
+            "inputs", others | ({role: {"file": file, "answers": {}}} if file else {})
+        )
 
     def answer(self, role: str, keys: dict[str, Any]) -> None:
         answers = self.held[role]["answers"] | keys
         answers = {key: value for key, value in answers.items() if value is not None}
-        self._project.history.note("inputs", self.held | {role: self.held[role] | {"answers": answers}})
+        self._project.history.note(
+            "inputs", self.held | {role: self.held[role] | {"answers": answers}}
+        )
 
     def of(self, role: str) -> tuple[Path, dict[str, Any]]:
         """Answers are never files. Notes may have come with someone else's folder."""
@@ -68,30 +73,42 @@ class Inputs:
         return whole_dem(settings_for(TerrainSettings, "terrain", {"dem": path}, answers))
 
     def view(self, reader: Reader) -> dict[str, Any]:
+        """A file is read again only once it, its answers or the DEM's have changed."""
         cards: dict[str, Any] = {}
-        for role in (role for role in (*TABLES, "wells", "yields") if role in self.held):
-            card = cards[role] = dict(self.held[role])
-            said: list[str] = []
-            try:
-                path, answers = self.of(role)
-                card["command"] = command_line(["check", card["file"], *set_options(answers)])
-                if role != "dem":
-                    card["columns"] = _columns(path)
-                facts = self._read(role, path, answers, cards)
-            except InputError as error:
-                card["fault"] = reader.fault(error)["cause"]
-                said.append(str(error))
-            else:
-                card |= facts | {key: reader.all(facts[key]) for key in ("notes", "warnings")}
-                said += facts["warnings"] + facts["notes"] * (role != "weather")
-            card["questions"] = list(dict.fromkeys([*keys_in(" ".join(said)), *card["answers"]]))
+        for role in (role for role in ROLES if role in self.held):
+            held = [self.held[own] for own in (role, "dem") if own in self.held]
+            names = tuple(Path(own["file"]).with_suffix("").as_posix() for own in held)
+            stats = [item for item in self._project.files.items() if item[0].startswith(names)]
+            facts = repr((held, stats, _latitude(cards), reader.language))
+            if self._cards.get(role, [None])[0] != facts:
+                self._cards[role] = facts, self._card(role, cards, reader)
+            cards[role] = self._cards[role][1]
         return cards
 
-    def _read(self, role: str, path: Path, answers: dict[str, Any], cards: dict[str, Any]) -> dict[str, Any]:
+    def _card(self, role: str, cards: dict[str, Any], reader: Reader) -> dict[str, Any]:
+        card = dict(self.held[role])
+        try:
+            path, answers = self.of(role)
+            card["command"] = command_line(["check", card["file"], *set_options(answers)])
+            if role != "dem":
+                card["columns"] = _columns(path)
+            facts = self._read(role, path, answers, cards)
+        except InputError as error:
+            card["fault"], said = reader.fault(error)["cause"], [str(error)]
+        else:
+            card |= facts | {key: reader.all(facts[key]) for key in ("notes", "warnings")}
+            said = facts["warnings"] + facts["notes"] * (role != "weather")
+        asked = [*keys_in(" ".join(said)), *card["answers"]]
+        if role == "weather" and not _latitude(cards | {role: card}):
+            asked.append("weather.latitude")
+        return card | {"questions": list(dict.fromkeys(asked))}
+
+    def _read(
+        self, role: str, path: Path, answers: dict[str, Any], cards: dict[str, Any]
+    ) -> dict[str, Any]:
         if role not in TABLES:
             return _readings(role, path, answers)
-        latitude = next((c["latitude"] for c in cards.values() if c.get("latitude")), None)
-        if role == "weather" and latitude:
+        if role == "weather" and (latitude := _latitude(cards)):
             answers = {"weather.latitude": latitude} | answers
         facts = check(path, changes=answers)
         if role == "fields" and facts["kind"] == "dem":  # a raster of ids
@@ -101,9 +118,8 @@ class Inputs:
         if role == "dem":
             return facts | {"sheet": sheet(self.terrain())}
         if role == "weather":
-            read = {name: own["column"] for name, own in facts.pop("columns").items()}
-            units = {"read": read} | _rain(path, answers)
-            return facts | units
+            del facts["columns"]  # those that were read, where the card has all to choose among
+            return facts | _rain(path, answers)
         return facts | self._outlines(path, answers, on_dem="sheet" in cards.get("dem", {}))
 
     def _outlines(self, path: Path, answers: dict[str, Any], *, on_dem: bool) -> dict[str, Any]:
@@ -117,6 +133,10 @@ class Inputs:
             drawn = [rings_of(one) for one in shapely.transform(placed, lambda at: at * (1, -1))]
         is_few = shapely.get_num_coordinates(placed).sum() <= MOST_CORNERS
         return {"shapes": drawn if is_few else [], "on_dem": on_dem}
+
+
+def _latitude(cards: dict[str, Any]) -> float | None:
+    return next((card["latitude"] for card in cards.values() if card.get("latitude")), None)
 
 
 def _columns(path: Path) -> list[str]:
@@ -134,13 +154,13 @@ def _rain(path: Path, answers: dict[str, Any]) -> dict[str, Any]:
     record = archive.records(choice.places[:1] if choice else [0])[0]
     days = pd.date_range(record.start, periods=record.days, unit="s").to_series()
     rain = pd.Series(record.get("rain"), days.index)
-    by_year = rain.groupby(days.dt.year)
-    by_month = rain.groupby(days.dt.month).mean().reindex(range(1, 13)) * 30.44
+    by_year: Any = rain.groupby(days.dt.year)
+    daily: Any = rain.groupby(days.dt.month).mean()
     return {
         "first_year": record.start.year,
         "by_year": rounded(by_year.sum(), 0),
         "is_short": (by_year.count() < 330).tolist(),
-        "by_month": rounded(by_month, 0),
+        "by_month": rounded(30.44 * daily.reindex(range(1, 13)), 0),
     }
 
 
@@ -158,7 +178,12 @@ def line_of(name: str, series: Series) -> dict[str, Any]:
     every = -(-sound.times.size // MOST_POINTS)
     times = sound.times[::every]
     at = in_years(times) if times.dtype.kind == "M" else times + 0.5
-    return {"name": name, "unit": series.unit, "at": rounded(at, 3), "values": rounded(sound.values[::every])}
+    return {
+        "name": name,
+        "unit": series.unit,
+        "at": rounded(at, 3),
+        "values": rounded(sound.values[::every]),
+    }
 
 
 def in_years(days: Any) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The land of a scenario, to draw on."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ def sheet(terrain: Terrain) -> dict[str, Any]:
     return {
         "size": terrain.active.shape[::-1],
         "cell_m": terrain.cell_size_m,
+        "ground": zlib.crc32(terrain.elevation_m.tobytes()),  # by which its picture is known
         "legend": pictures.legend(pictures.relief_scale(terrain.elevation_m)),
     }
 
@@ -30,7 +32,6 @@ def land_view(site: Site) -> dict[str, Any]:
         "is_mapped": site.scenario.fields is not None,
         "colours": colours.SERIES,
         "wells": [[x + 0.5, y + 0.5] for x, y in zip(columns.tolist(), rows.tolist(), strict=True)],
-        "has_dem": site.scenario.terrain.dem is not None,
     }
 
 

@@ -28,7 +28,8 @@ _DAILY = ["date", "water_table_depth_m"]
 
 class Shown:
     def __init__(self, folder: Path) -> None:
-        self.results = results = load_results(folder)
+        results: Any = load_results(folder)
+        self.results = results
         self.summary, self._folder = results.summary, folder
         self.maps = results.maps if (folder / "maps.nc").is_file() else None
         self._names = [field["name"] for field in self.summary["fields"]]
@@ -74,8 +75,13 @@ class Shown:
     def view(self, reader: Reader) -> dict[str, Any]:
         summary, results = self.summary, self.results
         words = words_for(summary["title"], reader.language)
-        farms, perennials = Farms(results, words), figures.perennials_of(Crops(results.scenario.crops, None))
-        daily = pd.read_csv(self._folder / "daily.csv", usecols=lambda name: name in _DAILY, encoding="utf-8-sig")
+        farms, perennials = (
+            Farms(results, words),
+            figures.perennials_of(Crops(results.scenario.crops, None)),
+        )
+        daily = pd.read_csv(
+            self._folder / "daily.csv", usecols=lambda name: name in _DAILY, encoding="utf-8-sig"
+        )
         daily = daily.iloc[:: -(-len(daily) // MOST_POINTS)]
         view = {
             "id": summary["run_id"],
@@ -86,7 +92,10 @@ class Shown:
                 "flooded": summary["max_flooded_fraction"],
                 "lost": rounded(figures.crops_lost(results.harvests, perennials).overall(), 5),
             },
-            "depths": {"at": rounded(in_years(daily["date"]), 3), "values": rounded(daily.get(_DAILY[1], []))},
+            "depths": {
+                "at": rounded(in_years(daily["date"]), 3),
+                "values": rounded(daily.get(_DAILY[1], [])),
+            },
             "farms": farms.table(MOST_FARMS, with_inputs=True)._asdict(),
             "verdict": [*farms.unmet(), *farms.compared()],
             "warnings": reader.all(summary["warnings"]),
@@ -103,7 +112,9 @@ class Shown:
             for name, scale in self.scales.items()
         }
         grown = {"fallow", *self.results.harvests["crop"], self.results.scenario.crops.unfarmed}
-        layers["cover"]["names"] = [name if name in grown else None for name in self.summary["covers"]]
+        layers["cover"]["names"] = [
+            name if name in grown else None for name in self.summary["covers"]
+        ]
         is_few = count <= MOST_OUTLINES
         return {
             "size": self._fields.shape[::-1],
@@ -120,13 +131,18 @@ class Shown:
         """A cell's water table, and the crops and money of the field that it is in."""
         assert self.maps is not None
         rows, columns = self._fields.shape
-        if not (row < rows and column < columns) or np.isnan(height := self._grid("elevation")[row, column]):
+        if not (row < rows and column < columns) or np.isnan(
+            height := self._grid("elevation")[row, column]
+        ):
             return None
         every = -(-self.maps.sizes["time"] // MOST_POINTS)
         depths = self.maps["water_table_depth"][::every, row, column]
         place = {
             "height": rounded(height),
-            "depths": {"at": rounded(in_years(depths["time"]), 3), "values": rounded(depths.to_numpy())},
+            "depths": {
+                "at": rounded(in_years(depths["time"]), 3),
+                "values": rounded(depths.to_numpy()),
+            },
             "flooded": rounded(self._grid("flood_frequency")[row, column], 4),
         }
         if (field := int(self._fields[row, column])) < 0:
@@ -143,7 +159,11 @@ class Shown:
             "ha": rounded(accounts["area_ha"].iloc[0]),
             "margin": rounded(self._margin.by(self._field, len(self._names))[field]),
             "seasons": [
-                {"season": one["season"], "crops": crops.get(one["season"], []), "profit": rounded(one["profit_per_ha"])}
+                {
+                    "season": one["season"],
+                    "crops": crops.get(one["season"], []),
+                    "profit": rounded(one["profit_per_ha"]),
+                }
                 for one in accounts.to_dict("records")
             ],
         }

@@ -16,6 +16,7 @@ from ...report.kit import colours
 from ...results.summary import for_readers
 from ...setup.site_description import site_facts, site_lines
 from ..project.scenarios import Scenarios
+from ..project.uploads import may_be_input
 from .reader import Reader
 
 MOST_FARMS = 300  # that have forms. More are a job for a script
@@ -50,7 +51,7 @@ def scenario_view(scenarios: Scenarios, name: str, reader: Reader) -> dict[str, 
     """One with a fault has as much as could be read."""
     project = scenarios.project
     path = project.path_of(name, "scenario")
-    files = [scenarios.relative(name, file) for file in project.files if file not in project.kinds]
+    files = [scenarios.relative(name, file) for file in project.files if may_be_input(file)]
     view: dict[str, Any] = {"file": name, "files": files, "given": None, "values": {}, "crops": []}
     with suppress(InputError):
         view["given"] = view["values"] = read_toml(path)

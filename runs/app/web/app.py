@@ -36,6 +36,7 @@ routes = APIRouter()
 class Choosing(Asked):
     language: str | None = None
     scenario: str | None = None
+    step: str | None = None
 
 
 class Undoing(Asked):
@@ -103,9 +104,14 @@ def basics(session: Open, reader: Reading) -> Response:
                 for name, title in titles.items()
             },
             "limits": {"bytes": MOST_BYTES, "files": MOST_FILES},
-            "chosen": {key: session.project.history.notes.get(key) for key in Choosing.model_fields},
         }
     )
+
+
+@routes.get("/chosen")
+def chosen(session: Open) -> Response:
+    """Where the page was left."""
+    return answer({key: session.project.history.notes.get(key) for key in Choosing.model_fields})
 
 
 @routes.post("/choose")

@@ -87,7 +87,9 @@ def vary(session: Open, asked: Varying) -> None:
 @routes.post("/study/add")
 def add(session: Open, asked: Adding) -> dict[str, str]:
     with held(session):
-        return {"case": session.studies.add_case(asked.file, asked.title, asked.like, asked.scenario)}
+        return {
+            "case": session.studies.add_case(asked.file, asked.title, asked.like, asked.scenario)
+        }
 
 
 @routes.post("/study/rename")
@@ -113,6 +115,8 @@ def run(session: Open, reader: Reading, asked: OfFile) -> dict[str, int]:
         goes_on = session.made(opened.results).get("begun", [None])[0] == opened.stamp
     is_large = site.terrain.cells * site.days > WORTH_A_WORKER
     workers = min(os.cpu_count() or 1, MOST_WORKERS) if is_large else None
-    options = {"out": opened.results, "overwrite": not goes_on} | ({"workers": workers} if workers else {})
+    options = {"out": opened.results, "overwrite": not goes_on} | (
+        {"workers": workers} if workers else {}
+    )
     task = Task("study", asked.file, reader.language, options, has_code=has_code)
     return {"job": session.start(task, opened.stamp).number}

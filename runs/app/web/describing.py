@@ -80,14 +80,20 @@ def _terrain(session: Open, file: str, *, whole: bool) -> Terrain:
     opened = session.scenarios.open(file)
     if whole and not opened.scenario.terrain.dem:
         raise InputError("Made terrain has no boundary to draw. Drop in a DEM under Start.")
-    return drawings.whole_dem(opened.scenario.terrain) if whole else session.scenarios.site(opened).terrain
+    return (
+        drawings.whole_dem(opened.scenario.terrain)
+        if whole
+        else session.scenarios.site(opened).terrain
+    )
 
 
 @routes.get("/land")
 def land(session: Open, file: str, whole: bool = False) -> Response:
     with held(session):
         site = session.scenarios.site(session.scenarios.open(file))
-        return answer(boundary_view(site, _terrain(session, file, whole=True)) if whole else land_view(site))
+        return answer(
+            boundary_view(site, _terrain(session, file, whole=True)) if whole else land_view(site)
+        )
 
 
 @routes.get("/land/relief")
@@ -100,7 +106,10 @@ def relief(session: Open, file: str, whole: bool = False) -> Response:
 @routes.post("/land/fields")
 def draw_fields(session: Open, asked: DrawingFields) -> None:
     with held(session):
-        fields, opened = [field.model_dump() for field in asked.fields], session.scenarios.open(asked.file)
+        fields, opened = (
+            [field.model_dump() for field in asked.fields],
+            session.scenarios.open(asked.file),
+        )
         drawings.save_fields(session.scenarios, opened, fields, asked.changes())
 
 
@@ -114,5 +123,7 @@ def draw_boundary(session: Open, asked: DrawingBoundary) -> None:
 @routes.post("/land/well")
 def place_well(session: Open, asked: PlacingWell) -> None:
     with held(session):
-        placing = drawings.well_at(_terrain(session, asked.file, whole=False), asked.place, asked.at)
+        placing = drawings.well_at(
+            _terrain(session, asked.file, whole=False), asked.place, asked.at
+        )
         session.scenarios.edit(asked.file, [*asked.changes(), *placing])

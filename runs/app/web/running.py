@@ -88,7 +88,9 @@ def explore(session: Open, reader: Reading, asked: Exploring) -> Response:
         opened = session.scenarios.open(asked.file)
         has_code = session.consent([opened.scenario])
     options = {"stamp": opened.stamp, "trial": asked.trial and asked.trial.model_dump()}
-    job = session.jobs.start(Task("explore", asked.file, reader.language, options, has_code=has_code))
+    job = session.jobs.start(
+        Task("explore", asked.file, reader.language, options, has_code=has_code)
+    )
     job.ended.wait()
     if job.state == "failed":
         raise InputError(job.answer)

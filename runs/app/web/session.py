@@ -7,7 +7,6 @@ from typing import Any
 from urllib.parse import quote
 
 from ....inputs.scenario import Scenario
-from ....inputs.user_code import own_code
 from ...terminal import COMPILING
 from ...workshop.game.room import digest
 from ..project.project import Project
@@ -18,7 +17,7 @@ from ..views.reader import Reader
 from ..views.results import Shown
 from ..views.settings import title_of
 from ..work.jobs import Job, Jobs
-from ..work.tasks import Task
+from ..work.tasks import Task, command_line
 from .guard import ticket
 
 LOOK_SECONDS = 0.5  # between looks at the folder
@@ -52,10 +51,15 @@ class Session:
 
     def consent(self, scenarios: Iterable[Scenario]) -> bool:
         """Whether they have Python of their own. It is asked about anew when any has changed."""
-        named = sorted({(code.name, str(code.folder)) for one in scenarios for code in own_code(one)})
+        rules = (farmer.sowing for one in scenarios for farmer in one.farmers)
+        named = sorted({(one.rule, str(one.folder)) for one in rules if ":" in one.rule})
         if not named:
             return False
-        files = [file for _, folder in named for file in sorted(self.project.folder.path.joinpath(folder).rglob("*.py"))]
+        files = [
+            file
+            for _, folder in named
+            for file in sorted(self.project.folder.path.joinpath(folder).rglob("*.py"))
+        ]
         self.project.folder.confine(files)
         token = digest(repr((named, [(file, file.read_bytes()) for file in files])))
         if token not in self.consents:
@@ -74,15 +78,14 @@ class Session:
             with self.project.lock:
                 self.project.history.note(f"results {out}", self.made(out) | keys)
 
-        def when_done(job: Job) -> None:
-            took = {} if task.options.get("resume") else {"seconds": time.monotonic() - job.began}
+        def when_done() -> None:
             with self.project.lock:
                 self.project.notice()
-                note(done=mark, written=self._written(out), **took)
+                note(done=mark, written=self._written(out))
                 self._looked = 0.0
 
         job = self.jobs.start(task, when_done)
-        note(begun=mark, command=task.line)
+        note(begun=mark)
         return job
 
     def _written(self, out: str) -> int | None:
@@ -99,12 +102,17 @@ class Session:
             "exists": written is not None,
             "is_ours": is_ours,
             "is_current": is_ours and made["done"][0] == stamp,
+            "stamp": made["done"][0] if is_ours else None,
+            "exports": {
+                kind: command_line(["export", out, f"{out}.{kind}", "--language", language])
+                for kind in ("xlsx", "zip")
+            },
             "is_in_language": is_ours and made["done"][1] == language,
             "is_unfinished": made.get("begun") == [stamp, language] != made.get("done"),
-            "seconds": made.get("seconds"),
-            "command": made.get("command"),
             "pages": {
-                page.rpartition("/")[2][:-5]: f"/files/{ticket(self.key, page)}/{quote(page)}?{written}"
+                page.rpartition("/")[2][
+                    :-5
+                ]: f"/files/{ticket(self.key, page)}/{quote(page)}?{written}"
                 for page in pages
                 if self.project.folder.inside(page).is_file()
             },
@@ -128,7 +136,10 @@ class Session:
                 self._looked = time.monotonic()
             if self._files.get("revision") != (revision := f"{project.revision}{language}"):
                 self._files = {"revision": revision} | {
-                    kind: [[name, title_of(project.folder.inside(name), language)] for name in project.named(kind)]
+                    kind: [
+                        [name, title_of(project.folder.inside(name), language)]
+                        for name in project.named(kind)
+                    ]
                     for kind in ("scenario", "study")
                 }
             self._files |= {
@@ -154,7 +165,12 @@ def _job(job: Job | None, reader: Reader) -> dict[str, Any]:
     if job is None:
         return {"number": 0}
     what, done, total = job.progress
-    view = {"number": job.number, "command": job.task.command, "source": job.task.source, "state": job.state}
+    view = {
+        "number": job.number,
+        "command": job.task.command,
+        "source": job.task.source,
+        "state": job.state,
+    }
     view["line"] = job.task.line if job.task.command != "explore" else None
     if job.state == "running":
         view["what"] = reader.say(COMPILING if job.is_compiling else what)

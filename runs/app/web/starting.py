@@ -41,6 +41,10 @@ class Answering(OfRole, Keyed):
     pass
 
 
+class Putting(OfRole):
+    file: str | None
+
+
 class Using(OfRole, OfFile):
     pass
 
@@ -59,8 +63,9 @@ def example(session: Open, asked: Copying) -> dict[str, str]:
 
 
 @routes.get("/room")
-def room(session: Open, name: str, size: int) -> None:
+def room(session: Open, name: str, size: int, count: int = 1) -> None:
     """Asked before an upload, as a browser hears no answer until it has sent the whole file."""
+    uploads.check_count(count)
     uploads.check_size(name, size, session.project.folder.path)
 
 
@@ -73,18 +78,20 @@ async def upload(
 
 
 @routes.post("/take")
-def take(session: Open, reader: Reading, asked: Taking) -> list[dict[str, str]]:
+def take(session: Open, reader: Reading, asked: Taking) -> dict[str, Any]:
     with held(session):
         roles, unread = uploads.take(session.project, asked.batch, asked.role)
         for role, file in roles.items():
             session.inputs.put(role, file)
-    return [own | {"fault": reader.say(own["fault"])} for own in unread]
+    told = [own | {"fault": reader.say(own["fault"])} for own in unread]
+    return {"roles": [role for role in uploads.ROLES if role in roles], "unread": told}
 
 
 @routes.get("/inputs")
 def inputs(session: Open, reader: Reading) -> Response:
     with held(session):
-        return answer(session.inputs.view(reader))
+        files = [name for name in session.project.files if uploads.may_be_input(name)]
+        return answer({"cards": session.inputs.view(reader), "files": files})
 
 
 @routes.get("/inputs/relief")
@@ -102,11 +109,13 @@ def take_answer(session: Open, asked: Answering) -> None:
         session.inputs.answer(asked.role, asked.values())
 
 
-@routes.post("/inputs/remove")
-def remove(session: Open, asked: OfRole) -> None:
-    """From the page. The file stays in the folder."""
+@routes.post("/inputs/put")
+def put(session: Open, asked: Putting) -> None:
+    """A file that is in the folder already. None takes one off the page, and leaves it there."""
     with held(session):
-        session.inputs.put(asked.role, None)
+        if asked.file:
+            uploads.readable(session.project, asked.file)
+        session.inputs.put(asked.role, asked.file)
 
 
 @routes.post("/inputs/use")

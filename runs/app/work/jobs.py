@@ -23,13 +23,12 @@ class Job:
 
     number: int
     task: Task
-    when_done: Callable[["Job"], None]
+    when_done: Callable[[], None]
     state: str = "running"
     progress: tuple[str, int, int] = ("Getting the model ready", 0, 0)
     is_compiling: bool = False
     said: str = ""
     answer: Any = None
-    began: float = field(default_factory=time.monotonic)
     ended: Event = field(default_factory=Event)
     _first: tuple[float, int] | None = None
     _finish: float | None = None
@@ -73,7 +72,7 @@ class Jobs:
         with self._lock:
             self._send(WARM_UP)
 
-    def start(self, task: Task, when_done: Callable[[Job], None] = lambda _: None) -> Job:
+    def start(self, task: Task, when_done: Callable[[], None] = lambda: None) -> Job:
         """It takes the place of the same command on the same file, which it outdates."""
         if (now := self.job) and (now.task.command, now.task.source) == (task.command, task.source):
             self.cancel()
@@ -106,7 +105,7 @@ class Jobs:
         if self.job and self.is_busy:
             self.job.answer = answer
             if state == "done":
-                self.job.when_done(self.job)
+                self.job.when_done()
             self.job.state = state
             self.job.ended.set()
 

@@ -35,7 +35,9 @@ class Task:
 
 def set_options(changes: Mapping[str, Any]) -> Iterator[str]:
     for key, value in changes.items():
-        is_word = isinstance(value, str) and re.fullmatch(r"(?!true$|false$)[^\W\d][\w:/%. -]*", value)
+        is_word = isinstance(value, str) and re.fullmatch(
+            r"(?!true$|false$)[^\W\d][\w:/%. -]*", value
+        )
         yield from ("--set", f"{key}={value if is_word else inline(value)}")
 
 
@@ -46,6 +48,8 @@ def command_line(words: Sequence[str]) -> str:
         if re.fullmatch(r"[\w./:=-]+", word):
             return word
         is_windows = sys.platform == "win32"
-        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'" if is_windows else shlex.quote(word)
+        return (
+            "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'" if is_windows else shlex.quote(word)
+        )
 
     return " ".join(["phreatic", *map(quoted, words)])

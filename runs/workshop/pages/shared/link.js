@@ -17,13 +17,17 @@ export async function request(key, path, body, { seconds = 600, stop = new Abort
   try {
     const answer = await fetch(`/api/${path}`, {
       method: body ? "POST" : "GET",
-      headers: { Authorization: `Bearer ${encodeURIComponent(key)}`, "Content-Type": "application/json" },
-      body: body && JSON.stringify(body),
+      headers: {
+        Authorization: `Bearer ${encodeURIComponent(key)}`,
+        "Content-Type": "application/json",
+        "Accept-Language": document.documentElement.lang,
+      },
+      body: body instanceof Blob ? body : body && JSON.stringify(body),
       signal: stop.signal,
     });
     const isJson = (answer.headers.get("Content-Type") || "").includes("json");
     const data = await (isJson ? answer.json() : answer.blob());
-    return answer.ok ? { data } : { refused: data.refused || "model", cause: data.cause };
+    return answer.ok ? { data } : { ...data, refused: data.refused || "model" };
   } catch (_) {
     return { refused: "offline" };
   } finally {
@@ -103,7 +107,7 @@ export async function asFacilitator() {
   return { key, view: state.view, board: await insist(key, "board") };
 }
 
-async function save(key, path, download) {
+export async function save(key, path, download) {
   const file = await ask(key, path);
   if (file) h("a", { href: URL.createObjectURL(file), download }).click();
 }
