@@ -9,7 +9,9 @@ subtrees:
     entries:
       - file: docs/site
       - file: docs/weather
+      - file: docs/population
       - file: docs/calibration
+      - file: docs/forecast
       - file: docs/studies
       - file: docs/watershed
       - file: docs/reports

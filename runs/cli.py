@@ -10,6 +10,7 @@ import typer
 
 from ..inputs.errors import InputError
 from .app.command import app_command, export_command
+from .forecast.command import forecast_command
 from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
 from .setup.commands import check_command, init_command
@@ -155,6 +156,7 @@ app.command("app", cls=Command)(app_command)
 app.command("export", cls=Command)(export_command)
 app.command("init", cls=Command)(init_command)
 app.command("check", cls=Command)(check_command)
+app.command("forecast", cls=Command)(forecast_command)
 app.command("study", cls=Command)(study_command)
 app.command("workshop", cls=Command)(workshop_command)
 
