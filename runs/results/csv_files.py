@@ -79,8 +79,10 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 def read_labelled(path: Path, labels: Iterable[str] = ()) -> pd.DataFrame:
     """A study's table, whose columns are not known beforehand. `labels` are text in any case."""
-    kinds = dict.fromkeys(labels, str)
-    table = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values="", encoding="utf-8-sig")
+    kinds: Any = dict.fromkeys(labels, str)
+    table = pd.read_csv(
+        path, dtype=kinds, keep_default_na=False, na_values="", encoding="utf-8-sig"
+    )
     restored = table.map(lambda cell: _restored(cell) if isinstance(cell, str) else cell)
     return restored.rename(columns=_restored)
 

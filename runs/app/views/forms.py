@@ -1,5 +1,6 @@
 """Forms, from the settings' own types, ranges and lines of help."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -53,7 +54,8 @@ def _table(kind: type[BaseModel], path: str, words: Words) -> Node:
 
 def _key(field: FieldInfo, key: str, words: Words) -> Node:
     name = key.rpartition(".")[2]
-    label = words(f"setting.{key}") if words.has(f"setting.{key}") else name.replace("_", " ")
+    labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
+    label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}
     if words.has(f"help.{key}"):
         node["help"] = words(f"help.{key}")
@@ -118,6 +120,7 @@ def _number(first: type, kinds: list[Any], marks: list[Any], key: str, words: Wo
     limits = {own: getattr(m, b) for m in marks for b, own in _BOUNDS.items() if hasattr(m, b)}
     for mark in (mark for mark in marks if isinstance(mark, Mappable)):
         limits |= {"min": mark.low, "max": mark.high}
+    key = re.sub(r"^farmers\.", "farmers.*.", key)
     told = labels.value(key, 0.5, words)
     is_share = told.startswith("×") or told == words.percent(0.5)
     by_crop = any(get_origin(kind) is dict and get_args(kind)[0] is str for kind in kinds)

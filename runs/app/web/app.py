@@ -29,7 +29,7 @@ from .requests import Asked, Open, Reading, answer, held, reader_of
 from .session import NeedsConsentError, Session
 
 PAGES = Path(__file__).parents[1] / "pages"
-NEWS_SECONDS = 0.04
+NEWS_SECONDS, FIRST_EXAMPLE = 0.04, "pampas"
 routes = APIRouter()
 
 
@@ -96,6 +96,7 @@ async def state(session: Open, reader: Reading, seen: str = "") -> Response:
 @routes.get("/basics")
 def basics(session: Open, reader: Reading) -> Response:
     titles = {name: title for name, title in examples().items() if name not in study_files()}
+    titles = {FIRST_EXAMPLE: titles[FIRST_EXAMPLE]} | titles
     return answer(
         {
             "forms": forms(reader.words),

@@ -33,7 +33,7 @@ class DrawnField(Asked):
     name: Name
     owner: Name
     shape: Shape
-    columns: dict[str, str] = {}
+    columns: dict[str, str] = Field(default={})
 
 
 class DrawingFields(Editing):

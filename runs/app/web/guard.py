@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ...workshop.web.guards import HEADERS, key_of, refusal
 
 MOST_BYTES = 20_000_000  # of any request but an upload, which has a limit of its own
-# A report is drawn in no origin at all, so that a page from someone else's folder can reach nothing.
+# A report is drawn in no origin, so that a page from someone else's folder can reach nothing.
 FOR_REPORTS = (
     "sandbox allow-scripts allow-modals; default-src 'none'; img-src data: blob:; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'; frame-ancestors 'self'"

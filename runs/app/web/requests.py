@@ -39,7 +39,7 @@ class Keyed(Asked):
                 values[key] = tomllib.loads(f"value = {text}")["value"]
             except (tomllib.TOMLDecodeError, RecursionError):
                 raise InputError(
-                    f"{key}: that cannot be read. Write it as in a scenario's file, with lists in "
+                    f"{key}: that cannot be read. Write it as in a scenario file, with lists in "
                     '[brackets] and text in "quotes".'
                 ) from None
         for key in values:

@@ -39,7 +39,7 @@ def run(session: Open, reader: Reading, asked: Running) -> dict[str, int]:
         now = session.standing(out, opened.stamp, reader.language)
         is_stopped = session.project.folder.inside(f"{out}/unfinished-run").is_dir()
     is_done = now["is_current"] and now["is_in_language"] and not is_stopped
-    goes_on = now["is_unfinished"] and is_stopped or is_done and asked.report
+    goes_on = (now["is_unfinished"] and is_stopped) or (is_done and asked.report)
     options = {"out": out, "resume": goes_on, "overwrite": not goes_on, "report": asked.report}
     task = Task("run", asked.file, reader.language, options, has_code=has_code)
     return {"job": session.start(task, opened.stamp).number}
@@ -103,7 +103,7 @@ def workshop(session: Open, reader: Reading, asked: Hosting) -> dict[str, int]:
     project = session.project
     with held(session):
         opened = session.scenarios.open(asked.file)
-        has_code, note = session.consent([opened.scenario]), f"game {opened.stamp} {asked.farms}"
+        has_code, note = session.consent([opened.scenario]), f"game:{opened.stamp}:{asked.farms}"
         save = project.history.notes.get(note) or project.folder.free(opened.beside("game"))
         project.folder.inside(save)
         project.history.note(note, save)

@@ -68,7 +68,7 @@ class Session:
 
     def made(self, out: str) -> dict[str, Any]:
         """What the app last began in a folder of results, and what it last finished there."""
-        return self.project.history.notes.get(f"results {out}", {})
+        return self.project.history.notes.get(f"results:{out}", {})
 
     def start(self, task: Task, stamp: str) -> Job:
         """Without the project's lock, which a task that ends takes to note that."""
@@ -76,7 +76,7 @@ class Session:
 
         def note(**keys: Any) -> None:
             with self.project.lock:
-                self.project.history.note(f"results {out}", self.made(out) | keys)
+                self.project.history.note(f"results:{out}", self.made(out) | keys)
 
         def when_done() -> None:
             with self.project.lock:

@@ -116,6 +116,12 @@ export function applies(form, key, node = nodeAt(key, form.root)) {
   return choice !== MIXED && node.only.includes(String(choice).includes(":") ? "module:Class" : choice);
 }
 
+/** A message beside its setting needs no address, and can call the table's keys by their labels. */
+function inWords(cause, key, node) {
+  const bare = cause.replace(/^([^:]*\.toml: )*/, "").replace(new RegExp(`^${key.split(".")[0]}\\S*: `), "");
+  return capital(bare.replace(/'(\w+)'/g, (quoted, name) => (node.table.keys?.[name] ? `“${node.table.keys[name].label}”` : quoted)));
+}
+
 /** One setting. With `always` it is shown even where it has no effect, and says so. */
 export function field(form, key, { always = false, label } = {}) {
   const node = nodeAt(key, form.root);
@@ -130,7 +136,7 @@ export function field(form, key, { always = false, label } = {}) {
     h("label", { for: id }, capital(label ?? node.label)),
     h("div.control", null, CONTROLS[node.type](form, key, node, value, properties)),
     isGiven && button("revert", "↺", () => form.revert(key), { "aria-label": t("form.revert", { name: node.label }), title: t("form.revert", { name: node.label }) }),
-    h("div.said", { id: `${id}-help` }, fault(cause), isIdle && h("p.idle", null, t("form.idle", { name: node.table.keys[node.table.switch].label })),
+    h("div.said", { id: `${id}-help` }, fault(cause && inWords(cause, key, node)), isIdle && h("p.idle", null, t("form.idle", { name: node.table.keys[node.table.switch].label })),
       h("p.help", null, h("span", { lang: node.lang }, node.help), range && ` ${capital(range)} ${node.unit}`.trimEnd() + ".", " ", h("code", null, key))));
 }
 

@@ -2,7 +2,7 @@
 
 import { h } from "../shared/dom.js";
 
-const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "ontoggle", "onsubmit", "ondragover", "ondrop"];
+const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "ondrop"];
 const kind = (node) => `${node.nodeName} ${node.classList?.[0]} ${node.dataset?.key}`;
 
 /** The place of an element that looks after itself, as a map does. */

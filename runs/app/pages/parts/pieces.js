@@ -10,8 +10,8 @@ const opened = {};
 /** `content` is called only while it is open. */
 export function fold(name, title, content, isOpen = false) {
   const open = opened[name] ?? isOpen;
-  const ontoggle = (event) => { opened[name] = event.target.open; draw(); };
-  return h("details", { "data-key": name, open, ontoggle }, h("summary", null, title), open && content());
+  const onclick = (event) => { event.preventDefault(); opened[name] = !open; draw(); };
+  return h("details", { "data-key": name, open }, h("summary", { onclick }, title), open && content());
 }
 
 /** `options` are [value, label], with values of any kind. */
