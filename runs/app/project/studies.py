@@ -125,7 +125,8 @@ class Studies:
         keys = opened.variants.get(like or "", {})
         if scenario and (base := self.base_of(name)):
             one, other = (self._scenarios.open(own).scenario for own in (base, scenario))
-            keys = dict(_differences(*(_given(own, opened.study.folder) for own in (one, other))))
+            folder = opened.study.folder
+            keys = dict(_differences(_given(one, folder), _given(other, folder)))
         title, first = _free(title, opened.variants), next(iter(opened.variants))
         self.edit(name, [([*self._table_of(name, first)[:-1], title], keys)])
         return title
