@@ -26,6 +26,8 @@ from ..inputs.scenario.sections.snow import NOTABLE_SNOW
 from ..inputs.scenario.writer import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
 from ..inputs.weather import Weather, open_weather
+from ..inputs.weather.generated import GeneratedWeather
+from ..inputs.weather.recorded import RecordedWeather
 from .imposed_rain import impose_rain
 from .units import MM_PER_M
 
@@ -179,14 +181,16 @@ class Site:
         return self.scenario.changed(self.defaults)
 
 
+def weather_source(scenario: Scenario, terrain: Terrain) -> RecordedWeather | GeneratedWeather:
+    elevation = float(terrain.elevation_m[terrain.active].mean())
+    return open_weather(scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation)
+
+
 def read_site(scenario: Scenario, following: date | None = None) -> Site:
     """With no start of its own, a run starts on the day `following`, if its weather allows."""
     terrain = load_terrain(scenario.terrain)
     tenure, farmers, type_places, of_farms = lay_farms(scenario, terrain)
-    elevation = float(terrain.elevation_m[terrain.active].mean())
-    source = open_weather(
-        scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation
-    )
+    source = weather_source(scenario, terrain)
     latitude = source.latitude_deg if source.latitude_deg is not None else terrain.latitude_deg
     crops = Crops(scenario.crops, latitude, has_nitrogen=scenario.nitrogen.model != "off")
     year_start = crops.years.month_and_day

@@ -121,7 +121,10 @@ def examples_command(
 
 @app.command("calibrate", cls=Command)
 def calibrate_command(
-    file: Annotated[Path, typer.Argument(help="A TOML file: what to fit, and to which readings.")],
+    file: Annotated[Path, typer.Argument(help="A scenario, or a TOML file that says what to fit.")],
+    wells: Annotated[
+        Path | None, typer.Option(help="A table of readings, such as date, well and depth_m.")
+    ] = None,
     changes: Changes = None,
     out: Annotated[
         Path | None, typer.Option(help="The results folder. Default: beside the file.")
@@ -141,7 +144,8 @@ def calibrate_command(
     with progress_bar() as progress:
         result = calibrate(
             file,
-            out or unlinked(file.parent / f"{file.stem}-results"),
+            out or unlinked(file.parent / f"{file.stem}-{'calibration' if wells else 'results'}"),
+            wells=wells,
             changes=changes_of(changes, language),
             report=not no_report,
             overwrite=overwrite,

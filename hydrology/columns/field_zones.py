@@ -1,4 +1,4 @@
-"""The `zones` column with what wells show of real fields: bypass flow, slow recharge, microrelief.
+"""The `zones` column with what wells show: bypass flow, slow recharge, microrelief and deep roots.
 
 It stores what `zones` does, plus the water that is percolating and that in the low spots.
 """
@@ -119,8 +119,26 @@ def evapotranspire(
     inflow: Inflow,
     book: Book,
 ) -> None:
-    """The low spots make up for what the table has lost."""
+    """A few deep roots make up for part of what the others lack (after Jarvis 1989).
+
+    The low spots then make up for what the table has lost.
+    """
     zones.evapotranspire(day, first, last, soil, state, water, demand, inflow, book)
+    transpiration = 0.0
+    for cell in cells(first, last):
+        large, wanted = at(soil.large_pores, cell), demand.transpiration[cell]
+        # What has evaporated in the crop's stead used up that much of the day's energy.
+        energy = max(wanted, demand.evaporation[cell]) - demand.shading * water.evaporated[cell]
+        unmet = min(wanted, energy) - water.transpired[cell]
+        groundwater = large * (at(soil.base_depth, cell) - water.depth[cell])
+        is_drowned = water.depth[cell] <= 0.0
+        taken = max(min(at(soil.deep_uptake_share, cell) * unmet, groundwater), 0.0)
+        taken = 0.0 if is_drowned else taken
+        water.depth[cell] += taken / large
+        water.transpired[cell] += taken
+        water.met_share[cell] += taken / max(wanted, TINY)
+        transpiration += taken
+    book.transpiration += transpiration
     _level(first, last, soil, state, water)
 
 

@@ -43,6 +43,7 @@ class ZonesSoil(NamedTuple):
     bypass_share: PerCell = 0.0
     percolation_days: PerCell = 0.0  # for each metre down to the table
     microrelief: PerCell = 0.0
+    deep_uptake_share: PerCell = 0.0
 
 
 class ZonesState(NamedTuple):

@@ -102,6 +102,16 @@ class RecordedWeather:
             )
         return period
 
+    def reaches(self, starts: list[date], places: Places | None = None) -> list[Period]:
+        """From each start, or the record's own if later, as far as the gap rules allow."""
+        rules, periods = _rules(self._likely_stations(places)), []
+        first, last = common_period(rules)
+        for start in dict.fromkeys(max(start, first) for start in starts):
+            lengths = np.arange(1, (last - start).days + 2)
+            if lengths.size and (allowed := lengths[allowed_by_all(rules, start, lengths)]).size:
+                periods.append((start, after(start, int(allowed[-1]) - 1)))
+        return periods
+
     def usable_years(
         self, year_start: YearStart = (1, 1), places: Places | None = None
     ) -> list[int]:

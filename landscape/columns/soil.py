@@ -25,7 +25,7 @@ ROUNDING = 0.005
 # The paper's fringe is that of a sandy loam, whose bubbling suction this is, m.
 PAPER_FRINGE, PAPER_SUCTION = 0.8, 0.1466
 LOESS_DIFFUSIVITY = 0.08  # m²/day
-FIELD_KEYS = ("bypass_share", "percolation_days_m", "microrelief_m")
+FIELD_KEYS = ("bypass_share", "percolation_days_m", "microrelief_m", "deep_uptake_share")
 # Bare and covered curve numbers for the hydrologic groups A to D (USDA SCS 1986, table 2-2b).
 CURVE_NUMBERS = np.array([[77.0, 86.0, 91.0, 94.0], [64.0, 75.0, 82.0, 85.0]])
 

@@ -17,7 +17,7 @@ from .outcome import Calibration
 
 FORMAT, VERSION = "phreatic-calibration", 1
 BEST, SUMMARY = "best", "calibration.json"
-TABLES = ("parameters", "scores", "comparison", "trials")
+TABLES = ("parameters", "scores", "comparison", "trials", "bands")
 DATA_FILES = (SUMMARY, *(f"{table}.csv" for table in TABLES))
 
 
@@ -34,7 +34,8 @@ class CalibrationFolder:
             return False
 
     def _unlisted(self) -> list[str]:
-        names = (*DATA_FILES, REPORT) if self._has_summary() else ()
+        # Folders with no list are from before bands.csv, so a file of that name is the user's.
+        names = (*DATA_FILES[:-1], REPORT) if self._has_summary() else ()
         return unedited(self.path, names, self.path / SUMMARY)
 
     def check_free(self, inputs: list[Path], *, report: bool, overwrite: bool) -> None:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...inputs.observations.series import Floats
 from ..results.reader import Results
-from .intervals import Intervals
+from .fit import Fit
+from .parameters import Parameter
+from .priors import LIKELY
 from .problem import Problem
 from .scores import score
 
@@ -18,6 +19,7 @@ PERIODS = ("calibration", "validation")
 # As shares of a parameter's range.
 NEAR_A_BOUND, LOOSE = 0.005, 0.8
 MOST_FALL_IN_NSE = 0.2
+UNLIKELY = 3.5  # standard deviations of a prior
 FAILURES = ("no_skill", "worse_later", "no_skill_later")
 
 
@@ -30,6 +32,7 @@ class Calibration:
     parameters: pd.DataFrame
     scores: pd.DataFrame
     comparison: pd.DataFrame
+    bands: pd.DataFrame
     trials: pd.DataFrame
     warnings: list[str]
     best: Results
@@ -43,7 +46,12 @@ class Caution(NamedTuple):
     gaps: dict[str, Any]
 
 
-def parameter_table(problem: Problem, best: Floats, intervals: Intervals) -> pd.DataFrame:
+def parameter_table(fit: Fit) -> pd.DataFrame:
+    def likely(parameter: Parameter, score: float) -> float:
+        if not parameter.prior:
+            return np.nan
+        return min(max(parameter.prior.value(score), parameter.low), parameter.high)
+
     rows = [
         {
             "key": parameter.key,
@@ -53,44 +61,65 @@ def parameter_table(problem: Problem, best: Floats, intervals: Intervals) -> pd.
             "start": parameter.value(parameter.start),
             "min": parameter.low,
             "max": parameter.high,
+            "likely_low": likely(parameter, -LIKELY),
+            "likely_high": likely(parameter, LIKELY),
         }
         for parameter, position, half_width in zip(
-            problem.parameters, best, intervals.half_widths, strict=True
+            fit.problem.parameters, fit.positions, fit.intervals.half_widths, strict=True
         )
     ]
     return pd.DataFrame(rows)
 
 
-def score_table(problem: Problem, simulated: list[Floats]) -> pd.DataFrame:
+def score_table(fit: Fit, trial: Fit) -> pd.DataFrame:
+    """`trial` is the fit that did not see the readings of the validation. It may be `fit`."""
     rows = []
-    for target, after, before in zip(problem.targets, simulated, problem.before, strict=True):
-        for period in PERIODS:
+    for number, before in enumerate(fit.problem.before):
+        for period, scored in zip(PERIODS, (fit, trial), strict=True):
+            target, band = scored.problem.targets[number], scored.bands[number]
             if (counted := target.counted(period)).any():
-                observed = target.series.values[counted]
+                observed, after = (
+                    target.series.values[counted],
+                    band.simulated[target.rows[counted]],
+                )
                 # KGE weighs the bias against the mean, which for a head is set by the datum.
-                datum = target.ground_m
+                datum, misses = target.ground_m, band.misses(target, period)
                 rows.append(
                     {"series": target.name, "period": period, "unit": target.series.unit}
-                    | score(after[counted] - datum, observed - datum)._asdict()
+                    | score(after - datum, observed - datum)._asdict()
                     | {"nse_before": score(before[counted], observed).nse}
+                    | {"in_band": np.nan if np.isnan(misses).any() else np.mean(misses <= 1)}
                 )
     return pd.DataFrame(rows)
 
 
-def comparison_table(problem: Problem, simulated: list[Floats]) -> pd.DataFrame:
+def comparison_table(fit: Fit, trial: Fit) -> pd.DataFrame:
+    parts = []
+    for number, (target, band) in enumerate(zip(fit.problem.targets, fit.bands, strict=True)):
+        is_unseen, rows = trial.problem.targets[number].periods == "validation", target.rows
+        columns = {
+            "series": target.name,
+            "date": target.days,
+            "period": target.periods,
+            "observed": target.series.values,
+            "simulated": band.simulated[rows],
+            "stray": target.series.stray,
+            "line": target.series.lines,
+            "p10": band.low[rows],
+            "p90": band.high[rows],
+            "predicted": np.where(is_unseen, trial.bands[number].simulated[rows], np.nan),
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def band_table(fit: Fit) -> pd.DataFrame:
     parts = [
         pd.DataFrame(
-            {
-                "series": target.name,
-                "date": target.days,
-                "period": target.periods,
-                "observed": target.series.values,
-                "simulated": values,
-                "stray": target.series.stray,
-                "line": target.series.lines,
-            }
+            {"series": target.name, "date": target.days_of(band.simulated)}
+            | {"p10": band.low, "simulated": band.simulated, "p90": band.high}
         )
-        for target, values in zip(problem.targets, simulated, strict=True)
+        for target, band in zip(fit.problem.targets, fit.bands, strict=True)
     ]
     return pd.concat(parts, ignore_index=True)
 
@@ -112,19 +141,25 @@ def _failures(problem: Problem, scores: pd.DataFrame) -> Iterator[Caution]:
             yield Caution("no_skill_later", {"series": target.name})
 
 
-def cautions(
-    problem: Problem, best: Floats, intervals: Intervals, scores: pd.DataFrame
-) -> list[Caution]:
+def cautions(fit: Fit, scores: pd.DataFrame) -> list[Caution]:
     """Those that fail the calibration come first."""
+    problem, best, intervals = fit.problem, fit.positions, fit.intervals
     found = list(_failures(problem, scores))
     for target in problem.targets:
         if (lines := target.series.lines[target.series.stray]).size:
             gaps = {"series": target.name, "count": lines.size, "line": int(lines[0])}
             found.append(Caution(f"strays_{target.settings.strays}", gaps))
     keys = [parameter.key for parameter in problem.parameters]
-    found += [Caution("tangled", {"keys": [keys[i] for i in group]}) for group in intervals.tangled]
-    tangled = {index for group in intervals.tangled for index in group}
+    # Among the many that are chosen for the user, some are always left to their priors.
+    asked = {index for index, key in enumerate(keys) if key in problem.settings.parameters}
+    groups = [group for group in intervals.tangled if asked.issuperset(group)]
+    found += [Caution("tangled", {"keys": [keys[i] for i in group]}) for group in groups]
+    tangled = {index for group in groups for index in group}
     for index, (parameter, position) in enumerate(zip(problem.parameters, best, strict=True)):
+        if abs(parameter.score(position)) > UNLIKELY:
+            found.append(Caution("unlikely", {"key": parameter.key}))
+        if index not in asked:
+            continue
         half_width = intervals.half_widths[index]
         width = min(position + half_width, 1) - max(position - half_width, 0)
         if intervals.idle[index]:

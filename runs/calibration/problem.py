@@ -1,24 +1,26 @@
 """A calibration with its files read: what is varied, and how far a candidate misses."""
 
-from bisect import bisect_left
 from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...inputs.calendar import DAY
 from ...inputs.errors import InputError
-from ...inputs.observations.depth_series import read_depth_series
+from ...inputs.observations import read_series
 from ...inputs.observations.series import Floats
-from ...inputs.scenario import Scenario
-from ...landscape.site import Site
 from ..states import site_of, started
-from .parameters import read_parameters, values_at
-from .settings import CalibrationSettings
-from .targets import read_targets, with_wells
+from .choice import choose
+from .parameters import Given, believed, read_parameters, values_at
+from .period import end_of_weather, start_for
+from .request import Request
+from .targets import OF_WELLS, Target, read_targets, with_wells
 
-LONGEST_RECORD_DAYS = 2**17
+# Against the priors, the readings of a series within so many days count as one.
+DAYS_AS_ONE = 7
+FEWEST_FITTED, FEWEST_HELD_OUT = 6, 3
 
 
 class Trial(NamedTuple):
@@ -30,36 +32,89 @@ class Trial(NamedTuple):
 class Problem:
     """Making one refuses all bad input, and runs the scenario once as it stands."""
 
-    def __init__(self, settings: CalibrationSettings, scenario: Scenario) -> None:
+    def __init__(self, request: Request) -> None:
+        settings, scenario = request.settings, request.scenario
         if scenario.time.end and not settings.calibration.end:
             period = settings.calibration.model_copy(update={"end": scenario.time.end})
             settings = settings.model_copy(update={"calibration": period})
-        self.settings = settings
-        self.warnings: list[str] = []
-        self.trials: list[Trial] = []
+        self.settings, self.is_chosen, self._held = settings, request.is_chosen, request.held
+        self.warnings = list(request.warnings)
         self.on_trial: Callable[[], None] = lambda: None
 
         site = site_of(scenario)
-        whole = {"time.start": site.start, "time.end": end_of_weather(site)}
-        self.scenario = with_wells(site, settings.observations).changed(whole)
-        self._quiet = self.scenario.changed({"output.maps": "none"})
-        simulation = started(site_of(self._quiet))
-        self.parameters = read_parameters(settings.parameters, simulation.site, self.warnings)
+        start = start_for(site, self._days_read(request)) if self.is_chosen else site.start
+        whole = {"time.start": start, "time.end": end_of_weather(site, start)}
+        self._as_given = with_wells(site, settings.observations).changed(whole)
+        simulation = started(site_of(self._as_given.changed({"output.maps": "none"})))
+        self.site, self._given = simulation.site, Given(simulation.site)
+        self._asked = read_parameters(settings, self._given, self.warnings)
         simulation.advance(date.max)
-        self.site, results = simulation.site, simulation.results()
-        self.targets = read_targets(settings, simulation.landscape, results, self.warnings)
-        self.before = [
-            target.simulated(results, simulation.landscape, np.ones(target.days.size, bool))
-            for target in self.targets
-        ]
-        self.fitted = [target for target in self.targets if target.fitted.any()]
-        self.sizes = [int(target.fitted.sum()) for target in self.fitted]
-        if sum(self.sizes) <= len(self.parameters):
+        results, landscape = simulation.results(), simulation.landscape
+        targets = read_targets(settings, request.keys, landscape, results, self.warnings)
+        self.before = [target.whole(results, landscape)[target.rows] for target in targets]
+        self.warnings += self._aim_at(targets)
+        if not self._has_enough_readings():
             raise InputError(
                 f"{sum(self.sizes)} reading(s) cannot fix {len(self.parameters)} parameter(s). "
                 "Fit fewer, or add readings."
             )
-        self._until = self._last_day_needed()
+
+    def _days_read(self, request: Request) -> np.ndarray:
+        days = [np.zeros(0, "datetime64[D]")]
+        for entry, key in zip(self.settings.observations, request.keys, strict=True):
+            if entry.kind in OF_WELLS:
+                days.append(read_series(entry, key, None).times)
+        return np.concatenate(days)
+
+    def _aim_at(self, targets: list[Target]) -> list[str]:
+        """Gives its notes on what was chosen."""
+        self.targets = targets
+        self.trials: list[Trial] = []
+        self.fitted = [target for target in targets if target.fitted.any()]
+        self.sizes = [int(target.fitted.sum()) for target in self.fitted]
+        self.independent = sum(np.unique(_weeks(target)).size for target in self.fitted)
+        self.scenario, self.parameters, notes = self._as_given, list(self._asked), []
+        if self.is_chosen and (wells := [t for t in self.fitted if t.well is not None]):
+            changes, beliefs, notes = choose(self.site, self._given, wells)
+            self.scenario = self.scenario.changed(changes)
+            for key in self._held - beliefs.keys():
+                notes.append(f"{key} is not among the parameters that were chosen.")
+            taken = self._held | self.settings.parameters.keys()
+            self.parameters += [
+                believed(key, belief, has_prior=self.settings.priors)
+                for key, belief in beliefs.items()
+                if key not in taken
+            ]
+        if not self.parameters and self.fitted:
+            raise InputError(
+                "parameters: none is left to fit. They are chosen for you only from the readings "
+                "of wells: list yours under [parameters]."
+            )
+        self._quiet = self.scenario.changed({"output.maps": "none"})
+        return notes
+
+    def _has_enough_readings(self) -> bool:
+        free = sum(parameter.prior is None for parameter in self.parameters)
+        return sum(self.sizes) > max(free, min(len(self.parameters), FEWEST_FITTED - 1))
+
+    def without_latest(self) -> Self | None:
+        """The same with its last readings kept for validation, if none are and enough remain."""
+        share = self.settings.hold_out_share
+        if self.settings.validation or not share:
+            return None
+        weeks = np.unique(np.concatenate([_weeks(target) for target in self.fitted]))
+        kept = round((1 - share) * weeks.size)
+        if not kept or weeks.size - kept < FEWEST_HELD_OUT:
+            return None
+        cut, targets = np.datetime64(int(weeks[kept]) * DAYS_AS_ONE, "D"), []
+        for target in self.targets:
+            is_late = (target.periods == "calibration") & (target.days >= cut)
+            targets.append(replace(target, periods=np.where(is_late, "validation", target.periods)))
+        if self.is_chosen and not any(t.fitted.any() and t.well is not None for t in targets):
+            return None
+        earlier = copy(self)
+        earlier._aim_at(targets)
+        return earlier if earlier._has_enough_readings() else None
 
     def _last_day_needed(self) -> date:
         years, days = self.site.crops.years, []
@@ -71,44 +126,32 @@ class Problem:
 
     def residuals(self, positions: Floats) -> Floats | None:
         """None for a candidate that cannot run. It is noted in `trials` with its cause."""
-        values = values_at(self.parameters, positions)
         try:
-            residuals = self._residuals(values)
-            trial = Trial(values, float(residuals @ residuals), "")
+            residuals = self._residuals(positions)
+            misfit, cause = float(residuals @ residuals), ""
         except Exception as error:  # A user's own rule may raise anything.
             cause = str(error) if isinstance(error, InputError) else repr(error)
-            residuals, trial = None, Trial(values, np.nan, cause)
-        self.trials.append(trial)
+            residuals, misfit = None, np.nan
+        self.trials.append(Trial(values_at(self.parameters, positions), misfit, cause))
         self.on_trial()
         return residuals
 
-    def _residuals(self, values: dict[str, float]) -> Floats:
-        simulation = started(site_of(self._quiet.changed(values)))
-        simulation.advance(self._until)
-        results, parts = simulation.results(), []
-        for target in self.fitted:
-            simulated = target.simulated(results, simulation.landscape, target.fitted)
+    def simulated(self, positions: Floats, targets: list[Target], until: date) -> list[Floats]:
+        """Each target's `whole` series, as far as a day."""
+        simulation = started(site_of(self._quiet.changed(values_at(self.parameters, positions))))
+        simulation.advance(until)
+        results = simulation.results()
+        return [target.whole(results, simulation.landscape) for target in targets]
+
+    def _residuals(self, positions: Floats) -> Floats:
+        wholes, parts = self.simulated(positions, self.fitted, self._last_day_needed()), []
+        for target, whole in zip(self.fitted, wholes, strict=True):
+            simulated = whole[target.rows[target.fitted]]
             if not np.isfinite(simulated).all():
                 raise InputError(f"The run gave no number for some readings of {target.name}.")
             parts.append(target.scale * (simulated - target.series.values[target.fitted]))
         return np.concatenate(parts)
 
 
-def end_of_weather(site: Site) -> date:
-    """The last day that a run could reach, in the middle of a crop year if need be."""
-    weather, groundwater = site.scenario.weather, site.scenario.groundwater
-    if site.weather.generated or weather.repeat_years or weather.resample_years:
-        return site.end
-
-    def is_refused(extra_days: int) -> bool:
-        end = site.end + extra_days * DAY
-        try:
-            site_of(site.scenario.changed({"time.start": site.start, "time.end": end}))
-            if groundwater.mode == "fixed" and groundwater.depth_series:
-                read_depth_series(groundwater.depth_series, site.start, end)
-        except InputError:
-            return True
-        return False
-
-    most = min(LONGEST_RECORD_DAYS, (date.max - site.end).days)
-    return site.end + bisect_left(range(1, most), True, key=is_refused) * DAY
+def _weeks(target: Target) -> np.ndarray:
+    return target.days[target.fitted].astype(int) // DAYS_AS_ONE

@@ -1,4 +1,4 @@
-"""Least squares in the unit cube: a global search, and then Levenberg-Marquardt."""
+"""The most probable point of the unit cube: global searches, and then least squares."""
 
 from collections.abc import Callable
 
@@ -12,10 +12,12 @@ from ...inputs.observations.series import Floats
 Residuals = Callable[[Floats], Floats | None]
 
 MEMBERS_PER_PARAMETER, FEWEST_MEMBERS = 6, 10
-MOST_LOCAL_STEPS = 40
+MOST_LOCAL_STEPS, FIRST_HEAT_STEPS, SECOND_HEAT_STEPS = 40, 6, 8
 # Thresholds put kinks in the model, so slopes are taken over a good part of the range at first.
-LOCAL_STEPS, INTERVAL_STEP = (0.01, 0.001), 0.005
-WORST = 1e30
+LOCAL_STEPS, PRIOR_STEP = (0.01, 0.001), 1e-4
+# A search ends when a step gains less than this share.
+FINE, ROUGH = 1e-6, 1e-3
+FIRST_MOVE, WORST = 0.3, 1e30
 
 
 class NothingRuns(Exception):
@@ -23,22 +25,59 @@ class NothingRuns(Exception):
 
 
 class Search:
-    """Remembers the best candidate of all that it is asked to try."""
+    """Remembers the best candidate of all that it is asked to try.
 
-    def __init__(self, residuals: Residuals, start: Floats, least_steps: Floats) -> None:
+    With errors of unknown size, the posterior of so many `independent` readings is highest where
+    `independent * log(misfit) + sum(scores²)` is least (Box and Tiao 1973). The cost is the same,
+    written as the misfit times a penalty.
+    """
+
+    def __init__(
+        self,
+        residuals: Residuals,
+        start: Floats,
+        least_steps: Floats,
+        scores: Callable[[Floats], Floats] = np.zeros_like,
+        independent: float = 1.0,
+    ) -> None:
         self._residuals, self._least_steps = residuals, least_steps
+        self._scores, self._independent = scores, independent
         self.best, self.cost = start.copy(), WORST
         self.best_residuals = np.zeros(0)
 
+    @property
+    def misfit(self) -> float:
+        return float(self.best_residuals @ self.best_residuals)
+
+    @property
+    def firmness(self) -> Floats:
+        """How each prior's score changes with its position, at the best candidate."""
+        low, high = np.maximum(self.best - PRIOR_STEP, 0), np.minimum(self.best + PRIOR_STEP, 1)
+        return (self._scores(high) - self._scores(low)) / (high - low)
+
+    def _weighed(self, positions: Floats, residuals: Floats | None) -> float:
+        if residuals is None:
+            return WORST
+        scores = self._scores(positions)
+        return float(residuals @ residuals * np.exp(min(scores @ scores / self._independent, 50)))
+
     def _tried(self, positions: Floats) -> Floats | None:
         residuals = self._residuals(positions)
-        if residuals is not None and (cost := float(residuals @ residuals)) < self.cost:
+        if residuals is not None and (cost := self._weighed(positions, residuals)) < self.cost:
             self.best, self.cost, self.best_residuals = positions.copy(), cost, residuals
         return residuals
 
     def _cost(self, positions: Floats) -> float:
-        residuals = self._tried(positions)
-        return WORST if residuals is None else float(residuals @ residuals)
+        return self._weighed(positions, self._tried(positions))
+
+    def best_of(self, candidates: list[Floats], count: int) -> list[Floats]:
+        return sorted(candidates, key=self._cost)[:count]
+
+    def race(self, starts: list[Floats]) -> None:
+        """A few steps from each start, and a few more for the better half."""
+        for steps in (FIRST_HEAT_STEPS, SECOND_HEAT_STEPS):
+            ends = [self._descend(start, LOCAL_STEPS[0], steps, ROUGH) for start in starts]
+            starts = self.best_of(ends, (len(ends) + 1) // 2)
 
     def evolve(self, runs: int, seed: int) -> None:
         """Differential evolution (Storn and Price 1997), from a Latin hypercube and the start."""
@@ -60,14 +99,13 @@ class Search:
         if self.cost == WORST:
             raise NothingRuns
 
-    def refine(self) -> None:
-        """Levenberg-Marquardt (Moré 1978), and single steps for whole numbers."""
+    def refine(self, *, roughly: bool = False) -> None:
+        """Least squares from the best candidate, and single steps for whole numbers."""
         if self.cost == WORST and self._tried(self.best) is None:
             raise NothingRuns
         for step in LOCAL_STEPS:
             self._step_whole_numbers()
-            if np.any(self._least_steps == 0):
-                self._marquardt(step)
+            self._descend(self.best, step, MOST_LOCAL_STEPS, ROUGH if roughly else FINE)
 
     def _step_whole_numbers(self) -> None:
         for index in np.flatnonzero(self._least_steps):
@@ -77,58 +115,59 @@ class Search:
                     before = self.cost
                     self._tried(self.best + step * (np.arange(self.best.size) == index))
 
-    def _marquardt(self, step: float) -> None:
-        """It knows no bounds, so it moves angles whose sines are the positions."""
-        free, start = np.flatnonzero(self._least_steps == 0), self.best.copy()
-        failed = np.full(self.best_residuals.size, 1e3 * (1 + self.cost))
-        last: dict[bytes, Floats] = {}
+    def _descend(self, start: Floats, step: float, most_steps: int, tolerance: float) -> Floats:
+        """Trust-region least squares within bounds (Branch, Coleman and Li 1999)."""
+        is_free, start = self._least_steps == 0, start.copy()
+        if not is_free.any() or (first := self._tried(start)) is None:
+            return start
+        # With this weight, the sum of squares slopes as the cost does at the start.
+        weight = np.sqrt(self._independent / max(first @ first, 1e-20))
+        last: dict[bytes, Floats | None] = {}
 
-        def positions(angles: Floats) -> Floats:
+        def placed(free: Floats) -> Floats:
             moved = start.copy()
-            moved[free] = (1 + np.sin(angles)) / 2
+            moved[is_free] = free
             return moved
 
-        def residuals(angles: Floats) -> Floats:
-            if (key := angles.tobytes()) not in last:
-                found = self._tried(positions(angles))
+        def terms(free: Floats) -> Floats | None:
+            found = self._tried(positions := placed(free))
+            return None if found is None else np.append(weight * found, self._scores(positions))
+
+        def residuals(free: Floats) -> Floats:
+            if (key := free.tobytes()) not in last:
                 last.clear()
-                last[key] = failed if found is None else found
-            return last[key]
+                last[key] = terms(free)
+            found = last[key]
+            return np.full(first.size + start.size, 1e6) if found is None else found
 
-        def jacobian(angles: Floats) -> Floats:
-            here, there = residuals(angles), positions(angles)
-            slopes = [self._slope(there, here, index, step, both=False) for index in free.tolist()]
-            return np.column_stack(slopes) * np.cos(angles) / 2
+        def jacobian(free: Floats) -> Floats:
+            return slopes(terms, free, residuals(free), np.full(free.size, step), both=False)
 
-        # On a bound the sine is flat, and the search could not leave it.
-        angles = np.arcsin(2 * np.clip(start[free], step, 1 - step) - 1)
-        least_squares(
-            residuals,
-            angles,
-            jacobian,  # pyright: ignore[reportArgumentType]
-            method="lm",
-            x_scale=1.0,
-            ftol=1e-5,
-            xtol=1e-5,
-            max_nfev=MOST_LOCAL_STEPS,
+        # Counted from the start, so that the first trust region has the same size anywhere.
+        origin = np.clip(start[is_free], step / 10, 1 - step / 10)
+        found = least_squares(
+            lambda moves: residuals(origin + moves),
+            np.zeros(origin.size),
+            lambda moves: jacobian(origin + moves),  # pyright: ignore[reportArgumentType]
+            bounds=(-origin, 1 - origin),
+            x_scale=FIRST_MOVE,
+            ftol=tolerance,
+            xtol=FINE,
+            max_nfev=most_steps,
         )
+        return placed(np.clip(origin + found.x, 0, 1))
 
-    def _slope(self, place: Floats, here: Floats, index: int, step: float, *, both: bool) -> Floats:
-        """From one side where the other is out of bounds or fails."""
-        step, slopes = max(step, self._least_steps[index]), []
+
+def slopes(values: Residuals, place: Floats, here: Floats, steps: Floats, *, both: bool) -> Floats:
+    """A column for each position, from one side where the other is out of bounds or fails."""
+    columns = []
+    for index, step in enumerate(steps):
+        sides = []
         for change in (step, -step):
             moved = place + change * (np.arange(place.size) == index)
-            if 0 <= moved[index] <= 1 and (there := self._residuals(moved)) is not None:
-                slopes.append((there - here) / change)
+            if 0 <= moved[index] <= 1 and (there := values(moved)) is not None:
+                sides.append((there - here) / change)
                 if not both:
                     break
-        return np.mean(slopes, axis=0) if slopes else np.zeros_like(here)
-
-    def jacobian(self) -> Floats:
-        """How the residuals change with each position, at the best candidate."""
-        return np.column_stack(
-            [
-                self._slope(self.best, self.best_residuals, index, INTERVAL_STEP, both=True)
-                for index in range(self.best.size)
-            ]
-        )
+        columns.append(np.mean(sides, axis=0) if sides else np.zeros_like(here))
+    return np.column_stack(columns)

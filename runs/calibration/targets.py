@@ -17,10 +17,10 @@ from ...landscape.streams.gauges import Gauges
 from ..results.reader import Results
 from ..results.soil import SUCTION, WATER_CONTENT
 from .settings import CalibrationSettings, Period
+from .well_files import KEY
+from .wells import check_levels
 
 OF_WELLS, OF_SOIL = ("depth", "head"), ("moisture", "saturation", "suction")
-# Heads that put the water outside these depths are most likely on another datum than the terrain.
-LIKELY_DEPTHS_M = (-2.0, 30.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,8 @@ class Target:
     """Of each reading. A yield's is the first of its crop year, or of the run."""
     periods: np.ndarray
     """ "calibration", "validation" or "neither"."""
+    rows: np.ndarray
+    """Where each reading's counterpart stands in `whole`."""
     well: int | None = None
     ground_m: float = 0.0
     sensor: str | None = None
@@ -53,7 +55,13 @@ class Target:
         spread = values.std() if np.ptp(values) else abs(values[0]) or 1.0
         return float(np.sqrt(self.settings.weight / values.size) / spread)
 
-    def daily(self, results: Results, landscape: Landscape) -> Floats:
+    @property
+    def depths(self) -> Floats:
+        """Of a well."""
+        values = self.series.values
+        return self.ground_m - values if self.settings.kind == "head" else values
+
+    def _daily(self, results: Results, landscape: Landscape) -> Floats:
         """What would have been read at the end of each day of a run."""
         kind, retention = self.settings.kind, self.settings.retention
         if self.well is not None:
@@ -75,15 +83,18 @@ class Target:
             return as_pf(suction_m(saturation, retention))
         return saturation * _porosity(landscape) if kind == "moisture" else saturation
 
-    def simulated(self, results: Results, landscape: Landscape, rows: Flags) -> Floats:
+    def whole(self, results: Results, landscape: Landscape) -> Floats:
+        """A value for each day of a run, or for yields one for each reading."""
+        if self.settings.kind != "yield":
+            return self._daily(results, landscape)
+        yields = yields_by_season(self.settings, results)
+        # A candidate that does not sow the crop harvests nothing.
+        return np.array([yields.get(season, 0.0) for season in self.series.times.tolist()])
+
+    def days_of(self, whole: Floats) -> np.ndarray:
         if self.settings.kind == "yield":
-            yields = yields_by_season(self.settings, results)
-            # A candidate that does not sow the crop harvests nothing.
-            return np.array(
-                [yields.get(season, 0.0) for season in self.series.times[rows].tolist()]
-            )
-        offsets = (self.days[rows] - np.datetime64(landscape.site.start)).astype(int)
-        return self.daily(results, landscape)[offsets]
+            return self.days
+        return self.days[0] + (np.arange(whole.size) - self.rows[0]).astype("timedelta64[D]")
 
 
 def _outflow_columns(settings: ObservationSettings) -> list[str]:
@@ -123,16 +134,41 @@ def with_wells(site: Site, entries: list[ObservationSettings]) -> Scenario:
     return site.scenario.changed({"wells": wells}) if wells else site.scenario
 
 
+class _NoReading(InputError):
+    """A series has none within the run."""
+
+
 def read_targets(
-    settings: CalibrationSettings, landscape: Landscape, results: Results, warnings: list[str]
+    settings: CalibrationSettings,
+    keys: list[str],
+    landscape: Landscape,
+    results: Results,
+    warnings: list[str],
 ) -> list[Target]:
-    """`results` are those of the scenario as it stands."""
+    """`results` are those of the scenario as it stands.
+
+    A file of wells may have some that cannot be fitted. A series that the user lists may not.
+    """
     targets: list[Target] = []
-    for number, entry in enumerate(settings.observations):
-        target = _target(entry, f"observations.{number}", settings, landscape, results, warnings)
+    missed: dict[str, InputError] = {}
+    for number, (entry, key) in enumerate(zip(settings.observations, keys, strict=True)):
+        try:
+            target = _target(entry, key, settings, landscape, results, warnings)
+        except _NoReading as error:
+            if key != KEY:
+                raise
+            missed[str(entry.well)] = error
+            continue
+        if entry.weight and not target.fitted.any() and key != KEY:
+            raise _nothing_to_fit(target, key)
         while target.name in (other.name for other in targets):
             target = replace(target, name=f"{target.name} ({number + 1})")
         targets.append(target)
+    if not targets:
+        raise next(iter(missed.values()))
+    if not any(target.fitted.any() for target in targets):
+        raise _nothing_to_fit(targets[0], KEY)
+    warnings += [f"'{name}' has no reading within the run, and was left out." for name in missed]
     if settings.validation and not any(t.counted("validation").any() for t in targets):
         raise InputError(
             f"validation: no reading falls in that period. {_span(targets[0])} Change its dates."
@@ -161,20 +197,24 @@ def _target(
     periods[_during(days, settings.calibration)] = "calibration"
     if settings.validation:
         periods[_during(days, settings.validation)] = "validation"
-    ground = _ground(entry, series, key, site, well) if entry.kind == "head" else 0.0
+    ground = 0.0 if well is None else check_levels(entry, series, key, site, well, warnings)
+    rows = (days - np.datetime64(site.start)).astype(int)
+    rows = np.arange(days.size) if entry.kind == "yield" else rows
     sensor = _sensor(entry.sensor, key, site) if entry.sensor else None
     name = entry.name or sensor or gauge or usual or entry.kind
-    target = Target(name, entry, series, days, periods, well, ground, sensor, gauge)
-    if entry.weight and not target.fitted.any():
-        raise InputError(
-            f"{key}: no reading is left to fit. {_span(target)} Change the calibration or "
-            "validation period, or only score this series, with weight = 0."
-        )
+    target = Target(name, entry, series, days, periods, rows, well, ground, sensor, gauge)
     if entry.kind == "discharge" and not set(_outflow_columns(entry)) & set(results.daily):
         raise InputError(f'{key}.outflows: the scenario has none of these. Add "surface".')
     if entry.kind in OF_SOIL and site.terrain.cells > 1 and not sensor:
         warnings.append(f"{target.name} is compared with the mean of all cells' root zones.")
     return target
+
+
+def _nothing_to_fit(target: Target, key: str) -> InputError:
+    return InputError(
+        f"{key}: no reading is left to fit. {_span(target)} Change the calibration or "
+        "validation period, or only score this series, with weight = 0."
+    )
 
 
 def _span(target: Target) -> str:
@@ -225,20 +265,6 @@ def _sensor(name: str, key: str, site: Site) -> str:
     raise InputError(f"{key}.sensor: the scenario has no sensor '{name}'. {cure}")
 
 
-def _ground(
-    entry: ObservationSettings, series: Series, key: str, site: Site, well: int | None
-) -> float:
-    if entry.ground_m is not None:
-        return entry.ground_m
-    ground, head = float(site.elevation_m[site.well_cells[well]]), np.median(series.values)
-    if not LIKELY_DEPTHS_M[0] <= ground - head <= LIKELY_DEPTHS_M[1]:
-        raise InputError(
-            f"{key}: the heads lie near {head:.2f} m, but the ground of the well's cell is at "
-            f"{ground:.2f} m. Give the ground's height at the well as ground_m."
-        )
-    return ground
-
-
 def _within_run(
     entry: ObservationSettings,
     series: Series,
@@ -259,7 +285,7 @@ def _within_run(
         inside = (times >= start) & (times <= np.datetime64(site.end))
         days = times[inside]
     if not inside.any():
-        raise InputError(
+        raise _NoReading(
             f"{key}: the readings in {entry.file} go from {times[0]} to {times[-1]}, and none "
             f"falls in {run}. Check their dates, or set the scenario's time.start and time.end."
         )

@@ -29,13 +29,14 @@ def show_calibration(result: Calibration) -> None:
         (
             *(row["series"], words(f"period.{row['period']}").lower()),
             words.number(row["readings"]),
-            *(words.number(row[name], 3) for name in ("nse", "kge", "r2")),
+            *(words.number(row[name], 3) for name in ("nse", "kge")),
             *(f"{words.number(row[name], 3)} {row['unit']}" for name in ("rmse", "bias")),
+            words.percent(row["in_band"]),
         )
         for row in result.scores.to_dict("records")
     ]
     headings = [words(f"scores.{name}") for name in ("series", "period", "readings")]
-    headings += ["NSE", "KGE", "r2", "RMSE", words("scores.bias")]
+    headings += ["NSE", "KGE", "RMSE", words("scores.bias"), words("scores.in_band")]
     out.print(table_of(headings, scores, 2), soft_wrap=False)
     assert result.folder is not None
     report, runs = result.folder / REPORT, words.number(len(result.trials))

@@ -21,6 +21,7 @@ from .well_files import KEY, wells_in
 LIKELY_DEPTHS_M = (-2.0, 30.0)
 # A well whose readings all lie this near the ground was read in too small a unit.
 AT_THE_GROUND_M = 0.15
+ABOVE_GROUND_M, MOST_ABOVE_GROUND = 0.1, 0.2
 # For the rank correlation of a level's change with the rain less ET0 since the reading before.
 WRONG_WAY, FEWEST_STEPS = 0.45, 18
 
@@ -105,7 +106,7 @@ def check_levels(
     ground = float(site.elevation_m[cell]) if entry.ground_m is None else entry.ground_m
     depths = ground - sound.values if entry.kind == "head" else sound.values
     level, depth = float(np.median(sound.values)), float(np.median(depths))
-    deepest = max(LIKELY_DEPTHS_M[1], _base_depth(site, cell))
+    deepest = max(LIKELY_DEPTHS_M[1], float(base_depth(site)[cell]))
     name = site.scenario.wells[well].name
     if entry.kind == "head":
         if depth < LIKELY_DEPTHS_M[0] or (depth > deepest and entry.ground_m is None):
@@ -132,6 +133,20 @@ def check_levels(
             f'{AT_THE_GROUND_M:g} m. Set {key}.unit to "m" if that is their unit, or else to '
             f'"{series.written}".'
         )
+    if (above := np.mean(depths < -ABOVE_GROUND_M)) > MOST_ABOVE_GROUND:
+        warnings.append(
+            f"{key}: {100 * above:.0f} % of the readings of '{name}' lie above the ground, where "
+            "the model's depth stays at 0. Check their sign and datum."
+        )
+    is_made_up = site.is_plot and not site.scenario.terrain.model_fields_set & {
+        "dem",
+        "elevation_m",
+    }
+    if entry.kind == "head" and entry.ground_m is None and is_made_up:
+        warnings.append(
+            f"{key}: the scenario does not give the ground's height, so heads were taken from "
+            f"{ground:g} m. Set {key}.ground_m."
+        )
     if _sinks_with_rain(sound.times, depths, site):
         warnings.append(
             f"{key}: the water in '{name}' falls in wet weather and rises in dry, so the sign or "
@@ -145,12 +160,12 @@ def _is_at_the_ground(depths: Floats) -> bool:
     return bool(0 < np.abs(depths).max() < AT_THE_GROUND_M)
 
 
-def _base_depth(site: Site, cell: int) -> float:
+def base_depth(site: Site) -> Floats:
     if site.scenario.groundwater.base_m is None:
         depth = site.values("groundwater.thickness_m")
     else:
         depth = site.elevation_m - site.values("groundwater.base_m")
-    return float(np.broadcast_to(depth, site.terrain.cells)[cell])
+    return np.broadcast_to(depth, site.terrain.cells)
 
 
 def _sinks_with_rain(days: np.ndarray, depths: Floats, site: Site) -> bool:

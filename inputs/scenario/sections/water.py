@@ -51,6 +51,8 @@ class SoilSettings(Switched):
     """The mean delay of recharge, for each metre down to the water table."""
     microrelief_m: Annotated[float | Path, Mappable(0, 5), ZONES] = 0.0
     """How far a cell's lowest spots lie below its ground. They hold open water at the table."""
+    deep_uptake_share: Annotated[float | Path, Mappable(0, 1), ZONES] = 0.0
+    """The share of unmet transpiration that a few deep roots take from a table at any depth."""
 
     depth_m: Annotated[float | Path, Mappable(0.05, 10), BUCKET] = 1.0
     """The depth of the bucket."""

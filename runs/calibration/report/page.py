@@ -6,7 +6,6 @@ from itertools import combinations
 
 import numpy as np
 
-from ....landscape.landscape import Landscape
 from ...language.choice import language_of
 from ...language.translation import example_words
 from ...report.kit import figures, labels
@@ -25,6 +24,7 @@ from ...report.kit.blocks import (
 from ...report.kit.page import render_page
 from ...report.kit.words import Words
 from ...results.summary import program_version
+from ..fit import Fit
 from ..intervals import Intervals
 from ..outcome import FAILURES, Calibration, Caution
 from ..problem import Problem
@@ -36,13 +36,8 @@ MOST_TILES, MOST_STRAYS_LISTED, MOST_PAIRS_LISTED = 4, 200, 10
 STRONG_CORRELATION = 0.7
 
 
-def report_html(
-    result: Calibration,
-    problem: Problem,
-    landscape: Landscape,
-    intervals: Intervals,
-    cautions: Sequence[Caution],
-) -> str:
+def report_html(result: Calibration, fit: Fit, trial: Fit, cautions: Sequence[Caution]) -> str:
+    problem, intervals = fit.problem, fit.intervals
     scenario, site = problem.scenario, problem.site
     words = words_in(language_of(scenario))
     words.own_words = example_words(scenario.title, words.language)
@@ -56,12 +51,17 @@ def report_html(
         verdict.append(
             Paragraph(words("scores.passed", nse=words.number(later.min(), 2)), "verdict")
         )
+    if trial is not fit:
+        cut = min(
+            day for t in trial.problem.targets for day in t.days[t.periods == "validation"][:1]
+        )
+        verdict.append(Paragraph(words("scores.held_out", date=words.date(cut.item()))))
     others = [
         in_words(c, words, lambda key: words("format.quoted", text=named(key)))
         for c in cautions[len(failures) :]
     ]
     notes = [Bullets(others, words("scores.cautions"))] if others else []
-    fits = [b for target in problem.targets for b in _fit(target, result, landscape, words)]
+    fits = [b for number in range(len(problem.targets)) for b in _fit(number, fit, trial, words)]
     remarks = [words.remark(text) for text in result.warnings[len(cautions) :]]
     parts = {
         "scores": [*verdict, _tiles(result, words), *notes, *_scores(result, words)],
@@ -101,10 +101,12 @@ def _scores(result: Calibration, words: Words) -> list[Block]:
             words.number(row["readings"]),
             *(words.number(row[name], 2) for name in ("nse_before", "nse", "kge", "r2")),
             *(f"{words.number(row[name], 3)}\u00a0{row['unit']}" for name in ("rmse", "bias")),
+            words.percent(row["in_band"]),
         ]
         for first, row in zip(whose, records, strict=True)
     ]
     names = [words("scores.readings"), words("scores.before"), "NSE", "KGE", "r²", "RMSE"]
+    names += [words("scores.bias"), words("scores.in_band")]
     theil = ("theil_bias", "theil_variance", "theil_covariance")
     shares = [
         [*first, *(words.percent(row[name]) for name in theil)]
@@ -112,24 +114,22 @@ def _scores(result: Calibration, words: Words) -> list[Block]:
     ]
     parts = [words(f"scores.{name}") for name in theil]
     return [
-        Table([*heads, *names, words("scores.bias")], scores, "", words("scores.caption"), 2),
+        Table([*heads, *names], scores, "", words("scores.caption"), 2),
         Table([*heads, *parts], shares, words("scores.theil"), words("scores.theil_caption"), 2),
     ]
 
 
-def _fit(target: Target, result: Calibration, landscape: Landscape, words: Words) -> list[Block]:
+def _fit(number: int, fit: Fit, trial: Fit, words: Words) -> list[Block]:
+    target, band = trial.problem.targets[number], fit.bands[number]
     series, is_yield = target.series, target.settings.kind == "yield"
-    simulated = target.simulated(result.best, landscape, np.ones(target.days.size, bool))
-    days, line = target.days, simulated
-    if not is_yield:
-        line = target.daily(result.best, landscape)
-        days = np.datetime64(landscape.site.start) + np.arange(line.size).astype("m8[D]")
-        shown = days >= target.days[0] - (target.days[-1] - target.days[0]) // 10
-        shown &= days <= target.days[-1] + (target.days[-1] - target.days[0]) // 2 + np.timedelta64(
-            1, "D"
+    unseen = None if trial is fit or "validation" not in target.periods else trial.bands[number]
+    simulated = band.simulated[target.rows]
+    legend = [Key(words("fit.model"), plots.MODEL, "line"), Key(words("fit.band"), plots.BAND)]
+    if unseen:
+        legend.append(Key(words("fit.predicted"), plots.PREDICTED, "line"))
+        simulated = np.where(
+            target.periods == "validation", unseen.simulated[target.rows], simulated
         )
-        days, line = days[shown], line[shown]
-    legend = [Key(words("fit.model"), plots.MODEL, "line")]
     legend += [
         Key(words(f"fit.{period}"), colour, "dot")
         for period, colour in plots.OF_PERIOD.items()
@@ -137,7 +137,7 @@ def _fit(target: Target, result: Calibration, landscape: Landscape, words: Words
     ]
     legend += [Key(words("fit.stray"), plots.STRAY, "dot")] * bool(series.stray.any())
     source = words("fit.source", column=series.column, file=target.settings.file.name)
-    draw = partial(plots.over_time, target, days, line, words)
+    draw = partial(plots.over_time, target, band, unseen, words)
     small = {"one_to_one": plots.one_to_one} | ({} if is_yield else {"by_month": plots.by_month})
     pictures = [
         Picture(
@@ -173,10 +173,11 @@ def _parameters(
             labels.with_unit(row["key"], words, problem.scenario),
             *(row["key"], _digits(row["value"], words), span(row["low"], row["high"])),
             *(_digits(row["start"], words), span(row["min"], row["max"])),
+            "" if np.isnan(row["likely_low"]) else span(row["likely_low"], row["likely_high"]),
         ]
         for row in result.parameters.to_dict("records")
     ]
-    names = ("setting", "key", "value", "interval", "start", "range")
+    names = ("setting", "key", "value", "interval", "start", "range", "likely")
     heads = [words(f"parameters.{name}") for name in names]
     caption = words(
         "parameters.caption",

@@ -9,11 +9,13 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from ....inputs.observations.series import Floats
 from ...report.kit import colours, figures, labels
 from ...report.kit.words import Words
+from ..bands import Band
 from ..outcome import Calibration
 from ..parameters import Parameter
 from ..targets import Target
 
 MODEL, STRAY = colours.WATER, colours.LOSS
+BAND, PREDICTED = "#c6dcf0", "#8a4b08"
 OF_PERIOD = {"calibration": "#6b7683", "validation": colours.SERIES[1], "neither": "#c5cbd2"}
 
 
@@ -29,15 +31,26 @@ def _dot_size(target: Target) -> float:
     return 2.5 if target.days.size > 1000 else 4.5 if target.days.size > 100 else 8
 
 
-def over_time(target: Target, days: np.ndarray, line: Floats, words: Words, width: float) -> Figure:
+def over_time(
+    target: Target, band: Band, unseen: Band | None, words: Words, width: float
+) -> Figure:
     """Stray readings that would stretch the axis are drawn at its edge."""
+    days, span = target.days_of(band.simulated), target.days[-1] - target.days[0]
+    shown = (days >= target.days[0] - span // 10) & (days <= target.days[-1] + span // 2)
     figure = figures.new_figure(width, 3.3)
     axes = figures.style(figure.add_subplot(), words, y_label=_label(target, words))
     x, series = figures.day_numbers(target.days), target.series
     for period, colour in OF_PERIOD.items():
         rows = _sound(target, period)
         axes.plot(x[rows], series.values[rows], ".", color=colour, ms=_dot_size(target), mew=0)
-    axes.plot(figures.day_numbers(days), line, color=MODEL, linewidth=0.8)
+    along = figures.day_numbers(days)
+    axes.plot(along[shown], band.simulated[shown], color=MODEL, linewidth=0.8)
+    axes.fill_between(along[shown], band.low[shown], band.high[shown], color=BAND, lw=0, zorder=0.6)
+    if unseen:
+        first, *_, last = target.rows[target.periods == "validation"].repeat(2)
+        rows = slice(first, last + 1)
+        axes.plot(along[rows], unseen.simulated[rows], color=PREDICTED, linewidth=0.8)
+    days = days[shown]
     strays = np.clip(series.values[series.stray], *axes.get_ylim())
     axes.plot(x[series.stray], strays, "o", color=STRAY, ms=3, clip_on=False, scaley=False)
     margin = np.timedelta64(180 * (target.settings.kind == "yield"), "D")

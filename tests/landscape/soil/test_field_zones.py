@@ -12,6 +12,7 @@ PLOT = {
     "farmers": [{"pasture_share": 1}],
 }
 ALL_ON = {"soil.bypass_share": 0.4, "soil.percolation_days_m": 5, "soil.microrelief_m": 0.6}
+ALL_ON |= {"soil.deep_uptake_share": 0.2}
 
 
 def test_recharge_arrives_after_its_mean_delay(idealised, weather_file):
@@ -39,6 +40,14 @@ def test_uneven_ground_stores_what_its_columns_would(idealised, weather_file):
     stored = 0.1 * (0.6 - depths) + 0.9 * open_water
     assert depths.min() > 0
     assert_allclose(stored, 0.01 * np.arange(1, 21), rtol=2e-3)
+
+
+def test_deep_roots_draw_the_table_down_once_the_soil_is_dry(idealised, weather_file):
+    changes = {"groundwater.initial_depth_m": 6, "crops.pasture.root_depth_m": 0.5}
+    changes |= weather_file([0] * 300, 4)
+    assert run(idealised(PLOT | changes)).wells["W"].iloc[-1] == pytest.approx(6)
+    depths = run(idealised(PLOT | changes | {"soil.deep_uptake_share": 0.1})).wells["W"]
+    assert np.diff(depths)[-1] == pytest.approx(0.1 * 0.85 * 0.004 / 0.1, rel=1e-3)
 
 
 @pytest.mark.parametrize(("calendar", "autumn"), [("north", "2001-09-21"), ("south", "2002-03-22")])

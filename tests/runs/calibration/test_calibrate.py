@@ -194,7 +194,7 @@ def test_each_series_is_compared_with_its_own_well(site):
     ]
     result = site.fit_one(key, [0.1, 50], entries, truth)
     assert result.values[key] == pytest.approx(7, rel=1e-3)
-    assert result.scores["series"].tolist() == ["Bajo", "Loma"]
+    assert result.scores["series"].tolist() == ["Bajo", "Bajo", "Loma", "Loma"]
     assert result.scores["rmse"].max() < 1e-4
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from phreatic.runs.calibration.intervals import estimate
 from phreatic.runs.calibration.scores import score
-from phreatic.runs.calibration.search import NothingRuns, Search
+from phreatic.runs.calibration.search import NothingRuns, Search, slopes
 from scipy.signal import lfilter
 from scipy.stats import linregress
 
@@ -97,7 +97,8 @@ def test_the_search_keeps_to_its_bounds_and_goes_round_failures():
     search.refine()
     assert_allclose(search.best, [1, 0.55], atol=2e-3)
     assert np.min(tried) >= 0 and np.max(tried) <= 1
-    assert_allclose(search.jacobian(), np.eye(3, 2), atol=1e-9)
+    found = slopes(residuals, search.best, search.best_residuals, np.full(2, 0.005), both=True)
+    assert_allclose(found, np.eye(3, 2), atol=1e-9)
 
 
 def test_a_search_in_which_nothing_runs_stops_early():

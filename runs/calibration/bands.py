@@ -1,0 +1,69 @@
+"""The range in which a reading should fall four times in five."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import norm
+
+from ...inputs.observations.series import Floats
+from .targets import Target
+
+SHARE = 0.8
+HALF_WIDTH = float(norm.ppf((1 + SHARE) / 2))  # in standard deviations
+# The size of the errors is taken apart at low, middle and high values, with enough for each.
+LEVELS, FEWEST_AT_A_LEVEL = 3, 30
+NEVER_NEGATIVE = ("discharge", "yield", "moisture", "saturation")
+
+
+class Band(NamedTuple):
+    """For each value of a target's `whole` series."""
+
+    simulated: Floats
+    half_width: Floats
+    least: float
+
+    @property
+    def low(self) -> Floats:
+        return np.maximum(self.simulated - self.half_width, self.least)
+
+    @property
+    def high(self) -> Floats:
+        return self.simulated + self.half_width
+
+    def misses(self, target: Target, period: str) -> Floats:
+        """The errors of a period's readings, in half widths."""
+        counted = target.counted(period)
+        rows = target.rows[counted]
+        errors = np.abs(self.simulated[rows] - target.series.values[counted])
+        return errors / np.maximum(self.half_width[rows], 1e-12)
+
+
+def band_of(target: Target, simulated: Floats, slopes: Floats, covariance: Floats) -> Band:
+    """The parameters' doubt in the linear approximation, and the errors that the fit leaves."""
+    of_parameters = np.maximum(((slopes @ covariance) * slopes).sum(axis=1), 0)
+    half_width = np.hypot(HALF_WIDTH * np.sqrt(of_parameters), _usual_error(target, simulated))
+    return Band(simulated, half_width, 0.0 if target.settings.kind in NEVER_NEGATIVE else -np.inf)
+
+
+def _usual_error(target: Target, simulated: Floats) -> Floats:
+    """A flood is missed by more than a low flow, and a summer's table by more than a winter's."""
+    seen = target.counted("calibration")
+    if not seen.any():
+        return np.full(simulated.size, np.nan)
+    values = simulated[target.rows[seen]]
+    errors = np.abs(values - target.series.values[seen])
+    levels = np.array_split(
+        np.argsort(values), np.clip(values.size // FEWEST_AT_A_LEVEL, 1, LEVELS)
+    )
+    sizes = [np.quantile(errors[rows], SHARE) for rows in levels]
+    return np.interp(simulated, [np.median(values[rows]) for rows in levels], sizes)
+
+
+def widened(band: Band, target: Target, misses: Floats) -> Band:
+    """Beyond the fitted readings, by what the band of an earlier fit lacked on those held out."""
+    misses, seen = misses[np.isfinite(misses)], target.rows[target.counted("calibration")]
+    if not (misses.size and seen.size):
+        return band
+    factor = np.full(band.simulated.size, max(float(np.quantile(misses, SHARE)), 1.0))
+    factor[seen[0] : seen[-1] + 1] = 1
+    return band._replace(half_width=factor * band.half_width)
