@@ -181,16 +181,25 @@ class Site:
         return self.scenario.changed(self.defaults)
 
 
-def weather_source(scenario: Scenario, terrain: Terrain) -> RecordedWeather | GeneratedWeather:
+def weather_source(
+    scenario: Scenario, terrain: Terrain, until: date | None = None
+) -> RecordedWeather | GeneratedWeather:
     elevation = float(terrain.elevation_m[terrain.active].mean())
-    return open_weather(scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation)
+    return open_weather(
+        scenario.weather, latitude_deg=terrain.latitude_deg, elevation_m=elevation, until=until
+    )
 
 
-def read_site(scenario: Scenario, following: date | None = None) -> Site:
-    """With no start of its own, a run starts on the day `following`, if its weather allows."""
+def read_site(
+    scenario: Scenario, following: date | None = None, *, until: date | None = None
+) -> Site:
+    """With no start of its own, a run starts on the day `following`, if its weather allows.
+
+    Recorded weather after the day `until` is not read.
+    """
     terrain = load_terrain(scenario.terrain)
     tenure, farmers, type_places, of_farms = lay_farms(scenario, terrain)
-    source = weather_source(scenario, terrain)
+    source = weather_source(scenario, terrain, until)
     latitude = source.latitude_deg if source.latitude_deg is not None else terrain.latitude_deg
     crops = Crops(scenario.crops, latitude, has_nitrogen=scenario.nitrogen.model != "off")
     year_start = crops.years.month_and_day
@@ -211,7 +220,7 @@ def read_site(scenario: Scenario, following: date | None = None) -> Site:
     notes = [*terrain.notes, *_nitrogen_note(scenario)]
     if scenario.defaults == "realistic":
         if has_no_side and _peaks_in_july(weather):
-            return read_site(scenario.changed({"crops.calendar": "north"}), following)
+            return read_site(scenario.changed({"crops.calendar": "north"}), following, until=until)
         share = weather.share_in_frost
         if "enabled" not in scenario.snow.model_fields_set and share > NOTABLE_SNOW:
             scenario = scenario.changed({"snow.enabled": True})

@@ -12,6 +12,9 @@ SHARE = 0.8
 HALF_WIDTH = float(norm.ppf((1 + SHARE) / 2))  # in standard deviations
 # The size of the errors is taken apart at low, middle and high values, with enough for each.
 LEVELS, FEWEST_AT_A_LEVEL = 3, 30
+# Nothing has tested the model at values that it never took while it was fitted. Real wells strayed
+# by about this share of the way that it went beyond them.
+UNTESTED_SHARE = 0.75
 NEVER_NEGATIVE = ("discharge", "yield", "moisture", "saturation")
 
 
@@ -42,6 +45,10 @@ def band_of(target: Target, simulated: Floats, slopes: Floats, covariance: Float
     """The parameters' doubt in the linear approximation, and the errors that the fit leaves."""
     of_parameters = np.maximum(((slopes @ covariance) * slopes).sum(axis=1), 0)
     half_width = np.hypot(HALF_WIDTH * np.sqrt(of_parameters), _usual_error(target, simulated))
+    if (seen := simulated[target.rows[target.counted("calibration")]]).size:
+        half_width += UNTESTED_SHARE * np.abs(
+            simulated - np.clip(simulated, seen.min(), seen.max())
+        )
     return Band(simulated, half_width, 0.0 if target.settings.kind in NEVER_NEGATIVE else -np.inf)
 
 
