@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..inputs.errors import InputError
+from .app.command import app_command, export_command
 from .forecast.command import forecast_command
 from .language import current
 from .options import Command, Group, Language, changes_of, language_asked
@@ -122,7 +123,10 @@ def examples_command(
 
 @app.command("calibrate", cls=Command)
 def calibrate_command(
-    file: Annotated[Path, typer.Argument(help="A TOML file: what to fit, and to which readings.")],
+    file: Annotated[Path, typer.Argument(help="A scenario, or a TOML file that says what to fit.")],
+    wells: Annotated[
+        Path | None, typer.Option(help="A table of readings, such as date, well and depth_m.")
+    ] = None,
     changes: Changes = None,
     out: Annotated[
         Path | None, typer.Option(help="The results folder. Default: beside the file.")
@@ -142,7 +146,8 @@ def calibrate_command(
     with progress_bar() as progress:
         result = calibrate(
             file,
-            out or unlinked(file.parent / f"{file.stem}-results"),
+            out or unlinked(file.parent / f"{file.stem}-{'calibration' if wells else 'results'}"),
+            wells=wells,
             changes=changes_of(changes, language),
             report=not no_report,
             overwrite=overwrite,
@@ -151,6 +156,8 @@ def calibrate_command(
     show_calibration(result)
 
 
+app.command("app", cls=Command)(app_command)
+app.command("export", cls=Command)(export_command)
 app.command("init", cls=Command)(init_command)
 app.command("check", cls=Command)(check_command)
 app.command("forecast", cls=Command)(forecast_command)
