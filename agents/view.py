@@ -233,6 +233,12 @@ class LandscapeView:
         process = self._landscape.find(Manuring)
         return process.orders if process else None
 
+    @property
+    def well_water_m(self) -> Floats:
+        """What a driller would find for a well to pump, as a depth of water over the land."""
+        ground = self._landscape[watering.Irrigation].ground
+        return ground.specific_yield * np.maximum(ground.well_depth - self.depth_m, 0.0)
+
     def set_irrigation_nitrogen(self, farm: int, kg_m3: float) -> None:
         if nitrogen := self._landscape.nitrogen:
             nitrogen.in_irrigation[farm] = kg_m3

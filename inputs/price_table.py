@@ -8,7 +8,7 @@ import numpy as np
 from .calendar import CropYears
 from .crop_names import match_crop
 from .errors import InputError, listed
-from .tables import Column, Table, has_dates, plain_name, read_dates, read_table
+from .tables import Column, Table, plain_name, read_dates, read_table
 from .tables.dates import date_columns, read_seasons
 
 _SEASON = ("season", "crop_year", "campaña", "campania", "safra", "year", "año", "anio", "ano")
@@ -44,10 +44,15 @@ def read_prices(
 
 
 def _seasons(table: Table, years: CropYears) -> tuple[np.ndarray, list[Column]]:
-    if has_dates(table):
-        days = read_dates(table).tolist()
-        return np.array([years.season_of(day) for day in days]), [*date_columns(table).values()]
+    dated = [*date_columns(table).values()]
+    if dated and dated != [table.find(*_SEASON)]:  # 2001/02 is a season, and not a February
+        return np.array([years.season_of(day) for day in read_dates(table).tolist()]), dated
     column = table.require(*_SEASON)
+    if month := table.find("month", "mes"):
+        raise InputError(
+            f"{table.path}: the column '{month.name}' gives months, but no day. Add a column "
+            "'day' of 15s."
+        )
     return np.array(read_seasons(table, table.text(column))), [column]
 
 

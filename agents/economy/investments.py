@@ -12,6 +12,8 @@ from .books import Books
 # Of the yearly price of a drain, the part that is upkeep. The rest is its laying.
 UPKEEP_SHARE = 0.2
 LIFE_YEARS = 25
+# Nobody drills where the aquifer would not give a dry season's irrigation.
+LEAST_WELL_WATER_M = 0.4
 
 
 def instalment(rate: float, years: np.ndarray) -> Floats:
@@ -38,6 +40,9 @@ class Investments:
         price = settings.well_cost_per_ha if is_well else settings.drain_cost_per_ha
         has = self.has_well if is_well else view.drained_fields
         pays = gain > price * instalment(settings.interest_rate, np.minimum(years, LIFE_YEARS))
+        if is_well:
+            found = sums(view.field, view.well_water_m * view.site.cell_ha, has.size)
+            pays &= found >= LEAST_WELL_WATER_M * books.leases.area_ha
         fields = np.flatnonzero(pays & ~has)
         farms, costs = view.field_farm[fields], price * books.leases.area_ha[fields]
         bought = affordable(farms, -gain[fields], costs, spare)

@@ -63,6 +63,10 @@ class OutputSettings(Settings):
     """The time between the checkpoints from which `--resume` goes on."""
 
 
+# A farmer's keys that stand in for those of a table.
+_NEEDS = {"capital_per_ha": "economy", "living_cost_per_year": "economy", "rented_share": "market"}
+
+
 class Scenario(Settings):
     """Everything that a run needs. `load_scenario` reads one, and `changed` varies it."""
 
@@ -127,6 +131,13 @@ class Scenario(Settings):
     def _market_needs_money(self) -> Self:
         if self.market and not self.economy:
             vars(self)["economy"] = EconomySettings()
+        for key, table in _NEEDS.items():
+            if not getattr(self, table) and any(
+                getattr(f, key) is not None for f in self.farmer_tables
+            ):
+                raise ValueError(
+                    f"{key} has no effect without a [{table}] table. Add that, or remove the key"
+                )
         return self
 
     def invests_in(self, what: str) -> bool:

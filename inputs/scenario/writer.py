@@ -10,6 +10,7 @@ import tomli_w
 from pydantic import BaseModel
 
 from ..in_memory import copy_name
+from .code_names import named
 from .keys import Rule, Switched, applying
 
 
@@ -36,7 +37,7 @@ def plain(
             return {str(key): convert(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [convert(item) for item in value]
-        return name_file(value) if isinstance(value, Path) else value
+        return name_file(value) if isinstance(value, Path) else named(value)
 
     return convert(value)
 

@@ -72,7 +72,8 @@ class Irrigation(Process):
     def stages(self, land: Land) -> Stages:
         column, inflow, owners = land[Columns].column, land[Columns].inflow, self.orders.plans.size
         supply = kernels.Supply(*map(np.zeros, [land.cells] * 3 + [owners] * 3))
-        field = (_ground(land), land[Cropping].stand, column.water, inflow, land.book)
+        self.ground = _ground(land)
+        field = (self.ground, land[Cropping].stand, column.water, inflow, land.book)
         yield Phase.IRRIGATION, whole_grid(kernels.irrigate, self.orders, supply, *field)
         for one in land.every(Transport):
             carried = (supply, land.owner, one.in_irrigation, one.solute, one.solute_book)
