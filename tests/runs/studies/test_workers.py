@@ -131,7 +131,7 @@ def test_a_run_that_kills_every_worker_is_named():
 
 
 def test_a_rule_defined_interactively_is_refused_at_once(write):
-    with pytest.raises(InputError, match="Put it in a file"):
+    with pytest.raises(InputError, match="put it in a file"):
         study(write(""), changes={"farmers.0.sowing.rule": "__main__:Mine"}, workers=2)
 
 
