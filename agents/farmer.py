@@ -15,7 +15,7 @@ from .orders import Action
 
 
 class Farmer(mesa.Agent):
-    """One for each farm, made by the model. See docs/farmers.md.
+    """One for each farm, made by the model. See docs/python.md.
 
     A subclass sets `dates` or `every_days` and writes `decide`. It may also write `__init__`,
     `step`, which is called each morning, and `end_season`. Its attributes survive a restart.

@@ -80,7 +80,7 @@ class Rule:
 
 
 class SowingRule(Rule):
-    """Its `decide` gives `Order`s. See docs/farmers.md."""
+    """Its `decide` gives `Order`s. See docs/python.md."""
 
     def take_on(self, is_new: np.ndarray, fields: np.ndarray) -> None:
         """Start the memory of the units that the farm has gained. `fields` numbers all units."""

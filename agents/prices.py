@@ -13,7 +13,7 @@ from ..landscape.site import Site
 PRICE_STREAM = 7
 # Two crops' random prices are this much alike from year to year.
 CORRELATION = 0.6
-YEARS_OF_SHOCKS = 100
+YEARS_OF_SHOCKS, REMEMBERED_YEARS = 100, 6
 _INPUTS = ("fertiliser_per_kg", "water_per_m3", "pumping_per_m3_m")
 
 
@@ -25,6 +25,7 @@ def _grain(crop: str) -> str:
 class Prices:
     def __init__(self, site: Site) -> None:
         self._site, self._economy = site, site.scenario.economy
+        self._known: dict[int, Floats] = {}
         self._listed: dict[str, Price] = {crop.name: crop.price_per_t for crop in site.crops.sown}
         self._shocks: dict[int, Floats] = {}
         self._read_file()
@@ -59,6 +60,11 @@ class Prices:
 
     def of(self, season: int) -> Floats:
         """For a tonne of each crop."""
+        if season not in self._known:
+            self._known[season] = self._drawn(season)
+        return self._known[season]
+
+    def _drawn(self, season: int) -> Floats:
         prices = np.array([0.0, *(price_in(price, season) for price in self._listed.values())])
         if self._economy is None or not self._economy.price_variation:
             return prices
@@ -80,10 +86,12 @@ class Prices:
         return self._shocks[year]
 
     def expected(self, season: int) -> Floats:
-        """Nobody knows a harvest's prices before it, so farmers go by the last."""
-        return self.of(season - 1)
+        """Nobody knows a harvest's prices before it. Each past year counts half as much as the
+        next, as in the adaptive expectations of Nerlove (1958)."""
+        past = [self.of(season - 1 - back) for back in range(REMEMBERED_YEARS)]
+        return np.average(past, axis=0, weights=0.5 ** np.arange(REMEMBERED_YEARS))
 
     def as_known(self, season: int) -> dict[str, float]:
         inputs = self._site.scenario.prices
-        crops = dict(zip(self._listed, self.expected(season)[1:].tolist(), strict=True))
+        crops = dict(zip(self._listed, self.of(season - 1)[1:].tolist(), strict=True))
         return crops | {name: price_in(getattr(inputs, name), season) for name in _INPUTS}

@@ -1,6 +1,6 @@
 """How time and memory grow with cells, days and farmers, and as cells shrink.
 
-    python benchmarks/scale.py [cells] [days] [farmers] [crowd] [fine] [accuracy]
+    python benchmarks/scale.py [cells] [days] [farmers] [crowd] [market] [fine] [accuracy]
 
 With no names, every part runs. Each case is a whole call of `run` into a folder, on one core, in
 a process of its own: set-up, checkpoints and results count, and the report is left out. Times are
@@ -38,8 +38,16 @@ class Case(NamedTuple):
     years: int
     farmers: int = 1
     cell_size_m: float = 100
+    with_market: bool = False  # then the farms are a population of planners, a field to each
 
     def keys(self) -> dict[str, Any]:
+        if self.with_market:
+            planners = {"farms": self.farmers, "types": [{"name": "all", "sowing": "planner"}]}
+            # Costs of living in step with farms of ten cells, so that they do not all go broke.
+            scale = self.side**2 / self.farmers / 500
+            economy = {"living_cost_per_year": 15_000 * scale, "overhead_per_year": 8_000 * scale}
+            own = {"farmers": [], "population": planners, "market.rented_share": 0.5}
+            return Case(*self[:2]).keys() | own | {"economy": economy}
         across = isqrt(self.farmers)
         spans = [
             [self.side * n // across, self.side * (n + 1) // across - 1] for n in range(across)
@@ -119,6 +127,14 @@ def crowd() -> Iterator[Row]:
     yield larger("the same, memory", alone, many, "1,000 MB")
 
 
+def market() -> Iterator[Row]:
+    alone = Case(1000, 10)
+    few, many = (Case(1000, 10, count, with_market=True) for count in (10_000, 100_000))
+    yield slower("1 farmer and 100,000 planners with a market, likewise", alone, many, 2)
+    yield larger("the same, memory", alone, many, "2,000 MB")
+    yield slower("10,000 and 100,000 of those planners", few, many, 12)
+
+
 def fine() -> Iterator[Row]:
     for size in (10, 1):
         label = f"100 m and {size} m cells, 90,000 of them, 3 years"
@@ -167,7 +183,7 @@ def accuracy() -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
-    part.__name__: part for part in (cells, days, farmers, crowd, fine, accuracy)
+    part.__name__: part for part in (cells, days, farmers, crowd, market, fine, accuracy)
 }
 
 

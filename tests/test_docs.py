@@ -53,6 +53,9 @@ def test_the_python_page_runs_as_written(tmp_path, monkeypatch):
         if "(SowingRule)" in example:
             assert example.count("\n") <= 20
             Path("rules.py").write_text(example, encoding="utf-8")
+        elif "(Farmer)" in example:
+            assert example.count("\n") <= 40
+            Path("mine.py").write_text(example, encoding="utf-8")
         else:
             exec(example, names)
     names["figure"].savefig("plot.png")
@@ -64,6 +67,11 @@ def test_the_python_page_runs_as_written(tmp_path, monkeypatch):
     assert names["raised"].mean_depth_m < 0.6 * names["model"].mean_depth_m
     assert "napa" in Path("vecinos/report.html").read_text(encoding="utf-8")
     assert set(names["ruled"].harvests.query("farmer == 'West'").crop) == {"maize", "soybean"}
+    farms, accounts = names["copycats"].farms, names["copycats"].accounts
+    assert (farms.crop[:2].nunique(), farms.crop[-2:].nunique()) == (2, 1)
+    assert farms.cash.iloc[-1] == pytest.approx(2e4 + accounts.profit[1::2].sum() - 2000 * 300)
+    assert accounts.irrigation_mm.any()
+    assert accounts.fertiliser_kg_ha.any()
     assert names["bmi"].model.results().daily.coupled_outflow_mm.sum() > 1
     assert names["depth"][names["well"]] == pytest.approx(4, abs=0.3)
 
