@@ -282,6 +282,25 @@ def copies(_: Namespace) -> None:
             show(f"A model of 1,600 cells{name}", way, f"{1e3 * least:.1f} ms", target)
 
 
+def tank(day: Any) -> None:
+    stored = day.state["stored_mm"]
+    stored += day.take("surface", np.maximum(100 - stored, 0))
+    given = np.minimum(stored, 10) * (day["available_water"] < 0.4)
+    day.add("surface", given)
+    stored -= given
+
+
+def own_process(_: Namespace) -> None:
+    """The manual's tank, over three years."""
+    for side in (40, 300):
+        usual = scenario_of(square(side), 3)
+        own = usual.changed({"processes": [{"function": tank, "state": {"stored_mm": 0}}]})
+        plain, slowed = (min(seconds(partial(run, one)) for _ in range(3)) for one in (usual, own))
+        show(
+            f"A user's process on {side**2:,} cells", "the cost", f"{slowed / plain:.1f} times", ""
+        )
+
+
 PARTS = {
     "landlab": beside_landlab,
     "large": large_beside_landlab,
@@ -293,6 +312,7 @@ PARTS = {
     "commands": commands,
     "vectors": vectors,
     "copies": copies,
+    "process": own_process,
 }
 
 

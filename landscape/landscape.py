@@ -27,6 +27,7 @@ from .nitrogen.fertiliser import Fertilising
 from .nitrogen.mineral import MineralNitrogen, Nitrogen
 from .nitrogen.pools.manure import Manuring
 from .nitrogen.pools.process import PoolNitrogen
+from .own_processes.process import OwnProcesses
 from .process import Land, Phase, Process
 from .residue.process import Residue
 from .salt.process import DissolvedSalt, Salt, Sodium
@@ -71,6 +72,7 @@ PROCESSES: list[type[Process]] = [
     Gauges,
     Coupling,
     Tallies,
+    OwnProcesses,
 ]
 Sort = TypeVar("Sort", bound=Variable)
 
@@ -110,6 +112,7 @@ class Landscape(Land):
         columns = self[Columns]
         self.column, self.water, self.richards = columns.column, columns.water, columns.richards
         self.cropping, self.nitrogen = self[Cropping], self.find(Nitrogen)
+        self._own = self.find(OwnProcesses)
         self._stages = [stage for process in self.processes for stage in process.stages(self)]
         if self.every(Transport):
             self.take_stock()
@@ -132,13 +135,17 @@ class Landscape(Land):
         return self._program(Program, [Phase.AT_REST, Phase.STOCKS])
 
     def advance(self, days: int) -> Floats:
-        """Run some days, and return the ledger's row for each."""
+        """Run some days, or just one with users' processes, and return each one's ledger row."""
         if not 0 < days <= (self.site.end - self.today).days + 1:
             raise ValueError(f"{days} days from {self.today} leave the run's weather")
-        rows = self._day.run(self.today.toordinal(), days)
+        if self._own:
+            moved = self._own.act(self)
+            rows = self._day.run(self.today.toordinal(), 1) + moved
+        else:
+            rows = self._day.run(self.today.toordinal(), days)
         if self.richards:
             self.richards.check(rows, self.today)
-        self.today += days * DAY
+        self.today += len(rows) * DAY
         return rows
 
     def take_stock(self) -> Floats:

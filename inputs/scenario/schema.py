@@ -19,6 +19,7 @@ from .sections.economy import EconomySettings, MarketSettings, PolicySettings
 from .sections.farmers import FarmerSettings
 from .sections.nitrogen import NitrogenSettings
 from .sections.population import PopulationSettings
+from .sections.processes import ProcessSettings
 from .sections.seasons import SeasonSettings
 from .sections.snow import SnowSettings
 from .sections.soil_processes import ResidueSettings, SaltSettings, StructureSettings
@@ -97,6 +98,7 @@ class Scenario(Settings):
     wells: list[WellSettings] = Field(default=[])
     gauges: list[GaugeSettings] = Field(default=[])
     seasons: list[SeasonSettings] = Field(default=[])
+    processes: list[ProcessSettings] = Field(default=[], max_length=50)
     output: OutputSettings = Field(default_factory=OutputSettings)
 
     _name: str = PrivateAttr("scenario")

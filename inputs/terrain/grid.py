@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..cache import read_only
 from ..errors import InputError
@@ -123,6 +123,17 @@ class Terrain:
 
         longitude, latitude = convert(x, y, self.crs, WGS84)
         return Places(x, y, self.crs, read_only(longitude), read_only(latitude))
+
+
+def on_cells(values: ArrayLike, terrain: Terrain, name: str) -> Floats:
+    """Each cell's value, from one number or a map that a user's program gave."""
+    try:
+        grid = np.ma.filled(np.asanyarray(values, float), np.nan)
+    except (TypeError, ValueError):
+        grid = np.zeros(0)
+    if grid.shape not in ((), (active := terrain.active).shape):
+        raise InputError(f"{name}: give one number, or an array of shape {active.shape}.")
+    return np.broadcast_to(grid, active.shape)[active]
 
 
 def size_that_fits(cells: float, cell_size_m: float, most: int = MOST_CELLS) -> float:

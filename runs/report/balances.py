@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ...landscape.own_processes.process import VERBS
 from ..results.budgets import Budget, Terms, meaning_of
 from .kit.blocks import Bar, Bars
 from .kit.colours import GAIN, LOSS, NO_DATA
@@ -46,6 +47,9 @@ def budget_bars(run: Subject, title: str, budget: Budget, table: str, caption: s
 
     def label(term: str) -> str:
         key = f"{table}.{term}"
+        process, _, verb = term.rpartition("_")
+        if verb in VERBS.values():
+            return words(f"budget.{verb}", process=process)
         return words(key) if words.has(key) else meaning_of(term.removesuffix("_reversed"))
 
     def group(heading: str, terms: Terms, total: int, colour: str) -> list[Bar]:

@@ -11,6 +11,7 @@ import pandas as pd
 from ...landscape import variables
 from ...landscape.budgets import CHANGE
 from ...landscape.landscape import declared
+from ...landscape.own_processes.process import own_fluxes
 from ...landscape.variables import GAIN, LOSS, WITHIN, Flux, Reading, Side, Store, Term
 
 Totals = Mapping[str, float]
@@ -96,6 +97,7 @@ def whole(substance: str, totals: Totals) -> Budget:
     """In all that keeps account of it. A term that is not in use is 0."""
     own = _budgets_of(substance)
     fluxes = [flux for _, flux in declared(Flux) if flux.budget in own]
+    fluxes += [flux for budget in own for flux in own_fluxes(budget, totals)]
     sheet = _sheet(fluxes, totals, is_joined=True)
     for budget in own:
         sheet.add(WITHIN, budget.store, totals.get(budget.column(CHANGE), 0.0))
@@ -107,6 +109,7 @@ def whole(substance: str, totals: Totals) -> Budget:
 def one(prefix: str, totals: Totals) -> Budget:
     """The daily budget whose columns start so, over the whole run."""
     fluxes = [flux for _, flux in declared(Flux) if flux.budget.prefix == prefix]
+    fluxes += own_fluxes(fluxes[0].budget, totals)
     budget, sheet = fluxes[0].budget, _sheet(fluxes, totals, is_joined=False)
     for _, term in declared(Term):
         if term.substance == budget.substance and term.part_of in sheet.sides[term.side]:

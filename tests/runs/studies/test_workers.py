@@ -27,6 +27,7 @@ replicates = 4
 [variants.strict]
 [variants.own]
 "farmers.0.sowing" = { rule = "rules:Own", options = { fuse = "FUSE" } }
+processes = ["rules:leak"]
 [factors]
 weather.file = ["wet/weather.csv", "dry/weather.csv"]
 [scenario]
@@ -53,6 +54,9 @@ class Own:
         except FileNotFoundError:
             return Order("soybean", observation.depth_m > DEPTH_M)
         os._exit(1)
+
+def leak(day):
+    day.add("groundwater", 0.1 * day.rng.random())
 """
 
 
