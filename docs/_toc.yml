@@ -19,6 +19,7 @@ subtrees:
       - file: docs/workshop
       - file: docs/taller
       - file: docs/python
+      - file: docs/mesa
   - caption: Reference
     entries:
       - file: docs/scenario

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .calibration.driver import calibrate
     from .driver import run
     from .forecast.driver import forecast
+    from .live.view import live_view
     from .model import LandscapeModel
     from .ready_made import copy_example, examples, open_scenario
     from .results.reader import Results, load_results
@@ -29,6 +30,7 @@ _HOMES = {
     "examples": ".ready_made",
     "forecast": ".forecast.driver",
     "init": ".setup.first_scenario",
+    "live_view": ".live.view",
     "load_results": ".results.reader",
     "open_scenario": ".ready_made",
     "run": ".driver",
@@ -47,6 +49,7 @@ __all__ = [
     "examples",
     "forecast",
     "init",
+    "live_view",
     "load_results",
     "open_scenario",
     "run",

@@ -167,7 +167,9 @@ def _advance_with_checkpoints(
 
     def keep_if_due() -> None:
         nonlocal due
-        if (began := time.monotonic()) < due and not simulation.is_over:
+        # A state has no agents but farmers, so a run that has others resumes from its first day.
+        is_whole = not (due and simulation.model._has_had_added)
+        if not (((began := time.monotonic()) >= due and is_whole) or simulation.is_over):
             return
         simulation.recorder.flush()
         state = _state_of(simulation)

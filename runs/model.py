@@ -1,13 +1,15 @@
 """A simulation as a Mesa model, for users' own code."""
 
+import inspect
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
+from traceback import walk_stack
+from types import SimpleNamespace
 from typing import Any, Self, SupportsIndex
 
 import mesa
 import numpy as np
-from mesa.agent import AgentSet
 from numpy.typing import ArrayLike
 
 from ..agents.farmer import Farmer
@@ -17,31 +19,56 @@ from ..landscape.site import Site
 from . import copies, states
 from .ready_made import ScenarioLike, open_scenario
 from .results.reader import Results
+from .world import World
+
+# Between iterations, where a batch also varies the seed: or else they would repeat one another.
+SEED_STRIDE = 1_000_000
 
 
-class LandscapeModel(mesa.Model):
-    """A scenario as a model to step, advance and collect data from. See docs/python.md.
+class _Collector(mesa.DataCollector):
+    def _record_agenttype(self, model: Any, agent_type: type) -> Any:
+        """Mesa would pass over users' subclasses of `Farmer`."""
+        everyone = SimpleNamespace(agent_types=[Farmer], agents_by_type={Farmer: model.farmers})
+        return super()._record_agenttype(everyone, agent_type)
 
-    `changes` are dotted keys to set, and `rng` takes the place of the scenario's seed.
-    A copy or a pickle of it, made on any day, goes on alone.
+
+class LandscapeModel(World):
+    """A scenario as a model to step, advance and collect data from. See docs/mesa.md.
+
+    `changes` and any further keywords are dotted keys to set, and `rng` takes the place of the
+    scenario's seed. A copy or a pickle of it, made on any day, goes on alone.
     """
+
+    # Mesa has a kind of scenario too, which SolaraViz would pass in place of ours on a reset.
+    scenario = None
 
     def __init__(
         self,
-        scenario: ScenarioLike,
+        scenario: ScenarioLike | None = None,
         changes: Mapping[str, Any] | None = None,
         *,
         rng: int | np.random.Generator | None = None,
+        **kwargs: Any,  # SolaraViz looks for this name
     ) -> None:
+        if scenario is None or isinstance(scenario, tuple):
+            raise InputError(
+                "Give the model a scenario. For SolaraViz, name it in model_params. For batch_run, "
+                "put it in a list."
+            )
         if isinstance(rng, np.random.Generator):
             rng = int(rng.integers(10**18))
-        changes = dict(changes or {}) | ({} if rng is None else {"seed": int(rng)})
-        self._start(states.site_of(open_scenario(scenario, changes)))
+        changes = dict(changes or {}) | kwargs | ({} if rng is None else {"seed": int(rng)})
+        changes = {key: v.item() if isinstance(v, np.generic) else v for key, v in changes.items()}
+        settings = open_scenario(scenario, changes)
+        if rng is None and (iteration := _batch_iteration()):
+            stride = SEED_STRIDE if "seed" in kwargs else 1
+            settings = settings.changed({"seed": settings.seed + stride * iteration})
+        self._start(states.site_of(settings))
 
     def _start(self, site: Site) -> None:
         super().__init__(rng=site.scenario.seed)
+        self.scenario = None
         self._simulation = states.started(site, self)
-        self._site, self._landscape = site, self._simulation.landscape
 
     def __copy__(self) -> Self:
         return copies.copy_of(self, self._simulation.constants())
@@ -64,34 +91,14 @@ class LandscapeModel(mesa.Model):
         self._simulation.advance(_as_date(date))
         self.running = not self._simulation.is_over
 
-    @property
-    def date(self) -> date:
-        """The last day that was run. At first it is the day before the start."""
-        return self._landscape.yesterday
-
-    @cached_property
-    def farmers(self) -> AgentSet:
-        return AgentSet(self._simulation.farmers, random=self.random)
-
-    @property
-    def mean_depth_m(self) -> float:
-        return self._simulation.mean_depth_m
-
-    @property
-    def flooded_fraction(self) -> float:
-        return self._simulation.flooded_fraction
-
     @cached_property
     def datacollector(self) -> mesa.DataCollector:
         """Filled by `step`. Assign your own in its place to collect other things."""
-        return mesa.DataCollector(
-            {name: name for name in ("date", "mean_depth_m", "flooded_fraction")},
+        return _Collector(
+            {name: name for name in ("date", "mean_depth_m", "flooded_fraction")}
+            | {"profit": lambda model: sum(f.profit for f in model._simulation.farmers)},
             agenttype_reporters={Farmer: {"name": "name", "profit": "profit"}},
         )
-
-    def map(self, name: str) -> np.ndarray:
-        """Any variable of maps.nc as it stands now, with NaN outside the landscape."""
-        return self._simulation.map(name)
 
     def set_map(self, name: str, values: ArrayLike) -> None:
         """Set a state, from one number or an array as `map` gives. NaN leaves a cell as it is.
@@ -105,6 +112,16 @@ class LandscapeModel(mesa.Model):
         if self._landscape.today == self._site.start:
             raise InputError("No day has been run yet. Call step() or advance(date) first.")
         return self._simulation.results()
+
+
+def _batch_iteration() -> int:
+    """That of the `mesa.batch_run` which is making this model, or 0.
+
+    Mesa calls every iteration with the same arguments, so only its own frame tells them apart.
+    """
+    frames = (frame for frame, _ in walk_stack(inspect.currentframe()))
+    batch = (frame for frame in frames if frame.f_globals.get("__name__") == "mesa.batchrunner")
+    return next((frame.f_locals["iteration"] for frame in batch), 0)
 
 
 def _as_date(day: Any) -> date:

@@ -16,19 +16,18 @@ from numpy.typing import ArrayLike
 from ..agents.community import Community
 from ..agents.crop_year import CropYear
 from ..agents.view import LandscapeView
-from ..hydrology.columns.contract import FLOOD_DEPTH
 from ..hydrology.stages import StageError
 from ..inputs.calendar import DAY
-from ..inputs.errors import InputError, suggest
+from ..inputs.errors import InputError
+from ..inputs.terrain.grid import on_cells
 from ..inputs.user_code import CodeError
-from ..landscape.columns.process import Columns
 from ..landscape.landscape import Landscape
 from ..landscape.seasons import close_season
 from ..landscape.site import Site
-from .results import layers
 from .results.memory import MemoryResults, MemoryStore
 from .results.reader import Results
 from .results.recorder import Recorder, Store
+from .world import World
 
 # One compiled call cannot be interrupted, so none is given more work than this.
 MOST_CELL_DAYS_AT_ONCE = 10_000_000
@@ -49,14 +48,15 @@ class Simulation:
     """What every kind of run drives. Users see it only as `LandscapeModel`.
 
     A new one needs its first state, and then `record`: `states.started` gives it both. Its farmers
-    are agents of `model`, or else of a bare one.
+    are agents of `model`, or else of a plain `World`.
     """
 
-    def __init__(self, site: Site, model: mesa.Model | None = None) -> None:
+    def __init__(self, site: Site, model: World | None = None) -> None:
         _let_models_die()
         self.site, self.landscape = site, Landscape(site)
-        model = model or mesa.Model(rng=site.scenario.seed)
-        self.community = Community(model, LandscapeView(self.landscape))
+        self.model, view = model or World(rng=site.scenario.seed), LandscapeView(self.landscape)
+        self.model._settle(self.landscape, view)
+        self.community = Community(self.model, view)
         self.farmers, self.crop_year = self.community.farmers, CropYear(self.community)
         cover = site.scenario.crops.unfarmed
         if site.crops.number(cover, "crops.unfarmed") and not site.crops[cover].perennial:
@@ -74,8 +74,8 @@ class Simulation:
     def release(self) -> None:
         """Farmers and their community refer to each other, so their arrays would otherwise wait
         for one of Python's rare full collections."""
-        community = self.community
-        for part in (*community.managers, community.district, community, self.crop_year, self):
+        community, parts = self.community, (self.crop_year, self.model, self)
+        for part in (*community.managers, community.district, community, *parts):
             vars(part).clear()
 
     def constants(self) -> Iterator[Any]:
@@ -112,7 +112,10 @@ class Simulation:
             if today == self.next_renewal:
                 self.crop_year.open(season)
                 self.next_renewal = years.first_day(season + 1)
+            self.model._follow_fields()
+            self.model._step_added()
             self.community.wake()
+        until = today if self.model._added else until
         last = min(until, year_end, self.community.next_wake - DAY, recorder.next_map)
         days = min((last - today).days + 1, MOST_CELL_DAYS_AT_ONCE // site.terrain.cells + 1)
         try:
@@ -138,34 +141,13 @@ class Simulation:
             self._failure = str(error).removesuffix(".")
             raise
 
-    @property
-    def mean_depth_m(self) -> float:
-        return float(np.mean(self.landscape[Columns].depth))
-
-    @property
-    def flooded_fraction(self) -> float:
-        return float(np.mean(self.landscape.water.pond > FLOOD_DEPTH))
-
-    def map(self, name: str) -> np.ndarray:
-        known = layers.readers(self.landscape)
-        if name not in known:
-            raise InputError(f"There is no map '{name}'. {suggest(name, known)}")
-        return self.site.on_grid(np.asarray(known[name](), float))
-
     def set_map(self, name: str, values: ArrayLike) -> None:
         known = self.landscape.writable_maps()
         if name not in known:
             raise InputError(f"The map '{name}' cannot be set. These can: {', '.join(known)}.")
         if self.is_over:
             raise InputError("The run is over, so no map can be set. Move time.end.")
-        active = self.site.terrain.active
-        try:
-            grid = np.ma.filled(np.ma.asarray(values, float), np.nan)
-        except (TypeError, ValueError):
-            grid = np.zeros(0)
-        if grid.shape not in ((), active.shape):
-            raise InputError(f"{name}: give one number, or an array of shape {active.shape}.")
-        cells = np.broadcast_to(grid, active.shape)[active]
+        cells = on_cells(values, self.site.terrain, name)
         if (wrong := cells[(cells < 0) | np.isinf(cells)]).size:
             raise InputError(f"{name}: {wrong[0]:g} is out of range. Give 0 or more.")
         self.recorder.flush()

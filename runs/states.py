@@ -5,7 +5,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import mesa
 import numpy as np
 
 from ..agents import memory
@@ -23,6 +22,7 @@ from .results.memory import MemoryStore
 from .results.state_file import State, read_state
 from .simulation import Simulation
 from .spin_up import spin_up
+from .world import World
 
 STATE_FILE = "state.npz"
 
@@ -139,10 +139,11 @@ def site_of(scenario: Scenario) -> Site:
     return read_site(scenario)
 
 
-def started(site: Site, model: mesa.Model | None = None) -> Simulation:
+def started(site: Site, model: World | None = None) -> Simulation:
     """Ready to run from the scenario's first state, with results kept in memory."""
     simulation = Simulation(site, model)
     set_first_state(simulation)
+    simulation.model._follow_fields()
     simulation.record(MemoryStore(site))
     return simulation
 

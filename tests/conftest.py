@@ -8,6 +8,7 @@ from hypothesis.internal.conjecture import providers
 
 # Pages and the terminal follow the system's language.
 os.environ["LANGUAGE"] = "en"
+os.environ["SOLARA_TELEMETRY_MIXPANEL_ENABLE"] = "false"
 
 settings.register_profile(
     "seeded",

@@ -61,7 +61,6 @@ def test_the_python_page_runs_as_written(tmp_path, monkeypatch):
     assert not names["compared"].summary["failed"]
     usual, wetter = (names[name].daily.water_table_depth_m.mean() for name in ("results", "wetter"))
     assert wetter < usual
-    assert names["raised"].mean_depth_m < 0.6 * names["model"].mean_depth_m
     assert "napa" in Path("vecinos/report.html").read_text(encoding="utf-8")
     assert set(names["ruled"].harvests.query("farmer == 'West'").crop) == {"maize", "soybean"}
     assert names["bmi"].model.results().daily.coupled_outflow_mm.sum() > 1

@@ -98,7 +98,9 @@ def _measure(simulation: Simulation, wanted: Wanted) -> Outcome:
         outcome["depth_classes"] = [classes.astype(int).tolist(), (counts / depth.size).tolist()]
         outcome["yearly_depth_m"] = np.divide(*ratios["mean_depth_m"]).round(4).tolist()
     if wanted.section_row is not None:
-        outcome["section_m"] = simulation.map("water_table_depth")[wanted.section_row].tolist()
+        outcome["section_m"] = simulation.model.map("water_table_depth")[
+            wanted.section_row
+        ].tolist()
         outcome["cell_size_m"] = site.terrain.cell_size_m
     if loss is not None:
         outcome |= {"map": loss.round(4).tolist(), "cell_size_m": site.terrain.cell_size_m}
@@ -107,7 +109,7 @@ def _measure(simulation: Simulation, wanted: Wanted) -> Outcome:
     if wanted.series:
         outcome |= _series(daily)
     if wanted.fields:
-        outcome["fields"] = _fields(results, site, simulation.map("water_table_depth"))
+        outcome["fields"] = _fields(results, site, simulation.model.map("water_table_depth"))
     return outcome
 
 

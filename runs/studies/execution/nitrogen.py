@@ -44,9 +44,9 @@ def counted_map(simulation: Simulation, name: str, first: date) -> np.ndarray:
         raise InputError(f'A map of {name} needs nitrogen.model = "pools". Set that.')
     skipped = max((first - site.start).days, 0)
     simulation.advance(first - DAY)
-    before = _years(skipped) * simulation.map(name)
+    before = _years(skipped) * simulation.model.map(name)
     simulation.advance(site.end)
-    return (_years(site.days) * simulation.map(name) - before) / _years(site.days - skipped)
+    return (_years(site.days) * simulation.model.map(name) - before) / _years(site.days - skipped)
 
 
 def _years(days: int) -> float:

@@ -132,7 +132,7 @@ def _run(board: Board, scenario: Scenario, painted: list[int] | None = None) -> 
     while landscape.today <= site.end:
         for day in look_days(landscape.today, 1):
             simulation.advance(day)
-            months.append(simulation.mean_depth_m)
+            months.append(simulation.model.mean_depth_m)
             level += (landscape.water.depth - landscape.water.pond)[board.shown]
         ends.append((landscape.today - site.start).days)
     accounts, harvests, daily = (table(simulation, n) for n in ("accounts", "harvests", "daily"))

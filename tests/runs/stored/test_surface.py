@@ -26,7 +26,8 @@ STORED = Path(__file__).with_name("0.1.0")
 
 def arguments(name, function):
     """A new argument that is required, or that moves another, also loses a line."""
-    given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    parameters = inspect.signature(function).parameters.values()
+    given = [p for p in parameters if p.name != "self" and p.kind is not p.VAR_KEYWORD]
     yield f"{name}({', '.join(p.name for p in given if p.default is p.empty)})"
     for place, parameter in enumerate(given):
         by_place = parameter.kind is parameter.POSITIONAL_OR_KEYWORD

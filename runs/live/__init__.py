@@ -1,0 +1,1 @@
+"""A model that runs in a browser or a notebook, with a map and sliders."""
