@@ -25,7 +25,7 @@ from ..inputs.scenario.sections.farmers import FarmerSettings
 from ..inputs.scenario.sections.snow import NOTABLE_SNOW
 from ..inputs.scenario.writer import idle_keys, walk
 from ..inputs.terrain import Terrain, cell_values, load_terrain
-from ..inputs.user_code import Loader
+from ..inputs.user_code import Loader, beside_scenario
 from ..inputs.weather import Weather, open_weather
 from ..inputs.weather.generated import GeneratedWeather
 from ..inputs.weather.recorded import RecordedWeather
@@ -242,6 +242,8 @@ def read_site(
         for key, value in walk(scenario, defaults=False)
         if isinstance(value, Path) and not key.endswith("folder") and value.is_file()
     ]
+    # They are physics, so a game or a forecast that was saved must notice an edit.
+    named_files += filter(None, (beside_scenario(p.code) for p in scenario.processes if p.code))
     defaults = {
         "time.start": start,
         "time.end": end,

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from phreatic.inputs.errors import InputError
+from phreatic.landscape.site import read_site
 from phreatic.runs import LandscapeModel, check, run, study
 from phreatic.runs.results import budgets
 
@@ -155,6 +156,10 @@ def test_a_study_varies_its_options(in_a_file, tmp_path):
     )
     dry, wet = study(tmp_path / "study.toml", workers=1).runs.mean_depth_m
     assert wet < dry - 0.3
+
+
+def test_its_file_is_an_input_before_it_is_run(in_a_file, tmp_path):
+    assert read_site(in_a_file).files == [tmp_path / "mine.py"]
 
 
 def test_checking_a_scenario_does_not_run_it(in_a_file, tmp_path):
