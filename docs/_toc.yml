@@ -10,6 +10,7 @@ subtrees:
       - file: docs/site
       - file: docs/weather
       - file: docs/population
+      - file: docs/economy
       - file: docs/calibration
       - file: docs/forecast
       - file: docs/studies

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from phreatic.runs import cli
+from phreatic.runs import cli, run
 
 ROOT = Path(__file__).parents[1]
 
@@ -79,3 +79,10 @@ def test_the_citation_is_of_this_release():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert (citation["version"], citation["license"]) == (project["version"], project["license"])
+
+
+def test_the_economy_page_runs_as_written(tmp_path):
+    (tmp_path / "leases.toml").write_text(blocks("economy.md", "toml")[0], encoding="utf-8")
+    results = run(tmp_path / "leases.toml")
+    assert results.summary["economy"]["last_farms"] < 20
+    assert results.summary["economy"]["public_cost_year"] > 0

@@ -67,9 +67,10 @@ class Drainage(Process):
         self._controls = outlets.Controls(
             per_cell(count, outlets.NOT_CONTROLLED, np.int32), self.drains.depth, per_cell(count)
         )
+        cells_of = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)))
         for number, farmer in enumerate(site.farmers):
             if is_used(farmer.drainage):
-                self._lay_farm(number, farmer.drainage, np.flatnonzero(owner == number), field)
+                self._lay_farm(number, farmer.drainage, cells_of[number], field)
         may_drain = (owner < len(site.farmers)) & site.scenario.invests_in("drains")
         source = np.flatnonzero((self.pipe_m > 0) | may_drain).astype(np.int32)
         self.outfalls = drains.Outfalls(source, self._target[source], land.side)
@@ -102,8 +103,9 @@ class Drainage(Process):
         depth, spacing = (
             _by_field(site, farm, settings, name) for name in ("depth_m", "spacing_m")
         )
-        cells = cells[~np.isnan(depth[field[cells]])]
-        self._lay(settings, cells, depth[field[cells]], spacing[field[cells]], key)
+        place = np.searchsorted(site.tenure.fields_of[farm], field[cells])
+        laid = ~np.isnan(depth[place])
+        self._lay(settings, cells[laid], depth[place[laid]], spacing[place[laid]], key)
 
     def _lay(
         self,
@@ -142,9 +144,9 @@ class Drainage(Process):
 
 
 def _by_field(site: Site, farm: int, settings: DrainageSettings, name: str) -> Floats:
-    """A setting's value in each field of the site, or NaN in those that have no drains."""
+    """A setting's value in each of the farm's fields, or NaN in those that have no drains."""
     tenure, key, value = site.tenure, f"{site.farmer_key(farm)}.drainage", getattr(settings, name)
-    own = {tenure.field_names[n]: n for n in np.flatnonzero(tenure.field_farm == farm)}
+    own = {tenure.field_names[field]: n for n, field in enumerate(tenure.fields_of[farm])}
     drained = list(own) if settings.fields is None else settings.fields
     by_field = value if isinstance(value, dict) else dict.fromkeys(drained, value)
     for setting, fields in (("fields", drained), (name, by_field)):
@@ -157,7 +159,7 @@ def _by_field(site: Site, farm: int, settings: DrainageSettings, name: str) -> F
         raise InputError(
             f"{key}.{name} leaves out '{lacking[0]}'. Add it, or name the drained 'fields'."
         )
-    values = np.full(len(tenure.field_names) + 1, np.nan)
+    values = np.full(len(own), np.nan)
     values[[own[field] for field in drained]] = [by_field[field] for field in drained]
     return values
 

@@ -104,6 +104,10 @@ def outputs():
             yield from (f"{file.name} {c}" for c in getattr(results, file.stem) if c != "W")
         yield from (f"maps.nc {variable}" for variable in results.maps.variables)
         yield from (f"summary.json {key}" for key in results.summary)
+    leased = run("pampas", changes={"time.end": "2002-04-30", "market": {}, "policy": {}})
+    for table in ("accounts", "farms", "payments"):
+        yield from (f"{table}.csv {column}" for column in getattr(leased, table))
+    yield from (f"summary.json {key}" for key in leased.summary)
 
 
 def coupled_variables():

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from phreatic.runs import open_scenario, run
+from phreatic.runs import InputError, open_scenario, run
 from phreatic.runs.workshop.advice import advice
 from phreatic.runs.workshop.game import board as boards
 from phreatic.runs.workshop.game.board import Board
@@ -141,3 +141,20 @@ def test_on_salty_land_the_story_blames_salt_and_a_tolerant_crop_is_offered(set_
     (maize,), (grass,) = table.workshop.now.years[0].harvests[:2]
     assert maize["death"] == "salted" or maize["setback"] == "salty"
     assert grass["relative"] > maize["relative"]
+
+
+def test_simulated_farmers_may_be_planners(set_table, small):
+    planning = small.changed({"farmers.*.sowing": "planner"})
+    table = set_table(planning)
+    table.choose(table.join(0), 0, "fallow", "fallow")
+    for _ in range(2):
+        table.lead("advance")
+    board = table.workshop.board
+    replayed = run(as_scenario(board, table.workshop.now.room.game))
+    reasons = replayed.decisions.query("season == 2001").groupby("farmer").reason.unique()
+    assert list(reasons[board.farms[0]]) == ["chosen for this season"]
+    assert "the best that the planner expects" in reasons[board.farms[1]]
+    painted = explored(board, Trial(painted=[5] * board.shown.size), years=1)
+    assert set(painted.harvests["crop"]) == {"pasture"}
+    with pytest.raises(InputError, match="keeps its land"):
+        Board(planning.changed({"market": {}}))
