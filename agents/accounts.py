@@ -103,7 +103,7 @@ class MainCrops:
 
     def __init__(self, site: Site, lasting_cells: np.ndarray, totals: SeasonTotals) -> None:
         """`lasting_cells` counts each farm's cells by what is there for good: [farm, crop]."""
-        self._season = (site, lasting_cells, totals.season, totals.farm, totals.harvested_ha)
+        self._season = (site, lasting_cells, totals.season, totals.farm, totals.harvested_ha.copy())
 
     def of(self, farm: int) -> list[str]:
         """Its most widely grown crop, with those that fit before or after it."""

@@ -96,6 +96,7 @@ def _run(
     simulation, goes_on = built.simulation, overwrite is None
     scenario = simulation.site.scenario
     folder.owned.spare(inputs_of(simulation.site))
+    facts = None
     with folder.held():
         if overwrite is not None:
             folder.check_free(overwrite=overwrite)  # another may have ended in the meantime
@@ -105,13 +106,14 @@ def _run(
             store = _start(built, folder, tell, goes_on=goes_on)
             _advance_with_checkpoints(built, folder, store, tell)
             tell("Writing the results", 0, 0)
-            _finish(simulation, folder, store, built.identity)
+            facts = _finish(simulation, folder, store, built.identity)
         if folder.awaits_publishing:
             folder.publish()
         results = load_results(folder.path)
-        if scenario.output.maps == "none" and simulation.is_over:
-            results.maps = as_dataset(Facts.of(simulation.landscape), [])
-        simulation.release()
+        if facts is None:
+            simulation.release()
+        elif scenario.output.maps == "none":
+            results.maps = as_dataset(facts, [])
         if report and not (folder.path / REPORT).exists():
             tell("Drawing the report", 0, 0)
             with folder.owned.drafts() as drafts:
@@ -203,12 +205,14 @@ def _state_of(simulation: Simulation) -> State:
     return states.take(simulation)
 
 
-def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity: str) -> None:
+def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity: str) -> Facts:
+    """It releases the simulation, to make room for writing the results."""
     from .report.gis import write_gis
 
     site, work = simulation.site, folder.work
     write_state(work / states.STATE_FILE, _state_of(simulation))
     facts = Facts.of(simulation.landscape)
+    simulation.release()
     if site.scenario.output.maps != "none":
         read = partial(store.maps, len(facts.changing), site.terrain.cells)
         try:
@@ -221,3 +225,4 @@ def _finish(simulation: Simulation, folder: Folder, store: FolderStore, identity
     draft = work / "summary.part"
     draft.write_bytes(json.dumps(summary, indent=2).encode() + b"\n")
     move(draft, work / SUMMARY)
+    return facts

@@ -91,7 +91,8 @@ class Market:
         is_sitting = (farms == view.field_farm[fields]) & np.append(is_farming, False)[farms]
         bids = is_offered[fields] & (may_bid[farms] | is_sitting)
         bids &= farms != self._leases.owner[fields]
-        return np.divmod(np.unique((fields * self._nobody + farms)[bids]), self._nobody)
+        pairs = np.sort(fields[bids].astype(np.int64) * self._nobody + farms[bids])
+        return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], self._nobody)
 
     def _auction(
         self,

@@ -33,6 +33,7 @@ THRIFTS = (0.25, 1.0)
 TRIAL_SPREAD = 0.15
 # A field's usual depths are those of about this many years. Nobody invests on fewer than the next.
 REMEMBERED_YEARS, LEAST_YEARS = 15, 3
+PAIRS_AT_ONCE = 16_384  # of a farm and a field, so that working arrays stay small
 
 
 class Planners:
@@ -82,10 +83,14 @@ class Planners:
         self._usual_depths += (self._depths - self._usual_depths) / np.float32(years)
 
     def appraise(self, farms: np.ndarray, fields: np.ndarray, years: int) -> Appraisal:
-        has_well = self._district.investments.has_well[fields]
-        return self._valuation.of_fields(
-            self.planner_of[farms], self._depths[fields], has_well, years
-        )
+        has_well, found = self._district.investments.has_well, np.zeros((3, fields.size))
+        for first in range(0, fields.size, PAIRS_AT_ONCE):
+            own = fields[part := slice(first, first + PAIRS_AT_ONCE)]
+            planner = self.planner_of[farms[part]]
+            found[:, part] = self._valuation.of_fields(
+                planner, self._depths[own], has_well[own], years
+            )
+        return Appraisal(*found)
 
     def gain_from(self, what: str) -> tuple[Floats, np.ndarray]:
         """By field: what a well or drains would add to a hectare's year, and for how many years."""

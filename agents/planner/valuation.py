@@ -92,12 +92,8 @@ class Valuation:
         well = (has_well & self._has_wells).astype(int)
         whole = (depths * self.outlook.ahead[planner, well, years_ahead]).sum(axis=1)
         margin = whole / np.cumsum(self.outlook.discount ** np.arange(YEARS_AHEAD))[years_ahead - 1]
-        best = self._best.swapaxes(1, 2)
-        sales, cost = (
-            np.take_along_axis(self.outlook.table[..., what], best, 2).swapaxes(1, 2)
-            for what in (SALES, COST)
-        )
-        sales, cost = ((depths * one[planner, well]).sum(axis=1) for one in (sales, cost))
+        best = (planner[:, None], np.arange(DEPTHS.size), self._best[planner, well])
+        sales, cost = ((depths * self.outlook.table[*best, n]).sum(axis=1) for n in (SALES, COST))
         return Appraisal(margin, sales, np.maximum(cost, 0.0))
 
     def gain_from(self, what: str, planner: np.ndarray, depths: np.ndarray) -> Floats:

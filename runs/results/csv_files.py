@@ -17,6 +17,7 @@ TEXT_COLUMNS += ("owner", "type", "status", "purpose", "payer", "payee")
 ROWS_AT_ONCE = 2048
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_MAY_NEED_CARE = re.compile(r"""[",;\t\r\n]|\0['\s=+\-@]""")
 
 
 @lru_cache(maxsize=1 << 15)
@@ -63,7 +64,10 @@ def pieces(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
 def _cells(values: np.ndarray) -> tuple[str, list[Any]]:
     """A column's % format and its values. One that often repeats is written out once."""
     if values.dtype.kind in "OU":
-        return "%s", list(map(as_text, values.tolist()))
+        texts = values.tolist()
+        # One search of them all is far quicker than one of each, and seldom finds anything.
+        is_plain = not _MAY_NEED_CARE.search("\0" + "\0".join(texts))
+        return "%s", texts if is_plain else list(map(as_text, texts))
     distinct, places = np.unique(values, return_inverse=True)
     if values.dtype.kind != "f":
         texts = distinct.astype(str).tolist()
@@ -121,7 +125,8 @@ def _how_to_read(path: Path) -> dict[str, Any]:
 
 def _typed(table: pd.DataFrame, path: Path) -> pd.DataFrame:
     for name in _texts(table.columns, path):
-        table[name] = table[name].map(cache(_restored))
+        if "'" in "".join(np.asarray(table[name], object)):
+            table[name] = table[name].map(cache(_restored))
     for name in _users_own(table.columns, path):
         try:
             table[name] = table[name].replace("", "nan").astype(float)
