@@ -51,6 +51,7 @@ class CropYear:
         if self._market and not self.has_begun:
             self._market.open(appraise)
         if self._market and self.has_begun:
+            self._start(self._market.newcomers(appraise))
             farm = self._market.trade(season, district.is_farming, appraise)
             self._pay_for_standing_crops(season, farm)
         elif not district.is_farming.all():
@@ -113,6 +114,17 @@ class CropYear:
     def _stop(self, farms: np.ndarray) -> None:
         for number in np.flatnonzero(farms & self._district.is_farming).tolist():
             self._community.farmers[number].remove()
+            if books := self._district.books:
+                books.is_vacant[number] = True
+
+    def _start(self, farms: np.ndarray) -> None:
+        community, books = self._community, self._district.books
+        assert books
+        books.bring_capital(farms)
+        self._district.is_farming[farms] = True
+        for number in farms.tolist():
+            community.model.register_agent(community.farmers[number])
+            community.managers[number].plan_from(self._view.today)
 
     def _invest(self, season: int, books: Books) -> None:
         """With what the year's crops leave."""

@@ -16,14 +16,14 @@ import numpy as np
 import pandas as pd
 from phreatic.runs import Scenario, run
 from phreatic.runs.results.economy import district_by_season
-from real_land import DATA, FITTED, SCORED, SCRATCH, site, window
+from real_land import DATA, SCORED, SCRATCH, site, window
 from scipy import stats
 
 SEEDS, SEARCH_SEEDS = range(30), range(100, 103)
 WHEAT = ["wheat", "short_soybean"]
 SEQUENCES = [[["maize"]], [["soybean"]], [WHEAT], [["maize"], ["soybean"]], [["maize"], WHEAT]]
 SEQUENCES += [[["maize"], ["soybean"], WHEAT], [["maize"], ["maize"], WHEAT]]
-# Approximate, and fixed before any run: the United States' consumer prices, and Argentina's export taxes
+# Approximate, and fixed before any run: consumer prices in the United States, and export taxes
 # from the crop year on which each mostly fell.
 CONSUMER_PRICES = {1993: 144.5, 2000: 172.2, 2008: 215.3, 2015: 237.0, 2020: 258.8, 2024: 313.7}
 EXPORT_TAX = {

@@ -87,6 +87,8 @@ class World(mesa.Model):
         if isinstance(agent, Farmer):
             self._farmers[agent._number] = agent
             self._go_home(agent)
+            if self._graph is not None:
+                self._graph.add_node(agent.name, farmer=agent, pos=agent.pos)
         else:
             self._added[agent], self._has_had_added = None, True
 

@@ -44,10 +44,14 @@ class FieldRecords:
         for name in (name for year in STANDARD_ROTATION for name in year):
             grown[site.crops.names.index(name)] += 1 / len(STANDARD_ROTATION)
         self._usual = USUAL_SHARE * grown * good_yields_t_ha(site)
-        self._usual_cost = (grown * seed_costs(site, site.crops.years.season_of(site.start))).sum()
+        self._site, self._grown = site, grown
         self._nobody, fields = len(site.farmers), len(site.tenure.field_names)
         self.yields = np.tile(self._usual.astype(np.float32), (fields, 1))
-        self.costs, self.years = np.full(fields, self._usual_cost), np.ones(1)
+        self.costs = np.full(fields, self._usual_cost(site.crops.years.season_of(site.start)))
+        self.years = np.ones(1)
+
+    def _usual_cost(self, season: int) -> float:
+        return (self._grown * seed_costs(self._site, season)).sum()
 
     def add(self, totals: SeasonTotals, accounts: dict[str, Floats]) -> None:
         """The record of a field that lies idle fades, so that someone tries it again."""
@@ -56,7 +60,8 @@ class FieldRecords:
         yields = np.where(is_idle[:, None], self._usual, totals.production_t / area[:, None])
         costs = (accounts["revenue"] - accounts["profit"]) / area
         self.yields += (yields - self.yields) / self.years
-        self.costs += (np.where(is_idle, self._usual_cost, costs) - self.costs) / self.years
+        costs[is_idle] = self._usual_cost(totals.season)
+        self.costs += (costs - self.costs) / self.years
 
     def appraise(self, fields: np.ndarray, prices: Floats) -> Appraisal:
         sales, cost = (self.yields * prices).sum(axis=1)[fields], self.costs[fields]

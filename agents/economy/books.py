@@ -29,8 +29,16 @@ class Books:
         self.leases = Leases(site, ledger.landlords)
         self._everyone = np.arange(self.farms)
         self._living = self._of_each("living_cost_per_year")
-        capital = self._of_each("capital_per_ha") * self.by_farm(site.tenure.field_farm, 1.0)
-        ledger.pay("opening_capital", ledger.households, self._everyone, capital)
+        self.fixed_costs = self._living + self.settings.overhead_per_year
+        self._capital = self._of_each("capital_per_ha") * self.by_farm(site.tenure.field_farm, 1.0)
+        self.is_vacant = np.zeros(self.farms, bool)  # it stopped for want of money or of land
+        self.bring_capital(self._everyone)
+
+    def bring_capital(self, farms: np.ndarray) -> None:
+        """Whoever takes up a farm pays its debt, and brings it up to its first capital."""
+        lacking = np.maximum(self._capital - self.ledger.cash, 0.0)[farms]
+        self.ledger.pay("opening_capital", self.ledger.households, farms, lacking)
+        self.is_vacant[farms] = False
 
     def _of_each(self, key: str) -> Floats:
         usual = getattr(self.settings, key)
@@ -50,8 +58,7 @@ class Books:
         """What each can spend on this year's crops, once it has lived and paid its fixed rents."""
         if not self.has_economy:
             return np.full(self.farms, np.inf)
-        fixed = self._living + self.settings.overhead_per_year
-        fixed += self.by_farm(farm, self.leases.rent_per_ha)
+        fixed = self.fixed_costs + self.by_farm(farm, self.leases.rent_per_ha)
         return self.ledger.cash + self.credit(farm) - fixed
 
     def settle(
@@ -119,10 +126,11 @@ class Books:
         earned = profit + line("rent") + line("water_payments") + line("transfers")
         columns["income"] = earned + line("overhead") + line("interest")
         return columns | {
+            "opening_capital": line("opening_capital").copy(),
             "written_off": line("written_off").copy(),
             "money_balance_error": errors,
             "working_capital": self.ledger.cash.copy(),
         }
 
     def state(self) -> dict[str, np.ndarray]:
-        return self.ledger.stored() | self.leases.state()
+        return self.ledger.stored() | self.leases.state() | {"is_vacant": self.is_vacant}

@@ -62,12 +62,16 @@ class Market:
         farm = np.where(leases.is_leased, sitting, owner)
 
         held = np.flatnonzero(farm < self._nobody)
+        can_farm = self._can_finance(farm, held, appraise(farm[held], held))
+        given_back = held[leases.is_leased[held] & ~can_farm]
+        leases.end(given_back)
+        farm[given_back] = owner[given_back]
+
+        held = np.flatnonzero(farm < self._nobody)
         expected, area = appraise(farm[held], held), leases.area_ha[held]
-        funds = self._books.funds(farm)
+        can_farm, funds = self._can_finance(farm, held, expected), self._books.funds(farm)
         farmed_ha = np.maximum(*(self._books.by_farm(one, 1.0) for one in (sitting, farm)))
         overhead = self._books.settings.overhead_per_year / farmed_ha[farm[held]]
-        rank = np.where(leases.is_leased[held], -np.inf, -expected.margin)
-        can_farm = affordable(farm[held], rank, area * expected.cost, funds)
         asks = np.zeros(farm.size)
         asks[held] = can_farm * np.maximum(expected.margin - overhead, 0.0)
         asks[held[~self._trades[farm[held]]]] = np.inf
@@ -76,6 +80,23 @@ class Market:
         fields, bidders = self._bidders(season, np.isfinite(asks), is_farming)
         self._auction(farm, fields, bidders, appraise(bidders, fields), asks, spare)
         return farm
+
+    def _can_finance(self, farm: np.ndarray, held: np.ndarray, expected: Appraisal) -> np.ndarray:
+        """Of the fields held, those that a farm's money reaches, from the one that gains most."""
+        leases, books = self._leases, self._books
+        # What a lease takes from the year's funds, and giving it back would free.
+        tied = leases.rent_per_ha - books.settings.credit_per_rented_ha * leases.is_leased
+        rent = leases.rent_per_ha[held] + leases.share_of_sales[held] * expected.sales
+        needs = leases.area_ha[held] * (expected.cost + tied[held])
+        funds = books.funds(farm) + books.by_farm(farm, tied)
+        return affordable(farm[held], rent - expected.margin, needs, funds)
+
+    def newcomers(self, appraise: Appraise) -> np.ndarray:
+        """The farms to be taken up again, as their first fields lie idle and would pay a living."""
+        books, first = self._books, self._view.site.tenure.field_farm
+        idle = np.flatnonzero((self._view.field_farm == self._nobody) & books.is_vacant[first])
+        margins = self._leases.area_ha[idle] * np.maximum(appraise(first[idle], idle).margin, 0.0)
+        return np.flatnonzero(sums(first[idle], margins, books.farms) > books.fixed_costs)
 
     def _bidders(
         self, season: int, is_offered: np.ndarray, is_farming: np.ndarray

@@ -4,7 +4,7 @@ A yield is held as a share of a good one. Each year counts at most once, however
 since all that land had the same weather.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ AT_ONCE = 4096
 
 
 class Harvests(NamedTuple):
-    """A year's, with an entry for each cell."""
+    """Some of a year's, with an entry for each cell."""
 
     farm: np.ndarray
     choice: np.ndarray
@@ -126,23 +126,21 @@ class Beliefs:
         rest = (drawn(SOWN, 1.0), own_rise, rise, water, nitrogen)
         return Expected(np.maximum(share, 0), variance, per_rain, *rest)
 
-    def learn(self, harvests: Harvests, heard_of: Any, rain_m: float) -> None:
+    def learn(self, harvests: Iterable[Harvests], heard_of: Any, rain_m: float) -> None:
         """`heard_of` is a sparse matrix of the farms whose harvests each planner sees."""
         farms, choices = heard_of.shape[1], self.sums.shape[3]
-        values = {YEARS: 1.0} | harvests.values
-        totals = np.zeros((farms, len(values), DEPTHS.size * choices), np.float32)
-        for node, weight in on_depths(harvests.depth):
-            place = (harvests.farm.astype(int) * DEPTHS.size + node) * choices + harvests.choice
-            for row, value in enumerate(values.values()):
-                totals[:, row] += np.bincount(place, weight * value, totals[:, 0].size).reshape(
-                    farms, -1
-                )
+        kinds = [YEARS, YIELD, SOWN, RISE, *range(WATER, len(self.sums))]
+        totals = np.zeros((farms, len(kinds), DEPTHS.size, choices), np.float32)
+        for some in harvests:
+            for node, weight in on_depths(some.depth):
+                for row, kind in enumerate(kinds):
+                    place = np.ravel_multi_index((some.farm, row, node, some.choice), totals.shape)
+                    values = weight * some.values.get(kind, 1.0)
+                    np.add.at(totals.reshape(-1), place, values.astype(np.float32))
         for part in self.parts():
             heard = heard_of[part] @ totals.reshape(farms, -1)
-            heard = heard.reshape(-1, len(values), DEPTHS.size, choices).transpose(1, 2, 0, 3)
-            means = {
-                kind: _mean(total, heard[0]) for kind, total in zip(values, heard, strict=True)
-            }
+            heard = heard.reshape(-1, len(kinds), DEPTHS.size, choices).transpose(1, 2, 0, 3)
+            means = {kind: _mean(total, heard[0]) for kind, total in zip(kinds, heard, strict=True)}
             self._add(part, means | {YEARS: heard[0] / (heard[0] + HALF_A_YEAR_CELLS)}, rain_m)
         self.rain[:] = KEPT_A_YEAR * self.rain + (1.0, rain_m, rain_m**2)
 

@@ -33,7 +33,8 @@ THRIFTS = (0.25, 1.0)
 TRIAL_SPREAD = 0.15
 # A field's usual depths are those of about this many years. Nobody invests on fewer than the next.
 REMEMBERED_YEARS, LEAST_YEARS = 15, 3
-PAIRS_AT_ONCE = 16_384  # of a farm and a field, so that working arrays stay small
+# So that working arrays stay small. A pair is a farm and a field.
+PAIRS_AT_ONCE, CELLS_AT_ONCE = 16_384, 65_536
 
 
 class Planners:
@@ -60,9 +61,9 @@ class Planners:
         self._days: dict[date, list[int]] = {}
         self.is_left: np.ndarray | bool = True  # the cells that nobody else chooses for
 
-    def _read(self) -> np.ndarray:
+    def _read(self, cells: np.ndarray | slice = slice(None)) -> np.ndarray:
         view = self._view
-        depth = view.depth_m[self._sower.read_cell]
+        depth = view.depth_m[self._sower.read_cell[cells]]
         return depth if view.has_table else np.full(depth.size, DEPTHS[-1])
 
     def look(self, season: int) -> None:
@@ -143,7 +144,7 @@ class Planners:
             cost = outlook.pasture_cost * site.cell_ha
             books.ledger.pay("investment", self.farms[new], books.ledger.suppliers, cost)
         self.choice[:], self.choice[cells], self._why[cells] = -1, choice, why
-        self._earlier[:] = view.harvests[:, self._crops]
+        np.take(view.harvests, self._crops, 1, self._earlier, "clip")
         self._clock[0], self._clock[2] = view.today.toordinal(), 0.0
         del self._valuation, self._depths
         self.find_days()
@@ -213,11 +214,21 @@ class Planners:
         """On the last night of a crop year, before its totals are cleared."""
         from scipy.sparse import csr_array
 
-        view, site, choices = self._view, self._view.site, self.choices
+        view, site = self._view, self._view.site
         if self._clock[0] != site.crops.years.first_day(season).toordinal():
             return
-        cells = self._district.holdings.those(self._district.holdings.is_cropped)
-        count, mass = (view.harvests[:, self._crops] - self._earlier)[..., cells]
+        everyone = np.arange(len(site.farmers))
+        pairs = tuple(np.append(side, everyone) for side in view.borders)
+        heard_of = csr_array((np.ones(pairs[0].size, np.float32), pairs), (everyone.size,) * 2)
+        farmed = self._district.holdings.those(self._district.holdings.is_cropped)
+        parts = np.array_split(farmed, farmed.size // CELLS_AT_ONCE + 1)
+        harvests = (self._harvests(cells, season) for cells in parts)
+        self.beliefs.learn(harvests, heard_of[self.farms], 1e-3 * self.rain_this_year_mm)
+
+    def _harvests(self, cells: np.ndarray, season: int) -> Harvests:
+        """Also those of other farmers, where they look like a choice."""
+        view, site, choices = self._view, self._view.site, self.choices
+        count, mass = view.harvests[:, self._crops[:, None], cells] - self._earlier[..., cells]
         farm, choice, is_grown = view.farm[cells], self.choice[cells], count > 0.5
         if (others := np.flatnonzero(choice < 0)).size:
             choice[others] = choices.seen(is_grown[:, others], self._crops, farm[others])
@@ -233,22 +244,16 @@ class Planners:
             values[kind] = sum(
                 row * parts[choice, crop] for crop, row in zip(self._crops, got, strict=True)
             )
-        values[held.RISE] = (self._depth - self._read())[cells]
+        values[held.RISE] = self._depth[cells] - self._read(cells)
         if len(self.beliefs.sums) > held.WATER:
             water, nitrogen = (
                 one.given[cells] if one else np.zeros(cells.size)
                 for one in (view.irrigation, view.fertiliser)
             )
             values |= {held.WATER: water, held.NITROGEN: KG_HA_PER_KG_M2 * nitrogen}
-        known = np.flatnonzero(choice >= 0)
-        depth = np.maximum(self._depth + self._error, 0)[cells[known]]
-        harvests = Harvests(
-            farm[known], choice[known], depth, {k: v[known] for k, v in values.items()}
-        )
-        everyone = np.arange(len(site.farmers))
-        pairs = tuple(np.append(side, everyone) for side in view.borders)
-        heard_of = csr_array((np.ones(pairs[0].size, np.float32), pairs), (everyone.size,) * 2)
-        self.beliefs.learn(harvests, heard_of[self.farms], 1e-3 * self.rain_this_year_mm)
+        known, depth = choice >= 0, np.maximum(self._depth[cells] + self._error[cells], 0)
+        values = {kind: value[known] for kind, value in values.items()}
+        return Harvests(farm[known], choice[known], depth[known], values)
 
     def go_on_from(self, harvests: np.ndarray, rain_mm: float) -> None:
         """Take up the crop year of a run that had these harvests, and this rain in that year."""

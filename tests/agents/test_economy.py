@@ -9,6 +9,7 @@ from phreatic.agents.prices import Prices
 from phreatic.runs import InputError, LandscapeModel, run
 from phreatic.runs.states import site_of
 
+CROPS = ("maize", "soybean", "wheat", "short_soybean")
 IDLE = {"sowing": "none"}
 DISTRICT = {
     "terrain": {"shape": "dunes", "rows": 12, "columns": 12, "cell_size_m": 400, "relief_m": 3},
@@ -84,11 +85,12 @@ def test_every_result_follows_the_fields(district):
     assert "Working farms went from 9 to" in (district.folder / "report.html").read_text("utf-8")
 
 
-def test_a_lease_holds_its_rent_and_tenant_to_its_end(district):
-    rows = district.accounts.sort_values(["field", "season"])
+def test_a_lease_holds_its_rent_and_tenant_to_its_end(scenario):
+    rows = run(scenario(DISTRICT | {"economy.capital_per_ha": 1e5})).accounts.sort_values(
+        ["field", "season"]
+    )
     later = rows.groupby("field").shift(-1)
-    stops = district.farms.query("status == 'broke'").farmer
-    holds = (rows.lease_years_left == 2) & later.season.notna() & ~rows.farmer.isin(stops)
+    holds = (rows.lease_years_left == 2) & later.season.notna()
     assert holds.sum() > 20
     assert later.farmer[holds].tolist() == rows.farmer[holds].tolist()
     assert later.rent[holds].tolist() == rows.rent[holds].tolist()
@@ -111,7 +113,7 @@ def test_a_new_run_starts_with_the_land_and_money_of_the_last(scenario, district
     later = {"time": {"start": "2009-05-01", "end": "2011-04-30", "start_from": district.folder}}
     rows = run(scenario(DISTRICT | later), tmp_path).farms.query("season == 2009")
     before = district.farms.groupby("farmer").working_capital.last()[rows.farmer].to_numpy()
-    gained = rows.eval("income - living_costs - investment + written_off")
+    gained = rows.eval("income - living_costs - investment + written_off + opening_capital")
     assert (rows.working_capital - gained).tolist() == pytest.approx(before)
 
 
@@ -124,6 +126,29 @@ def test_a_broke_owner_lets_the_land_and_a_share_rent_is_a_share_of_sales(scenar
     assert 0.05 < shares[0] < 0.6
     assert shares[1] == pytest.approx(shares[0])
     assert results.farms.query("farmer == 'A'").rent_received.sum() == pytest.approx(let.rent.sum())
+
+
+def test_a_tenant_who_runs_short_gives_leases_back_and_goes_on(scenario):
+    grower = {"sowing": {"sequence": [["maize"]]}, "land": {"field_grid": [2, 4]}}
+    keys = {"terrain": {"rows": 2, "columns": 4, "cell_size_m": 1000}, "farmers": [grower]}
+    keys |= {"market": {"rented_share": 0.5, "lease_years": 100, "required_return": 0}}
+    keys |= {"crops.maize.price_per_t": {2000: 400, 2001: 110}, "time.end": "2012-04-30"}
+    farms = run(scenario(keys | {"economy.capital_per_ha": 0})).farms
+    assert set(farms.status) == {"farming"}
+    assert farms.rent_paid.iloc[-1] < 0.3 * farms.rent_paid[0]
+
+
+def test_good_land_does_not_lie_idle_after_all_have_gone_broke(scenario):
+    keys = pair({}, {}, market={"rented_share": 1}, economy={"capital_per_ha": 300})
+    keys |= {f"crops.{crop}.price_per_t": {2000: 250, 2001: 1, 2002: 250} for crop in CROPS}
+    model = LandscapeModel(scenario(keys | {"time.end": "2010-04-30"}))
+    model.advance("2002-06-01")
+    assert (len(model.farmers), len(model.network)) == (0, 0)
+    model.advance("2010-04-30")
+    assert len(model.farmers) == len(model.network) > 0
+    results = model.results()
+    assert results.farms.query("season > 2002").opening_capital.sum() > 0
+    assert results.harvests.query("season == 2009").area_ha.sum() >= 800
 
 
 def test_rent_follows_the_expected_margin(scenario):

@@ -27,7 +27,7 @@ SMALL = {
     | {"terrain.rows": 3, "terrain.columns": 3, "skip_years": 0, "replicates": 1}
     | {"time.start": "1990-05-01", "time.end": "1992-04-30"},
     "tenure": {"replicates": 1, "skip_years": 0, "time.end": "2003-04-30", "population.farms": 3}
-    | {"terrain.rows": 5, "terrain.columns": 5},
+    | {"terrain.rows": 5, "terrain.columns": 5, "time.start": "2001-05-01"},
     "docking": {"factors.groundwater.initial_depth_m": [2]},
     "turner-management": {"replicates": 1},
     "turner-screening": {"sensitivity.samples": 4},
