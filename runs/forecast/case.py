@@ -18,7 +18,7 @@ from ..results.state_file import State, read_state
 from ..simulation import Simulation
 from ..states import STATE_FILE, set_first_state, take
 from .known import as_known
-from .weather import Climate, history_start, record_of, stretch
+from .weather import Climate, history_start, record_of, stretch, with_gaps_filled
 from .wells import Spread, Well
 
 UNREAD_WELL = "typical_ground"
@@ -66,7 +66,7 @@ class Sources:
     scratch: Path
 
     def read(self, today: date, start: date | None = None) -> Case:
-        given = self.scenario
+        given = with_gaps_filled(self.scenario)
         if given.groundwater.mode != "aquifer":
             raise InputError(
                 f'groundwater.mode is "{given.groundwater.mode}", so there is no water table to '

@@ -22,6 +22,16 @@ YEAR_DAYS, HISTORY_YEARS, MOST_YEARS = 365, 10, 40
 # Rain that is missing on more of the last days than this is a record that has stopped.
 LATE_DAYS = 3
 _ANY_GAP = {"max_missing_rain_share": 1, "max_rain_gap_days": 10**6, "max_missing_share": 1}
+# The readings put the table right after a gap, so a history may have more of them than a run.
+_GAPS = {"max_missing_rain_share": 0.1, "max_rain_gap_days": 92, "rain_fill": "mean"}
+
+
+def with_gaps_filled(scenario: Scenario) -> Scenario:
+    """Unless it says itself how to treat gaps in the rain."""
+    weather = scenario.weather
+    if weather.model_fields_set & _GAPS.keys() or not (weather.file or weather.stations):
+        return scenario
+    return scenario.changed({f"weather.{key}": value for key, value in _GAPS.items()})
 
 
 def _fallbacks(terrain: Terrain) -> tuple[float | None, float]:
@@ -74,8 +84,9 @@ def history_start(scenario: Scenario, today: date) -> date:
     start = max(start, common_period(rules)[0])
     months = np.arange(np.datetime64(start, "M"), np.datetime64(today - 31 * DAY, "M")) + 1
     days = [start, *months.astype("M8[D]").tolist()]
+    days = [day for day in days if not rules[0].missing[(day - rules[0].start).days]] or days
     # If none will do, reading the site says which gap is to blame.
-    return next((day for day in days if _allows(rules, day, today)), days[-1])
+    return next((day for day in days if _allows(rules, day, today)), days[0])
 
 
 def _allows(rules: list[GapRule], first: date, last: date) -> bool:
