@@ -61,9 +61,16 @@ def pastas_depths(case: Case, recharge: str) -> pd.DataFrame:
     model.solve(report=False)
     ps.ArNoiseModel(model)
     model.solve(initial=False, report=False)
-    paths = ps.forecast.forecast(model, {"recharge": futures}, post_process=True).to_numpy()
-    errors = np.sqrt(paths[:, 1::2, None]) * norm.ppf((np.arange(25) + 0.5) / 25)
-    return pd.DataFrame(-(paths[:, ::2, None] + errors).reshape(AHEAD_DAYS, -1), ahead)
+    paths = ps.forecast.forecast(model, {"recharge": futures}).to_numpy()[:, ::2]
+    # The noise is added here, as `post_process` takes the readings to be evenly spaced.
+    residuals, memory = model.residuals(), model.parameters["optimal"].iloc[-1]
+    gaps = np.diff(heads.index) / pd.Timedelta(days=1)
+    steps = residuals.to_numpy()[1:] - np.exp(-gaps / memory) * residuals.to_numpy()[:-1]
+    variance = np.mean(steps**2 / -np.expm1(-2 * gaps / memory))
+    left = np.exp(-(ahead - heads.index[-1]).days.to_numpy() / memory)[:, None, None]
+    noise = np.sqrt(variance * (1 - left**2)) * norm.ppf((np.arange(25) + 0.5) / 25)
+    heads = paths[..., None] + left * residuals.iloc[-1] + noise
+    return pd.DataFrame(-heads.reshape(AHEAD_DAYS, -1), ahead)
 
 
 def with_pastas(name: str, hindcast: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from ..cache import cached
 from ..errors import InputError
 from ..tables import Column, Table, plain_name
 from ..tables.files import is_workbook, read_bytes, to_lines
@@ -35,7 +36,12 @@ _KEYS = {
 
 
 def read_readings(path: Path, sheet: str | None) -> Table:
-    """One of these records, or else any table."""
+    """One of these records, or else any table. It is parsed once for all the wells in it."""
+    table = cached(("readings", path, sheet), [path] * path.is_file(), lambda: _read(path, sheet))
+    return replace(table, notes=list(table.notes), assumed=list(table.assumed))
+
+
+def _read(path: Path, sheet: str | None) -> Table:
     data = read_bytes(path)
     lines = [] if is_workbook(data) else to_lines(data, path)
     if plain := _mhm(lines, path) or _grdc(lines) or _usgs(lines):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,6 +130,7 @@ def parse_column(table: Table, column: Column, date_format: str | None, setting:
     return stamps + clocks
 
 
+@lru_cache(maxsize=1 << 16)  # a file of wells has its dates read for each of them
 def _day_and_clock(cell: str) -> tuple[str, int | None]:
     """The numbers of a cell's date, joined by dashes, and the seconds into that day."""
     if compact := re.fullmatch(r"(\d{8})[T :]?(\d\d)(\d\d)?(\d\d)?Z?(?:[.,]0+)?", cell):

@@ -28,7 +28,7 @@ def work_of(case: Case) -> float:
 
 
 def parameters_of(case: Case) -> Parameters:
-    return Parameters(case, with_seepage=Targets(case).are_enough)
+    return Parameters(case, has_record=Targets(case).are_enough)
 
 
 def is_stale(learnt: date, case: Case) -> bool:

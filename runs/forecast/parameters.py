@@ -1,9 +1,9 @@
 """The few settings that readings may move, each with a prior about the scenario's own value."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,45 +11,36 @@ from scipy.special import ndtri
 
 from ...hydrology.compiler import Floats, PerCell
 from ...landscape.site import Site
+from ..calibration.choice import RELIEF_WITHIN_M
+from ..calibration.priors import USUAL, Belief, Prior
 from .case import Case
 from .wells import table_through
 
-FIRST_TABLE, ET0 = "groundwater.initial_depth_m", "weather.et0_factor"
-# Where the scenario has no ditches or regional seepage, they start too slow to matter.
-IDLE_DAYS = 3000.0
+FIRST_TABLE = "groundwater.initial_depth_m"
 FIRST_READINGS_DAYS = 10
+# Where the scenario has no ditches or regional seepage, they start slow: in days, on a landscape,
+# which has outlets of its own, and on a plot.
+IDLE_DAYS = {"ditch": (3000.0, 3000.0), "regional": (10_000.0, 2000.0)}
 # The seepage kernels count a metre of pond as this much table, for a usual specific yield.
 TABLE_PER_POND = 6.0
+LEAST_SWING_M = 0.3
 
 Change = Callable[[Any], Any]
 
-
-class Prior(NamedTuple):
-    """`spread` is the standard deviation of a logarithm, or for a depth in metres."""
-
-    spread: float
-    most: float = np.inf
-    # A state fits only the soil that it came from, so an ensemble's members share such a setting.
-    is_shared: bool = False
-
-
 _OF_COLUMNS = {
-    "zones": {
-        "soil.large_pores": Prior(0.6, 0.42),
-        "soil.medium_pores": Prior(0.35, 0.28, True),
-        "soil.capillary_fringe_m": Prior(0.5, 4.0, True),
-        "soil.diffusivity_m2_day": Prior(1.2, 10.0),
-    },
-    "bucket": {"soil.porosity": Prior(0.3, 0.9, True), "soil.depth_m": Prior(0.4, 5.0, True)},
-    "richards": {},
+    "zones": ("large_pores", "medium_pores", "capillary_fringe_m", "diffusivity_m2_day"),
+    "bucket": ("porosity", "depth_m"),
+    "richards": (),
 }
-_OF_SEEPAGE = {
-    "groundwater.regional_depth_m": Prior(1.0),
-    "groundwater.regional_days": Prior(1.8),
-    "groundwater.ditch_depth_m": Prior(0.3),
-    "groundwater.ditch_days": Prior(2.5),
-}
+# What is off by default in `zones`, and only a record of readings can tell of.
+_OF_FIELDS = ("bypass_share", "percolation_days_m", "deep_uptake_share", "microrelief_m")
+# A state fits only the soil that it came from, so an ensemble's members share these.
+_SHARED = ("medium_pores", "capillary_fringe_m", "porosity", "depth_m", "initial_depth_m")
 _RUNOFF = {"curve_number": "surface.bare_curve_number", "fraction": "surface.runoff_fraction"}
+
+
+def _unbounded(spread: float, *, is_log: bool) -> Belief:
+    return Belief(-np.inf, np.inf, Prior(float(is_log), spread, is_log))
 
 
 @dataclass(eq=False)
@@ -66,12 +57,10 @@ class VariedSite(Site):
         return np.asarray(values).item() if np.size(values) == 1 else values
 
 
-def _is_level(key: str) -> bool:
-    return key.startswith("groundwater") and key.endswith("depth_m")
-
-
-def _scaled(factor: float, most: float, values: Any) -> Any:
-    return np.minimum(values * factor, np.maximum(values, most))
+def _moved(belief: Belief, step: float, level: Floats | None, values: Any) -> Any:
+    values = values if level is None else level
+    moved = values * np.exp(step) if belief.prior.is_log else values + step
+    return np.clip(moved, np.minimum(values, belief.low), np.maximum(values, belief.high))
 
 
 def _less_runoff(factor: float, whole: float, values: Any) -> Any:
@@ -79,66 +68,89 @@ def _less_runoff(factor: float, whole: float, values: Any) -> Any:
     return whole * values / (values + (whole - values) * factor)
 
 
-def _deeper(shift: float, level: Floats | None, values: Any) -> Any:
-    return (values if level is None else level) + shift
-
-
 class Parameters:
     """A set of them is an array of standard normal scores, in the order of `keys`.
 
-    Ditches and regional seepage are among them only `with_seepage`, as few readings cannot tell
-    of either.
+    Their spreads are calibration's. Without a `record` of readings, they are only those that the
+    scenario already uses.
     """
 
-    def __init__(self, case: Case, *, with_seepage: bool) -> None:
+    def __init__(self, case: Case, *, has_record: bool) -> None:
         site, scenario = case.site, case.site.scenario
-        priors = _OF_COLUMNS[scenario.soil.column] | {ET0: Prior(0.15)}
-        priors[_RUNOFF[scenario.surface.runoff]] = Prior(0.7)
-        if not site.is_plot:
-            priors["groundwater.conductivity_m_day"] = Prior(0.8, 100.0)
+        keys = [f"soil.{name}" for name in _OF_COLUMNS[scenario.soil.column]]
+        keys += ["crops.demand_scale", *["groundwater.conductivity_m_day"] * (not site.is_plot)]
+        self._beliefs = {key: USUAL[key] for key in keys}
+        self._beliefs[_RUNOFF[scenario.surface.runoff]] = _unbounded(0.7, is_log=True)
         self._levels: dict[str, Floats] = {}
         self.first_table: Floats | None = None
         if case.is_read.any() and not case.first_state:
             self.first_table = _level(case, _first_reading)
-        if with_seepage:
-            priors |= _OF_SEEPAGE | {FIRST_TABLE: Prior(0.5, is_shared=True)}
-            for name, level in (("regional", _usual_depth), ("ditch", _shallow_depth)):
-                key = f"groundwater.{name}_depth_m"
-                if getattr(scenario.groundwater, f"{name}_depth_m") is None:
-                    depth = _level(case, level)
-                    self._levels[key] = np.where(depth < 0, TABLE_PER_POND * depth, depth)
-                    scenario = scenario.changed({key: 1.0, f"groundwater.{name}_days": IDLE_DAYS})
-        self.scenario, self._priors, self.keys = scenario, priors, list(priors)
-        self.is_shared = np.array([prior.is_shared for prior in priors.values()])
+        self.scenario = scenario.changed(self._add_processes(case)) if has_record else scenario
+        self.keys = list(self._beliefs)
+        self.is_shared = np.array([key.partition(".")[2] in _SHARED for key in self.keys])
+
+    def _add_processes(self, case: Case) -> dict[str, Any]:
+        """Returns the changes that switch them on."""
+        site, scenario, changes = case.site, case.site.scenario, {}
+        ends = [np.quantile(w.depth_m, [0.02, 0.98]) for w in case.wells if w.days.size]
+        has_relief = site.is_plot and np.min(ends) < RELIEF_WITHIN_M
+        for name in _OF_FIELDS if scenario.soil.column == "zones" else ():
+            if name != "microrelief_m" or has_relief:
+                key = f"soil.{name}"
+                self._beliefs[key] = belief = USUAL[key]
+                changes |= {} if getattr(scenario.soil, name) else {key: belief.prior.centre}
+        self._beliefs["crops.autumn_demand_share"] = USUAL["crops.autumn_demand_share"]
+        swing = max(float(np.ptp(ends, axis=1).mean()), LEAST_SWING_M)
+        self._beliefs[FIRST_TABLE] = _unbounded(0.5, is_log=False)
+        for name, level, spread_m, spread in (
+            ("regional", _usual_depth, max(2 * swing, 1.0), 1.8),
+            ("ditch", _shallow_depth, swing / 2, 2.5),
+        ):
+            depth_key, days_key = f"groundwater.{name}_depth_m", f"groundwater.{name}_days"
+            self._beliefs[depth_key] = _unbounded(spread_m, is_log=False)
+            self._beliefs[days_key] = _unbounded(spread, is_log=True)
+            if getattr(scenario.groundwater, f"{name}_depth_m") is None:
+                depth = _level(case, level)
+                self._levels[depth_key] = np.where(depth < 0, TABLE_PER_POND * depth, depth)
+                changes |= {depth_key: 1.0, days_key: IDLE_DAYS[name][site.is_plot]}
+        return changes
 
     def departure(self, scores: Floats, key: str) -> float:
-        """From the scenario: in metres, or as a logarithm."""
-        return self._priors[key].spread * scores[self.keys.index(key)] if key in self.keys else 0.0
+        """From the scenario: in the key's unit, or as a logarithm."""
+        return (
+            self._beliefs[key].prior.spread * scores[self.keys.index(key)]
+            if key in self.keys
+            else 0.0
+        )
 
     def table(self, mean: Floats, covariance: Floats) -> pd.DataFrame:
         """parameters.csv: how far the fit moved each from its prior's middle."""
         rows, offsets = [], np.outer(np.sqrt(np.diag(covariance)), ndtri([0.1, 0.5, 0.9]))
         for key, scores in zip(self.keys, mean[:, None] + offsets, strict=True):
-            steps, is_shift = self._priors[key].spread * scores, _is_level(key)
-            rows.append([key, *(("shift_m", *steps) if is_shift else ("factor", *np.exp(steps)))])
+            prior = self._beliefs[key].prior
+            steps = prior.spread * scores
+            rows.append([key, *(("factor", *np.exp(steps)) if prior.is_log else ("shift", *steps))])
         return pd.DataFrame(rows, columns=["key", "change", "p10", "p50", "p90"])
 
     def applied(self, site: Site, scores: Floats) -> VariedSite:
         """A site with its own list of warnings, as each member repeats those of the case."""
         changes: dict[str, Change] = {}
-        for key, prior in self._priors.items():
-            step = self.departure(scores, key)
+        of_crops, crops = {}, site.scenario.crops
+        for key, belief in self._beliefs.items():
+            step, (table, name) = self.departure(scores, key), key.split(".")
             if key == _RUNOFF["curve_number"]:
                 changes[key] = partial(_less_runoff, np.exp(step), 100.0)
                 changes["surface.covered_curve_number"] = changes[key]
             elif key == _RUNOFF["fraction"]:
                 changes[key] = partial(_less_runoff, np.exp(step), 1.0)
-            elif _is_level(key):
-                changes[key] = partial(_deeper, step, self._levels.get(key))
+            elif table == "crops":
+                of_crops[name] = float(_moved(belief, step, None, getattr(crops, name)))
             else:
-                changes[key] = partial(_scaled, np.exp(step), prior.most)
+                changes[key] = partial(_moved, belief, step, self._levels.get(key))
         own = {one.name: getattr(site, one.name) for one in fields(Site)}
-        own["weather"] = replace(site.weather, et0_m=changes[ET0](site.weather.et0_m))
+        own["scenario"] = site.scenario.model_copy(
+            update={"crops": crops.model_copy(update=of_crops)}
+        )
         return VariedSite(**own | {"warnings": [], "notes": [], "defaults": {}}, changes=changes)
 
 
