@@ -5,6 +5,7 @@ part of its error that could have been foreseen (Glahn and Lowry 1972). The rest
 """
 
 from datetime import date
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -93,7 +94,8 @@ def learn_errors(case: Case, parameters: Parameters, scores: Floats) -> list[Err
     today, start = case.today.toordinal(), case.site.start.toordinal()
     # By well and lead: rows of the day, the error, the signs and the predictors.
     found: list[list[list[Floats]]] = [[[] for _ in LEADS] for _ in case.wells]
-    with Member(case, parameters, scores) as history, Member(case, parameters, scores) as branch:
+    trial = partial(Member, case, parameters, scores, is_trial=True)
+    with trial() as history, trial() as branch:
         history.begin()
         rain = recent_rain(history)
         for update in history.assimilating(case.today):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ...agents.decisions import Log as Decisions
 from ...hydrology.compiler import Floats
 from ...hydrology.threads import thread_count
 from ...inputs.calendar import DAY
@@ -18,8 +19,10 @@ from ...inputs.scenario import Scenario
 from ...inputs.weather import Weather
 from ...landscape.columns.process import Columns
 from ...landscape.columns.soil import is_too_dry
+from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from ..results.recorder import Columns as Rows
+from ..results.recorder import Recorder
 from ..results.state_file import State
 from ..simulation import Simulation
 from ..states import put_back, take
@@ -65,8 +68,27 @@ class Log:
         del snapshot
 
 
+class _WellsOnly(Recorder):
+    """For the thousands of trial runs, which would spend half their time on their books."""
+
+    def __init__(self, landscape: Landscape, decisions: Decisions, log: Log) -> None:
+        super().__init__(landscape, decisions, log)
+        self._depth_m, lines = log.depth_m, landscape.ledger.lines
+        self._lines = [lines[f"wells.{n}"] for n in range(log.depth_m.shape[1])]
+
+    def add_days(self, rows: np.ndarray) -> None:
+        stop = (self._landscape.today - self._site.start).days
+        self._depth_m[stop - len(rows) : stop] = rows[:, self._lines]
+
+    def add_season(self, *_: Any, **__: Any) -> None:
+        self._log.decisions.clear()
+
+
 class Member:
-    """`weather` starts with the case's history, and goes on past today."""
+    """`weather` starts with the case's history, and goes on past today.
+
+    A trial records only its wells. Any other member has its budgets checked.
+    """
 
     def __init__(
         self,
@@ -75,6 +97,8 @@ class Member:
         scores: Floats,
         weather: Weather | None = None,
         scenario: Scenario | None = None,
+        *,
+        is_trial: bool = False,
     ) -> None:
         # A run that is over takes no update, so even a history has a tomorrow.
         weather = weather or continued(case.site.weather, case.climate, np.zeros(1, int), {})
@@ -86,7 +110,7 @@ class Member:
         vars(self.site)["mesh"] = case.site.mesh
         self.simulation = Simulation(self.site)
         self.landscape, self._start = self.simulation.landscape, self.site.start.toordinal()
-        self._parameters, self._scores = parameters, scores
+        self._parameters, self._scores, self._is_trial = parameters, scores, is_trial
         self.is_movable = TABLE in self.landscape.writable_maps()
         self.updates: list[Update] = []
 
@@ -113,7 +137,11 @@ class Member:
 
     def _record(self) -> None:
         self.log = Log(self.site)
-        self.simulation.record(self.log)
+        if self._is_trial:
+            decisions = self.simulation.community.log
+            self.simulation.recorder = _WellsOnly(self.landscape, decisions, self.log)
+        else:
+            self.simulation.record(self.log)
 
     def state(self) -> State:
         return deepcopy(take(self.simulation))
@@ -146,7 +174,10 @@ class Member:
         """Move the table. The water that this takes or gives is booked as imposed."""
         if self.is_movable:
             depth = self._within_aquifer(self.landscape.water.depth + by_m)
-            self.simulation.set_map(TABLE, self.site.on_grid(depth))
+            if self._is_trial:
+                self.landscape.impose(TABLE, depth)
+            else:
+                self.simulation.set_map(TABLE, self.site.on_grid(depth))
 
     def assimilate(
         self, until: date, every: int = UPDATE_DAYS, rng: np.random.Generator | None = None

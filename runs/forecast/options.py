@@ -1,6 +1,6 @@
 """What each field may still be sown with, and what each choice brought in one member's year."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -12,18 +12,11 @@ from ...inputs.calendar import DAY
 from ...inputs.crops import FALLOW, Crops, price_in
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario
-from ...inputs.scenario.sections.sowing import SowingSettings
+from ...inputs.scenario.sections.sowing import USUAL_OPTIONS, SowingSettings
 from ...landscape.crops.sowing import NO_ORDER
 from ...landscape.site import Site
 from .member import Member
 
-USUAL_OPTIONS = {
-    "maize": ["maize"],
-    "soybean": ["soybean"],
-    "wheat, then soybean": ["wheat", "short_soybean"],
-    "cover, then soybean": ["cover", "soybean"],
-    "fallow": [],
-}
 WAIT_DAYS = SowingSettings.model_fields["wait_days"].default
 # A crop that covers less of a field than this is not reported.
 LEAST_SHARE = 0.1
@@ -37,11 +30,6 @@ class Standing(NamedTuple):
     crop: str
     share: float  # of the field's cropland
     harvest: date
-
-
-def is_in_time(crops: Crops, name: str, season: int, day: date) -> bool:
-    """Whether land that is free from this day on can still be sown with the crop."""
-    return crops[name].perennial or day <= crops.planned(name, season).sowing + WAIT_DAYS * DAY
 
 
 def checked_options(
@@ -92,7 +80,6 @@ class Choices:
     """The options of one crop year. `plans` has, by option and field, what is still to be sown."""
 
     season: int
-    crops: dict[str, list[str]]
     plans: dict[str, dict[str, list[str]]]
     land: Mapping[str, np.ndarray]
 
@@ -106,20 +93,11 @@ class Choices:
     ) -> "Choices":
         """This crop year's if any field can still be sown, and otherwise the next one's."""
         crops, tomorrow = history.site.crops, history.case.today + DAY
-        held = {one.field: one for one in standing if one.share > 0.5}
-        now, plans = crops.years.season_of(tomorrow), {}
+        now = crops.years.season_of(tomorrow)
         for season in (now, now + 1):
-            plans = {name: {} for name in options}
-            for field in land:
-                own = {
-                    name: _to_sow(crops, listed, season, tomorrow, held.get(field))
-                    for name, listed in options.items()
-                }
-                for name, rest in own.items() if any(own.values()) else ():
-                    plans[name] |= {} if rest is None else {field: rest}
-            if any(plans.values()):
-                return cls(season, options, {k: v for k, v in plans.items() if v}, land)
-        return cls(now, options, {}, land)
+            if plans := open_plans(crops, options, land, season, tomorrow, standing):
+                return cls(season, plans, land)
+        return cls(now, {}, land)
 
     def last_day(self, crops: Crops) -> date:
         """That of the crop year in which the last of the harvests is counted."""
@@ -180,6 +158,26 @@ class Choices:
                 cropping.order(cells, rest[0], today, last, limits, cells, np.zeros(cells.size), -1)
 
 
+def open_plans(
+    crops: Crops,
+    options: Mapping[str, list[str]],
+    fields: Iterable[str],
+    season: int,
+    day: date,
+    standing: Iterable[Standing],
+) -> dict[str, dict[str, list[str]]]:
+    """By option and field, what is left to sow from a day on. A field with no choice has none."""
+    held = {one.field: one for one in standing if one.share > 0.5}
+    plans: dict[str, dict[str, list[str]]] = {name: {} for name in options}
+    for field in fields:
+        own = {
+            k: _to_sow(crops, listed, season, day, held.get(field)) for k, listed in options.items()
+        }
+        for name, rest in own.items() if any(own.values()) else ():
+            plans[name] |= {} if rest is None else {field: rest}
+    return {name: plan for name, plan in plans.items() if plan}
+
+
 def _to_sow(
     crops: Crops, listed: list[str], season: int, tomorrow: date, held: Standing | None
 ) -> list[str] | None:
@@ -192,7 +190,9 @@ def _to_sow(
         elif is_of_season and listed:
             return None
         free = max(free, held.harvest)
-    return listed if not listed or is_in_time(crops, listed[0], season, free) else None
+    if not listed or crops[listed[0]].perennial:
+        return listed
+    return listed if free <= crops.planned(listed[0], season).sowing + WAIT_DAYS * DAY else None
 
 
 def harvests_of(member: Member) -> dict[tuple[str, str, int], Row]:

@@ -103,7 +103,7 @@ class Parameters:
         swing = max(float(np.ptp(ends, axis=1).mean()), LEAST_SWING_M)
         self._beliefs[FIRST_TABLE] = _unbounded(0.5, is_log=False)
         for name, level, spread_m, spread in (
-            ("regional", _usual_depth, max(2 * swing, 1.0), 1.8),
+            ("regional", partial(_outlet_depth, swing), 3 * swing, 1.8),
             ("ditch", _shallow_depth, swing / 2, 2.5),
         ):
             depth_key, days_key = f"groundwater.{name}_depth_m", f"groundwater.{name}_days"
@@ -158,8 +158,9 @@ def _first_reading(days: np.ndarray, depths: Floats) -> float:
     return float(depths[days <= days[0] + FIRST_READINGS_DAYS].mean())
 
 
-def _usual_depth(days: np.ndarray, depths: Floats) -> float:
-    return float(depths.mean())
+def _outlet_depth(swing: float, days: np.ndarray, depths: Floats) -> float:
+    """Well below the readings, or a drought's new lows would be drawn back up to the old ones."""
+    return float(np.median(depths)) + 2 * swing
 
 
 def _shallow_depth(days: np.ndarray, depths: Floats) -> float:

@@ -103,7 +103,7 @@ def _read(case: Case) -> list[str]:
 
 
 def _trace(case: Case, knowledge: Knowledge) -> Floats:
-    with Member(case, knowledge.parameters, knowledge.estimate.mean) as member:
+    with Member(case, knowledge.parameters, knowledge.estimate.mean, is_trial=True) as member:
         member.begin()
         member.assimilate(case.today, FREE_DAYS)
         return member.log.depth_m[: case.site.days]

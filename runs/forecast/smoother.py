@@ -89,7 +89,7 @@ def fit(
     targets, count = Targets(case), len(parameters.keys)
 
     def run(scores: Floats) -> Floats:
-        with Member(case, parameters, scores) as member:
+        with Member(case, parameters, scores, is_trial=True) as member:
             member.begin()
             member.assimilate(case.today, FREE_DAYS)
             return targets.misfits(member)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from ...inputs.scenario.keys import Date
-from ...inputs.scenario.sections.sowing import CropYear
+from ...inputs.scenario.sections.sowing import USUAL_OPTIONS, CropYear
 from ...inputs.settings import InputPath, Settings, only_version
 
 VERSION = 1
@@ -92,16 +92,7 @@ class OutlookSettings(Settings):
     """The depth to water in the scenario's wells, by name."""
     readings_file: InputPath | None = None
     """In their place, a table of wells with coordinates and depths, or a raster of depths."""
-    options: dict[str, CropYear] = Field(
-        default={
-            "maize": ["maize"],
-            "soybean": ["soybean"],
-            "wheat, then soybean": ["wheat", "short_soybean"],
-            "cover, then soybean": ["cover", "soybean"],
-            "fallow": [],
-        },
-        min_length=1,
-    )
+    options: dict[str, CropYear] = Field(default=USUAL_OPTIONS, min_length=1)
     """The crops of each option, by name."""
     farmer: str | None = None
     """The one farmer to advise, while the rest follow their own rules. Default: all."""

@@ -12,6 +12,14 @@ from ..keys import MonthDay, Only, Rule
 
 SOWING_RULES = ("rotation", "adaptive", "imitate", "coordinated", "history")
 STANDARD_ROTATION = [["maize"], ["soybean"], ["wheat", "short_soybean"]]
+# What a forecast or an outlook tries in each field.
+USUAL_OPTIONS = {
+    "maize": ["maize"],
+    "soybean": ["soybean"],
+    "wheat, then soybean": ["wheat", "short_soybean"],
+    "cover, then soybean": ["cover", "soybean"],
+    "fallow": [],
+}
 ADAPTIVE, COORDINATED, OWN = Only("adaptive"), Only("coordinated"), Only("module:Class")
 IN_TURN = Only("rotation", "imitate", "coordinated")
 BY_CALENDAR = Only("rotation", "imitate", "coordinated", "history")

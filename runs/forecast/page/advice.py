@@ -97,8 +97,11 @@ def grounds(findings: Findings, words: Words) -> Iterator[str]:
     case, expected, futures = findings.case, findings.expected, findings.futures
     count, start = sum(well.days.size for well in case.wells), words.date(case.site.start)
     if count:
-        water = words.number(float(findings.result.budget["assimilation_mm"].to_numpy().sum()))
-        yield words.count("grounds.readings", count, start=start, water=water)
+        water = float(findings.result.budget["assimilation_mm"].to_numpy().sum())
+        moved = words(
+            f"grounds.{'removed' if water < 0 else 'added'}", water=words.number(abs(water))
+        )
+        yield f"{words.count('grounds.readings', count, start=start)} {moved}"
     if expected.short:
         yield words.count("grounds.short", expected.short["rain_m"].size)
     source = "generated" if case.climate.weather.generated else "recorded"

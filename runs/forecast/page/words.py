@@ -5,8 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from ....inputs.scenario.sections.sowing import USUAL_OPTIONS
 from ...report.kit.words import Words
-from ..options import USUAL_OPTIONS
 
 
 def words_in(language: str) -> Words:
@@ -23,7 +23,7 @@ def option_name(option: str, words: Words) -> str:
 
 
 def month_name(day: date, words: Words) -> str:
-    return f"{words.short_month(day.month)} {day.year}"
+    return words("forecast.month", month=words.month(day.month), year=day.year)
 
 
 def span(row: Mapping[Any, Any], form: str, decimals: int, words: Words) -> str:

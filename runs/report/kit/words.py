@@ -98,8 +98,11 @@ class Words:
         day = np.datetime64(day, "D").item()
         return dates.format_date(day, "long", self._locale)
 
+    def month(self, month: int) -> str:
+        return dates.get_month_names("wide", locale=self._locale)[month]
+
     def short_month(self, month: int) -> str:
-        return dates.get_month_names("wide", locale=self._locale)[month][:3]
+        return self.month(month)[:3]
 
     def listed(self, items: Iterable[str]) -> str:
         return lists.format_list(list(items), locale=self._locale)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...forecast.tables import best_options
 from ...report.geotiff import Map, write_maps
 from ...report.kit import colours
 from ...report.kit.colours import round_scale
@@ -41,15 +42,6 @@ def gis_files(answer: Answer) -> dict[str, bytes]:
         write_layers(folder / FIELDS_FILE, site, pieces)
         names = [FIELDS_FILE, *write_maps(folder, site, _maps(season, options))]
         return {name: (folder / name).read_bytes() for name in names}
-
-
-def best_options(options: pd.DataFrame) -> pd.DataFrame:
-    """For each field, the option that pays most on average, by the row of its riskiest crop."""
-    top = options.loc[options.groupby("field", sort=False)["profit_per_ha_mean"].idxmax()]
-    rows = options.merge(top[["field", "option"]])
-    risks = ["mean_lost_fraction", "chance_of_crop_loss"]
-    rows = rows.sort_values(risks, ascending=False, kind="stable")
-    return rows.drop_duplicates("field").sort_index().reset_index(drop=True)
 
 
 def _maps(season: Season, options: pd.DataFrame) -> Iterator[tuple[str, Map]]:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...forecast.scores import PERCENTILES
+from ...forecast.tables import best_options
 from ...report.kit import colours, figures, maps
 from ...report.kit.blocks import Block, Folded, Key, Paragraph, Picture, Section, Table
 from ..metrics import StudyWords
-from ..questions.outlook import MOST_FIELDS_TOLD, PERCENTILES, Season
+from ..questions.outlook import MOST_FIELDS_TOLD, Season
 from ..questions.question import Answer
-from .gis import best_options
 from .plots import Brief, in_pairs, rows_plot
 
 MOST_FIELDS_DRAWN = 8

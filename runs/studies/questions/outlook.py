@@ -12,9 +12,11 @@ from ....inputs.calendar import DAY
 from ....inputs.crops import FALLOW
 from ....inputs.errors import InputError, suggest
 from ....inputs.scenario import Scenario
-from ....inputs.scenario.sections.sowing import SowingSettings
 from ....landscape.columns.water_table import first_depths
 from ....landscape.site import Site, read_site
+from ...forecast.handover import hand_over
+from ...forecast.options import Standing, open_plans
+from ...forecast.tables import option_table
 from ..execution.runner import Batch, Case, Runner
 from ..execution.tasks import Wanted
 from ..settings import OutlookSettings
@@ -22,13 +24,9 @@ from ..study_file import Study
 from .question import Answer, check_size, is_recorded
 from .weather import years_on_record
 
-# A crop counts as lost in a year in which it dies, or cannot be sown, on this share of its land.
-LOST_SHARE = 0.5
 # The outlook opens with a warning if the table is this shallow under this share of the land.
 RISKY_DEPTH_M, RISKY_SHARE = 0.7, 0.2
-PERCENTILES = (10, 50, 90)
 MOST_FIELDS_TOLD = 8
-WAIT_DAYS = SowingSettings.model_fields["wait_days"].default
 
 
 @dataclass
@@ -72,8 +70,17 @@ class Outlook:
             for field, owner in zip(tenure.field_names, owners, strict=True)
             if settings.farmer in (None, owner)
         }
-        self._options = self._open_options()
-        self._plans = list(self._owner) if settings.other_fields else [None]
+        self._depth_m = first_depths(self._site)
+        standing = self._start_from_history(first, scratch / "state.npz")
+        self._has_history, self._sown = standing is not None, self._open_plans(standing or [])
+        self._options = {
+            option: [crop for crop in settings.options[option] if crop != FALLOW]
+            for option in self._sown
+        }
+        chosen = [
+            field for field in self._owner if any(field in own for own in self._sown.values())
+        ]
+        self._plans = chosen if settings.other_fields else [None]
         years = len(self._years) if self._years else settings.years
         check_size(len(self._plans) * len(self._options) * years, study.name)
 
@@ -100,33 +107,49 @@ class Outlook:
         (scratch / "readings.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
         return {key: scratch / "readings.csv"}
 
-    def _open_options(self) -> dict[str, list[str]]:
-        """Those whose first crop can still be sown."""
+    def _start_from_history(self, first: Site, file: Path) -> list[Standing] | None:
+        """As a forecast does, if the record reaches the day. Returns the crops that stand."""
+        given, settings = self._study.scenario, self._settings
+        if (
+            self._years is None
+            or given.defaults == "idealised"
+            or given.groundwater.mode != "aquifer"
+        ):
+            return None
+        read = self._depth_m if settings.readings_m or settings.readings_file else None
+        scenario = first.with_every_farmer().changed({"time.start": given.time.start})
+        try:
+            self._depth_m, standing = hand_over(
+                scenario, settings.date, read, settings.farmer, file
+            )
+        except InputError:
+            self._warnings.append(
+                f"The weather gives no history up to {settings.date}, so the land starts bare."
+            )
+            return None
+        self.scenario = self.scenario.changed({"time.start_from": file})
+        return standing
+
+    def _open_plans(self, standing: list[Standing]) -> dict[str, dict[str, list[str]]]:
         crops, today, options = self._site.crops, self._settings.date, {}
         for option, names in self._settings.options.items():
-            names = [name for name in names if crops.number(name, f"outlook.options.{option}")]
-            if late := [name for name in names if crops.overruns(name)]:
+            options[option] = [n for n in names if crops.number(n, f"outlook.options.{option}")]
+            if late := list(filter(crops.overruns, options[option])):
                 raise InputError(
                     f"outlook.options.{option}: {late[0]} is harvested on "
                     f"{crops[late[0]].harvest}, after the crop year and so the outlook end. Set "
                     "crops.year_start to a later day."
                 )
-            seasons = [crops[name].season(today) for name in names]
-            if all(
-                today <= season.sowing + WAIT_DAYS * DAY and season.harvest <= self._site.end
-                for season in seasons
-            ):
-                options[option] = names
-            elif option == self._settings.other_fields:
-                raise InputError(f"outlook.other_fields: on {today} it is too late for {option}.")
-            else:
-                self._warnings.append(f"On {today} it is too late for '{option}'. It is left out.")
-        if not any(options.values()):
+        if not (plans := open_plans(crops, options, self._owner, self._season, today, standing)):
             raise InputError(
                 f"outlook.date: on {today} it is too late to sow any of the options. Give a day "
                 f"early in the crop year, which starts on {self._site.end + DAY:%d %B}."
             )
-        return options
+        for option in (option for option in options if option not in plans):
+            if option == self._settings.other_fields:
+                raise InputError(f"outlook.other_fields: on {today} it is too late for {option}.")
+            self._warnings.append(f"On {today} it is too late for '{option}'. It is left out.")
+        return plans
 
     def scenarios(self) -> Iterator[Scenario]:
         yield self.scenario
@@ -135,7 +158,9 @@ class Outlook:
         seasons: dict[str, dict[str, Any]] = {}
         for field, owner in self._owner.items():
             own = option if alone in (None, field) else self._settings.other_fields
-            seasons.setdefault(owner, {})[field] = {self._season: self._options[own or option]}
+            seasons.setdefault(owner, {})[field] = {
+                self._season: self._sown[own or option].get(field, [])
+            }
         listed = [farmer.name for farmer in self.scenario.farmers]
         return {
             f"farmers.{listed.index(owner)}.sowing": {"rule": "history", "seasons": fields}
@@ -155,9 +180,9 @@ class Outlook:
         replicates = range(1 if self._years else self._settings.years)
         runner.run(batch := Batch(cases, replicates, Wanted(fields=True)))
         years = pd.DataFrame(self._rows(runner, batch))
-        outlook = pd.DataFrame(self._summaries(years))
+        outlook = option_table(years, list(self._owner))
         site, words = self._site, self._study.words
-        season = Season(site, self._settings, first_depths(site), self._options)
+        season = Season(site, self._settings, self._depth_m, self._options)
         if self._years:
             span = {"count": len(self._years), "first": self._years[0], "last": self._years[-1]}
             source = words("outlook.recorded", **span)
@@ -165,7 +190,8 @@ class Outlook:
             source = words("outlook.generated", count=len(replicates))
         other = self._settings.other_fields
         fields = words("outlook.alone", option=other) if other else words("outlook.alike")
-        method = f"{source} {fields} {words('outlook.method')}"
+        start = words("outlook.history" if self._has_history else "outlook.bare")
+        method = f"{source} {fields} {start} {words('outlook.method')}"
         findings = [*self._warning(season.depth_m), *self._findings(outlook)]
         tables = {"outlook": outlook, "years": years}
         return Answer("outlook", findings, method, tables, season, self._warnings)
@@ -175,8 +201,8 @@ class Outlook:
         for case, replicate, outcome in runner.outcomes(batch):
             labels = batch.cases[case].labels
             for field in [labels["field"]] if "field" in labels else self._owner:
-                own = outcome["fields"][field]
-                for crop in self._options[labels["option"]] or [FALLOW]:
+                own, plan = outcome["fields"][field], self._sown[labels["option"]]
+                for crop in (plan[field] or [FALLOW]) if field in plan else ():
                     harvest, lost = own["crops"].get(crop, (np.nan, np.nan))
                     if crop != FALLOW and "sown_ha" in own:  # a journal of release 0.1 lacks it
                         lost = self._lost_or_unsown(own, crop, lost)
@@ -202,26 +228,6 @@ class Outlook:
         meant = field["area_ha"] - sum(ha for name, ha in sown.items() if crops[name].perennial)
         kept = sown[crop] * (1 - lost) if crop in sown else 0.0
         return round(1 - kept / meant, 9) if meant > 1e-9 else np.nan
-
-    def _summaries(self, years: pd.DataFrame) -> Iterator[dict[str, Any]]:
-        """outlook.csv: a row for each field, option and crop."""
-        keys = ["farmer", "field", "option", "crop"]
-        values = ("lost_fraction", "yield_t_ha", "profit_per_ha", "last_depth_m")
-        figures = years[list(values)].to_numpy(float)
-        groups: list[Any] = list(years.groupby(keys, sort=False).indices.items())
-        place = {field: number for number, field in enumerate(self._owner)}
-        groups.sort(key=lambda group: (place[group[0][1]], group[1][0]))
-        for labels, rows in groups:
-            lost, *spread = figures[rows].T
-            row: dict[str, Any] = dict(zip(keys, labels, strict=True)) | {"years": len(rows)}
-            row["chance_of_crop_loss"] = np.mean((lost >= LOST_SHARE) + 0 * lost)
-            row["mean_lost_fraction"] = lost.mean()
-            row["chance_of_money_loss"] = np.mean(spread[1] < 0)
-            for name, own in zip(values[1:], spread, strict=True):
-                row[f"{name}_mean"] = own.mean()
-                for rank, value in zip(PERCENTILES, np.percentile(own, PERCENTILES), strict=True):
-                    row[f"{name}_p{rank}"] = value
-            yield row
 
     def _warning(self, depth_m: np.ndarray) -> Iterator[str]:
         site, words = self._site, self._study.words

@@ -94,3 +94,23 @@ def test_wells_at_the_surface_in_spring_are_a_warning(write):
     assert risks[0] > 0.15 > 0.05 > risks[1]
     assert wet.summary["findings"][0].startswith("Beware")
     assert not safe.summary["findings"][0].startswith("Beware")
+
+
+def test_a_record_that_reaches_the_day_gives_the_soil_and_the_standing_crop(
+    write, record, tmp_path
+):
+    """The first field has wheat that spring, and the second is bare."""
+    sown = {"Plot 1": {1993: ["wheat"]}, "Plot 2": {1992: ["maize"]}}
+    changes = record(2.5, 2.5, 2.5, 2.5) | {"outlook.date": "1993-09-25"}
+    changes |= {"farmers.0.sowing": {"rule": "history", "seasons": sown}}
+    changes |= {"outlook.readings_m": {"West": 2.0, "East": 2.5}}
+    results = study(write(OUTLOOK), tmp_path / "out", changes=changes)
+    table = results.tables["outlook"].set_index(["field", "option", "crop"])
+    assert table.index.tolist() == [
+        ("Plot 1", "double", "short_soybean"),
+        ("Plot 1", "bare", "fallow"),
+        ("Plot 2", "maize", "maize"),
+        ("Plot 2", "bare", "fallow"),
+    ]
+    assert table.loc["Plot 1", "bare", "fallow"]["profit_per_ha_mean"] != 0  # the wheat's
+    assert table.loc["Plot 2", "maize", "maize"]["yield_t_ha_mean"] > 1
