@@ -98,7 +98,7 @@ def forecast(
             options=tables.option_table(prospects.years, list(land)),
             standing=tables.standing_table(standing, prospects.harvests),
             budget=budget,
-            parameters=knowledge.parameters.table(*knowledge.estimate),
+            parameters=knowledge.parameters.table(site, *knowledge.estimate),
             hindcast=record,
             scores=score_table(record) if len(record) else pd.DataFrame(),
             maps=_maps(case, prospects, depth),

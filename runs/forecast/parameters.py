@@ -1,7 +1,7 @@
 """The few settings that readings may move, each with a prior about the scenario's own value."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
@@ -10,10 +10,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ...hydrology.compiler import Floats, PerCell
+from ...landscape.landscape import Landscape
 from ...landscape.site import Site
 from ..calibration.choice import RELIEF_WITHIN_M
 from ..calibration.priors import USUAL, Belief, Prior
 from .case import Case
+from .scores import PERCENTILES
 from .wells import table_through
 
 FIRST_TABLE = "groundwater.initial_depth_m"
@@ -48,12 +50,13 @@ class VariedSite(Site):
     """Its settings are changed once they are read, so a raster or a texture keeps its pattern."""
 
     changes: Mapping[str, Change] = field(default_factory=dict)
+    used: dict[str, Any] = field(default_factory=dict)
 
     def values(self, key: str, default: PerCell | None = None) -> PerCell:
         values = super().values(key, default)
         if key not in self.changes:
             return values
-        values = self.changes[key](values)
+        values = self.used[key] = self.changes[key](values)
         return np.asarray(values).item() if np.size(values) == 1 else values
 
 
@@ -103,7 +106,7 @@ class Parameters:
         swing = max(float(np.ptp(ends, axis=1).mean()), LEAST_SWING_M)
         self._beliefs[FIRST_TABLE] = _unbounded(0.5, is_log=False)
         for name, level, spread_m, spread in (
-            ("regional", partial(_outlet_depth, swing), 3 * swing, 1.8),
+            ("regional", partial(_outlet_depth, swing), swing, 1.8),
             ("ditch", _shallow_depth, swing / 2, 2.5),
         ):
             depth_key, days_key = f"groundwater.{name}_depth_m", f"groundwater.{name}_days"
@@ -123,14 +126,20 @@ class Parameters:
             else 0.0
         )
 
-    def table(self, mean: Floats, covariance: Floats) -> pd.DataFrame:
-        """parameters.csv: how far the fit moved each from its prior's middle."""
-        rows, offsets = [], np.outer(np.sqrt(np.diag(covariance)), ndtri([0.1, 0.5, 0.9]))
-        for key, scores in zip(self.keys, mean[:, None] + offsets, strict=True):
-            prior = self._beliefs[key].prior
-            steps = prior.spread * scores
-            rows.append([key, *(("factor", *np.exp(steps)) if prior.is_log else ("shift", *steps))])
-        return pd.DataFrame(rows, columns=["key", "change", "p10", "p50", "p90"])
+    def table(self, site: Site, mean: Floats, covariance: Floats) -> pd.DataFrame:
+        """parameters.csv: the fitted values. Of a map, that is its mean."""
+        table, site = pd.DataFrame({"key": self.keys}), replace(site, scenario=self.scenario)
+        for rank in PERCENTILES:
+            scores = mean + ndtri(rank / 100) * np.sqrt(np.diag(covariance))
+            varied = self.applied(site, scores)
+            Landscape(varied)  # which works out what the scenario leaves open
+            used = varied.used | {f"crops.{k}": v for k, v in varied.scenario.crops}
+            if self.first_table is not None:
+                used[FIRST_TABLE] = self.first_table + self.departure(scores, FIRST_TABLE)
+            table[f"p{rank}"] = [np.mean(used.get(key, np.nan)) for key in self.keys]
+        ends = [f"p{rank}" for rank in PERCENTILES]
+        table[ends] = np.sort(table[ends], axis=1)
+        return table
 
     def applied(self, site: Site, scores: Floats) -> VariedSite:
         """A site with its own list of warnings, as each member repeats those of the case."""

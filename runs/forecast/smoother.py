@@ -18,7 +18,7 @@ FREE_DAYS = 91
 # Readings are thinned to one in this many days, and count as independent this far apart.
 THINNED_DAYS, INDEPENDENT_DAYS = 7, 45
 # A forecast's usual error at a lead of 45 days, in metres, and how many readings that is worth.
-USUAL_ERROR_M, USUAL_WEIGHT = 0.15, 2.0
+USUAL_ERROR_M, USUAL_WEIGHT = 0.1, 2.0
 FEWEST_INDEPENDENT = 3.0
 MOST_SCORE, STEP = 3.5, 0.4
 DAMPINGS = (0.0, 1.0, 8.0, 60.0)
@@ -26,7 +26,7 @@ LEAST_GAIN = 0.2
 # Besides the scenario, the search tries land that drains slowly and fast, with two storages.
 STARTS = [
     {"groundwater.ditch_days": ditch, "groundwater.regional_days": region, "soil.large_pores": room}
-    for ditch, region in ((0.0, 0.0), (0.0, -1.0), (-1.2, -0.8), (-2.2, -1.5))
+    for ditch, region in ((0.0, 0.0), (0.0, -1.0), (-1.2, -0.8), (-2.0, -1.3), (-2.8, -1.8))
     for room in (0.0, -1.3)
 ]
 
@@ -60,22 +60,30 @@ class Targets:
         self.well, self.days, self.depth_m, worth, growth = map(
             np.concatenate, zip(*parts, strict=True)
         )
-        self._weight = np.sqrt(worth) / growth
+        self._worth, self._growth = worth, growth
         self._counts = np.bincount(self.well, worth, len(case.wells)) + USUAL_WEIGHT
         self.are_enough = bool((self._counts - USUAL_WEIGHT).max() >= FEWEST_INDEPENDENT)
 
     def misfits(self, member: Member) -> Floats:
         modelled = member.depths(self.days)[np.arange(self.days.size), self.well]
-        return self._weight * (modelled - self.depth_m)
+        return (modelled - self.depth_m) / self._growth
 
-    def variances(self, misfits: Floats) -> Floats:
-        """Each well's, which the fit finds with the parameters."""
-        squares = np.bincount(self.well, misfits**2, self._counts.size)
-        return (squares + USUAL_WEIGHT * USUAL_ERROR_M**2) / self._counts
+    def _sizes(self, misfits: Floats) -> Floats:
+        """Each well's mean error, which the fit finds with the parameters."""
+        sums = np.bincount(self.well, self._worth * np.abs(misfits), self._counts.size)
+        return (sums + USUAL_WEIGHT * USUAL_ERROR_M) / self._counts
+
+    def errors(self, misfits: Floats) -> Floats:
+        """The standard deviations with which least squares takes a step towards the least cost."""
+        size = self._sizes(misfits)[self.well]
+        return np.sqrt(size * np.maximum(np.abs(misfits), size / 2) / self._worth)
 
     def cost(self, scores: Floats, misfits: Floats) -> float:
-        """Minus the logarithm of the posterior."""
-        return float(self._counts @ np.log(self.variances(misfits)) + scores @ scores) / 2
+        """Minus the logarithm of the posterior.
+
+        Errors follow Laplace's law, so that a storm which missed the gauge does not set the fit.
+        """
+        return float(self._counts @ np.log(self._sizes(misfits)) + scores @ scores / 2)
 
 
 def fit(
@@ -105,7 +113,7 @@ def fit(
         tell(number)
         offsets = (-1) ** number * STEP * np.linalg.cholesky(covariance).T
         anomalies = np.array(list(each(case.site, run, mean + offsets))) - misfits
-        errors = np.sqrt(targets.variances(misfits))[targets.well]
+        errors = targets.errors(misfits)
         slopes = np.linalg.solve(offsets, anomalies) / errors
         precision = np.eye(count) + slopes @ slopes.T
         covariance, gradient = np.linalg.inv(precision), mean + slopes @ (misfits / errors)
