@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -49,10 +50,13 @@ class Ensemble:
         futures: Futures,
         short: dict[str, Floats],
         days: int,
+        *,
+        is_trial: bool = False,
     ) -> None:
         self.case, self.knowledge, self._short, self.days = case, knowledge, short, days
         self.futures, self.members = futures, len(futures.drawn)
-        self.history = history = Member(case, knowledge.parameters, knowledge.estimate.mean)
+        self._new = partial(Member, case, knowledge.parameters, is_trial=is_trial)
+        self.history = history = self._new(knowledge.estimate.mean)
         history.begin()
         self._parting = max(case.today - OWN_PAST_DAYS * DAY, case.site.start - DAY)
         history.assimilate(self._parting)
@@ -81,7 +85,7 @@ class Ensemble:
         rows = self.futures.rows(case.climate, number, days)
         past = replace(case.site.weather, rain_m=rain)
         weather = continued(past, case.climate, rows, self._short)
-        with Member(case, self.knowledge.parameters, self.scores(number), weather) as member:
+        with self._new(self.scores(number), weather) as member:
             member.go_on_from(self._state)
             unseen = sign * case.spread.unseen_error(case.is_read, self._rng(number // 2, 2))
             if case.is_read.any():

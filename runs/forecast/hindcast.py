@@ -31,7 +31,7 @@ def _scored(then: Case, knowledge: Knowledge, now: Case, members: int) -> Iterat
     today = then.today.toordinal()
     days = max(LEAD_DAYS.values()) + NEAR_DAYS
     futures = draw_futures(then.climate, then.today, Expected(), members)
-    ensemble = Ensemble(then, knowledge, futures, {}, days)
+    ensemble = Ensemble(then, knowledge, futures, {}, days, is_trial=True)
     with ensemble.history:
         at_wells = np.array(list(each(then.site, partial(_at_wells, ensemble), range(members))))
     later = {well.name: well.between(then.today + DAY, now.today) for well in now.wells}

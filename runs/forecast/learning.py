@@ -15,7 +15,7 @@ Progress = Callable[[str, int, int], None]
 
 # The work of a fit, in cell-days of a plain column. A run costs some more, whatever its size.
 FIT_WORK, WORK_OF_A_RUN = 1.2e9, 4e6
-FEWEST_ROUNDS, MOST_ROUNDS = 2, 8
+FEWEST_ROUNDS, MOST_ROUNDS = 2, 5
 # A fit serves for this share of the time that its readings span, within these limits.
 STALE_SHARE, STALE_DAYS = 0.15, (31, 182)
 
@@ -48,7 +48,7 @@ def learn(case: Case, earlier: Knowledge | None, tell: Progress) -> Knowledge:
         return Knowledge(case.today, parameters, Estimate.prior(count), errors)
     start = earlier.estimate if earlier and earlier.parameters.keys == parameters.keys else None
     rounds = FIT_WORK / (work_of(case) * count)
-    rounds = int(np.clip(rounds, FEWEST_ROUNDS, MOST_ROUNDS // 2 if start else MOST_ROUNDS))
+    rounds = int(np.clip(rounds, FEWEST_ROUNDS, MOST_ROUNDS - 2 * bool(start)))
     estimate = fit(
         case, parameters, start, rounds, lambda done: tell("Fitting the readings", done, rounds)
     )

@@ -22,7 +22,7 @@ FIRST_TABLE = "groundwater.initial_depth_m"
 FIRST_READINGS_DAYS = 10
 # Where the scenario has no ditches or regional seepage, they start slow: in days, on a landscape,
 # which has outlets of its own, and on a plot.
-IDLE_DAYS = {"ditch": (3000.0, 3000.0), "regional": (10_000.0, 2000.0)}
+IDLE_DAYS = {"ditch": (3000.0, 300.0), "regional": (10_000.0, 2000.0)}
 # The seepage kernels count a metre of pond as this much table, for a usual specific yield.
 TABLE_PER_POND = 6.0
 LEAST_SWING_M = 0.3

@@ -21,12 +21,13 @@ THINNED_DAYS, INDEPENDENT_DAYS = 7, 45
 USUAL_ERROR_M, USUAL_WEIGHT = 0.1, 2.0
 FEWEST_INDEPENDENT = 3.0
 MOST_SCORE, STEP = 3.5, 0.4
-DAMPINGS = (0.0, 1.0, 8.0, 60.0)
-LEAST_GAIN = 0.2
+DAMPINGS, STEPS_A_ROUND = (0.3, 6.0, 60.0), 4
+# Of the cost: a step or a round that gains less is the last, and more needs no other damping.
+LEAST_GAIN, ENOUGH_GAIN = 0.3, 2.0
 # Besides the scenario, the search tries land that drains slowly and fast, with two storages.
 STARTS = [
     {"groundwater.ditch_days": ditch, "groundwater.regional_days": region, "soil.large_pores": room}
-    for ditch, region in ((0.0, 0.0), (0.0, -1.0), (-1.2, -0.8), (-2.0, -1.3), (-2.8, -1.8))
+    for ditch, region in ((0.0, 0.0), (0.0, -1.0), (-1.0, -0.8), (-2.0, -1.5))
     for room in (0.0, -1.3)
 ]
 
@@ -113,15 +114,22 @@ def fit(
         tell(number)
         offsets = (-1) ** number * STEP * np.linalg.cholesky(covariance).T
         anomalies = np.array(list(each(case.site, run, mean + offsets))) - misfits
-        errors = targets.errors(misfits)
-        slopes = np.linalg.solve(offsets, anomalies) / errors
-        precision = np.eye(count) + slopes @ slopes.T
-        covariance, gradient = np.linalg.inv(precision), mean + slopes @ (misfits / errors)
-        steps = (np.linalg.solve(precision + d * np.eye(count), gradient) for d in DAMPINGS)
-        found = best_of([np.clip(mean - step, -MOST_SCORE, MOST_SCORE) for step in steps])
-        gain = cost - found[0]
-        if gain > 0:
-            cost, mean, misfits = found
-        if gain < LEAST_GAIN:
+        jacobian, before = np.linalg.solve(offsets, anomalies), cost
+        # The ensemble costs a run for each parameter, so it serves for several steps.
+        for damping in DAMPINGS:
+            for _ in range(STEPS_A_ROUND):
+                errors = targets.errors(misfits)
+                slopes = jacobian / errors
+                precision = np.eye(count) + slopes @ slopes.T
+                covariance, gradient = np.linalg.inv(precision), mean + slopes @ (misfits / errors)
+                step = np.linalg.solve(precision + damping * np.eye(count), gradient)
+                found = best_of([np.clip(mean - step, -MOST_SCORE, MOST_SCORE)])
+                if (gain := cost - found[0]) > 0:
+                    cost, mean, misfits = found
+                if gain < LEAST_GAIN:
+                    break
+            if before - cost > ENOUGH_GAIN:
+                break
+        if before - cost < LEAST_GAIN:
             break
     return Estimate(mean, covariance)

@@ -23,7 +23,6 @@ def test_a_twin_recovers_the_first_table_and_the_specific_yield(farm, monthly_re
     result = farm.ask(today="2010-04-30", changes=wrong, members=4, days=1)
     fitted = result.parameters.set_index("key")
     table = truth.maps["water_table_depth"][-1].to_numpy()
-    print(fitted, np.abs(result.maps["depth"].to_numpy() - table).mean(), truth.wells.iloc[0])
     assert fitted.loc["soil.large_pores", "p50"] == pytest.approx(0.08, rel=0.15)
     assert fitted.loc["groundwater.initial_depth_m", "p50"] == pytest.approx(2.0, abs=0.15)
     assert np.abs(result.maps["depth"].to_numpy() - table).mean() < 0.1
