@@ -27,7 +27,7 @@ class FieldState(NamedTuple):
 def in_low_spots(soil: ZonesSoil, cell: int, depth: float) -> float:
     """Of ground that is spread evenly over the relief (Dettmann and Bechtold 2016)."""
     relief = at(soil.microrelief, cell)
-    drowned = max(relief - depth, 0.0)
+    drowned = min(max(relief - depth, 0.0), relief)  # rounding may leave a depth just below 0
     return 0.5 * (1.0 - at(soil.large_pores, cell)) * drowned * drowned / max(relief, TINY)
 
 

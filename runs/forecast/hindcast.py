@@ -23,7 +23,7 @@ LEAD_DAYS = {1: 30, 3: 91, 6: 182}
 NEAR_DAYS = 15
 FIRST_READINGS_DAYS, SEASON_DAYS = 365, 91
 # The short record that every forecast carries: its members, its forecasts, and their work.
-FEW_MEMBERS, FEWEST, MOST, WORK = 12, 4, 12, 2e8
+FEW_MEMBERS, FEWEST, MOST, WORK = 12, 4, 12, 1e8
 COLUMNS = ["today", "well", "lead_months", "date"]
 
 

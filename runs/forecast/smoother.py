@@ -101,7 +101,10 @@ def fit(
         with Member(case, parameters, scores, is_trial=True) as member:
             member.begin()
             member.assimilate(case.today, FREE_DAYS)
-            return targets.misfits(member)
+            misfits = targets.misfits(member)
+        if not np.isfinite(misfits).all():
+            raise RuntimeError(f"A run with the scores {scores} of {parameters.keys} lost its table.")
+        return misfits
 
     def best_of(candidates: list[Floats]) -> tuple[float, Floats, Floats]:
         runs = zip(candidates, each(case.site, run, candidates), strict=True)

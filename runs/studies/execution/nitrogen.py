@@ -44,9 +44,9 @@ def counted_map(simulation: Simulation, name: str, first: date) -> np.ndarray:
         raise InputError(f'A map of {name} needs nitrogen.model = "pools". Set that.')
     skipped = max((first - site.start).days, 0)
     simulation.advance(first - DAY)
-    before = _years(skipped) * simulation.map(name)
+    before = _years(skipped) * simulation.model.map(name)
     simulation.advance(site.end)
-    return (_years(site.days) * simulation.map(name) - before) / _years(site.days - skipped)
+    return (_years(site.days) * simulation.model.map(name) - before) / _years(site.days - skipped)
 
 
 def _years(days: int) -> float:
@@ -64,7 +64,7 @@ def doses(simulation: Simulation, results: Results, first_season: int) -> np.nda
     years = _years((site.end - first_day).days + 1)
     by_field = by_field.loc[site.tenure.field_names].to_numpy() / years
     given = np.full((2, site.terrain.cells), np.nan)
-    for farmer in simulation.farmers:
-        cells = farmer.farm.cells
-        given[:, cells] = by_field[site.tenure.field_of_cell[cells]].T
+    holdings = simulation.community.district.holdings
+    cells = holdings.those(holdings.is_cropped)
+    given[:, cells] = by_field[site.tenure.field_of_cell[cells]].T
     return np.array([site.on_grid(values) for values in given])

@@ -83,3 +83,13 @@ def test_a_run_goes_on_from_one_without_these_stores(scenario, tmp_path):
     run(scenario({"time.end": "2002-04-30"}), tmp_path, report=False)
     later = scenario(ALL_ON | {"time.start": "2002-05-01", "time.start_from": tmp_path})
     assert run(later).daily.balance_error_mm.abs().max() < 1e-8
+
+
+def test_a_table_raised_to_the_ground_leaves_no_water_in_low_spots_that_are_not_there(scenario):
+    """Some of these depths round to just above the ground."""
+    land = {"terrain": {"shape": "dunes", "rows": 20, "columns": 20}, "soil.bypass_share": 0.2}
+    model = LandscapeModel(scenario(land))
+    for _ in range(6):
+        model.run_days(40)
+        model.set_map("water_table_depth", 0.0)
+        assert not model._simulation.landscape.column.state.low_spots.any()
