@@ -70,7 +70,7 @@ def infiltrate(
         inflow.top[cell] = 0.0
         capacity = at(soil.medium_pores, cell) * max(depth - at(soil.fringe, cell), 0.0)
         lacking = state.root_deficit[cell] + state.upper_deficit[cell]
-        wetness = max(1.0 - lacking / max(capacity, TINY), 0.0)
+        wetness = max(1.0 - max(lacking, 0.0) / max(capacity, TINY), 0.0)
         soaking = offered * (1.0 - at(soil.bypass_share, cell) * wetness)
         to_roots = min(soaking, state.root_deficit[cell])
         to_upper = min(soaking - to_roots, state.upper_deficit[cell])

@@ -36,6 +36,7 @@ _OF_COLUMNS = {
 }
 # What is off by default in `zones`, and only a record of readings can tell of.
 _OF_FIELDS = ("bypass_share", "percolation_days_m", "deep_uptake_share", "microrelief_m")
+MOST_CELLS_FOR_FIELDS = 2000  # as they double the time of a run
 # A state fits only the soil that it came from, so an ensemble's members share these.
 _SHARED = ("medium_pores", "capillary_fringe_m", "porosity", "depth_m", "initial_depth_m")
 _RUNOFF = {"curve_number": "surface.bare_curve_number", "fraction": "surface.runoff_fraction"}
@@ -96,9 +97,11 @@ class Parameters:
         """Returns the changes that switch them on."""
         site, scenario, changes = case.site, case.site.scenario, {}
         ends = [np.quantile(w.depth_m, [0.02, 0.98]) for w in case.wells if w.days.size]
+        is_small = site.terrain.cells <= MOST_CELLS_FOR_FIELDS
         has_relief = site.is_plot and np.min(ends) < RELIEF_WITHIN_M
         for name in _OF_FIELDS if scenario.soil.column == "zones" else ():
-            if name != "microrelief_m" or has_relief:
+            is_wanted = has_relief if name == "microrelief_m" else is_small
+            if is_wanted or getattr(scenario.soil, name):
                 key = f"soil.{name}"
                 self._beliefs[key] = belief = USUAL[key]
                 changes |= {} if getattr(scenario.soil, name) else {key: belief.prior.centre}

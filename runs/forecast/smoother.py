@@ -103,7 +103,7 @@ def fit(
             member.assimilate(case.today, FREE_DAYS)
             misfits = targets.misfits(member)
         if not np.isfinite(misfits).all():
-            raise RuntimeError(f"A run with the scores {scores} of {parameters.keys} lost its table.")
+            raise RuntimeError(f"The run with the scores {scores} lost its table.")
         return misfits
 
     def best_of(candidates: list[Floats]) -> tuple[float, Floats, Floats]:

@@ -85,11 +85,13 @@ def test_a_run_goes_on_from_one_without_these_stores(scenario, tmp_path):
     assert run(later).daily.balance_error_mm.abs().max() < 1e-8
 
 
-def test_a_table_raised_to_the_ground_leaves_no_water_in_low_spots_that_are_not_there(scenario):
-    """Some of these depths round to just above the ground."""
-    land = {"terrain": {"shape": "dunes", "rows": 20, "columns": 20}, "soil.bypass_share": 0.2}
-    model = LandscapeModel(scenario(land))
-    for _ in range(6):
-        model.run_days(40)
-        model.set_map("water_table_depth", 0.0)
-        assert not model._simulation.landscape.column.state.low_spots.any()
+def test_a_deficit_that_rounds_below_zero_sends_no_more_water_down(scenario):
+    """Over a table within the fringe, the soil has no capacity to divide it by."""
+    changes = {"soil.bypass_share": 0.2, "groundwater.initial_depth_m": 0.3}
+    model = LandscapeModel(scenario(PLOT | changes))
+    for day in range(2, 30):
+        model._simulation.landscape.column.state.upper_deficit[:] = -1e-20
+        model._simulation.landscape.column.state.root_deficit[:] *= 0
+        model.set_map("ponded_depth", 0.001)
+        model.advance(f"2001-05-{day:02}")
+        assert 0 <= model.map("water_table_depth").item() < 1
