@@ -23,6 +23,7 @@ _ONLY_FOR = {
     "area_km2": ("discharge",),
     "gauge": ("discharge",),
     "outflows": ("discharge",),
+    "transform": ("discharge",),
     **dict.fromkeys(("crop", "farmer", "field", "detrend"), ("yield",)),
 }
 
@@ -80,6 +81,8 @@ class ObservationSettings(Settings):
         default=["surface", "ditch", "drain", "drainage", "boundary"], min_length=1
     )
     """The outflows that reach the gauge."""
+    transform: Literal["none", "sqrt", "log"] = "sqrt"
+    """Fitting the flows' roots or logarithms makes low flows count as well as floods."""
     crop: Annotated[list[str], BeforeValidator(_as_list)] = Field(default=[])
     """The crop, or several that are counted as one. Needed for yields."""
     farmer: Label | None = None

@@ -17,7 +17,7 @@ from .search import NothingRuns, Search, slopes
 
 RUNS_PER_PARAMETER, INTERVAL_STEP = 200, 0.005
 # Draws from the priors, and the best of them that are refined. A large site gets none.
-DRAWS, STARTS, MOST_CELL_DAYS = 80, 3, 500_000
+DRAWS, STARTS, MOST_CELL_DAYS = 40, 5, 500_000
 
 
 class Fit(NamedTuple):
@@ -37,22 +37,19 @@ def fit(problem: Problem, tell: Progress, earlier: Mapping[str, float] | None = 
     tell("Drawing the bands", 0, 0)
     wholes = problem.simulated(best, targets, date.max)
 
-    def joined(positions: Floats) -> Floats | None:
+    def joined(wholes: list[Floats]) -> Floats:
+        pairs = zip(targets, wholes, strict=True)
+        return np.concatenate([*wholes, *(t.residuals(own) for t, own in pairs if t.fitted.any())])
+
+    def joined_at(positions: Floats) -> Floats | None:
         try:
-            return np.concatenate(problem.simulated(positions, targets, date.max))
+            return joined(problem.simulated(positions, targets, date.max))
         except Exception:  # As for any candidate.
             return None
 
     steps = np.maximum(INTERVAL_STEP, [parameter.least_step for parameter in problem.parameters])
-    changes = slopes(joined, best, np.concatenate(wholes), steps, both=True)
-    changes = np.split(changes, np.cumsum([whole.size for whole in wholes])[:-1])
-    jacobian = np.concatenate(
-        [
-            target.scale * own[target.rows[target.fitted]]
-            for target, own in zip(targets, changes, strict=True)
-            if target.fitted.any()
-        ]
-    )
+    found = slopes(joined_at, best, joined(wholes), steps, both=True)
+    *changes, jacobian = np.split(found, np.cumsum([whole.size for whole in wholes]))
     variance = search.misfit / problem.independent
     intervals = estimate(jacobian, search.best_residuals, problem.sizes, search.firmness, variance)
     bands = [
@@ -84,7 +81,7 @@ def _search(problem: Problem, tell: Progress, earlier: Mapping[str, float] | Non
         if method == "starts" and site.terrain.cells * site.days <= MOST_CELL_DAYS:
             rng = np.random.default_rng(settings.seed)
             draws = [np.array([p.drawn(rng) for p in parameters]) for _ in range(DRAWS)]
-            search.race([*starts, *search.best_of(draws, 1 if earlier else STARTS)])
+            search.race([*starts, *search.best_of(draws, 2 if earlier else STARTS)])
         search.refine(roughly=method == "starts")
     except NothingRuns:
         raise InputError(

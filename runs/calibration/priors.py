@@ -52,7 +52,7 @@ def _log(low: float, high: float, centre: float, spread: float) -> Belief:
 # Each spans the soils of farmed plains, from sand to clay and peat. The spreads are our judgement.
 USUAL = {
     "soil.large_pores": _log(0.005, 0.45, 0.12, 0.7),
-    "soil.medium_pores": _log(0.03, 0.3, 0.14, 0.35),
+    "soil.medium_pores": _log(0.03, 0.35, 0.14, 0.35),
     "soil.capillary_fringe_m": _log(0.05, 4, 0.8, 0.6),
     "soil.diffusivity_m2_day": _log(0.001, 5, 0.08, 1.3),
     "soil.bypass_share": Belief(0, 1, Prior(0.2, 0.3)),

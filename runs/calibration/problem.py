@@ -146,10 +146,9 @@ class Problem:
     def _residuals(self, positions: Floats) -> Floats:
         wholes, parts = self.simulated(positions, self.fitted, self._last_day_needed()), []
         for target, whole in zip(self.fitted, wholes, strict=True):
-            simulated = whole[target.rows[target.fitted]]
-            if not np.isfinite(simulated).all():
+            parts.append(target.residuals(whole))
+            if not np.isfinite(parts[-1]).all():
                 raise InputError(f"The run gave no number for some readings of {target.name}.")
-            parts.append(target.scale * (simulated - target.series.values[target.fitted]))
         return np.concatenate(parts)
 
 

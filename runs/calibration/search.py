@@ -12,9 +12,9 @@ from ...inputs.observations.series import Floats
 Residuals = Callable[[Floats], Floats | None]
 
 MEMBERS_PER_PARAMETER, FEWEST_MEMBERS = 6, 10
-MOST_LOCAL_STEPS, FIRST_HEAT_STEPS, SECOND_HEAT_STEPS = 40, 6, 8
+MOST_LOCAL_STEPS, HEATS, STEPS_IN_A_HEAT = 40, 3, 7
 # Thresholds put kinks in the model, so slopes are taken over a good part of the range at first.
-LOCAL_STEPS, PRIOR_STEP = (0.01, 0.001), 1e-4
+RACE_STEP, LOCAL_STEPS, PRIOR_STEP = 0.02, (0.01, 0.001), 1e-4
 # A search ends when a step gains less than this share.
 FINE, ROUGH = 1e-6, 1e-3
 FIRST_MOVE, WORST = 0.3, 1e30
@@ -74,9 +74,9 @@ class Search:
         return sorted(candidates, key=self._cost)[:count]
 
     def race(self, starts: list[Floats]) -> None:
-        """A few steps from each start, and a few more for the better half."""
-        for steps in (FIRST_HEAT_STEPS, SECOND_HEAT_STEPS):
-            ends = [self._descend(start, LOCAL_STEPS[0], steps, ROUGH) for start in starts]
+        """A few steps from each start, and then again for the better half."""
+        for _ in range(HEATS):
+            ends = [self._descend(start, RACE_STEP, STEPS_IN_A_HEAT, ROUGH) for start in starts]
             starts = self.best_of(ends, (len(ends) + 1) // 2)
 
     def evolve(self, runs: int, seed: int) -> None:
@@ -120,8 +120,9 @@ class Search:
         is_free, start = self._least_steps == 0, start.copy()
         if not is_free.any() or (first := self._tried(start)) is None:
             return start
-        # With this weight, the sum of squares slopes as the cost does at the start.
-        weight = np.sqrt(self._independent / max(first @ first, 1e-20))
+        # The sum of squares then slopes as the cost does at the best candidate. By a poor start's
+        # own misfit the priors would weigh more, and draw all starts into one valley.
+        weight = np.sqrt(self._independent / max(self.misfit, 1e-20))
         last: dict[bytes, Floats | None] = {}
 
         def placed(free: Floats) -> Floats:

@@ -48,10 +48,21 @@ class Target:
     def fitted(self) -> Flags:
         return self.counted("calibration") & (self.settings.weight > 0)
 
+    def _transformed(self, values: Floats) -> Floats:
+        """A hundredth of the mean flow keeps a dry day finite (Pushpalatha et al. 2012)."""
+        if self.settings.kind != "discharge" or self.settings.transform == "none":
+            return values
+        flows = np.maximum(values, 0) + (np.abs(self.series.values[self.fitted]).mean() or 1) / 100
+        return np.sqrt(flows) if self.settings.transform == "sqrt" else np.log(flows)
+
+    def residuals(self, whole: Floats) -> Floats:
+        """Of the fitted readings. Their squares add up to the weight times 1 - NSE."""
+        simulated, observed = whole[self.rows[self.fitted]], self.series.values[self.fitted]
+        return self._scale * (self._transformed(simulated) - self._transformed(observed))
+
     @cached_property
-    def scale(self) -> float:
-        """Makes the squared residuals add up to the weight times 1 - NSE."""
-        values = self.series.values[self.fitted]
+    def _scale(self) -> float:
+        values = self._transformed(self.series.values[self.fitted])
         spread = values.std() if np.ptp(values) else abs(values[0]) or 1.0
         return float(np.sqrt(self.settings.weight / values.size) / spread)
 
