@@ -2,7 +2,7 @@
 
 python benchmarks/wells.py [NAME...]
 
-With pastas installed, its linear and non-linear models are fitted to the same readings.
+With pastas 2 installed, its linear, non-linear and threshold models are fitted to the same readings.
 """
 
 import sys
@@ -38,10 +38,13 @@ def by_pastas(readings: pd.DataFrame, daily: pd.DataFrame, sign: float) -> list[
     pastas.set_log_level("ERROR")
     heads = sign * readings.query("period == 'calibration'")["observed"]
     unseen, predictions = readings.query("period == 'validation'").index, []
-    for recharge in (pastas.rch.Linear(), pastas.rch.FlexModel()):
+    weather = (daily["rain_mm"], daily["et0_mm"])
+    for recharge in (pastas.rch.Linear(), pastas.rch.FlexModel(), None):
         model = pastas.Model(heads)
-        weather = (daily["rain_mm"], daily["et0_mm"])
-        model.add_stressmodel(pastas.RechargeModel(*weather, pastas.Gamma(), "rain", recharge))
+        if recharge:
+            pastas.RechargeModel(model, *weather, rfunc=pastas.Gamma(), recharge=recharge)
+        else:
+            pastas.TarsoModel(model, *weather, oseries=heads)
         model.solve(report=False)
         predictions.append(sign * model.simulate(tmin=unseen[0], tmax=unseen[-1]).loc[unseen])
     return predictions
@@ -68,7 +71,9 @@ def main() -> None:
         )
         if find_spec("pastas"):
             daily, sign = result.best.daily.set_index("date"), 1 if name == "drenthe" else -1
-            peers = zip(("linear", "non-linear"), by_pastas(readings, daily, sign), strict=True)
+            peers = zip(
+                ("linear", "non-linear", "threshold"), by_pastas(readings, daily, sign), strict=True
+            )
             for kind, predicted in peers:
                 print(f"  pastas, {kind:<11}{scored(predicted, unseen['observed'])}", flush=True)
 
