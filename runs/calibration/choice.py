@@ -15,6 +15,7 @@ from .wells import base_depth
 
 FIRST_TABLE, THICKNESS = "groundwater.initial_depth_m", "groundwater.thickness_m"
 ROOTS, BARE = "crops.pasture.root_depth_m", "surface.bare_curve_number"
+DITCHES = "groundwater.ditch_depth_m"
 LEAST_SWING_M, FIRST_READING_DAYS = 0.3, 90
 # A table must come above these depths for the ground's relief, or for any root, to matter.
 RELIEF_WITHIN_M, ROOTS_WITHIN_M = 1.0, 10.0
@@ -29,7 +30,7 @@ class Choice(NamedTuple):
     notes: list[str]
 
 
-def choose(site: Site, given: Given, wells: list[Target]) -> Choice:
+def choose(site: Site, given: Given, wells: list[Target], held: frozenset[str]) -> Choice:
     """From the fitted readings alone. `site` has been run, and so knows its defaults."""
     scenario = site.scenario
     if scenario.groundwater.mode != "aquifer":
@@ -42,6 +43,10 @@ def choose(site: Site, given: Given, wells: list[Target]) -> Choice:
     if site.is_plot and not (scenario.farmers and "farmers" in given.keys):
         changes["farmers"] = [{"pasture_share": 1}]
         notes.append("The scenario has no [[farmers]], so the well was taken to stand in grass.")
+    # A steady seepage can stand for any other regional head, and is far easier to search for.
+    groundwater = scenario.groundwater
+    if groundwater.regional_depth_m is None and "groundwater.regional_days" not in held:
+        changes["groundwater.regional_depth_m"] = round(float(np.median(depths)), 2)
     shares = [farmer.pasture_share for farmer in site.farmers]
     is_grass = "farmers" in changes or all(share == 1 for share in shares)
     is_idle = {
@@ -50,11 +55,11 @@ def choose(site: Site, given: Given, wells: list[Target]) -> Choice:
         "groundwater.conductivity_m_day": site.is_plot,
         ROOTS: not is_grass,
         BARE: is_grass,
+        "groundwater.ditch_days": groundwater.ditch_depth_m is None and DITCHES in held,
     }
-    beliefs = {key: belief for key, belief in USUAL.items() if not is_idle.get(key)}
     deepest = changes.get(THICKNESS) or float(np.min(base_depth(site)))
-    beliefs |= _of_levels(site, wells[0], depths, deepest)
-    beliefs = {key: belief for key, belief in beliefs.items() if given.applies(key)}
+    beliefs = USUAL | _of_levels(site, wells[0], depths, deepest)
+    beliefs = {key: beliefs[key] for key in beliefs if given.applies(key) and not is_idle.get(key)}
     if maps := [key for key in beliefs if given.is_map(key)]:
         notes.append(f"These come from maps, and were not fitted: {', '.join(maps)}.")
     beliefs = {
@@ -79,19 +84,15 @@ def _thickness(site: Site, given: Given, wells: list[Target]) -> dict[str, Any]:
 
 
 def _of_levels(site: Site, first: Target, depths: Floats, deepest: float) -> dict[str, Belief]:
-    """The table's start and its two ways out, which are scaled by how the readings lie."""
+    """The table's start and its ways out, which are scaled by how the readings lie."""
     high, upper, usual, low = np.maximum(np.quantile(depths, [0.02, 0.25, 0.5, 0.98]), 0).tolist()
     swing = max(low - high, LEAST_SWING_M)
-    # A landscape has outlets of its own, so on it these two start too slow to matter.
-    ditch_days, regional_days = (300, 1000) if site.is_plot else (3000, 10_000)
+    # A landscape has outlets of its own, so on it these start too slow to matter.
+    ditch_days, regional_days, seepage = (300, 1000, 0.3) if site.is_plot else (3000, 10_000, 0)
     beliefs = {
-        "groundwater.ditch_depth_m": Belief(0, min(low + swing, 50), Prior(upper, swing / 2)),
+        DITCHES: Belief(0, min(low + swing, 50), Prior(upper, swing / 2)),
         "groundwater.ditch_days": Belief(0.3, 1e5, Prior(ditch_days, 2.5, True)),
-        "groundwater.regional_depth_m": Belief(
-            max(usual - 10 * swing, -50),
-            min(usual + 25 * swing, 500),
-            Prior(usual + 2 * swing, 4 * swing),
-        ),
+        "groundwater.seepage_mm_day": Belief(-4, 6, Prior(seepage, 0.8)),
         "groundwater.regional_days": Belief(3, 1e5, Prior(regional_days, 1.8, True)),
     }
     time, start = site.scenario.time, site.scenario.groundwater.initial_depth_m

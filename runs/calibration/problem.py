@@ -75,7 +75,7 @@ class Problem:
         self.independent = sum(np.unique(_weeks(target)).size for target in self.fitted)
         self.scenario, self.parameters, notes = self._as_given, list(self._asked), []
         if self.is_chosen and (wells := [t for t in self.fitted if t.well is not None]):
-            changes, beliefs, notes = choose(self.site, self._given, wells)
+            changes, beliefs, notes = choose(self.site, self._given, wells, self._held)
             self.scenario = self.scenario.changed(changes)
             for key in self._held - beliefs.keys():
                 notes.append(f"{key} is not among the parameters that were chosen.")

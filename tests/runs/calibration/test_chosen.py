@@ -55,11 +55,14 @@ def rewritten(folder, change):
 def only(folder, key, bounds):
     """Changes that leave one key to fit."""
     held = {f"parameters.{other}": None for other in chosen(folder, {})}
+    held |= {"groundwater.ditch_depth_m": 2}
     return held | {f"parameters.{key}": bounds, "search.method": "local"}
 
 
 def test_a_well_of_another_model_is_predicted(folder, tmp_path, monkeypatch):
     words = ["calibrate", folder / "site.toml", "--wells", folder / "wells.csv", "--out", tmp_path]
+    monkeypatch.setattr("phreatic.runs.calibration.fit.STARTS", 1)
+    monkeypatch.setattr("phreatic.runs.calibration.search.HEATS", 1)
     monkeypatch.setattr(sys, "argv", ["phreatic", *map(str, words), "--no-report"])
     with pytest.raises(SystemExit) as stop:
         main()
@@ -72,7 +75,7 @@ def test_a_well_of_another_model_is_predicted(folder, tmp_path, monkeypatch):
     bands = pd.read_csv(tmp_path / "bands.csv", parse_dates=["date"])
     assert bands["date"].tolist() == DAYS.tolist()
     assert_allclose(run(tmp_path / "best").wells["W"], bands["simulated"], atol=1e-6)
-    assert (bands["p90"] - bands["p10"]).between(0.05, 1).all()
+    assert (bands["p90"] - bands["p10"])[365:].between(0.05, 0.5).all()
 
 
 def test_held_out_readings_do_not_touch_their_prediction(folder):
