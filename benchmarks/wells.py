@@ -2,7 +2,7 @@
 
 python benchmarks/wells.py [NAME...]
 
-With pastas 2 installed, its linear, non-linear and threshold models are fitted to the same readings.
+With pastas 2 installed, three of its models are fitted to the same readings.
 """
 
 import sys

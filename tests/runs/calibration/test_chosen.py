@@ -83,7 +83,6 @@ def test_held_out_readings_do_not_touch_their_prediction(folder):
         return rows.assign(depth_m=rows["depth_m"] + 0.4 * (rows.index > 130))
 
     changes = only(folder, PORES, [0.02, 0.4])
-    del changes["parameters.groundwater.regional_depth_m"]
     plain, spoilt = (
         calibrate(folder / "site.toml", wells=wells, changes=changes)
         for wells in (folder / "wells.csv", rewritten(folder, sunk))
