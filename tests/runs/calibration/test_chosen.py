@@ -80,7 +80,7 @@ def test_a_well_of_another_model_is_predicted(folder, tmp_path, monkeypatch):
 
 def test_held_out_readings_do_not_touch_their_prediction(folder):
     def sunk(rows):
-        return rows.assign(depth_m=rows["depth_m"] + 0.4 * (rows.index > 130))
+        return rows.assign(depth_m=rows["depth_m"] + 2.5 * (rows.index > 130))
 
     changes = only(folder, PORES, [0.02, 0.4])
     plain, spoilt = (
