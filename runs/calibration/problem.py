@@ -75,7 +75,7 @@ class Problem:
         self.independent = sum(np.unique(_weeks(target)).size for target in self.fitted)
         self.scenario, self.parameters, notes = self._as_given, list(self._asked), []
         if self.is_chosen and (wells := [t for t in self.fitted if t.well is not None]):
-            changes, beliefs, notes = choose(self.site, self._given, wells)
+            changes, beliefs, notes = choose(self.site, self._given, wells, self._held)
             self.scenario = self.scenario.changed(changes)
             for key in self._held - beliefs.keys():
                 notes.append(f"{key} is not among the parameters that were chosen.")
@@ -146,10 +146,9 @@ class Problem:
     def _residuals(self, positions: Floats) -> Floats:
         wholes, parts = self.simulated(positions, self.fitted, self._last_day_needed()), []
         for target, whole in zip(self.fitted, wholes, strict=True):
-            simulated = whole[target.rows[target.fitted]]
-            if not np.isfinite(simulated).all():
+            parts.append(target.residuals(whole))
+            if not np.isfinite(parts[-1]).all():
                 raise InputError(f"The run gave no number for some readings of {target.name}.")
-            parts.append(target.scale * (simulated - target.series.values[target.fitted]))
         return np.concatenate(parts)
 
 
