@@ -1,6 +1,7 @@
 """Crops' prices by crop year, from a table of years or dates."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +18,25 @@ _WEIGHTS = {"kg": 0.001, "q": 0.1, "qq": 0.1, "quintal": 0.1}
 
 
 def read_prices(
-    path: Path, crops: Sequence[str], years: CropYears, warnings: list[str]
+    path: Path,
+    crops: Sequence[str],
+    years: CropYears,
+    warnings: list[str],
+    until: date | None = None,
 ) -> dict[str, dict[int, float]]:
-    """For a tonne, by crop and season. The rows of one crop year are averaged."""
+    """For a tonne, by crop and season. The rows of one crop year are averaged.
+
+    Rows after the day `until` are left out.
+    """
     table = read_table(path)
     seasons, used = _seasons(table, years)
+    if until:
+        is_known = seasons <= years.season_of(until)
+        if used != [table.find(*_SEASON)]:
+            is_known &= read_dates(table) <= np.datetime64(until)
+        if not is_known.any():
+            raise InputError(f"{path}: its prices start after {until}. Choose a later day.")
+        table, seasons = table.select(np.flatnonzero(is_known).tolist()), seasons[is_known]
     columns: dict[str, Column] = {}
     unknown = []
     for column in (column for column in table.columns if column not in used):

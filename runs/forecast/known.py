@@ -12,6 +12,7 @@ import numpy as np
 from ...inputs.crop_names import match_crop
 from ...inputs.crops import FALLOW
 from ...inputs.land.history import read_crop_history
+from ...inputs.price_table import read_prices
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.sections.sowing import STANDARD_ROTATION
 from ...inputs.tables import has_dates, read_dates, read_table
@@ -49,7 +50,23 @@ def as_known(site: Site, first_season: int, scratch: Path) -> Scenario:
         elif rule.choice != "module:Class":
             length = len(STANDARD_ROTATION if rule.rule == "adaptive" else rule.sequence)
             sowing["first_year"] = (rule.first_year - 1 + skipped) % length + 1
-    return site.scenario.changed(changes | {"farmers": entries} | _first_table(site, scratch))
+    changes |= {"farmers": entries} | _first_table(site, scratch) | _economy(site, scratch)
+    return site.scenario.changed(changes)
+
+
+def _economy(site: Site, scratch: Path) -> dict[str, Any]:
+    """One draw of random prices would pass for knowledge of them, so margins use their means."""
+    if (economy := site.scenario.economy) is None:
+        return {}
+    changes: dict[str, Any] = {"economy.price_variation": 0.0}
+    if path := economy.price_file:
+        prices = read_prices(path, site.crops.names, site.crops.years, site.warnings, site.end)
+        seasons = sorted({season for own in prices.values() for season in own})
+        rows = [[y, *(f"{p[y]:.6f}" if y in p else "" for p in prices.values())] for y in seasons]
+        copy = changes["economy.price_file"] = scratch / "prices" / f"{path.stem}.csv"
+        copy.parent.mkdir(exist_ok=True)
+        _write(copy, [["season", *prices], *rows])
+    return changes
 
 
 def _prices_until(value: Any, season: int) -> Any:

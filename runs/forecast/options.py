@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...inputs.calendar import DAY
-from ...inputs.crops import FALLOW, Crops, price_in
+from ...inputs.crops import FALLOW, Crops
 from ...inputs.errors import InputError, suggest
 from ...inputs.scenario import Scenario
 from ...inputs.scenario.sections.sowing import USUAL_OPTIONS, SowingSettings
@@ -126,7 +126,7 @@ class Choices:
             # Revenue that the books count in another year belongs to the year of its sowing.
             for crop in filter(crops.overruns, crops.names[1:]):
                 late = (harvests.get((field, crop, self.season + n)) for n in (0, 1))
-                last, this = (_revenue(crops, crop, row) / own["area_ha"] for row in late)
+                last, this = (_revenue(member, crop, row) / own["area_ha"] for row in late)
                 profit += this * (crop in rest) - last
             for crop in rest or [FALLOW]:
                 season = self.season + (crop != FALLOW and crops.overruns(crop))
@@ -199,11 +199,11 @@ def harvests_of(member: Member) -> dict[tuple[str, str, int], Row]:
     return {(row["field"], row["crop"], row["season"]): row for row in member.table("harvests")}
 
 
-def _revenue(crops: Crops, crop: str, harvest: Row | None) -> float:
+def _revenue(member: Member, crop: str, harvest: Row | None) -> float:
     if harvest is None:
         return 0.0
-    price = price_in(crops[crop].price_per_t, harvest["season"])
-    return price * harvest["yield_t_ha"] * harvest["area_ha"]
+    prices = member.simulation.community.district.prices.of(harvest["season"])
+    return prices[member.site.crops.names.index(crop)] * harvest["yield_t_ha"] * harvest["area_ha"]
 
 
 def _of_crop(crop: str, harvest: Row | None, meant_ha: float) -> Row:

@@ -82,9 +82,12 @@ def test_nothing_dated_after_today_touches_the_result(farm, weather, monthly_rea
         sown += [("Farm 2", 2009, "short_soybean", "2010-03-25")] * is_spoilt
         history = pd.DataFrame(sown, columns=["field", "season", "crop", "sowing date"])
         history.to_csv(farm.folder / "sown.csv", index=False)
+        prices = f"date,maize\n2009-10-01,150\n2009-11-01,{900 if is_spoilt else 150}\n"
+        (farm.folder / "prices.csv").write_text(prices, encoding="utf-8")
         changes = {
+            "economy": {"price_file": farm.folder / "prices.csv", "capital_per_ha": 1e6},
             "farmers.0.sowing": {"rule": "history", "file": farm.folder / "sown.csv"},
-            "crops.maize.price_per_t": {2006: 150, 2010: 900 if is_spoilt else 150},
+            "crops.maize.seed_cost_per_ha": {2006: 150, 2010: 900 if is_spoilt else 150},
             "seasons": [{"year": 2009, "rain_mm": 3000}, {"year": 2010, "rain_mm": 9}] * is_spoilt,
         }
         return farm.ask(today=today, options={"maize": ["maize"]}, changes=changes, members=4)
