@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.crop_names import match_crop
-from ...inputs.crops import FALLOW
+from ...inputs.crops import FALLOW, price_in
 from ...inputs.land.history import read_crop_history
 from ...inputs.price_table import read_prices
 from ...inputs.scenario import Scenario
@@ -61,8 +61,9 @@ def _economy(site: Site, scratch: Path) -> dict[str, Any]:
     changes: dict[str, Any] = {"economy.price_variation": 0.0}
     if path := economy.price_file:
         prices = read_prices(path, site.crops.names, site.crops.years, site.warnings, site.end)
-        seasons = sorted({season for own in prices.values() for season in own})
-        rows = [[y, *(f"{p[y]:.6f}" if y in p else "" for p in prices.values())] for y in seasons]
+        # The latest prices are enough, so the first stand for the years before them.
+        seasons = sorted({site.crops.years.season_of(site.start)}.union(*prices.values()))
+        rows = [[y, *(f"{price_in(p, y):.6f}" for p in prices.values())] for y in seasons]
         copy = changes["economy.price_file"] = scratch / "prices" / f"{path.stem}.csv"
         copy.parent.mkdir(exist_ok=True)
         _write(copy, [["season", *prices], *rows])
