@@ -1,6 +1,10 @@
+import os
+import shutil
+
 import pytest
 from phreatic.runs import run
 
+PATIENCE_MS = 60_000
 GROWER = {
     "name": "A",
     "land": {"columns": [0, 5]},
@@ -33,3 +37,21 @@ def catchment(scenario, tmp_path_factory):
         "farmers": [GROWER, {"name": "B", "fertiliser": {"rule": "split"}}],
     }
     return run(scenario(changes), tmp_path_factory.mktemp("catchment") / "out", report=False)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import Error, expect, sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    system = next(filter(None, map(shutil.which, names)), None)
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=system)
+        except Error:
+            if system or os.environ.get("PHREATIC_NEEDS_BROWSER"):
+                raise
+            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
+        yield browser
+        browser.close()

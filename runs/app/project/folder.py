@@ -15,7 +15,7 @@ OWN = ".phreatic-app"
 MOST_LISTED, MOST_LEVELS = 3000, 3
 # What shows that a command writes to a folder, and what it writes last.
 _OF_RESULTS = ("summary.json", "calibration.json", "report.html", "unfinished-run", "game.sqlite")
-_OF_RESULTS += ("journal.jsonl", "run.lock", "study.lock")
+_OF_RESULTS += ("forecast.json", "journal.jsonl", "run.lock", "study.lock")
 
 Listing = dict[str, tuple[int, int]]  # sizes and times, by name
 

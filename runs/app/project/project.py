@@ -17,7 +17,9 @@ from .folder import OWN, Folder, Listing
 from .history import History
 
 INCOMING = f"{OWN}/incoming"
-DRAWN = ("-fields.geojson", "-boundary.geojson")
+READINGS = "-readings.csv"
+# How the names end of the files that the app writes for a scenario, which Undo also takes back.
+DRAWN = ("-fields.geojson", "-boundary.geojson", READINGS)
 # By their look, so that a file with a slip in it stays in sight.
 _OF_STUDY = re.compile(r"^\s*(scenario\s*=|\[scenario[.\]])", re.MULTILINE)
 _OF_CALIBRATION = re.compile(r"^\s*\[+(parameters|observations)\]", re.MULTILINE)

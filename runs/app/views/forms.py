@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -17,9 +18,11 @@ from ....inputs.scenario.sections.sowing import SOWING_RULES
 from ....inputs.scenario.writer import plain
 from ....inputs.soils.textures import TEXTURES
 from ....inputs.validation import extra_table
+from ...language.texts import Texts, texts_in
 from ...report.kit import labels
 from ...report.kit.words import Words
 from ...studies.settings import StudySettings
+from .reader import TEXTS
 
 Node = dict[str, Any]
 
@@ -35,6 +38,12 @@ def forms(words: Words) -> dict[str, Node]:
     tables = {"scenario": ("", Scenario), "observations": ("observations", ObservationSettings)}
     tables |= {"study": ("study", StudySettings)}
     return {name: _table(kind, key, words) for name, (key, kind) in tables.items()}
+
+
+@cache
+def _help(language: str) -> Texts:
+    """By its English, so that a line which is changed is never shown with its old meaning."""
+    return texts_in(language, TEXTS / "help")
 
 
 def _table(kind: type[BaseModel], path: str, words: Words) -> Node:
@@ -57,10 +66,9 @@ def _key(field: FieldInfo, key: str, words: Words) -> Node:
     labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
     label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}
-    if words.has(f"help.{key}"):
-        node["help"] = words(f"help.{key}")
-    elif field.description:
-        node |= {"help": " ".join(field.description.split()), "lang": "en"}
+    if english := " ".join((field.description or "").split()):
+        own = _help(words.language).get(english)
+        node |= {"help": own} if own else {"help": english, "lang": "en"}
     if only := [c for mark in field.metadata if isinstance(mark, Only) for c in mark.choices]:
         node["only"] = only
     if field.default_factory is None and not field.is_required():

@@ -42,20 +42,33 @@ class Inputs:
 
     @property
     def held(self) -> dict[str, dict[str, Any]]:
-        return self._project.history.notes.get("inputs", {})
+        """One that has gone from the folder, as by Undo, gives way to the one that it replaced."""
+        found = {}
+        for role, own in self._project.history.notes.get("inputs", {}).items():
+            there = (one for one in (own, own.get("before")) if one and self._is_there(one["file"]))
+            if one := next(there, None):
+                found[role] = {"file": one["file"], "answers": one["answers"]}
+        return found
+
+    def _is_there(self, name: str) -> bool:
+        try:
+            return self._project.folder.inside(name).exists()
+        except InputError:
+            return False
+
+    def _note(self, role: str, own: dict[str, Any] | None) -> None:
+        notes = self._project.history.notes.get("inputs", {}) | {role: own}
+        self._project.history.note("inputs", {role: own for role, own in notes.items() if own})
 
     def put(self, role: str, file: str | None) -> None:
-        others = {own: held for own, held in self.held.items() if own != role}
-        self._project.history.note(
-            "inputs", others | ({role: {"file": file, "answers": {}}} if file else {})
-        )
+        before = self.held.get(role)
+        if not before or before["file"] != file:
+            self._note(role, {"file": file, "answers": {}, "before": before} if file else None)
 
     def answer(self, role: str, keys: dict[str, Any]) -> None:
         answers = self.held[role]["answers"] | keys
         answers = {key: value for key, value in answers.items() if value is not None}
-        self._project.history.note(
-            "inputs", self.held | {role: self.held[role] | {"answers": answers}}
-        )
+        self._note(role, self.held[role] | {"answers": answers})
 
     def of(self, role: str) -> tuple[Path, dict[str, Any]]:
         """Answers are never files. Notes may have come with someone else's folder."""

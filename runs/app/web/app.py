@@ -23,7 +23,7 @@ from ...workshop.web.pages import add_pages
 from ..project.uploads import MOST_BYTES, MOST_FILES
 from ..views.forms import forms
 from ..views.reader import TEXTS
-from . import comparing, describing, running, starting
+from . import comparing, describing, fitting, running, starting
 from .guard import FOR_REPORTS, Guard, ticket
 from .requests import Asked, Open, Reading, answer, held, reader_of
 from .session import NeedsConsentError, Session
@@ -71,8 +71,9 @@ def build_app(session: Session) -> FastAPI:
             return refusal("forbidden", 403)
         return Response(content, 200, {"Content-Security-Policy": FOR_REPORTS}, "text/html")
 
-    for own in (routes, starting.routes, describing.routes, running.routes, comparing.routes):
-        app.include_router(own, prefix="/api")
+    app.include_router(routes, prefix="/api")
+    for step in (starting, describing, running, comparing, fitting):
+        app.include_router(step.routes, prefix="/api")
     texts = {code: texts_in(code, workshop.TEXTS, TEXTS) for code in LANGUAGES}
     page = (workshop.PAGES / "page.html").read_text(encoding="utf-8").replace("SCREEN", "app")
     add_pages(app, {"": page}, texts, workshop.PAGES, PAGES)

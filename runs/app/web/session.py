@@ -89,7 +89,8 @@ class Session:
         return job
 
     def _written(self, out: str) -> int | None:
-        files = (self.project.folder.inside(f"{out}/{n}.json") for n in ("summary", "calibration"))
+        names = ("summary", "calibration", "forecast")
+        files = (self.project.folder.inside(f"{out}/{name}.json") for name in names)
         return next((file.stat().st_mtime_ns for file in files if file.is_file()), None)
 
     def standing(self, out: str, stamp: str | None, language: str) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Pages in a real browser."""
 
 import re
-import shutil
 from itertools import product
 
 import pytest
@@ -10,19 +9,12 @@ from phreatic.runs.report.kit.blocks import Bar, Bars, Table
 from phreatic.runs.report.kit.page import Handout, render_handout
 from phreatic.runs.report.kit.words import Words
 
-sync_api = pytest.importorskip("playwright.sync_api")
 LONG = "Establecimiento " + "muy largo " * 8
 
 
 @pytest.fixture(scope="module")
-def tab():
-    with sync_api.sync_playwright() as playwright:
-        try:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        except sync_api.Error:
-            pytest.skip("needs Chromium")
-        yield browser.new_page()
-        browser.close()
+def tab(chromium):
+    return chromium.new_page()
 
 
 def check_one_page(tab, folder):

@@ -1,8 +1,6 @@
 """The real command, in real Chromium."""
 
-import os
 import re
-import shutil
 import tomllib
 
 import httpx
@@ -10,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 from phreatic.runs.language.texts import every_language
 from phreatic.runs.workshop.web.app import TEXTS
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import expect
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 SMALL_PHONE = PHONE | {"viewport": {"width": 320, "height": 568}}
@@ -18,22 +16,6 @@ SHORT_PHONE = PHONE | {"viewport": {"width": 390, "height": 720}}
 LAPTOP = {"viewport": {"width": 1280, "height": 720}}
 MARKUP = "<img src=/x><b>Ñ"
 PATIENCE_MS = 60_000
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    system = next(filter(None, map(shutil.which, names)), None)
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        try:
-            browser = playwright.chromium.launch(executable_path=system)
-        except Error:
-            if system or os.environ.get("PHREATIC_NEEDS_BROWSER"):
-                raise
-            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
-        yield browser
-        browser.close()
 
 
 class Room:

@@ -14,7 +14,7 @@ export const written = (value) =>
   Number(value.toPrecision(12)).toLocaleString(document.documentElement.lang, { useGrouping: false, maximumFractionDigits: 12 });
 
 /** Either decimal mark is taken. NaN if it could be read in two ways, as 1.200 in Spanish. */
-function read(text) {
+export function read(text) {
   const group = written(0.5).includes(",") ? "." : ",", tidy = text.replace("−", "-").replace(/\s*%$/, "");
   if (new RegExp(`^-?[1-9]\\d{0,2}[${group}]\\d{3}$`).test(tidy)) return NaN;
   return /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(tidy) ? Number(tidy.replace(",", ".")) : NaN;

@@ -33,6 +33,16 @@ export function table({ headings, rows, text_columns: texts = 1 }) {
   return h("div.wide", null, h("table.figures", null, row("th", headings), rows.map((cells) => row("td", cells))));
 }
 
+/** A page from a folder of results, under a bar that starts with `more`. */
+export function framed({ pages }, page, ...more) {
+  const href = pages[page], title = t(`take.${page}`);
+  return [
+    h("div.toolbar", null, more, h("a.button.open", { href, target: "_blank", rel: "noopener" }, t("take.open")),
+      h("a.button.download", { href, download: `${title}.html` }, t("take.download"))),
+    h("iframe", { src: href, title, "data-key": href }),
+  ];
+}
+
 /** Resolves to the name that was typed, or to "" for Cancel. */
 export function askName(label, usual) {
   return new Promise((resolve) => {

@@ -10,11 +10,12 @@ import { languages, loadWords, speak, t } from "../shared/words.js";
 import { compare } from "../steps/compare.js";
 import { explore } from "../steps/explore.js";
 import { farm } from "../steps/farm.js";
+import { fit } from "../steps/fit.js";
 import { run } from "../steps/run.js";
 import { start } from "../steps/start.js";
 import { takeAway } from "../steps/take.js";
 
-const STEPS = { start, farm, run, compare, take: takeAway, explore };
+const STEPS = { start, farm, run, compare, fit, take: takeAway, explore };
 
 function undo(redo) {
   forgetDrafts();

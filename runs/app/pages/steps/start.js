@@ -41,9 +41,19 @@ async function upload(files, role) {
 
 const dropping = (role) => ({ ondrop: (event) => { event.preventDefault(); event.stopPropagation(); upload([...event.dataTransfer.files], role); } });
 
-function chooser(label, role) {
+export function chooser(label, role) {
   const onchange = (event) => { upload([...event.target.files], role); event.target.value = ""; };
   return h("label.button.chooser", null, label, h("input", { type: "file", multiple: true, name: role ?? "files", onchange }));
+}
+
+export const uploadNews = () => [
+  ui.sending && h("p.note", { role: "status" }, ui.sending),
+  faultAt("upload"), ui.unread.map((one) => fault(one.fault.includes(one.file) ? one.fault : `${one.file}: ${one.fault}`)),
+];
+
+export function showRole(role) {
+  ui.role = role;
+  go("start");
 }
 
 async function begin(path, body) {
@@ -129,9 +139,7 @@ export function start() {
     h("aside", dropping(null),
       h("h1", null, t("start.title")),
       h("div.drop", null, h("p", null, t("start.drop")), chooser(t("start.choose"), null)),
-      ui.sending && h("p.note", { role: "status" }, ui.sending),
-      faultAt("upload"), ui.unread.map((one) => fault(one.fault.includes(one.file) ? one.fault : `${one.file}: ${one.fault}`)),
-      slots(cards),
+      uploadNews(), slots(cards),
       button("make.main", t("start.make"), () => begin("init", {}), { disabled: !isReady || app.busy > 0 }),
       faultAt("begin"),
       ui.role && button("link", t("start.back"), () => { ui.role = null; draw(); })),

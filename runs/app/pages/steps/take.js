@@ -1,6 +1,6 @@
 // The last step: pages to read or print, files for other programs, and a workshop on this land.
 
-import { button, command, textBox, waiting } from "../parts/pieces.js";
+import { button, framed, textBox, waiting } from "../parts/pieces.js";
 import { act, app, draw, failure, fault, faultAt, go, got, perform, scenario, setting, url } from "../parts/store.js";
 import { h } from "../shared/dom.js";
 import { save } from "../shared/link.js";
@@ -66,11 +66,7 @@ function preview() {
   if (!now || now.fault) return h("p.alone", null, t("take.choose"));
   const trouble = faultAt("take") ?? failure(ui.of, now.file), address = isReady(now, ui.page) && now.pages[ui.page];
   if (!address) return trouble ?? (app.busy || app.state.job.state === "running" ? waiting(t("take.preparing")) : h("p.alone", null, t("take.choose")));
-  return [
-    h("div.toolbar", null, h("a.button.open", { href: address, target: "_blank", rel: "noopener" }, t("take.open")),
-      h("a.button.download", { href: address, download: `${t(`take.${ui.page}`)}.html` }, t("take.download")), command(`${now.out}/${ui.page}.html`)),
-    h("iframe", { src: address, title: t(`take.${ui.page}`), "data-key": address }),
-  ];
+  return framed(now, ui.page);
 }
 
 export function takeAway() {
