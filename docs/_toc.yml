@@ -7,6 +7,7 @@ subtrees:
       - file: docs/tutorial
   - caption: How to
     entries:
+      - file: docs/app
       - file: docs/site
       - file: docs/weather
       - file: docs/population

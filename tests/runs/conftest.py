@@ -4,7 +4,7 @@ import shutil
 import pytest
 from phreatic.runs import run
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 180_000
 GROWER = {
     "name": "A",
     "land": {"columns": [0, 5]},

@@ -15,6 +15,7 @@ from tomlkit.items import AoT, Array, InlineTable, Item, Table
 
 from ....inputs.errors import InputError
 from ....inputs.scenario.reader import read_toml, toml_text
+from ....inputs.tables.encoding import decode
 
 # The parts of a key, and its new value. None removes it; the place after a list's last adds one.
 Change = tuple[Sequence[str], Any]
@@ -60,7 +61,7 @@ def _by_hand(path: Path, parts: Sequence[str]) -> InputError:
 
 
 def _encoded(path: Path, text: str) -> bytes:
-    return text.replace("\n", "\r\n" if b"\r\n" in path.read_bytes() else "\n").encode()
+    return text.replace("\n", "\r\n" if "\r\n" in decode(path.read_bytes()) else "\n").encode()
 
 
 def _pruned(value: Any) -> Any:

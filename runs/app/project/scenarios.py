@@ -21,7 +21,7 @@ from ...setup.choices import settings_for
 from ...states import site_of
 from ...workshop.game.room import digest
 from .documents import Change, edited
-from .project import Project
+from .project import DRAWN, Project
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -117,11 +117,18 @@ class Scenarios:
         return self.project.folder.name_of(file), ["examples", example, home]
 
     def duplicate(self, name: str, title: str) -> str:
-        """Beside the original, so that the names of its files hold."""
-        stem = Path(name).with_name(file_stem(title)).as_posix()
-        copy = self.project.folder.free(stem, ".toml")
-        content = edited(self.project.path_of(name, "scenario"), [(["title"], title)])
-        self.project.save({copy: content})
+        """Beside the original, so that the names of its files hold. What was drawn is copied."""
+        folder, path = self.project.folder, self.project.path_of(name, "scenario")
+        copy = folder.free(Path(name).with_name(file_stem(title)).as_posix(), ".toml")
+        scenario, contents = self.open(name).scenario, {}
+        changes: list[Change] = [(["title"], title)]
+        drawn = {("terrain", "clip"): scenario.terrain.clip}
+        drawn |= {("fields", "file"): scenario.fields.file} if scenario.fields else {}
+        for key, file in drawn.items():
+            if file and (ending := next(filter(file.name.endswith, DRAWN), None)):
+                contents[own := folder.free(copy.removesuffix(".toml"), ending)] = file.read_bytes()
+                changes.append((key, Path(own).name))
+        self.project.save(contents | {copy: edited(path, changes)})
         return copy
 
 

@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from ....inputs.observations import ObservationSettings
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.keys import Mappable, Only, Switched
+from ....inputs.scenario.sections.farmers import FarmerSettings
 from ....inputs.scenario.sections.sowing import SOWING_RULES
 from ....inputs.scenario.writer import plain
 from ....inputs.soils.textures import TEXTURES
@@ -31,6 +32,7 @@ _BOUNDS = {"ge": "min", "gt": "above", "le": "max", "lt": "below"}
 _CHOICES = {"farmers.sowing.rule": SOWING_RULES, "soil.texture": TEXTURES}
 _CHOICES |= {"soil.layers.texture": TEXTURES}
 _ONE_CROP, _CROPS = ("crop", "unfarmed", "like"), ("crops", "thirsty_covers")
+_LIKE_FARMERS = ("population.", "population.types.")
 _NOT_SHOWN = ("version", "output.language")
 
 
@@ -63,6 +65,9 @@ def _table(kind: type[BaseModel], path: str, words: Words) -> Node:
 
 def _key(field: FieldInfo, key: str, words: Words) -> Node:
     name = key.rpartition(".")[2]
+    # A population's types have the keys of a farmer.
+    if key.removesuffix(name) in _LIKE_FARMERS and name in FarmerSettings.model_fields:
+        key = key if words.has(f"setting.{key}") else f"farmers.{name}"
     labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
     label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}

@@ -9,10 +9,11 @@ from urllib.parse import quote
 from ....inputs.scenario import Scenario
 from ...terminal import COMPILING
 from ...workshop.game.room import digest
+from ...workshop.web.board import rounded
 from ..project.project import Project
 from ..project.scenarios import Scenarios
 from ..project.studies import Studies
-from ..views.inputs import Inputs
+from ..views.inputs import Inputs, in_years
 from ..views.reader import Reader
 from ..views.results import Shown
 from ..views.settings import title_of
@@ -21,6 +22,7 @@ from ..work.tasks import Task, command_line
 from .guard import ticket
 
 LOOK_SECONDS = 0.5  # between looks at the folder
+_OF_STOPPED = ("unfinished-run", "journal.jsonl")
 
 
 class NeedsConsentError(Exception):
@@ -109,7 +111,8 @@ class Session:
                 for kind in ("xlsx", "zip")
             },
             "is_in_language": is_ours and made["done"][1] == language,
-            "is_unfinished": made.get("begun") == [stamp, language] != made.get("done"),
+            "is_unfinished": made.get("begun") == [stamp, language] != made.get("done")
+            and any(self.project.folder.inside(f"{out}/{name}").exists() for name in _OF_STOPPED),
             "pages": {
                 page.rpartition("/")[2][
                     :-5
@@ -176,4 +179,7 @@ def _job(job: Job | None, reader: Reader) -> dict[str, Any]:
     if job.state == "running":
         view["what"] = reader.say(COMPILING if job.is_compiling else what)
         view |= {"share": round(done / total, 2) if total else None, "left": job.seconds_left}
+        if job.so_far:
+            days, depths = zip(*job.so_far, strict=True)
+            view["so_far"] = {"at": rounded(in_years(days), 3), "values": rounded(depths)}
     return view | (reader.fault(job.answer, job.task.source) if job.state == "failed" else {})

@@ -10,6 +10,7 @@ from threading import Event, RLock, Thread
 from typing import Any
 
 from ....inputs.errors import InputError
+from .so_far import Points
 from .tasks import Task
 from .worker import CANCEL, WARM_UP, work
 
@@ -28,6 +29,7 @@ class Job:
     progress: tuple[str, int, int] = ("Getting the model ready", 0, 0)
     is_compiling: bool = False
     said: str = ""
+    so_far: Points = field(default_factory=list)
     answer: Any = None
     ended: Event = field(default_factory=Event)
     _first: tuple[float, int] | None = None
@@ -127,6 +129,8 @@ class Jobs:
             job.advance(*content)
         elif kind == "compiling":
             job.is_compiling = True
+        elif kind == "so_far":
+            job.so_far = job.so_far + content
         elif kind == "said":
             job.said = (job.said + content)[-20_000:]
         else:

@@ -10,12 +10,14 @@ from contextlib import suppress
 from importlib import import_module
 from importlib.resources import files
 from multiprocessing.connection import Connection
+from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any
 
 from ....inputs.errors import InputError
 from ...language import current
+from .so_far import SoFar
 from .tasks import Task
 
 CANCEL, WARM_UP = "cancel", "warm up"
@@ -65,7 +67,7 @@ def work(line: Connection, folder: str) -> None:
             continue
         try:
             tell("Reading the inputs", 0, 0)
-            line.send(("done", performer.perform(task, tell)))
+            line.send(("done", performer.perform(task, _showing(task, tell, line))))
         except KeyboardInterrupt:
             line.send(("cancelled", None))
         except InputError as error:
@@ -73,6 +75,22 @@ def work(line: Connection, folder: str) -> None:
         except Exception as error:
             traceback.print_exc()
             line.send(("failed", f"The model failed: {error!r}. The terminal says where."))
+
+
+def _showing(task: Task, tell: Progress, line: Connection) -> Progress:
+    """A run also sends its water table as it goes."""
+    if task.command != "run":
+        return tell
+    from ...results.folder import WORK
+
+    so_far = SoFar(Path(task.options["out"], WORK, "daily.csv"))
+
+    def show(what: str, done: int, total: int) -> None:
+        if done and (points := so_far.news(total)):
+            line.send(("so_far", points))
+        tell(what, done, total)
+
+    return show
 
 
 class _Performer:

@@ -58,7 +58,7 @@ def files(tmp_path_factory):
     ) as file:
         file.write(heights.astype("f4"), 1)
     days, random = pd.date_range("2001-05-01", "2005-09-01"), np.random.default_rng(1)
-    season = np.cos(2 * np.pi * (days.dayofyear - 15) / 365)
+    season = np.cos(2 * np.pi * (days.day_of_year - 15) / 365)
     rain = (random.random(days.size) < 0.2 + 0.07 * season) * random.exponential(13, days.size)
     weather = {"fecha": days, "lluvia_mm": rain, "tmin": 10 + 7 * season, "tmax": 23 + 8 * season}
     pd.DataFrame(weather).to_csv(folder / "clima.csv", index=False, float_format="%.1f")

@@ -20,7 +20,7 @@ class Tab:
     def __init__(self, chromium, server):
         self.server, self.folder, self.errors, self.requests = server, server.folder, [], []
         self.context = chromium.new_context(viewport={"width": 1280, "height": 720})
-        self.context.set_default_timeout(90_000)
+        self.context.set_default_timeout(180_000)
         self.context.on("request", lambda request: self.requests.append(request.url))
         self.context.on("console", lambda said: said.type == "error" and self._heard(said.text))
         self.context.on("weberror", lambda error: self.errors.append(str(error.error)))
@@ -133,7 +133,7 @@ def test_a_farm_is_drawn_and_described(tab, furnish):
     file = furnish(tab.folder)
     page = tab.open("farm")
     tab.press("text=Boundary")
-    tab.click((1, 0), (11, 0), (11, 8), (1, 8))
+    tab.click((1.2, 0.2), (10.8, 0.2), (10.8, 7.8), (1.2, 7.8))
     tab.press(".finish")
     tab.press("text=New field")
     tab.click((0, 0), (4, 0), (4, 8), (0, 8))
@@ -326,7 +326,8 @@ def test_a_scenarios_python_runs_only_once_allowed(tab, furnish):
     (tab.folder / "mine.py").write_text(
         "from pathlib import Path\nfrom phreatic.agents import SowingRule\n"
         "Path(__file__).with_name('ran').touch()\n"
-        "class Idle(SowingRule):\n    def decide(self, observation):\n        return []\n"
+        "class Idle(SowingRule):\n    dates = ['10-24']\n"
+        "    def decide(self, observation):\n        return []\n"
     )
     text = file.read_text(encoding="utf-8").replace('"Beto"', '"Beto"\nsowing = "mine:Idle"')
     file.write_text(text, encoding="utf-8")

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from phreatic.inputs.crops import Crops
 from phreatic.inputs.scenario import load_scenario
+from phreatic.inputs.scenario.writer import plain
 from phreatic.runs import ready_made
 from phreatic.runs.app.project.documents import edited
 from phreatic.runs.states import site_of
@@ -30,8 +32,8 @@ def test_any_edits_mean_what_set_means_and_keep_the_comments(tmp_path_factory, e
     for key, value in edits:
         wanted = wanted.changed({key: value})
     got = load_scenario(file)
-    assert got.model_dump(exclude={"crops"}) == wanted.model_dump(exclude={"crops"})
-    assert site_of(got).crops["maize"] == site_of(wanted).crops["maize"]
+    assert plain(got) | {"crops": None} == plain(wanted) | {"crops": None}
+    assert Crops(got.crops, -35)["maize"] == Crops(wanted.crops, -35)["maize"]
     assert comments(file.read_text(encoding="utf-8")) == comments(before)
 
 
@@ -123,7 +125,7 @@ def test_an_ambiguous_file_asks_and_takes_the_answer(desk, files, tmp_path):
     desk.drop(files / "dem.tif")
     desk.drop(tmp_path / "raro.csv", role="weather")
     card = desk.get("inputs")["cards"]["weather"]
-    assert card["fault"] and "weather.columns.rain" in card["questions"]
+    assert card["fault"] and "weather.columns" in card["questions"]
     assert "caida" in card["columns"]
     desk.post("inputs/answer", role="weather", keys={"weather.columns.rain": "caida"})
     card = desk.get("inputs")["cards"]["weather"]

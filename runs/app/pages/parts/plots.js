@@ -17,13 +17,13 @@ const ends = (values) => values.reduce(([low, high], n) => [Math.min(low, n), Ma
 
 /**
  * `lines` are { at, values, name } with `at` in years, drawn as a line, or as `dots` or `bars`, of which some may be `faint`.
- * A depth runs downwards. `mark` is a moment to point out.
+ * A depth runs downwards. `mark` is a moment to point out, and `span` the least that is shown.
  */
-export function timePlot(title, lines, { isDepth = false, mark, width = 440, height = 130 } = {}) {
+export function timePlot(title, lines, { isDepth = false, mark, span = [], width = 440, height = 130 } = {}) {
   const values = lines.flatMap((line) => line.values).filter((value) => value !== null);
   if (!values.length) return null;
   const hasBars = lines.some((line) => line.bars), [low, high] = ends([0, ...values]), levels = ticks(low, high, 4);
-  const [first, last] = ends(lines.flatMap((line) => line.at)).map((at, n) => at + (hasBars ? n - 0.5 : n * 1e-3));
+  const [first, last] = ends([...span, ...lines.flatMap((line) => line.at)]).map((at, n) => at + (hasBars ? n - 0.5 : n * 1e-3));
   const x = (at) => LEFT + ((width - LEFT - 14) * (at - first)) / (last - first);
   const y = (value) => {
     const share = (value - levels[0]) / (levels.at(-1) - levels[0]);

@@ -9,9 +9,11 @@ import { h, s } from "../shared/dom.js";
 import { capital, cropName, hectares, metres, number, percent, t } from "../shared/words.js";
 
 // A run of no more cell-days than this takes seconds, and follows each change by itself.
-const QUICK = 6e7, FRAME_MS = 120;
+const QUICK = 6e7, FRAME_MS = 120, YEAR_MS = 365.2425 * 864e5;
+const FIGURES = { profit: number, depth: metres, flooded: percent, lost: percent };
 const map = atlas("results");
-const ui = { layer: "water", step: null, place: null, isPlaying: false, tried: null, of: null };
+// `before` is the run that `latest` replaced.
+const ui = { layer: "water", step: null, place: null, isPlaying: false, tried: null, of: null, latest: null, before: null };
 
 const begin = () => act("run", { file: app.file }, "run");
 
@@ -68,12 +70,21 @@ function placeOf(out, shown, own, mark) {
   ];
 }
 
+/** The run that is under way, against the one that it will replace. */
+function soFar({ start, end }, shown) {
+  const span = [start, end].map((text) => 1970 + Date.parse(text) / YEAR_MS), now = app.state.job.so_far;
+  const lines = [{ ...now, name: t("explore.latest") }, ...(shown ? [{ ...shown.depths, name: t("run.before") }] : [])];
+  return h("div.card.so-far", null, timePlot(t("run.mean_depth"), lines, { isDepth: true, span, width: 840, height: 300 }));
+}
+
 function overview(shown, mark) {
-  const { profit, depth, flooded, lost } = shown.figures, tile = (name, value) => h("div.tile", { "data-key": name }, h("b", null, value), h("span", null, t(`run.${name}`, shown)));
+  const { before } = ui, tile = ([name, write]) => h("div.tile", { "data-key": name },
+    h("div", null, h("b", null, write(shown.figures[name])), before && h("small", null, t("run.was", { value: write(before.figures[name]) }))),
+    h("span", null, t(`run.${name}`, shown)));
   const { headings, rows } = shown.farms, ends = (cells) => [cells[0], ...cells.slice(-3)];
   return [
-    h("div.tiles", null, tile("profit", number(profit)), tile("depth", metres(depth)), tile("flooded", percent(flooded)), tile("lost", percent(lost))),
-    timePlot(t("run.mean_depth"), [shown.depths], { isDepth: true, mark, width: 360 }),
+    h("div.tiles", null, Object.entries(FIGURES).map(tile)),
+    timePlot(t("run.mean_depth"), [{ ...shown.depths, name: t("explore.latest") }, ...(before ? [{ ...before.depths, name: t("run.before") }] : [])], { isDepth: true, mark, width: 360 }),
     table({ headings: ends(headings), rows: rows.map(ends) }), sentences("facts", shown.verdict), warnings("run", shown.warnings),
   ];
 }
@@ -81,8 +92,9 @@ function overview(shown, mark) {
 export function run() {
   const answer = scenario(), view = answer.data;
   if (!view) return fault(answer.fault) ?? waiting();
-  if (ui.of !== app.file) Object.assign(ui, { step: null, place: null, isPlaying: false, of: app.file });
+  if (ui.of !== app.file) Object.assign(ui, { step: null, place: null, isPlaying: false, of: app.file, latest: null, before: null });
   const results = view.fault ? {} : got("results", { file: app.file }), now = results.data, shown = now?.shown;
+  if (shown && shown.id !== ui.latest?.id) Object.assign(ui, { before: ui.latest, latest: shown });
   if (!view.fault) keepUp(answer, results);
   const isBusy = isRunning("run", app.file), isCurrent = now?.stamp === view.stamp, own = (name) => view.names[name] ?? name;
   const mark = shown?.map?.at[Math.min(ui.step ?? Infinity, shown.map.at.length - 1)];
@@ -95,6 +107,7 @@ export function run() {
       fault(view.fault?.cause ?? results.fault) ?? (!shown ? h("p.alone", null, t(isBusy ? "explore.running" : now ? "run.none" : "shell.reading")) : [
         shown.map ? atlasOf(now.out, shown) : h("p.alone", null, t("run.no_maps")),
         h("div.card.beside", { tabindex: 0 }, ui.place && shown.map ? placeOf(now.out, shown, own, mark) : overview(shown, mark)),
-      ])),
+      ]),
+      isBusy && app.state.job.so_far && soFar(view.facts, shown)),
   ];
 }

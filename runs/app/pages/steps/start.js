@@ -106,7 +106,8 @@ function detail(role, { data, isFresh }) {
     value: (key) => card.answers[key], isGiven: (key) => key in card.answers,
     choices: (key) => /column/.test(key) && card.columns?.length > 0 && card.columns,
   });
-  const asked = card.questions.filter((key) => nodeAt(key, root) && key.split(".")[0] === KEYS[role][0].split(".")[0] && !["table", "list", "file"].includes(nodeAt(key, root).type));
+  const named = card.questions.flatMap((key) => [key, ...KEYS[role].filter((own) => own.startsWith(`${key}.`))]);
+  const asked = [...new Set(named)].filter((key) => nodeAt(key, root) && key.split(".")[0] === KEYS[role][0].split(".")[0] && !["table", "list", "file"].includes(nodeAt(key, root).type));
   const ask = (key) => field(form, key, { label: key.split(".").length > 2 ? `${nodeAt(key, root).table.label}: ${nodeAt(key, root).label}` : undefined });
   return [head, h("div.reading", null,
     h("div.picture", null, fault(card.fault), picture(role, cards)),

@@ -17,19 +17,19 @@ function standing(of) {
 }
 
 const isReady = (now, page) => now.exists && (!now.is_ours || (now.is_current && now.is_in_language)) && (!page || page in now.pages);
-const make = (of, now) => perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report: true }) }, "take");
+const make = (of, now, report) => perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report }) }, "take");
 
 /** Shows a page, once whatever it needs has been run. */
 export function hand(of, page) {
   Object.assign(ui, { of, page });
   go("take");
   const now = standing(of);
-  if (!isReady(now, page)) make(of, now);
+  if (!isReady(now, page)) make(of, now, true);
 }
 
 async function download(of, kind) {
   const now = standing(of);
-  if (!isReady(now) && !(await make(of, now))) return;
+  if (!isReady(now) && !(await make(of, now, false))) return;
   await save(app.key, url("export", { out: now.out, kind }), `${now.out.split("/").at(-1)}.${kind}`);
   setting(app, { command: now.exports[kind] })();
 }
@@ -41,7 +41,7 @@ function things(of, title) {
     { "data-key": `${of} ${name}`, "aria-pressed": isShown });
   return [h("h2", null, title), h("div.things", { "data-key": of },
     ["handout", "report"].map((page) => thing(page, () => hand(of, page), ui.of === of && ui.page === page)),
-    thing("xlsx", () => download(of, "xlsx")), of === "run" && thing("zip", () => download(of, "zip")))];
+    thing("xlsx", () => download(of, "xlsx")), of === "run" && thing("zip", () => download(of, "zip"))), failure(of, now.file)];
 }
 
 function workshop() {
@@ -64,16 +64,15 @@ function workshop() {
 function preview() {
   const now = ui.of && standing(ui.of);
   if (!now || now.fault) return h("p.alone", null, t("take.choose"));
-  const trouble = faultAt("take") ?? failure(ui.of, now.file), address = isReady(now, ui.page) && now.pages[ui.page];
-  if (!address) return trouble ?? (app.busy || app.state.job.state === "running" ? waiting(t("take.preparing")) : h("p.alone", null, t("take.choose")));
-  return framed(now, ui.page);
+  if (isReady(now, ui.page)) return framed(now, ui.page);
+  return app.busy || app.state.job.state === "running" ? waiting(t("take.preparing")) : h("p.alone", null, t("take.choose"));
 }
 
 export function takeAway() {
   const { data: view } = scenario();
   if (!view || view.fault) return fault(view?.fault.cause) ?? waiting();
   return [
-    h("aside", null, things("study", t("take.of_study")), things("run", t("take.of_run")), !ui.of && faultAt("take"), workshop()),
+    h("aside", null, things("study", t("take.of_study")), things("run", t("take.of_run")), faultAt("take"), workshop()),
     h("section.stage", null, preview()),
   ];
 }
