@@ -11,7 +11,7 @@ from typing import Any
 import tomlkit
 from tomlkit.container import OutOfOrderTableProxy
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Array, InlineTable, Item, Table
+from tomlkit.items import AoT, Array, Comment, InlineTable, Item, Table
 
 from ....inputs.errors import InputError
 from ....inputs.scenario.reader import read_toml, toml_text
@@ -170,4 +170,13 @@ def _remove(node: Any, place: Any) -> None:
             heading.indent = "".join(item.as_string() for _, item in comments) + heading.indent
         else:
             node[place - 1].value.body.extend(comments)
+    body = node.value.body if isinstance(node, Table) else getattr(node, "body", [])
+    line = next((n for n, (key, _) in enumerate(body) if key and key.key == place), None)
+    item = None if line is None else body[line][1]
     del node[place]
+    if line is None or item is None or isinstance(item, Table | AoT):
+        return
+    # A line with a comment beside or above it is commented out, so that the comment makes sense.
+    text = f"{_dotted([place])} = {item.as_string()}{item.trivia.comment_ws}{item.trivia.comment}"
+    if item.trivia.comment or (line and isinstance(body[line - 1][1], Comment)):
+        body[line] = None, tomlkit.comment(text.replace("\n", "\n# "))

@@ -71,6 +71,8 @@ def _key(field: FieldInfo, key: str, words: Words) -> Node:
     labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
     label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}
+    if node.get("by_crop") and not re.search("crop|maize", field.description or ""):
+        node["by_crop"] = False  # but by field, or the like
     if english := " ".join((field.description or "").split()):
         own = _help(words.language).get(english)
         node |= {"help": own} if own else {"help": english, "lang": "en"}

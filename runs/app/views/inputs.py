@@ -183,6 +183,7 @@ def _readings(role: str, path: Path, answers: dict[str, Any]) -> dict[str, Any]:
     facts = describe_readings(path, answers, kept) or describe_readings(path, usual | answers, kept)
     if facts is None:
         raise InputError(f"{path}: no column of dated readings was recognised.")
+    facts["notes"] = [note for note in facts["notes"] if "phreatic calibrate" not in note]
     return facts | {"series": [line_of(name, own) for name, own in kept.items()][:MOST_SERIES]}
 
 

@@ -14,6 +14,11 @@ from phreatic.runs import cli, load_results, run
 from playwright.sync_api import expect
 
 MARKUP = "<img src=/x>Ñ"
+PLOT = """
+time = { start = 2003-05-01, end = 2005-04-30 }
+weather = { file = "inputs/clima.csv", latitude = -36 }
+wells = [{ name = "Molino", row = 0, column = 0 }]
+"""
 
 
 class Tab:
@@ -266,7 +271,9 @@ def test_explore_has_irrigation_and_fertiliser(tab, furnish):
 
 def test_a_fit_and_a_forecast(tab, furnish, tmp_path):
     file = furnish(tab.folder)
-    truth = run(file, changes={"soil.large_pores": 0.08}).wells.iloc[::20]
+    file.write_text(PLOT, encoding="utf-8")
+    truth = run(file, changes={"soil.large_pores": 0.08, "farmers.0.pasture_share": 1})
+    truth = truth.wells.iloc[::20]
     readings = {"date": truth["date"], "well": "Molino", "depth_m": truth["Molino"].round(2)}
     pd.DataFrame(readings).to_csv(tmp_path / "pozo.csv", index=False)
 

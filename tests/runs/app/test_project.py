@@ -46,6 +46,15 @@ def test_a_file_from_notepad_is_edited(desk, encoding):
     assert b"# My own notes.\r\n" in desk.file.read_bytes()
 
 
+def test_a_key_that_is_removed_leaves_its_comment(desk):
+    desk.edit({"weather.generator": "pehuajo"})
+    desk.edit({"weather.file": None, "title": None, "groundwater.initial_depth_m": None})
+    assert desk.text.startswith('# My own notes.\n# title = "El Ombú"\n')
+    assert '# file = "inputs/clima.csv"   # from the co-operative\n' in desk.text
+    assert "initial_depth_m" not in desk.text
+    assert tomllib.loads(desk.text)["weather"] == {"generator": "pehuajo"}
+
+
 def test_a_bad_value_is_refused_in_the_readers_language(desk):
     before, desk.client.headers["Accept-Language"] = desk.text, "es"
     refused = desk.refusal("scenario", **FILE, keys={"time.end": "2030-04-30"})

@@ -76,7 +76,7 @@ const CONTROLS = {
     if (isTable(value) && node.by_crop) return byCrop(form, key, node, value);
     const perCrop = () => form.set(key, Object.fromEntries(typeof value === "number" ? form.grown.map((crop) => [crop, value]) : []));
     return [
-      isTable(value) || typeof value === "string" ? null : [numberBox(form, key, node, value, properties), h("span.unit", null, node.unit)],
+      isTable(value) ? h("small", null, t("form.as_in_file")) : typeof value === "string" ? null : [numberBox(form, key, node, value, properties), h("span.unit", null, node.unit)],
       node.by_crop && button("link", t("form.by_crop"), perCrop),
       node.or_file && (form.files.length > 0 || typeof value === "string") && h("span.or-file", null,
         menu(form, key, [[null, t("form.or_map")], ...fileOptions(form)], typeof value === "string" ? value : null, { "aria-label": `${node.label}: ${t("form.or_map")}` })),

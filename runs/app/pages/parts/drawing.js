@@ -111,7 +111,7 @@ function bar(view, land, own) {
   if (ui.corners.length) {
     return [h("span", null, t("draw.go_on")),
       button("finish.main", t("draw.finish"), () => finish(view, land), { disabled: ui.corners.length < 3 }),
-      button("back", t("draw.back"), setting(ui, { corners: ui.corners.slice(0, -1) })), button("drop", t("cancel"), setting(ui, { corners: [] }))];
+      button("back", t("draw.back"), setting(ui, { corners: ui.corners.slice(0, -1) })), button("cancel", t("cancel"), setting(ui, { corners: [] }))];
   }
   if (ui.tool === "boundary" && land.boundary.length) return [h("span", null, t("draw.move_corners")), button("remove", t("draw.no_boundary"), () => save("land/boundary", { shape: [] }))];
   if (land.fields?.[ui.field]) return fieldCard(view, land, own);
@@ -130,7 +130,7 @@ export function landEditor(view) {
   });
   if (!land) return [h("div.toolbar", null, toolbar), fault(cause) ?? waiting()];
   const own = (name) => view.names[name] ?? name, fields = land.fields ?? [], farms = view.facts.farms;
-  const colour = (owner) => land.colours[Math.max(farms.indexOf(owner), 0) % land.colours.length];
+  const colour = (owner) => (farms.length < 2 ? "transparent" : land.colours[Math.max(farms.indexOf(owner), 0) % land.colours.length]);
   const inHand = land.boundary ?? fields[ui.field]?.shape;
 
   function drag(grab, point, isDropped) {
@@ -172,6 +172,6 @@ export function landEditor(view) {
   return [
     h("div.toolbar", null, toolbar, h("div.in-bar", null, bar(view, land, own))),
     h("div.over", null, map({ ...land, picture: url("land/relief", { ...query, of: land.ground }), overlay, pick, drag, isDrawing: ui.tool !== "pick" }), faultAt("map")),
-    h("div.legends", null, ramp(land.legend, t("layer.height")), !land.boundary && swatches(farms.slice(0, MOST_IN_LEGEND).map((name) => [own(name), colour(name)]))),
+    h("div.legends", null, ramp(land.legend, t("layer.height")), !land.boundary && farms.length > 1 && swatches(farms.slice(0, MOST_IN_LEGEND).map((name) => [own(name), colour(name)]))),
   ];
 }

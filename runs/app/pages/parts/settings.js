@@ -2,7 +2,7 @@
 
 import { h, isSame } from "../shared/dom.js";
 import { capital, cropName, t } from "../shared/words.js";
-import { field, fields, MIXED, numberBox } from "./controls.js";
+import { applies, field, fields, MIXED, numberBox } from "./controls.js";
 import { fold, select } from "./pieces.js";
 import { at, nodeAt, sheet } from "./sheet.js";
 import { app, draw, fault } from "./store.js";
@@ -71,7 +71,8 @@ function found(form) {
   const words = plain(chosen.search).split(/\s+/).filter(Boolean), has = (text) => words.every((word) => plain(text).includes(word));
   const rank = ({ key, node, trail }) => [node.label, `${node.label} ${trail} ${key}`, `${node.label} ${trail} ${key} ${node.help ?? ""} ${node.choices ?? ""}`].findIndex(has);
   const hits = [...every(app.basics.forms.scenario, "", [])].map((hit) => ({ ...hit, rank: rank(hit) })).filter((hit) => hit.rank >= 0);
-  hits.sort((one, other) => one.rank - other.rank);
+  const order = (hit) => hit.rank + (applies(form, hit.key) ? 0 : 0.5);
+  hits.sort((one, other) => order(one) - order(other));
   return h("div.found", null,
     h("p.note", { role: "status" }, t("form.found", { n: hits.length })),
     hits.some(({ key }) => key.startsWith("farmers.")) && farmMenu(form),
