@@ -15,6 +15,7 @@ from .idealised import idealise, is_whole_from_0_1, with_defaults, with_types
 from .keys import Date
 from .reader import deep_copy, read_toml, set_key, validate
 from .sections.crops import CropsSettings, PriceSettings
+from .sections.economy import EconomySettings, MarketSettings, PolicySettings
 from .sections.farmers import FarmerSettings
 from .sections.nitrogen import NitrogenSettings
 from .sections.population import PopulationSettings
@@ -62,6 +63,10 @@ class OutputSettings(Settings):
     """The time between the checkpoints from which `--resume` goes on."""
 
 
+# A farmer's keys that stand in for those of a table.
+_NEEDS = {"capital_per_ha": "economy", "living_cost_per_year": "economy", "rented_share": "market"}
+
+
 class Scenario(Settings):
     """Everything that a run needs. `load_scenario` reads one, and `changed` varies it."""
 
@@ -87,6 +92,9 @@ class Scenario(Settings):
     structure: StructureSettings = Field(default_factory=StructureSettings)
     residue: ResidueSettings = Field(default_factory=ResidueSettings)
     prices: PriceSettings = Field(default_factory=PriceSettings)
+    economy: EconomySettings | None = None
+    market: MarketSettings | None = None
+    policy: PolicySettings | None = None
     fields: FieldsSettings | None = None
     farmers: list[FarmerSettings] = Field(default=[])
     population: PopulationSettings | None = None
@@ -118,6 +126,22 @@ class Scenario(Settings):
                 types = [kind.with_usual_residue("pools") for kind in self.population.types]
                 vars(self)["population"] = with_types(self.population, types)
         return self
+
+    @model_validator(mode="after")
+    def _market_needs_money(self) -> Self:
+        if self.market and not self.economy:
+            vars(self)["economy"] = EconomySettings()
+        for key, table in _NEEDS.items():
+            if not getattr(self, table) and any(
+                getattr(f, key) is not None for f in self.farmer_tables
+            ):
+                raise ValueError(
+                    f"{key} has no effect without a [{table}] table. Add that, or remove the key"
+                )
+        return self
+
+    def invests_in(self, what: str) -> bool:
+        return self.economy is not None and what in self.economy.investments
 
     @property
     def farmer_tables(self) -> list[FarmerSettings]:

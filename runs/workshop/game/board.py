@@ -34,6 +34,11 @@ class Board:
         crops: Sequence[str] | None = None,
         means: dict[str, dict[str, Any]] | None = None,
     ) -> None:
+        if scenario.economy:
+            raise InputError(
+                "In a workshop every farm keeps its land to the end, so it has no [economy] or "
+                "[market]. Remove those tables."
+            )
         self.given, self.division = scenario, (farms, names)
         self.asked_crops = None if crops is None else list(crops)
         if farms is None and names is not None:
@@ -105,9 +110,7 @@ class Board:
 
     def _find_wells(self, simulation: Simulation) -> None:
         """Each field is read in its cropped cell of middle height."""
-        is_pasture = np.zeros(self.field.size, bool)
-        for farmer in simulation.farmers:
-            is_pasture[farmer.farm.pasture] = True
+        is_pasture = simulation.community.district.holdings.is_pasture
         self._is_lasting_pasture = is_pasture
         self.lasting_pasture_ha = self.site.cell_ha * self.by_field(is_pasture)
         order = np.lexsort((self.site.elevation_m, is_pasture, self.field))
