@@ -99,9 +99,11 @@ def _kinds(table: Table) -> list[str]:
 
 def _facts(path: Path, kind: str, what: str, each: list[Series]) -> Facts:
     times = np.unique(np.concatenate([series.times[~series.stray] for series in each]))
-    strays = [f"line {line}" for series in each for line in series.lines[series.stray]]
-    left_out = [f"{path.name}: stray readings are left out, at {listed(strays)}."] * bool(strays)
-    count = counted(times.size, "season" if kind == "yields" else "day")
+    strays = [str(line) for series in each for line in series.lines[series.stray]]
+    left_out = [f"{path.name}: stray readings are left out, at line {listed(strays)}."] * bool(
+        strays
+    )
+    count = counted(times.size, "season") if kind == "yields" else counted(times.size, "day")
     opening = f"{path.name} is {what}, with readings on {count} from {times[0]} to {times[-1]}."
     return {
         "kind": kind,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.container import OutOfOrderTableProxy
+from tomlkit.container import Container, OutOfOrderTableProxy
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, Comment, InlineTable, Item, Table
 
@@ -170,7 +170,8 @@ def _remove(node: Any, place: Any) -> None:
             heading.indent = "".join(item.as_string() for _, item in comments) + heading.indent
         else:
             node[place - 1].value.body.extend(comments)
-    body = node.value.body if isinstance(node, Table) else getattr(node, "body", [])
+    lines = node.value if isinstance(node, Table) else node
+    body = lines.body if isinstance(lines, Container) else []
     line = next((n for n, (key, _) in enumerate(body) if key and key.key == place), None)
     item = None if line is None else body[line][1]
     del node[place]

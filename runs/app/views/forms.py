@@ -15,6 +15,7 @@ from ....inputs.observations import ObservationSettings
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.keys import Mappable, Only, Switched
 from ....inputs.scenario.sections.farmers import FarmerSettings
+from ....inputs.scenario.sections.practices import FERTILISER_RULES, IRRIGATION_RULES
 from ....inputs.scenario.sections.sowing import SOWING_RULES
 from ....inputs.scenario.writer import plain
 from ....inputs.soils.textures import TEXTURES
@@ -31,8 +32,15 @@ _BOUNDS = {"ge": "min", "gt": "above", "le": "max", "lt": "below"}
 # Text that the settings check later, against what is known by then.
 _CHOICES = {"farmers.sowing.rule": SOWING_RULES, "soil.texture": TEXTURES}
 _CHOICES |= {"soil.layers.texture": TEXTURES}
-_ONE_CROP, _CROPS = ("crop", "unfarmed", "like"), ("crops", "thirsty_covers")
+# "ordered" goes with a farmer's own code, which is named in the file.
+_CHOICES |= {
+    f"farmers.{practice}.rule": [rule for rule in rules if rule != "ordered"]
+    for practice, rules in (("irrigation", IRRIGATION_RULES), ("fertiliser", FERTILISER_RULES))
+}
+_ONE_CROP, _BY_CROP = ("crop", "unfarmed", "like"), ("policy.subsidy_per_ha",)
+_LISTS = {"crops": "crops", "thirsty_covers": "crops", "sequence": "rotation", "choices": "options"}
 _LIKE_FARMERS = ("population.", "population.types.")
+_TURNED_ON = ("economy", "market")  # by their heading alone
 _NOT_SHOWN = ("version", "output.language")
 
 
@@ -71,7 +79,9 @@ def _key(field: FieldInfo, key: str, words: Words) -> Node:
     labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
     label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}
-    if node.get("by_crop") and not re.search("crop|maize", field.description or ""):
+    if key in _TURNED_ON:
+        node["is_optional"] = True
+    if node.get("by_crop") and not re.search("crop|maize|cover", field.description or ""):
         node["by_crop"] = False  # but by field, or the like
     if english := " ".join((field.description or "").split()):
         own = _help(words.language).get(english)
@@ -114,10 +124,14 @@ def _value(annotation: Any, marks: list[Any], key: str, words: Words) -> Node:
         return {"type": "date" if first is date else "file"}
     if first in (str, date):
         return {"type": "crop" if name in _ONE_CROP else "text"}
-    if origin is list and (name in _CROPS or name == "sequence"):
-        return {"type": "crops" if name in _CROPS else "rotation"}
-    if origin is list and (entry := _value(get_args(first)[0], [], key, words))["type"] == "table":
-        return {"type": "list", "entry": entry}
+    if origin is list and name in _LISTS:
+        return {"type": _LISTS[name]}
+    if origin is list:
+        entry = _value(get_args(first)[0], [], key, words)
+        if entry["type"] in ("table", "choice"):
+            return {"type": "list" if entry["type"] == "table" else "several", "entry": entry}
+    if key in _BY_CROP:
+        return _value(get_args(first)[1], [], key, words) | {"by_crop": True, "default": {}}
     if origin is dict:
         own, inner = get_args(first)
         if names := [

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ....inputs.scenario import Scenario
+from ....inputs.user_code import own_code
 from ...terminal import COMPILING
 from ...workshop.game.room import digest
 from ...workshop.web.board import rounded
@@ -53,8 +54,8 @@ class Session:
 
     def consent(self, scenarios: Iterable[Scenario]) -> bool:
         """Whether they have Python of their own. It is asked about anew when any has changed."""
-        rules = (farmer.sowing for one in scenarios for farmer in one.farmers)
-        named = sorted({(one.rule, str(one.folder)) for one in rules if ":" in one.rule})
+        codes = (code for one in scenarios for code in own_code(one))
+        named = sorted({(code.name, str(code.folder)) for code in codes})
         if not named:
             return False
         files = [

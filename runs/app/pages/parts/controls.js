@@ -55,17 +55,30 @@ function menu(form, key, options, value, properties) {
 const cropOptions = (form) => form.crops.map(([name]) => [name, capital(cropName(name))]);
 const fileOptions = (form) => form.files.map((name) => [name, name]);
 
-function chips(form, crops, save, label) {
-  const colour = (crop) => form.crops.find(([name]) => name === crop)?.[1];
+function chips(options, chosen, save, label, colours = []) {
+  const name = (value) => options.find(([own]) => own === value)?.[1] ?? value, colour = (value) => colours.find(([own]) => own === value)?.[1];
   return h("div.chips", null,
-    crops.map((crop, n) => button("chip", [h("i.swatch", { style: { background: colour(crop) } }), cropName(crop), " ×"],
-      () => save(crops.toSpliced(n, 1)), { "aria-label": t("form.remove_crop", { crop: cropName(crop) }) })),
-    select([[null, "+"], ...cropOptions(form).filter(([name]) => name !== "fallow" && !crops.includes(name))], null,
-      (crop) => crop && save([...crops, crop]), { "aria-label": `${label}: ${t("form.add_crop")}` }));
+    chosen.map((value, n) => button("chip", [colour(value) && h("i.swatch", { style: { background: colour(value) } }), name(value), " ×"],
+      () => save(chosen.toSpliced(n, 1)), { "aria-label": t("form.remove_one", { name: name(value) }) })),
+    select([[null, "+"], ...options.filter(([value]) => value !== "fallow" && !chosen.includes(value))], null,
+      (value) => value && save([...chosen, value]), { "aria-label": `${label}: ${t("form.add")}` }));
 }
 
+const listed = (value) => (Array.isArray(value) ? value : []);
+const cropChips = (form, crops, save, label) => chips(form.crops.map(([name]) => [name, cropName(name)]), crops, save, label, form.crops);
+
+/** The crops of each of several years, which are a rotation's or else options. */
+const years = (kind) => (form, key, node, value) => {
+  const rows = listed(value).map((crops) => [crops].flat()), title = (n) => t(`form.${kind}`, { n: n + 1 });
+  return h("div.rotation", null, value === MIXED && h("small", null, t("form.mixed")),
+    rows.map((crops, n) => h("div.year", null, h("span", null, title(n)),
+      cropChips(form, crops, (own) => form.set(key, rows.with(n, own)), title(n)),
+      rows.length > 1 && button("link", t("form.remove"), () => form.set(key, rows.toSpliced(n, 1))))),
+    button("link.add", t(`form.add_${kind}`), () => form.set(key, [...rows, []])));
+};
+
 function byCrop(form, key, node, value) {
-  const crops = [...new Set([...Object.keys(value), ...form.grown])];
+  const crops = [...new Set([...Object.keys(value), ...form.grown, ...(key.startsWith("policy.") ? ["cover", "pasture"] : [])])];
   return h("div.by-crop", null, crops.map((crop) => h("label", null, capital(cropName(crop)),
     numberBox(form, `${key}.${crop}`, node, form.value(`${key}.${crop}`), {}, (given) => form.set(key, { ...value, [crop]: given })),
     fault(form.fault(`${key}.${crop}`)))));
@@ -91,18 +104,12 @@ const CONTROLS = {
     : box(form, key, value, String, (text) => form.set(key, text), properties)),
   date: (form, key, node, value, properties) => box(form, key, value, String, (text) => form.set(key, text), { ...properties, placeholder: t("form.date") }),
   toml: (form, key, node, value, properties) => box(form, key, value, toml, (text) => form.set(key, new Text(text)), properties),
-  crops: (form, key, node, value) =>
-    chips(form, Array.isArray(value) ? value : [], (crops) => form.set(key, crops.length ? crops : null), node.label),
-  rotation(form, key, node, value) {
-    const years = (Array.isArray(value) ? value : []).map((crops) => [crops].flat());
-    return h("div.rotation", null, value === MIXED && h("small", null, t("form.mixed")),
-      years.map((crops, n) => h("div.year", null, h("span", null, t("round.year", { n: n + 1 })),
-        chips(form, crops, (own) => form.set(key, years.with(n, own)), t("round.year", { n: n + 1 })),
-        years.length > 1 && button("link", t("form.remove"), () => form.set(key, years.toSpliced(n, 1))))),
-      button("link.add", t("form.add_year"), () => form.set(key, [...years, []])));
-  },
+  crops: (form, key, node, value) => cropChips(form, listed(value), (crops) => form.set(key, crops.length ? crops : null), node.label),
+  several: (form, key, node, value) => chips(node.entry.choices, listed(value), (chosen) => form.set(key, chosen), node.label),
+  rotation: years("year"),
+  options: years("option"),
   list(form, key, node, value) {
-    const entries = Array.isArray(value) ? value : [], inner = entrySheet(form, key);
+    const entries = listed(value), inner = entrySheet(form, key);
     return h("div.entries", null,
       entries.map((_, n) => h("fieldset", null, fields(inner, `${key}.${n}`), button("link", t("form.remove"), () => inner.set(`${key}.${n}`, null)))),
       button("link.add", t("form.add"), () => form.set(key, [...entries, {}])));
@@ -122,15 +129,26 @@ function inWords(cause, key, node) {
   return capital(bare.replace(/'(\w+)'/g, (quoted, name) => (node.table.keys?.[name] ? `“${node.table.keys[name].label}”` : quoted)));
 }
 
+/** A table that has an effect by being there. */
+function optional(form, key, node) {
+  const isOn = Boolean(form.value(key));
+  return [
+    h("label.picker", { "data-key": key }, capital(node.label),
+      select([[false, t("no")], [true, t("yes")]], isOn, (on) => form.set(key, on ? {} : null), { name: key })),
+    fault(form.fault(key)), isOn && fields(form, key),
+  ];
+}
+
 /** One setting. With `always` it is shown even where it has no effect, and says so. */
 export function field(form, key, { always = false, label } = {}) {
   const node = nodeAt(key, form.root);
   if (!node) return null;
+  if (node.is_optional) return optional(form, key, node);
   if (node.type === "table") return fields(form, key);
   const isIdle = !applies(form, key, node), isGiven = form.isGiven(key), id = form.place(key).replace(/\s/g, "_"), cause = form.fault(key);
   if (isIdle && !always && !(isGiven && form.value(key.replace(/[^.]+$/, node.table.switch)) !== MIXED)) return null;
   const value = form.value(key) ?? node.default, range = node.type === "number" && rangeOf(node);
-  const isWide = ["rotation", "list", "crops"].includes(node.type) || (node.by_crop && isTable(value));
+  const isWide = ["rotation", "options", "list", "crops", "several"].includes(node.type) || (node.by_crop && isTable(value));
   const properties = { id, name: key, "aria-invalid": Boolean(cause), "aria-describedby": `${id}-help` };
   return h(`div.field${isWide ? ".wide-field" : ""}${isGiven ? ".given" : ""}`, { "data-key": key },
     h("label", { for: id }, capital(label ?? node.label)),

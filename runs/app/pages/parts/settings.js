@@ -8,7 +8,7 @@ import { at, nodeAt, sheet } from "./sheet.js";
 import { app, draw, fault } from "./store.js";
 
 const OF_FARMS = [
-  "sowing.rule", "sowing.sequence", "pasture_share", "pasture_placement",
+  "sowing.rule", "sowing.sequence", "sowing.choices", "sowing.risk_aversion", "pasture_share", "pasture_placement",
   "irrigation.rule", "irrigation.amount_mm", "irrigation.interval_days", "irrigation.trigger", "irrigation.season_cap_mm",
   "fertiliser.rule", "fertiliser.amount_kg_ha", "fertiliser.target_kg_ha", "fertiliser.events",
 ];
@@ -16,6 +16,8 @@ const FIRST = {
   climate: ["weather.rain_scale", "weather.temperature_shift_c", "time.start", "time.end"],
   ground: ["groundwater.initial_depth_m", "soil.texture", "groundwater.conductivity_m_day", "groundwater.thickness_m", "groundwater.ditch_depth_m", "terrain.cell_size_m"],
   prices: ["prices.currency", "prices.fertiliser_per_kg", "prices.water_per_m3"],
+  policy: ["policy"],
+  economy: ["economy", "market"],
 };
 const OF_CROPS = ["price_per_t", "seed_cost_per_ha"], USUAL_CROPS = ["maize", "soybean", "wheat", "short_soybean"];
 const MOST_FOUND = 40;
@@ -121,14 +123,12 @@ export function settings(form) {
   const ofFarms = OF_FARMS.map((key) => `farmers.${chosen.farm}.${key}`)
     .filter((key) => !key.endsWith("placement") || form.value(key.replace("placement", "share")));
   const oninput = (event) => { chosen.search = event.target.value; draw(); };
-  const policy = nodeAt("policy");
   return [
     h("input.search", { type: "search", value: chosen.search, placeholder: t("form.search"), "aria-label": t("form.search"), oninput }),
     chosen.search.trim() ? found(form) : [
       fold("farming", t("group.farming"), () => [farmMenu(form), ofFarms.map((key) => field(form, key))], true),
       Object.entries(FIRST).map(([name, keys]) =>
         fold(name, t(`group.${name}`), () => [keys.map((key) => field(form, key)), name === "prices" && prices(form)], name === "climate")),
-      policy && fold("policy", capital(policy.label), () => field(form, "policy")),
       fold("all", t("group.all"), () => everyTable(form)),
     ],
   ];

@@ -46,7 +46,7 @@ export function sheet(source) {
 
   function value(key) {
     const over = Object.keys(own).filter((other) => key === other || key.startsWith(`${other}.`)).at(-1);
-    if (over) return over === key ? own[key].value : at(own[over].value, key.slice(over.length + 1));
+    if (over && !(own[over].isSaved && own[over].value === null)) return over === key ? own[key].value : at(own[over].value, key.slice(over.length + 1));
     return source.value ? source.value(key) : at(source.values, key);
   }
 
