@@ -20,6 +20,7 @@ subtrees:
       - file: docs/workshop
       - file: docs/taller
       - file: docs/python
+      - file: docs/mesa
   - caption: Reference
     entries:
       - file: docs/scenario

@@ -54,8 +54,7 @@ class Session:
 
     def consent(self, scenarios: Iterable[Scenario]) -> bool:
         """Whether they have Python of their own. It is asked about anew when any has changed."""
-        codes = (code for one in scenarios for code in own_code(one))
-        named = sorted({(code.name, str(code.folder)) for code in codes})
+        named = sorted({(c.name, str(c.folder)) for one in scenarios for c in own_code(one)})
         if not named:
             return False
         files = [

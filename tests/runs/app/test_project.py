@@ -172,6 +172,15 @@ def test_another_scenario_becomes_a_case(desk):
     assert varied.model_dump(exclude=looks) == wanted.model_dump(exclude=looks)
 
 
+def test_a_population_is_set_by_its_types(desk):
+    desk.edit({"population.farms": 4, "farmers.1": None})
+    desk.edit({"population.types.0.pasture_share": 0.5})
+    values = desk.get("scenario", **FILE)["values"]
+    assert [farmer["pasture_share"] for farmer in values["farmers"]] == [0, 0.5]
+    desk.post("study/begin", **FILE, title="T", first="A", second="B")
+    assert (values["first_type"], len(load_scenario(desk.file).farmers)) == (1, 1)
+
+
 def test_typed_readings_join_the_dropped_ones(desk, tmp_path):
     rows = [f"2004-{month:02}-01,Bajo,600850,6029450,{100 + month}" for month in range(1, 13)]
     (file := tmp_path / "napa.csv").write_text("\n".join(["date,well,x,y,depth_cm", *rows]))

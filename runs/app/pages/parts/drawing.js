@@ -123,13 +123,13 @@ export function landEditor(view) {
   if (ui.of !== app.file) Object.assign(ui, { tool: "pick", field: null, well: null, corners: [], of: app.file });
   const query = { file: app.file, whole: ui.tool === "boundary" }, { data: land, fault: cause, isFresh } = got("land", query);
   if (isFresh && ui.moved?.isSaved) ui.moved = null;
-  const tools = ["pick", "field", "well", ...(view.values.terrain.dem ? ["boundary"] : [])];
+  const tools = ["pick", ...(view.values.population ? [] : ["field"]), "well", ...(view.values.terrain.dem ? ["boundary"] : [])];
   const toolbar = oneOf(tools.map((tool) => [tool, t(`draw.${tool}_tool`)]), ui.tool, (tool) => {
     delete app.faults.map;
     setting(ui, { tool, field: null, well: null, corners: [] })();
   });
   if (!land) return [h("div.toolbar", null, toolbar), fault(cause) ?? waiting()];
-  const own = (name) => view.names[name] ?? name, fields = land.fields ?? [], farms = view.facts.farms;
+  const own = (name) => view.names[name] ?? name, fields = land.fields ?? [], isLaid = Boolean(view.values.population), farms = view.facts.farms;
   const colour = (owner) => (farms.length < 2 ? "transparent" : land.colours[Math.max(farms.indexOf(owner), 0) % land.colours.length]);
   const inHand = land.boundary ?? fields[ui.field]?.shape;
 
@@ -146,7 +146,7 @@ export function landEditor(view) {
     const { field, well, closes, grab } = element?.dataset ?? {};
     if (ui.tool === "pick") {
       if (grab && !well) return;
-      Object.assign(ui, { field: field ? Number(field) : null, well: well ? Number(well) : null });
+      Object.assign(ui, { field: field && !isLaid ? Number(field) : null, well: well ? Number(well) : null });
       const farmer = view.values.farmers.findIndex(({ name }) => name === fields[ui.field]?.owner);
       if (farmer >= 0 && farms.length > 1) chosen.farm = farmer;
     } else if (ui.tool === "well") {

@@ -27,6 +27,10 @@ export const chosen = { farm: "*", crop: "maize", search: "" };
 
 const farmersOf = (values) => (Array.isArray(values.farmers) ? values.farmers : []);
 
+/** A population's types come after the farmers in the menu, but have a table of their own. */
+export const addressed = ({ first_type: first }, key) =>
+  key.replace(/^farmers\.(\d+)\./, (own, n) => (Number.isInteger(first) && n >= first ? `population.types.${n - first}.` : own));
+
 /** The part of a sheet that is the same for a scenario and for a case of a study. */
 export function ofScenario(view, values) {
   const farmers = farmersOf(values);
@@ -44,7 +48,8 @@ export function ofScenario(view, values) {
 
 export function scenarioSheet({ data: view, isFresh }) {
   const farmers = farmersOf(view.values), listed = view.listed ?? farmers.length;
-  const each = (key) => (key.startsWith("farmers.*.") ? (farmers.length ? farmers : [{}]).map((_, n) => key.replace("*", n)) : [key]);
+  const each = (key) => (key.startsWith("farmers.*.") ? (farmers.length ? farmers : [{}]).map((_, n) => key.replace("*", n)) : [key])
+    .map((one) => addressed(view.values, one));
   return sheet({
     ...ofScenario(view, view.values), id: view.file, isFresh, path: "scenario", fixed: { file: view.file },
     isGiven: (key) => each(key).some((one) => at(view.given, one) !== undefined),
