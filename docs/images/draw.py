@@ -1,4 +1,4 @@
-"""Redraws pampas.png, the README's picture, from a run: python docs/images/draw.py"""
+"""Redraws pampas.png, the tutorial's picture, from a run: python docs/images/draw.py"""
 
 from pathlib import Path
 

@@ -26,7 +26,9 @@ def study_view(scenarios: Scenarios, opened: OpenedStudy, reader: Reader) -> dic
 
     def case(name: str | None, keys: dict[str, Any]) -> dict[str, Any]:
         scenario = study.scenario.changed(study.located(keys)) if name else study.scenario
-        stated = (labels.stated(key, value, reader.words, scenario) for key, value in keys.items())
+        # An empty table turns on what it names.
+        given = {key: True if value == {} else value for key, value in keys.items()}
+        stated = (labels.stated(key, value, reader.words, scenario) for key, value in given.items())
         values = values_of(scenario, site, study.folder)
         return {"name": name, "keys": plain(keys), "told": list(stated), "values": values}
 

@@ -30,9 +30,9 @@ function shown(value, write) {
   return value === MIXED || value === null || value === undefined ? "" : write(value);
 }
 
-function box(form, key, value, write, enter, properties) {
+function box(form, key, value, write, enter, properties, clear = () => form.set(key, null)) {
   const placeholder = t(value === MIXED ? "form.mixed" : "form.usual");
-  return textBox(form.place(key), shown(value, write), (text) => (text ? enter(text) : form.set(key, null)), { placeholder, ...properties });
+  return textBox(form.place(key), shown(value, write), (text) => (text ? enter(text) : clear()), { placeholder, ...properties });
 }
 
 export function numberBox(form, key, node, value, properties, save = (given) => form.set(key, given)) {
@@ -42,7 +42,7 @@ export function numberBox(form, key, node, value, properties, save = (given) => 
     if (Number.isNaN(given) || (node.whole && given % 1)) return form.refuse(key, text, t(node.whole ? "form.not_whole" : "form.not_a_number", { example: written(1200.5) }));
     return isOut && rangeOf(node) ? form.refuse(key, text, t("form.out_of_range", { range: `${rangeOf(node)} ${node.unit}`.trim() })) : save(given);
   };
-  return box(form, key, value, (own) => (typeof own === "number" ? written(own * node.scale) : String(own)), enter, { inputmode: "decimal", ...properties });
+  return box(form, key, value, (own) => (typeof own === "number" ? written(own * node.scale) : String(own)), enter, { inputmode: "decimal", ...properties }, () => save(null));
 }
 
 function menu(form, key, options, value, properties) {
@@ -80,7 +80,7 @@ const years = (kind) => (form, key, node, value) => {
 function byCrop(form, key, node, value) {
   const crops = [...new Set([...Object.keys(value), ...form.grown, ...(key.startsWith("policy.") ? ["cover", "pasture"] : [])])];
   return h("div.by-crop", null, crops.map((crop) => h("label", null, capital(cropName(crop)),
-    numberBox(form, `${key}.${crop}`, node, form.value(`${key}.${crop}`), {}, (given) => form.set(key, { ...value, [crop]: given })),
+    numberBox(form, `${key}.${crop}`, node, form.value(`${key}.${crop}`), {}, (given) => form.set(key, Object.fromEntries(Object.entries({ ...value, [crop]: given }).filter(([, own]) => own !== null)))),
     fault(form.fault(`${key}.${crop}`)))));
 }
 
