@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from ...workshop.game.room import digest
+from ..project.documents import Change
 from ..project.readings import add_readings
 from ..project.scenarios import Opened
 from ..views.fit import fitted_keys, readings_view, usual_today
@@ -88,7 +89,7 @@ def calibrate(session: Open, reader: Reading, asked: OfFile) -> dict[str, int]:
 def adopt(session: Open, asked: OfFile) -> None:
     with held(session):
         keys = _fitted(session, session.scenarios.open(asked.file))
-        changes = [(key.split("."), value) for key, value in keys.items()]
+        changes: list[Change] = [(key.split("."), value) for key, value in keys.items()]
         session.scenarios.edit(asked.file, changes)
 
 

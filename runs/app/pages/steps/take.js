@@ -2,6 +2,7 @@
 
 import { button, framed, textBox, waiting } from "../parts/pieces.js";
 import { act, app, draw, failure, fault, faultAt, go, got, perform, scenario, setting, url } from "../parts/store.js";
+import { question } from "../shared/dialogs.js";
 import { h } from "../shared/dom.js";
 import { save } from "../shared/link.js";
 import { t } from "../shared/words.js";
@@ -17,7 +18,11 @@ function standing(of) {
 }
 
 const isReady = (now, page) => now.exists && (!now.is_ours || (now.is_current && now.is_in_language)) && (!page || page in now.pages);
-const make = (of, now, report) => perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report }) }, "take");
+
+async function make(of, now, report) {
+  if (now.exists && !now.is_ours && !(await question(t("run.foreign")))) return false;
+  return perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report }) }, "take");
+}
 
 /** Shows a page, once whatever it needs has been run. */
 export function hand(of, page) {
