@@ -138,7 +138,7 @@ def test_a_farm_is_drawn_and_described(tab, furnish):
     file = furnish(tab.folder)
     page = tab.open("farm")
     tab.press("text=Boundary")
-    tab.click((1.2, 0.2), (10.8, 0.2), (10.8, 7.8), (1.2, 7.8))
+    tab.click((1.01, 0.01), (10.99, 0.01), (10.99, 7.99), (1.01, 7.99))
     tab.press(".finish")
     tab.press("text=New field")
     tab.click((0, 0), (4, 0), (4, 8), (0, 8))
@@ -182,7 +182,7 @@ def test_a_farm_is_drawn_and_described(tab, furnish):
     assert farms[MARKUP]["area_ha"] == pytest.approx(30, abs=1)
     assert farms[MARKUP]["irrigation_mm_year"] > 0
     assert set(results.harvests.query("farmer == @MARKUP").crop) == {"maize", "soybean"}
-    assert (results.maps.sizes["x"], results.maps.sizes["y"]) == (10, 8)
+    assert results.maps["elevation"].notnull().sum() == 80
     assert list(results.wells)[-1] == "Tanque"
     saved = tab.saved()
     assert (saved["weather"]["rain_scale"], saved["crops"]["maize"]) == (0.8, {"price_per_t": 200})
