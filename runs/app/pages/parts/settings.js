@@ -2,13 +2,13 @@
 
 import { h, isSame } from "../shared/dom.js";
 import { capital, cropName, t } from "../shared/words.js";
-import { field, fields, MIXED, numberBox } from "./controls.js";
+import { applies, field, fields, MIXED, numberBox } from "./controls.js";
 import { fold, select } from "./pieces.js";
 import { at, nodeAt, sheet } from "./sheet.js";
 import { app, draw, fault } from "./store.js";
 
 const OF_FARMS = [
-  "sowing.rule", "sowing.sequence", "pasture_share", "pasture_placement",
+  "sowing.rule", "sowing.sequence", "sowing.choices", "sowing.risk_aversion", "pasture_share", "pasture_placement",
   "irrigation.rule", "irrigation.amount_mm", "irrigation.interval_days", "irrigation.trigger", "irrigation.season_cap_mm",
   "fertiliser.rule", "fertiliser.amount_kg_ha", "fertiliser.target_kg_ha", "fertiliser.events",
 ];
@@ -16,6 +16,8 @@ const FIRST = {
   climate: ["weather.rain_scale", "weather.temperature_shift_c", "time.start", "time.end"],
   ground: ["groundwater.initial_depth_m", "soil.texture", "groundwater.conductivity_m_day", "groundwater.thickness_m", "groundwater.ditch_depth_m", "terrain.cell_size_m"],
   prices: ["prices.currency", "prices.fertiliser_per_kg", "prices.water_per_m3"],
+  policy: ["policy"],
+  economy: ["economy", "market"],
 };
 const OF_CROPS = ["price_per_t", "seed_cost_per_ha"], USUAL_CROPS = ["maize", "soybean", "wheat", "short_soybean"];
 const MOST_FOUND = 40;
@@ -24,6 +26,10 @@ const MOST_FOUND = 40;
 export const chosen = { farm: "*", crop: "maize", search: "" };
 
 const farmersOf = (values) => (Array.isArray(values.farmers) ? values.farmers : []);
+
+/** A population's types come after the farmers in the menu, but have a table of their own. */
+export const addressed = ({ first_type: first }, key) =>
+  key.replace(/^farmers\.(\d+)\./, (own, n) => (Number.isInteger(first) && n >= first ? `population.types.${n - first}.` : own));
 
 /** The part of a sheet that is the same for a scenario and for a case of a study. */
 export function ofScenario(view, values) {
@@ -42,7 +48,8 @@ export function ofScenario(view, values) {
 
 export function scenarioSheet({ data: view, isFresh }) {
   const farmers = farmersOf(view.values), listed = view.listed ?? farmers.length;
-  const each = (key) => (key.startsWith("farmers.*.") ? (farmers.length ? farmers : [{}]).map((_, n) => key.replace("*", n)) : [key]);
+  const each = (key) => (key.startsWith("farmers.*.") ? (farmers.length ? farmers : [{}]).map((_, n) => key.replace("*", n)) : [key])
+    .map((one) => addressed(view.values, one));
   return sheet({
     ...ofScenario(view, view.values), id: view.file, isFresh, path: "scenario", fixed: { file: view.file },
     isGiven: (key) => each(key).some((one) => at(view.given, one) !== undefined),
@@ -71,7 +78,8 @@ function found(form) {
   const words = plain(chosen.search).split(/\s+/).filter(Boolean), has = (text) => words.every((word) => plain(text).includes(word));
   const rank = ({ key, node, trail }) => [node.label, `${node.label} ${trail} ${key}`, `${node.label} ${trail} ${key} ${node.help ?? ""} ${node.choices ?? ""}`].findIndex(has);
   const hits = [...every(app.basics.forms.scenario, "", [])].map((hit) => ({ ...hit, rank: rank(hit) })).filter((hit) => hit.rank >= 0);
-  hits.sort((one, other) => one.rank - other.rank);
+  const order = (hit) => hit.rank + (applies(form, hit.key) ? 0 : 0.5);
+  hits.sort((one, other) => order(one) - order(other));
   return h("div.found", null,
     h("p.note", { role: "status" }, t("form.found", { n: hits.length })),
     hits.some(({ key }) => key.startsWith("farmers.")) && farmMenu(form),
@@ -120,14 +128,12 @@ export function settings(form) {
   const ofFarms = OF_FARMS.map((key) => `farmers.${chosen.farm}.${key}`)
     .filter((key) => !key.endsWith("placement") || form.value(key.replace("placement", "share")));
   const oninput = (event) => { chosen.search = event.target.value; draw(); };
-  const policy = nodeAt("policy");
   return [
     h("input.search", { type: "search", value: chosen.search, placeholder: t("form.search"), "aria-label": t("form.search"), oninput }),
     chosen.search.trim() ? found(form) : [
       fold("farming", t("group.farming"), () => [farmMenu(form), ofFarms.map((key) => field(form, key))], true),
       Object.entries(FIRST).map(([name, keys]) =>
         fold(name, t(`group.${name}`), () => [keys.map((key) => field(form, key)), name === "prices" && prices(form)], name === "climate")),
-      policy && fold("policy", capital(policy.label), () => field(form, "policy")),
       fold("all", t("group.all"), () => everyTable(form)),
     ],
   ];

@@ -3,7 +3,7 @@
 import { field } from "../parts/controls.js";
 import { askName, button, fold, select, sentences, waiting, warnings } from "../parts/pieces.js";
 import { interval } from "../parts/plots.js";
-import { ofScenario, settings } from "../parts/settings.js";
+import { addressed, ofScenario, settings } from "../parts/settings.js";
 import { sheet } from "../parts/sheet.js";
 import { act, app, draw, failure, fault, faultAt, got, isRunning, scenario, setting } from "../parts/store.js";
 import { h } from "../shared/dom.js";
@@ -83,7 +83,8 @@ export function compare() {
   const inHand = ui.name === null ? study.shared : study.cases.find(({ name }) => name === ui.name) ?? study.cases.at(-1);
   const form = inHand && sheet({
     ...ofScenario(view, inHand.values), id: `${file} ${inHand.name}`, isFresh, path: "study/vary", fixed: { file, case: inHand.name },
-    isGiven: (key) => key in inHand.keys,
+    isGiven: (key) => addressed(inHand.values, key) in inHand.keys,
+    spell: (changes) => Object.fromEntries(Object.entries(changes).map(([key, value]) => [addressed(inHand.values, key), value])),
   });
   const own = sheet({ id: file, root: app.basics.forms.study, values: study.settings, isFresh, path: "study/set", fixed: { file }, isGiven: () => false });
   return [
