@@ -24,6 +24,7 @@ class Band(NamedTuple):
     simulated: Floats
     half_width: Floats
     least: float
+    most: float
 
     @property
     def low(self) -> Floats:
@@ -31,14 +32,17 @@ class Band(NamedTuple):
 
     @property
     def high(self) -> Floats:
-        return self.simulated + self.half_width
+        return np.minimum(self.simulated + self.half_width, self.most)
 
     def misses(self, target: Target, period: str) -> Floats:
         """The errors of a period's readings, in half widths."""
         counted = target.counted(period)
         rows = target.rows[counted]
-        errors = np.abs(self.simulated[rows] - target.series.values[counted])
-        return errors / np.maximum(self.half_width[rows], 1e-12)
+        values = target.series.values[counted]
+        misses = np.abs(self.simulated[rows] - values) / np.maximum(self.half_width[rows], 1e-12)
+        return np.where(
+            (values < self.least) | (values > self.most), np.maximum(misses, 1.01), misses
+        )
 
 
 def band_of(target: Target, simulated: Floats, slopes: Floats, covariance: Floats) -> Band:
@@ -49,7 +53,15 @@ def band_of(target: Target, simulated: Floats, slopes: Floats, covariance: Float
         half_width += UNTESTED_SHARE * np.abs(
             simulated - np.clip(simulated, seen.min(), seen.max())
         )
-    return Band(simulated, half_width, 0.0 if target.settings.kind in NEVER_NEGATIVE else -np.inf)
+    return Band(simulated, half_width, *_limits(target))
+
+
+def _limits(target: Target) -> tuple[float, float]:
+    """A well's water stands no higher than the ground, or than it has been read."""
+    if target.well is None:
+        return 0.0 if target.settings.kind in NEVER_NEGATIVE else -np.inf, np.inf
+    depth = float(target.depths[target.counted("calibration")].min(initial=0.0))
+    return (-np.inf, target.ground_m - depth) if target.settings.kind == "head" else (depth, np.inf)
 
 
 def _usual_error(target: Target, simulated: Floats) -> Floats:

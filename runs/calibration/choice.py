@@ -20,7 +20,7 @@ LEAST_SWING_M, FIRST_READING_DAYS = 0.3, 90
 # A table must come above these depths for the ground's relief, or for any root, to matter.
 RELIEF_WITHIN_M, ROOTS_WITHIN_M = 1.0, 10.0
 # The aquifer under the deepest reading, where the scenario's own would run dry.
-SPARE_M, LEAST_SPARE_M = 15.0, 5.0
+SPARE_M, LEAST_SPARE_M, READING_ERROR_M = 15.0, 5.0, 0.25
 
 
 class Choice(NamedTuple):
@@ -73,12 +73,14 @@ def _thickness(site: Site, given: Given, wells: list[Target]) -> dict[str, Any]:
     deepest = [float(well.depths[well.fitted].max()) for well in wells]
     for well, depth in zip(wells, deepest, strict=True):
         base = float(base_depth(site)[site.well_cells[well.well]])
-        if is_stated and depth > base:
+        if is_stated and depth > base + READING_ERROR_M:
             raise InputError(
                 f"the water in '{well.name}' falls to {depth:.2f} m, but the aquifer ends at "
                 f"{base:.2f} m. Check the readings' unit, or raise groundwater.thickness_m."
             )
-    if is_stated or max(deepest) + LEAST_SPARE_M < np.min(base_depth(site)):
+    # On a landscape the thickness also sets the flow between cells, so it is kept if it can be.
+    spare = LEAST_SPARE_M if site.is_plot else -READING_ERROR_M
+    if is_stated or max(deepest) + spare < np.min(base_depth(site)):
         return {}
     return {THICKNESS: round(max(deepest)) + SPARE_M}
 

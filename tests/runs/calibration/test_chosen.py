@@ -9,10 +9,13 @@ import tomli_w
 from numpy.testing import assert_allclose
 from phreatic.runs import InputError, calibrate, run
 from phreatic.runs.calibration.intervals import estimate
+from phreatic.runs.calibration.outcome import Caution
 from phreatic.runs.calibration.problem import Problem
+from phreatic.runs.calibration.report.words import in_words, words_in
 from phreatic.runs.calibration.request import read_request
 from phreatic.runs.calibration.search import Search
 from phreatic.runs.cli import main
+from phreatic.runs.language.translation import translated
 from scipy.optimize import minimize_scalar
 from scipy.signal import lfilter
 
@@ -203,3 +206,10 @@ def test_fitting_roots_makes_low_flows_count(folder):
         for more in ({}, *({"observations.0.transform": name} for name in ("none", "log")))
     )
     assert abs(logarithm) < abs(usual) < abs(plain)
+
+
+@pytest.mark.parametrize("name", ["worse_later", "no_skill_later", "no_skill", "unlikely"])
+def test_a_failure_reaches_the_terminal_in_spanish(name):
+    caution = Caution(name, {"series": "W", "key": PORES, "n_from": 0.85, "n_to": -0.5})
+    english, spanish = (in_words(caution, words_in(code)) for code in ("en", "es"))
+    assert translated(english, "es") == spanish
