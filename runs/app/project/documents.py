@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.container import OutOfOrderTableProxy
+from tomlkit.container import Container, OutOfOrderTableProxy
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Array, InlineTable, Item, Table
+from tomlkit.items import AoT, Array, Comment, InlineTable, Item, Table
 
 from ....inputs.errors import InputError
 from ....inputs.scenario.reader import read_toml, toml_text
+from ....inputs.tables.encoding import decode
 
 # The parts of a key, and its new value. None removes it; the place after a list's last adds one.
 Change = tuple[Sequence[str], Any]
@@ -60,7 +61,7 @@ def _by_hand(path: Path, parts: Sequence[str]) -> InputError:
 
 
 def _encoded(path: Path, text: str) -> bytes:
-    return text.replace("\n", "\r\n" if b"\r\n" in path.read_bytes() else "\n").encode()
+    return text.replace("\n", "\r\n" if "\r\n" in decode(path.read_bytes()) else "\n").encode()
 
 
 def _pruned(value: Any) -> Any:
@@ -169,4 +170,14 @@ def _remove(node: Any, place: Any) -> None:
             heading.indent = "".join(item.as_string() for _, item in comments) + heading.indent
         else:
             node[place - 1].value.body.extend(comments)
+    lines = node.value if isinstance(node, Table) else node
+    body = lines.body if isinstance(lines, Container) else []
+    line = next((n for n, (key, _) in enumerate(body) if key and key.key == place), None)
+    item = None if line is None else body[line][1]
     del node[place]
+    if line is None or item is None or isinstance(item, Table | AoT):
+        return
+    # A line with a comment beside or above it is commented out, so that the comment makes sense.
+    text = f"{_dotted([place])} = {item.as_string()}{item.trivia.comment_ws}{item.trivia.comment}"
+    if item.trivia.comment or (line and isinstance(body[line - 1][1], Comment)):
+        body[line] = None, tomlkit.comment(text.replace("\n", "\n# "))

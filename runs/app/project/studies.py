@@ -86,6 +86,7 @@ class Studies:
         # "Every farm" in a variant means every farm that has an entry.
         listed = [farmer.name for farmer in opened.scenario.farmers]
         others = [farm for farm in site.tenure.farm_names if farm not in listed]
+        others *= opened.scenario.population is None
         entries: list[Change] = [
             (["farmers", str(len(listed) + n)], {"name": farm}) for n, farm in enumerate(others)
         ]

@@ -41,9 +41,19 @@ async function upload(files, role) {
 
 const dropping = (role) => ({ ondrop: (event) => { event.preventDefault(); event.stopPropagation(); upload([...event.dataTransfer.files], role); } });
 
-function chooser(label, role) {
+export function chooser(label, role) {
   const onchange = (event) => { upload([...event.target.files], role); event.target.value = ""; };
   return h("label.button.chooser", null, label, h("input", { type: "file", multiple: true, name: role ?? "files", onchange }));
+}
+
+export const uploadNews = () => [
+  ui.sending && h("p.note", { role: "status" }, ui.sending),
+  faultAt("upload"), ui.unread.map((one) => fault(one.fault.includes(one.file) ? one.fault : `${one.file}: ${one.fault}`)),
+];
+
+export function showRole(role) {
+  ui.role = role;
+  go("start");
 }
 
 async function begin(path, body) {
@@ -96,7 +106,8 @@ function detail(role, { data, isFresh }) {
     value: (key) => card.answers[key], isGiven: (key) => key in card.answers,
     choices: (key) => /column/.test(key) && card.columns?.length > 0 && card.columns,
   });
-  const asked = card.questions.filter((key) => nodeAt(key, root) && key.split(".")[0] === KEYS[role][0].split(".")[0] && !["table", "list", "file"].includes(nodeAt(key, root).type));
+  const named = card.questions.flatMap((key) => [key, ...KEYS[role].filter((own) => own.startsWith(`${key}.`))]);
+  const asked = [...new Set(named)].filter((key) => nodeAt(key, root) && key.split(".")[0] === KEYS[role][0].split(".")[0] && !["table", "list", "file"].includes(nodeAt(key, root).type));
   const ask = (key) => field(form, key, { label: key.split(".").length > 2 ? `${nodeAt(key, root).table.label}: ${nodeAt(key, root).label}` : undefined });
   return [head, h("div.reading", null,
     h("div.picture", null, fault(card.fault), picture(role, cards)),
@@ -129,9 +140,7 @@ export function start() {
     h("aside", dropping(null),
       h("h1", null, t("start.title")),
       h("div.drop", null, h("p", null, t("start.drop")), chooser(t("start.choose"), null)),
-      ui.sending && h("p.note", { role: "status" }, ui.sending),
-      faultAt("upload"), ui.unread.map((one) => fault(one.fault.includes(one.file) ? one.fault : `${one.file}: ${one.fault}`)),
-      slots(cards),
+      uploadNews(), slots(cards),
       button("make.main", t("start.make"), () => begin("init", {}), { disabled: !isReady || app.busy > 0 }),
       faultAt("begin"),
       ui.role && button("link", t("start.back"), () => { ui.role = null; draw(); })),
