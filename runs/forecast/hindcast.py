@@ -23,7 +23,7 @@ LEAD_DAYS = {1: 30, 3: 91, 6: 182}
 NEAR_DAYS = 15
 FIRST_READINGS_DAYS, SEASON_DAYS = 365, 91
 # The short record that every forecast carries: its members, its forecasts, and their work.
-FEW_MEMBERS, FEWEST, MOST, WORK = 12, 4, 12, 2e8
+FEW_MEMBERS, FEWEST, MOST, WORK = 12, 4, 12, 1e8
 COLUMNS = ["today", "well", "lead_months", "date"]
 
 
@@ -31,7 +31,7 @@ def _scored(then: Case, knowledge: Knowledge, now: Case, members: int) -> Iterat
     today = then.today.toordinal()
     days = max(LEAD_DAYS.values()) + NEAR_DAYS
     futures = draw_futures(then.climate, then.today, Expected(), members)
-    ensemble = Ensemble(then, knowledge, futures, {}, days)
+    ensemble = Ensemble(then, knowledge, futures, {}, days, is_trial=True)
     with ensemble.history:
         at_wells = np.array(list(each(then.site, partial(_at_wells, ensemble), range(members))))
     later = {well.name: well.between(then.today + DAY, now.today) for well in now.wells}

@@ -11,6 +11,14 @@ from ..keys import OWN, MonthDay, Only, OpenRule
 
 SOWING_RULES = ("rotation", "adaptive", "imitate", "coordinated", "planner", "history", "none")
 STANDARD_ROTATION = [["maize"], ["soybean"], ["wheat", "short_soybean"]]
+# What a forecast or an outlook tries in each field.
+USUAL_OPTIONS = {
+    "maize": ["maize"],
+    "soybean": ["soybean"],
+    "wheat, then soybean": ["wheat", "short_soybean"],
+    "cover, then soybean": ["cover", "soybean"],
+    "fallow": [],
+}
 ADAPTIVE, COORDINATED = Only("adaptive"), Only("coordinated")
 PLANNER = Only("planner")
 IN_TURN = Only("rotation", "imitate", "coordinated")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -13,13 +14,17 @@ from pydantic.fields import FieldInfo
 from ....inputs.observations import ObservationSettings
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.keys import Mappable, Only, Switched
+from ....inputs.scenario.sections.farmers import FarmerSettings
+from ....inputs.scenario.sections.practices import FERTILISER_RULES, IRRIGATION_RULES
 from ....inputs.scenario.sections.sowing import SOWING_RULES
 from ....inputs.scenario.writer import plain
 from ....inputs.soils.textures import TEXTURES
 from ....inputs.validation import extra_table
+from ...language.texts import Texts, texts_in
 from ...report.kit import labels
 from ...report.kit.words import Words
 from ...studies.settings import StudySettings
+from .reader import TEXTS
 
 Node = dict[str, Any]
 
@@ -27,7 +32,15 @@ _BOUNDS = {"ge": "min", "gt": "above", "le": "max", "lt": "below"}
 # Text that the settings check later, against what is known by then.
 _CHOICES = {"farmers.sowing.rule": SOWING_RULES, "soil.texture": TEXTURES}
 _CHOICES |= {"soil.layers.texture": TEXTURES}
-_ONE_CROP, _CROPS = ("crop", "unfarmed", "like"), ("crops", "thirsty_covers")
+# "ordered" goes with a farmer's own code, which is named in the file.
+_CHOICES |= {
+    f"farmers.{practice}.rule": [rule for rule in rules if rule != "ordered"]
+    for practice, rules in (("irrigation", IRRIGATION_RULES), ("fertiliser", FERTILISER_RULES))
+}
+_ONE_CROP, _BY_CROP = ("crop", "unfarmed", "like"), ("policy.subsidy_per_ha",)
+_LISTS = {"crops": "crops", "thirsty_covers": "crops", "sequence": "rotation", "choices": "options"}
+_LIKE_FARMERS = ("population.", "population.types.")
+_TURNED_ON = ("economy", "market")  # by their heading alone
 _NOT_SHOWN = ("version", "output.language")
 
 
@@ -35,6 +48,12 @@ def forms(words: Words) -> dict[str, Node]:
     tables = {"scenario": ("", Scenario), "observations": ("observations", ObservationSettings)}
     tables |= {"study": ("study", StudySettings)}
     return {name: _table(kind, key, words) for name, (key, kind) in tables.items()}
+
+
+@cache
+def _help(language: str) -> Texts:
+    """By its English, so that a line which is changed is never shown with its old meaning."""
+    return texts_in(language, TEXTS / "help")
 
 
 def _table(kind: type[BaseModel], path: str, words: Words) -> Node:
@@ -54,13 +73,19 @@ def _table(kind: type[BaseModel], path: str, words: Words) -> Node:
 
 def _key(field: FieldInfo, key: str, words: Words) -> Node:
     name = key.rpartition(".")[2]
+    # A population's types have the keys of a farmer.
+    if key.removesuffix(name) in _LIKE_FARMERS and name in FarmerSettings.model_fields:
+        key = key if words.has(f"setting.{key}") else f"farmers.{name}"
     labelled = next(filter(words.has, (f"setting.{key}", f"any.{name}")), None)
     label = words(labelled) if labelled else name.replace("_", " ")
     node = _value(field.annotation, field.metadata, key, words) | {"label": label}
-    if words.has(f"help.{key}"):
-        node["help"] = words(f"help.{key}")
-    elif field.description:
-        node |= {"help": " ".join(field.description.split()), "lang": "en"}
+    if key in _TURNED_ON:
+        node["is_optional"] = True
+    if node.get("by_crop") and not re.search("crop|maize|cover", field.description or ""):
+        node["by_crop"] = False  # but by field, or the like
+    if english := " ".join((field.description or "").split()):
+        own = _help(words.language).get(english)
+        node |= {"help": own} if own else {"help": english, "lang": "en"}
     if only := [c for mark in field.metadata if isinstance(mark, Only) for c in mark.choices]:
         node["only"] = only
     if field.default_factory is None and not field.is_required():
@@ -99,10 +124,14 @@ def _value(annotation: Any, marks: list[Any], key: str, words: Words) -> Node:
         return {"type": "date" if first is date else "file"}
     if first in (str, date):
         return {"type": "crop" if name in _ONE_CROP else "text"}
-    if origin is list and (name in _CROPS or name == "sequence"):
-        return {"type": "crops" if name in _CROPS else "rotation"}
-    if origin is list and (entry := _value(get_args(first)[0], [], key, words))["type"] == "table":
-        return {"type": "list", "entry": entry}
+    if origin is list and name in _LISTS:
+        return {"type": _LISTS[name]}
+    if origin is list:
+        entry = _value(get_args(first)[0], [], key, words)
+        if entry["type"] in ("table", "choice"):
+            return {"type": "list" if entry["type"] == "table" else "several", "entry": entry}
+    if key in _BY_CROP:
+        return _value(get_args(first)[1], [], key, words) | {"by_crop": True, "default": {}}
     if origin is dict:
         own, inner = get_args(first)
         if names := [

@@ -9,6 +9,7 @@ from ....inputs.errors import InputError
 from ....inputs.scenario import Scenario
 from ....inputs.scenario.reader import read_toml
 from ....inputs.scenario.sections.crops import CropSettings
+from ....inputs.scenario.sections.farmers import FarmerSettings
 from ....inputs.scenario.writer import plain
 from ....landscape.site import Site
 from ...language.translation import example_words
@@ -32,10 +33,14 @@ def title_of(path: Path, language: str) -> str:
 
 def values_of(scenario: Scenario, site: Site, folder: Path) -> dict[str, Any]:
     """Every key that applies, with the built-in crops' own numbers and a farmer for each farm."""
-    few = scenario.farmers[:MOST_FARMS]
-    listed = {farmer.name for farmer in scenario.farmers}
-    few += [farmer for farmer in site.farmers if farmer.name not in listed][: MOST_FARMS - len(few)]
-    values = plain(scenario.model_copy(update={"farmers": few}), folder)
+    listed, types = scenario.farmers[:MOST_FARMS], []
+    if scenario.population:  # whose types are shown as farmers, after those that are listed
+        types = scenario.population.types or [FarmerSettings()]
+    else:
+        names = {farmer.name for farmer in scenario.farmers}
+        listed = [*listed, *(one for one in site.farmers if one.name not in names)][:MOST_FARMS]
+    values = plain(scenario.model_copy(update={"farmers": [*listed, *types]}), folder)
+    values["first_type"] = len(listed) if types else None
     for key, value in site.defaults.items():
         table, _, name = key.partition(".")
         values[table].setdefault(name, value)

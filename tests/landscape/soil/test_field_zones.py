@@ -83,3 +83,15 @@ def test_a_run_goes_on_from_one_without_these_stores(scenario, tmp_path):
     run(scenario({"time.end": "2002-04-30"}), tmp_path, report=False)
     later = scenario(ALL_ON | {"time.start": "2002-05-01", "time.start_from": tmp_path})
     assert run(later).daily.balance_error_mm.abs().max() < 1e-8
+
+
+def test_a_deficit_that_rounds_below_zero_sends_no_more_water_down(scenario):
+    """Over a table within the fringe, the soil has no capacity to divide it by."""
+    changes = {"soil.bypass_share": 0.2, "groundwater.initial_depth_m": 0.3}
+    model = LandscapeModel(scenario(PLOT | changes))
+    for day in range(2, 30):
+        model._simulation.landscape.column.state.upper_deficit[:] = -1e-20
+        model._simulation.landscape.column.state.root_deficit[:] *= 0
+        model.set_map("ponded_depth", 0.001)
+        model.advance(f"2001-05-{day:02}")
+        assert 0 <= model.map("water_table_depth").item() < 1

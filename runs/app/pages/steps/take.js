@@ -1,7 +1,8 @@
 // The last step: pages to read or print, files for other programs, and a workshop on this land.
 
-import { button, command, textBox, waiting } from "../parts/pieces.js";
+import { button, framed, textBox, waiting } from "../parts/pieces.js";
 import { act, app, draw, failure, fault, faultAt, go, got, perform, scenario, setting, url } from "../parts/store.js";
+import { question } from "../shared/dialogs.js";
 import { h } from "../shared/dom.js";
 import { save } from "../shared/link.js";
 import { t } from "../shared/words.js";
@@ -17,19 +18,23 @@ function standing(of) {
 }
 
 const isReady = (now, page) => now.exists && (!now.is_ours || (now.is_current && now.is_in_language)) && (!page || page in now.pages);
-const make = (of, now) => perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report: true }) }, "take");
+
+async function make(of, now, report) {
+  if (now.exists && !now.is_ours && !(await question(t("run.foreign")))) return false;
+  return perform(of === "study" ? "study/run" : "run", { file: now.file, ...(of === "run" && { report }) }, "take");
+}
 
 /** Shows a page, once whatever it needs has been run. */
 export function hand(of, page) {
   Object.assign(ui, { of, page });
   go("take");
   const now = standing(of);
-  if (!isReady(now, page)) make(of, now);
+  if (!isReady(now, page)) make(of, now, true);
 }
 
 async function download(of, kind) {
   const now = standing(of);
-  if (!isReady(now) && !(await make(of, now))) return;
+  if (!isReady(now) && !(await make(of, now, false))) return;
   await save(app.key, url("export", { out: now.out, kind }), `${now.out.split("/").at(-1)}.${kind}`);
   setting(app, { command: now.exports[kind] })();
 }
@@ -41,7 +46,7 @@ function things(of, title) {
     { "data-key": `${of} ${name}`, "aria-pressed": isShown });
   return [h("h2", null, title), h("div.things", { "data-key": of },
     ["handout", "report"].map((page) => thing(page, () => hand(of, page), ui.of === of && ui.page === page)),
-    thing("xlsx", () => download(of, "xlsx")), of === "run" && thing("zip", () => download(of, "zip")))];
+    thing("xlsx", () => download(of, "xlsx")), of === "run" && thing("zip", () => download(of, "zip"))), failure(of, now.file)];
 }
 
 function workshop() {
@@ -64,20 +69,15 @@ function workshop() {
 function preview() {
   const now = ui.of && standing(ui.of);
   if (!now || now.fault) return h("p.alone", null, t("take.choose"));
-  const trouble = faultAt("take") ?? failure(ui.of, now.file), address = isReady(now, ui.page) && now.pages[ui.page];
-  if (!address) return trouble ?? (app.busy || app.state.job.state === "running" ? waiting(t("take.preparing")) : h("p.alone", null, t("take.choose")));
-  return [
-    h("div.toolbar", null, h("a.button.open", { href: address, target: "_blank", rel: "noopener" }, t("take.open")),
-      h("a.button.download", { href: address, download: `${t(`take.${ui.page}`)}.html` }, t("take.download")), command(`${now.out}/${ui.page}.html`)),
-    h("iframe", { src: address, title: t(`take.${ui.page}`), "data-key": address }),
-  ];
+  if (isReady(now, ui.page)) return framed(now, ui.page);
+  return app.busy || app.state.job.state === "running" ? waiting(t("take.preparing")) : h("p.alone", null, t("take.choose"));
 }
 
 export function takeAway() {
   const { data: view } = scenario();
   if (!view || view.fault) return fault(view?.fault.cause) ?? waiting();
   return [
-    h("aside", null, things("study", t("take.of_study")), things("run", t("take.of_run")), !ui.of && faultAt("take"), workshop()),
+    h("aside", null, things("study", t("take.of_study")), things("run", t("take.of_run")), faultAt("take"), workshop()),
     h("section.stage", null, preview()),
   ];
 }
