@@ -1,6 +1,7 @@
 """All the farmers of a landscape: who is due, and what they decided."""
 
 from datetime import date
+from inspect import isgeneratorfunction
 
 import mesa
 import numpy as np
@@ -67,6 +68,12 @@ class Community:
                 raise InputError(
                     f"{own.key}: {own.code.name} must begin its __init__(self, model) with "
                     "super().__init__(model)."
+                )
+            is_idle = type(farmer).decide is Farmer.decide and (farmer.dates or farmer.every_days)
+            if is_idle or isgeneratorfunction(farmer.step):
+                raise InputError(
+                    f"{own.key}: {own.code.name} can act only through a method "
+                    "decide(self, observation). Write one, and check its spelling."
                 )
             if type(farmer).decide is not Farmer.decide:
                 own.check_wakes()

@@ -178,7 +178,7 @@ class CropYear:
         rows |= {"type": np.array(site.types, object)} if site.scenario.population else {}
         rows |= {"status": status} | by_farm
         rows |= self._own_columns(rows)
-        is_shown = worked | (by_farm["owned_ha"] > 0)
+        is_shown = worked | (by_farm["owned_ha"] + by_farm["opening_capital"] > 0)
         record("farms", {name: values[is_shown] for name, values in rows.items()})
         self._stop(is_broke)
 
@@ -192,7 +192,7 @@ class CropYear:
         return {
             "owner": self._names(books)[leases.owner],
             "lease_years_left": leases.years_left.astype(float),
-            "rent": leases.due(revenue),
+            "rent": books.rent_due(revenue),
         }
 
     def _own_columns(self, taken: Columns) -> Columns:

@@ -24,10 +24,8 @@ def _parts(community: Community, year: CropYear) -> dict[str, tuple[Any, Arrays]
     if year.records:
         parts["records"] = (None, year.records.state())
     if planners := community.planners:
-        choices = planners.choices
-        table = (planners.farms, choices.plan, choices.dose, choices.is_watered)
-        digest = hashlib.sha256(np.concatenate(table).astype(float).tobytes()).hexdigest()
-        parts["planners"] = ([digest, list(map(list, choices.plans))], planners.state())
+        farms = hashlib.sha256(planners.farms.astype(float).tobytes()).hexdigest()
+        parts["planners"] = ([farms, planners.choices.names], planners.state())
     return parts
 
 
@@ -81,11 +79,21 @@ def recall(
             taken.add(part)
             for name, array in own.items():
                 array[...] = arrays[f"{PREFIX}.{part}.{name}"]
+        elif part == "planners" and community.planners and part in common.get("parts", {}):
+            farms, choices = common["parts"][part]
+            if farms == terms[0]:
+                stored = {name: arrays[f"{PREFIX}.{part}.{name}"] for name in own}
+                community.planners.keep_lessons(stored, choices)
+            else:
+                view.site.warnings.append(
+                    "time.start_from: other farms plan than in that run, so all planners start "
+                    "with nothing learned."
+                )
     # Those who went broke in an economy farm again in a run that has none.
     keeps_land = "is_farming" in common and (not is_new_run or "books" in taken)
     farm = common["field_farm"] if keeps_land else view.field_farm
     year.lay_out(farm, common.get("pasture_share", 0.0))
-    year.has_begun = common.get("has_begun", True)
+    year.has_begun = "records" in taken and common["has_begun"]  # else its leases have no rents
     district.last_year = common.get("last_year", district.last_year)
     district.investments.lay_drains()
     if district.has_agents and "random" in common:

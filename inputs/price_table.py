@@ -1,5 +1,6 @@
 """Crops' prices by crop year, from a table of years or dates."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -13,8 +14,10 @@ from .tables import Column, Table, plain_name, read_dates, read_table
 from .tables.dates import date_columns, read_seasons
 
 _SEASON = ("season", "crop_year", "campaña", "campania", "safra", "year", "año", "anio", "ano")
-# Tonnes, for the units in which grain is quoted.
-_WEIGHTS = {"kg": 0.001, "q": 0.1, "qq": 0.1, "quintal": 0.1}
+_NO_PRICE = re.compile(
+    r"(^|_)(bu|bushel|lb|cwt|saca|cents?|centavos|ha|acre|yield|rinde|rendimiento|area|superficie)"
+    r"(_|$)"
+)
 
 
 def read_prices(
@@ -59,16 +62,42 @@ def read_prices(
 
 
 def _seasons(table: Table, years: CropYears) -> tuple[np.ndarray, list[Column]]:
-    dated = [*date_columns(table).values()]
-    if dated and dated != [table.find(*_SEASON)]:  # 2001/02 is a season, and not a February
-        return np.array([years.season_of(day) for day in read_dates(table).tolist()]), dated
-    column = table.require(*_SEASON)
-    if month := table.find("month", "mes"):
-        raise InputError(
-            f"{table.path}: the column '{month.name}' gives months, but no day. Add a column "
-            "'day' of 15s."
+    dated, season = [*date_columns(table).values()], table.find(*_SEASON)
+    month = table.find("month", "mes")
+    if dated and dated != [season]:  # 2001/02 is a season, and not a February
+        months = [re.fullmatch(r"(\d{4})[-/](\d\d?)", cell) for cell in table.text(dated[0])]
+        if not all(months):
+            return np.array([years.season_of(day) for day in read_dates(table).tolist()]), dated
+        pairs, used = [(int(one[1]), float(one[2])) for one in months if one], dated
+    elif season and month:
+        pairs = list(
+            zip(read_seasons(table, table.text(season)), table.numbers(month), strict=True)
         )
-    return np.array(read_seasons(table, table.text(column))), [column]
+        used = [season, month]
+    elif season:
+        return np.array(read_seasons(table, table.text(season))), [season]
+    else:
+        raise InputError(
+            f"{table.path}: no column has years or dates. Give a row for each, with a column "
+            "'season' or 'date', and a column for each crop."
+        )
+    for row, (_, number) in enumerate(pairs):
+        if number not in range(1, 13):
+            raise InputError(f"{table.where(row)}: the month is not 1 to 12. Correct it.")
+    return np.array([years.season_of(date(year, int(n), 15)) for year, n in pairs]), used
+
+
+def _tonnes(table: Table, column: Column) -> float:
+    """What the column's prices are for."""
+    heading = plain_name(column.name)
+    if _NO_PRICE.search(heading):
+        raise InputError(
+            f"{table.path}: column '{column.name}' is not a price for a tonne, a quintal or a "
+            "kilogram. Convert it to one, or remove it."
+        )
+    if found := re.search(r"(?:^|_)(?:(\d+)_?)?(?:kg|kilo)s?$", heading):
+        return int(found[1] or 1) / 1000
+    return 0.1 if re.search(r"_(q|qq|dt|quintal)$", heading) else 1.0
 
 
 def _crop_of(column: Column, crops: Sequence[str]) -> str | None:
@@ -83,8 +112,7 @@ def _crop_of(column: Column, crops: Sequence[str]) -> str | None:
 
 
 def _by_season(table: Table, column: Column, seasons: np.ndarray) -> dict[int, float]:
-    weight = _WEIGHTS.get(plain_name(column.unit or column.key).rpartition("_")[2], 1.0)
-    prices = table.numbers(column) / weight
+    prices = table.numbers(column) / _tonnes(table, column)
     if (is_wrong := (prices < 0) | np.isinf(prices)).any():
         row = int(is_wrong.argmax())
         raise InputError(

@@ -33,6 +33,9 @@ class Books:
         self._capital = self._of_each("capital_per_ha") * self.by_farm(site.tenure.field_farm, 1.0)
         self.is_vacant = np.zeros(self.farms, bool)  # it stopped for want of money or of land
         self.bring_capital(self._everyone)
+        years = site.crops.years
+        first, next_one = (years.first_day(years.season_of(site.start) + n) for n in (0, 1))
+        self._year_share = np.array([(next_one - site.start) / (next_one - first)])  # that is run
 
     def bring_capital(self, farms: np.ndarray) -> None:
         """Whoever takes up a farm pays its debt, and brings it up to its first capital."""
@@ -61,6 +64,10 @@ class Books:
         fixed = self.fixed_costs + self.by_farm(farm, self.leases.rent_per_ha)
         return self.ledger.cash + self.credit(farm) - fixed
 
+    def rent_due(self, revenue: Floats) -> Floats:
+        """Where a run starts within a crop year, only on the fields that it was in time to crop."""
+        return self.leases.due(revenue) * ((self._year_share == 1) | (revenue > 0))
+
     def settle(
         self, totals: SeasonTotals, accounts: Columns, water_price: float, worked: np.ndarray
     ) -> tuple[Columns, Columns, np.ndarray]:
@@ -72,14 +79,16 @@ class Books:
         ledger.pay("inputs", farm, ledger.suppliers, inputs - accounts["leaching_cost"])
         ledger.pay("subsidy", ledger.state, farm, accounts["subsidy"])
         ledger.pay("tax", farm, ledger.state, taxes)
-        rent = self.leases.due(accounts["revenue"])
+        rent = self.rent_due(accounts["revenue"])
         ledger.pay("rent", farm, self.leases.owner, rent)
         if water_price:
             self._pay_for_water(totals, water_price, worked)
-        ledger.pay("overhead", everyone, ledger.suppliers, worked * self.settings.overhead_per_year)
-        ledger.pay("living_costs", everyone, ledger.households, worked * self._living)
+        years = worked * self._year_share
+        ledger.pay("overhead", everyone, ledger.suppliers, years * self.settings.overhead_per_year)
+        ledger.pay("living_costs", everyone, ledger.households, years * self._living)
 
-        outlay = self.by_farm(farm, self.leases.rent_per_ha) - ledger.line("inputs")
+        outlay = sums(farm, rent * (self.leases.share_of_sales == 0), self.farms)
+        outlay -= ledger.line("inputs")
         outlay -= ledger.line("overhead") + ledger.line("living_costs")
         at_first = ledger.opening + ledger.line("opening_capital") + ledger.line("investment")
         debt = np.maximum(OWED_SHARE * outlay - at_first, 0.0)
@@ -95,6 +104,7 @@ class Books:
         payments, errors = ledger.close(totals.season, profit + sum(rest))
         columns = self._columns(farm, profit, rent, errors)
         ledger.start_year()
+        self._year_share[0] = 1.0
         return columns, payments, is_broke
 
     def _pay_for_water(self, totals: SeasonTotals, price: float, worked: np.ndarray) -> None:
@@ -133,4 +143,5 @@ class Books:
         }
 
     def state(self) -> dict[str, np.ndarray]:
-        return self.ledger.stored() | self.leases.state() | {"is_vacant": self.is_vacant}
+        own = {"is_vacant": self.is_vacant, "year_share": self._year_share}
+        return self.ledger.stored() | self.leases.state() | own

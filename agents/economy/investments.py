@@ -14,6 +14,10 @@ UPKEEP_SHARE = 0.2
 LIFE_YEARS = 25
 # Nobody drills where the aquifer would not give a dry season's irrigation.
 LEAST_WELL_WATER_M = 0.4
+TOO_THIN = (
+    "Some wells that would pay were not drilled, as the aquifer holds too little. Check "
+    "groundwater.thickness_m."
+)
 
 
 def instalment(rate: float, years: np.ndarray) -> Floats:
@@ -42,7 +46,10 @@ class Investments:
         pays = gain > price * instalment(settings.interest_rate, np.minimum(years, LIFE_YEARS))
         if is_well:
             found = sums(view.field, view.well_water_m * view.site.cell_ha, has.size)
-            pays &= found >= LEAST_WELL_WATER_M * books.leases.area_ha
+            is_dry = found < LEAST_WELL_WATER_M * books.leases.area_ha
+            if (pays & is_dry & ~has).any() and TOO_THIN not in view.site.notes:
+                view.site.notes.append(TOO_THIN)
+            pays &= ~is_dry
         fields = np.flatnonzero(pays & ~has)
         farms, costs = view.field_farm[fields], price * books.leases.area_ha[fields]
         bought = affordable(farms, -gain[fields], costs, spare)

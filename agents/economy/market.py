@@ -128,7 +128,10 @@ class Market:
         leases, bids = self._leases, self._bids(expected)
         is_sitting = bidders == self._view.field_farm[fields]
         credit = self._books.settings.credit_per_rented_ha
-        outlay = expected.cost + bids * (self._settings.rent == "fixed") - credit
+        if is_fixed := self._settings.rent == "fixed":  # nobody bids more than it could pay
+            most = (1 - 1e-9) * spare[bidders] / leases.area_ha[fields] + credit - expected.cost
+            bids = np.minimum(bids, most)
+        outlay = expected.cost + bids * is_fixed - credit
         needs = leases.area_ha[fields] * np.maximum(outlay, 0.0)
         live = np.flatnonzero(bids > asks[fields])
         offers = np.where(is_sitting, LOYALTY, 1.0)[live] * bids[live]

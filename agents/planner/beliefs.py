@@ -72,9 +72,8 @@ class Beliefs:
         self.rain = np.zeros(3)  # the years, and the sums of their rain in m and of its square
         fed = np.where(choices.is_fed, [DOSES[dose] for dose in choices.dose], 1.0)
         self._fed = fed.astype(np.float32)
-        self._nitrogen = (choices.dose * (choices.grows * usual_nitrogen_kg_ha).sum(axis=1)).astype(
-            "f4"
-        )
+        usual = (choices.grows * usual_nitrogen_kg_ha).sum(axis=1)
+        self._nitrogen = (choices.is_fed * choices.dose * usual).astype(np.float32)
         doses = 2 * choices.plan + choices.is_watered  # choices that differ only in their dose
         self._alike = [np.flatnonzero(doses == one) for one in np.unique(doses[choices.is_fed])]
         rainfed = ~choices.is_watered & (choices.plan == choices.plan[:, None])
@@ -179,6 +178,14 @@ class Beliefs:
                 )
                 year[kind][..., alike] = guess + _mean(own, most) * (seen - guess)
             weight[..., alike] = most
+
+    def keep(self, stored: dict[str, np.ndarray], names: list[str]) -> None:
+        """Those of a state, about the choices that are here too."""
+        kinds = min(len(self.sums), len(stored["sums"]))
+        for choice, name in enumerate(self._choices.names):
+            if name in names:
+                self.sums[:kinds, ..., choice] = stored["sums"][:kinds, ..., names.index(name)]
+        self.usual_rise[:], self.rain[:] = stored["usual_rise"], stored["rain"]
 
     def state(self) -> dict[str, np.ndarray]:
         return {"sums": self.sums, "usual_rise": self.usual_rise, "rain": self.rain}

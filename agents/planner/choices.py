@@ -36,6 +36,9 @@ class Choices:
                     (number, is_watered, is_fed, dose) for dose in (DOSES if is_fed else [1.0])
                 ]
         self.plan, self.is_watered, self.is_fed, self.dose = map(np.array, zip(*rows, strict=True))
+        self.names = [
+            repr((self.plans[n], is_watered, is_fed, dose)) for n, is_watered, is_fed, dose in rows
+        ]
         self.grows = np.array([[name in self.plans[n] for name in crops.names] for n in self.plan])
         self.good_t_ha = self.grows * good_yields_t_ha(site)  # [choice, crop]
         self.is_pasture = np.array([self.plans[plan] == PASTURE for plan in self.plan])
@@ -48,7 +51,8 @@ class Choices:
 
     def _plans_of(self, farm: int) -> tuple[tuple[str, ...], ...]:
         site, sowing = self._site, self._site.farmers[farm].sowing
-        plans = [(), *[PASTURE] * site.scenario.invests_in("pasture")]
+        is_paid = (policy := site.scenario.policy) and policy.subsidy_per_ha.get("pasture")
+        plans = [(), PASTURE] if is_paid or site.scenario.invests_in("pasture") else [()]
         for names in map(tuple, sowing.choices):
             if names not in self._checked:
                 key = f"{site.farmer_key(farm)}.sowing.choices"

@@ -127,7 +127,9 @@ class Planners:
         choice, why, outlay, gain = choose(outlook, ground, rain, thrift, spread)
         why = why.astype(np.int8)
         if books and books.has_economy:
-            funds = np.maximum(books.funds(view.field_farm)[self.farms] / site.cell_ha, 0.0)
+            # The crops come before the household, which has nothing to live on without them.
+            funds = books.funds(view.field_farm) + books.fixed_costs
+            funds = np.maximum(funds[self.farms] / site.cell_ha, 0.0)
             for price in (*THRIFTS, None):
                 is_short = sums(ground.planner, outlay, funds.size) > funds
                 if not (short := np.flatnonzero(is_short[ground.planner])).size:
@@ -259,6 +261,11 @@ class Planners:
         """Take up the crop year of a run that had these harvests, and this rain in that year."""
         self._earlier -= harvests[:, self._crops]
         self._clock[2] = rain_mm
+
+    def keep_lessons(self, stored: dict[str, np.ndarray], names: list[str]) -> None:
+        """Take what the same planners had learned in a run with other choices, so named."""
+        self.beliefs.keep(stored, names)
+        self._usual_depths[:], self._clock[1] = stored["usual_depths"], stored["clock"][1]
 
     def state(self) -> dict[str, np.ndarray]:
         names = ("choice", "_why", "_depth", "_error", "_earlier", "_usual_depths", "_clock")

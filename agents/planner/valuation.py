@@ -48,7 +48,7 @@ class Valuation:
             choices.is_pasture,
             np.zeros((*ways, YEARS_AHEAD + 1, DEPTHS.size), np.float32),
             1 / (1 + economy.interest_rate),
-            economy.pasture_cost_per_ha * scenario.invests_in("pasture"),
+            economy.pasture_cost_per_ha * (scenario.economy is not None),
             instalment(economy.interest_rate, np.maximum(np.arange(MOST_YEARS + 1), 1)),
         )
         self._best = np.zeros((*ways, DEPTHS.size), np.int8)

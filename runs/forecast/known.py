@@ -42,12 +42,13 @@ def as_known(site: Site, first_season: int, scratch: Path) -> Scenario:
     entries = [_events_until(entry, today) for entry in tables.get("farmers", [])]
     for settings in site.farmers:
         if settings.name not in given:
-            entries.append({"name": settings.name})
+            own = settings.model_dump(exclude_unset=True, warnings=False)  # of its type, if any
+            entries.append(_events_until(own | {"name": settings.name}, today))
         entry, rule = entries[given.get(settings.name, -1)], settings.sowing
         sowing = entry["sowing"] = dict(entry.get("sowing", {}))
         if rule.rule == "history":
             sowing |= _history(site, rule.file, rule.seasons, scratch)
-        elif rule.choice != "module:Class":
+        elif rule.applies("first_year"):
             length = len(STANDARD_ROTATION if rule.rule == "adaptive" else rule.sequence)
             sowing["first_year"] = (rule.first_year - 1 + skipped) % length + 1
     changes |= {"farmers": entries} | _first_table(site, scratch) | _economy(site, scratch)

@@ -60,6 +60,8 @@ def cropland(history: Member, farmer: str | None) -> dict[str, np.ndarray]:
     farms = history.simulation.community.managers
     own = [one.farm.cells for one in farms if farmer in (None, one.settings.name)]
     cells = np.concatenate([np.zeros(0, int), *own])
+    if farmer is not None and not cells.size:
+        raise InputError(f"--farmer: '{farmer}' crops no land today. Name another, or none.")
     groups: Any = pd.Series(cells).groupby(tenure.field_of_cell[cells])
     return {site.tenure.field_names[field]: group.to_numpy() for field, group in groups}
 

@@ -52,7 +52,8 @@ class Farms:
         said += f" {words('verdict.floods', least=least, most=most)}" * (
             max(floods) - min(floods) >= NOTABLE_GAP
         )
-        return f"{said} {words('verdict.use_a_study')}"
+        said += f" {words('verdict.use_a_study')}"
+        return said + f" {words('verdict.mean_areas')}" * ("leases" in kinds)
 
     def winner(self) -> str:
         assert self.ranking

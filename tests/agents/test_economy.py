@@ -135,11 +135,11 @@ def test_a_tenant_who_runs_short_gives_leases_back_and_goes_on(scenario):
     keys |= {"crops.maize.price_per_t": {2000: 400, 2001: 110}, "time.end": "2012-04-30"}
     farms = run(scenario(keys | {"economy.capital_per_ha": 0})).farms
     assert set(farms.status) == {"farming"}
-    assert farms.rent_paid.iloc[-1] < 0.3 * farms.rent_paid[0]
+    assert farms.rent_paid.iloc[-1] < farms.rent_paid[0]  # which a lease for a century had fixed
 
 
 def test_good_land_does_not_lie_idle_after_all_have_gone_broke(scenario):
-    keys = pair({}, {}, market={"rented_share": 1}, economy={"capital_per_ha": 300})
+    keys = pair({}, {}, market={"rented_share": 1})
     keys |= {f"crops.{crop}.price_per_t": {2000: 250, 2001: 1, 2002: 250} for crop in CROPS}
     model = LandscapeModel(scenario(keys | {"time.end": "2010-04-30"}))
     model.advance("2002-06-01")
@@ -149,6 +149,21 @@ def test_good_land_does_not_lie_idle_after_all_have_gone_broke(scenario):
     results = model.results()
     assert results.farms.query("season > 2002").opening_capital.sum() > 0
     assert results.harvests.query("season == 2009").area_ha.sum() >= 800
+
+
+def test_a_run_that_starts_late_in_a_crop_year_pays_only_for_that_part(scenario):
+    keys = pair({}, {}, market={"rented_share": 1}) | {"time.start": "2002-04-01"}
+    first, second = run(scenario(keys)).farms.query("farmer == 'A'")[:2].itertuples()
+    assert (first.rent_paid, first.living_costs) == pytest.approx((0, 15_000 * 30 / 365))
+    assert second.rent_paid > 0
+    assert second.living_costs == 15_000
+
+
+def test_a_market_that_is_added_to_a_finished_run_has_rents(scenario, tmp_path):
+    run(scenario(pair({}, {})), tmp_path, report=False)
+    later = {"start": "2004-05-01", "end": "2005-04-30", "start_from": tmp_path}
+    keys = pair({}, {}, market={"rented_share": 1, "lease_years": 30}, time=later)
+    assert run(scenario(keys)).farms.rent_paid.min() > 400 * 50
 
 
 def test_rent_follows_the_expected_margin(scenario):

@@ -223,3 +223,13 @@ def test_a_class_from_a_file_or_from_code_runs_on_a_studys_workers(file):
     pd.testing.assert_frame_equal(here, there)
     assert here["yield_t_ha.maize"].isna().tolist() == [False, False, True, True]
     assert here.query("variant == 'filed'").irrigation_mm_year.min() > 10
+
+
+@pytest.mark.parametrize("method", ["decides", "step"])
+def test_orders_that_would_go_unheard_are_refused(scenario, method):
+    def orders(self, observation=None):
+        yield Order("maize")
+
+    kind = type("Slip", (Farmer,), {method: orders, "dates": ["09-01"] * (method != "step")})
+    with pytest.raises(InputError, match="only through a method decide"):
+        run(scenario(farms({"agent": kind})))

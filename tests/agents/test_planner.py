@@ -125,7 +125,7 @@ def test_drains_are_bought_for_wet_land_and_then_drain_it(scenario):
 def test_pasture_is_established_once_where_it_pays(scenario):
     keys = FLAT | planner(trial_share=0) | {"economy": RICH | {"investments": ["pasture"]}}
     assert not run(scenario(keys | {"farmers.0.sowing.trial_share": 0.2})).farms.investment[0]
-    paid = run(scenario(keys | {"policy.subsidy_per_ha": {"pasture": 1500}}))
+    paid = run(scenario(keys | {"economy": RICH, "policy.subsidy_per_ha": {"pasture": 1500}}))
     assert paid.farms.investment.tolist() == [900 * 250, 0, 0, 0, 0, 0]
     assert set(paid.harvests.crop) == {"pasture"}
 
@@ -149,3 +149,21 @@ def test_without_a_forecast_the_future_cannot_touch_a_choice(scenario):
 
     assert decisions(0, 300).equals(decisions(0, 1800))
     assert not decisions(1, 300).equals(decisions(1, 1800))
+
+
+def test_a_well_that_is_never_bought_changes_nothing(scenario):
+    keys = FLAT | planner(trial_share=0) | {"market.rented_share": 1, "time.end": "2003-04-30"}
+    plain, offered = (run(scenario(keys | {"economy.investments": own})) for own in ([], ["well"]))
+    pd.testing.assert_frame_equal(plain.farms, offered.farms, rtol=1e-5)
+
+
+def test_what_was_learned_is_kept_when_a_later_run_has_more_choices(scenario, table_at, tmp_path):
+    keys = FLAT | table_at(("2001-01-01", 0.35)) | {"crops.firm_depth_m": 0}
+    run(scenario(keys | planner(choices=[["maize"]])), tmp_path / "first", report=False)
+    keys |= planner(choices=[["cover"], ["maize"]]) | {"time.start": "2007-05-01"}
+    keys |= {"time.end": "2007-12-31", "time.start_from": tmp_path / "first"}
+    assert shares(run(scenario(keys)), 2007).get("maize", 0) < 0.15
+
+
+def test_a_farm_too_small_to_live_on_still_sows(scenario):
+    assert run(scenario(planner() | {"economy": {}})).accounts.seed_cost[0] > 0

@@ -22,6 +22,10 @@ def read(tmp_path):
     [
         "year,soybean\n2001,250.5\n2002,1300\n",
         "Campaña;Soja (USD/t)\n2001/02;250,5\n2002/03;1.300,0\n",
+        "year,soybean (US$/100 kg)\n2001,25.05\n2002,130\n",
+        "year,soybean ($/kg)\n2001,0.2505\n2002,1.3\n",
+        "date,soybean\n2001-05,200\n2002-04,301\n2002-05,1300\n",
+        "año,mes,soja\n2001,5,200\n2002,4,301\n2002,5,1300\n",
         "año;soja ($/qq)\n2002;130\n2001;25,05\n",
         "date,habas_soja_granel\n2001-05-01,200\n2002-04-30,301\n2002-05-01,1300\n2002-06-01,\n",
     ],
@@ -42,7 +46,10 @@ def test_a_column_of_no_crop_is_named(read):
         ("year,maize\n2001,100\n2002,-3\n", "3.*'-3'.*no price"),
         ("year,maize,maíz\n2001,1,2\n", "both prices of maize"),
         ("year,price\n2001,1\n", "no column is named after a crop"),
-        ("año,mes,maíz\n2001,1,100\n2001,6,120\n", "'mes' gives months"),
+        ("año,mes,maíz\n2001,1,100\n2001,13,120\n", "3: the month"),
+        ("year,Corn ($/bu)\n2001,4.5\n", "not a price for a tonne"),
+        ("year,soybean (cents/kg)\n2001,25\n", "not a price for a tonne"),
+        ("year,maize yield\n2001,9\n", "not a price for a tonne"),
         ("maize,wheat\n1,2\n", "season"),
     ],
 )

@@ -60,3 +60,13 @@ def test_a_table_at_the_surface_puts_the_crop_at_risk(farm):
         risks.append([result.options["mean_lost_fraction"].mean(), wet])
     assert np.min(risks[0]) > 0.5
     assert risks[1] == pytest.approx([0, 0], abs=0.05)
+
+
+def test_a_populations_farms_keep_their_types(farm):
+    growers = {"farms": 2, "types": [{"name": "all", "sowing": {"sequence": [["maize"]]}}]}
+    changes = {"farmers": [], "population": growers}
+    result = farm.ask(today="2009-10-25", options=CHOICES, changes=changes)
+    assert set(result.standing["crop"]) == {"maize"}
+    growers["types"][0]["sowing"] = {"rule": "planner", "choices": [["maize"]]}
+    result = farm.ask(today="2009-10-25", options=CHOICES, changes=changes | {"market": {}})
+    assert set(result.standing["crop"]) == {"maize"}

@@ -28,7 +28,7 @@ def findings(run: Subject) -> list[str]:
         )
     if economy["farms_gone_broke"]:
         said.append(words.count("economy.broke", economy["farms_gone_broke"]))
-    if economy["rent_per_ha_year"] is not None:
+    if economy["rent_per_ha_year"] is not None and economy["last_farms"]:
         rent = words.amount(economy["rent_per_ha_year"])
         said.append(
             words("economy.rented", **ends("rented_fraction", "percent"), rent=rent, **money)
@@ -78,6 +78,7 @@ def _farms(run: Subject) -> Block:
     words = run.words
     by_farm: Any = run.results.farms.groupby("farmer")
     first, last, income = by_farm.first(), by_farm.last(), by_farm["income"].mean()
+    broke = set(run.results.farms.query("status == 'broke'")["farmer"])
     rows = []
     for number in run.largest(MOST_ROWS):
         if (name := run.farmers[number]["name"]) in last.index:
@@ -89,10 +90,11 @@ def _farms(run: Subject) -> Block:
                 farms_on * end["rented_ha"],
             )
             amounts = map(words.amount, (*areas, income[name], end["working_capital"]))
+            status = "farming" if farms_on else "went_broke" if name in broke else "stopped"
             rows.append(
                 [
                     run.names[number],
-                    words(f"economy.{'farming' if farms_on else 'stopped'}"),
+                    words(f"economy.{status}"),
                     *amounts,
                 ]
             )

@@ -23,7 +23,10 @@ def losses(run: Subject) -> list[str]:
     if lost is None:
         return []
     said = words("farmers.lost", share=words.percent(lost)) if lost else words("farmers.none_lost")
-    if (bare := unsown(run.results.accounts).overall()) >= 0.01:
+    of_farms = unsown(accounts := run.results.accounts).summed(
+        run.farm_of(accounts) == len(run.names), 2
+    )
+    if (bare := of_farms.each()[0]) >= 0.01:
         said += f" {words('farmers.all_unsown', share=words.percent(bare))}"
     return [said]
 
