@@ -68,5 +68,6 @@ def test_a_populations_farms_keep_their_types(farm):
     result = farm.ask(today="2009-10-25", options=CHOICES, changes=changes)
     assert set(result.standing["crop"]) == {"maize"}
     growers["types"][0]["sowing"] = {"rule": "planner", "choices": [["maize"]]}
-    result = farm.ask(today="2009-10-25", options=CHOICES, changes=changes | {"market": {}})
+    changes |= {"market": {}, "economy.capital_per_ha": 1e6}
+    result = farm.ask(today="2009-10-25", options=CHOICES, changes=changes)
     assert set(result.standing["crop"]) == {"maize"}
