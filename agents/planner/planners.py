@@ -103,14 +103,18 @@ class Planners:
         horizon, books = self._traits["horizon_years"][planner], self._district.books
         return horizon if books is None else np.minimum(horizon, books.leases.years_held)
 
+    def _is_free(self, season: int) -> np.ndarray:
+        """The cells of planners, but for fields whose crops [[seasons]] sets."""
+        view = self._view
+        is_free = self.planner_of[view.field_farm] >= 0
+        if (set_for := season_in(view.site, season)) and set_for.crops:
+            is_free &= [name not in set_for.crops for name in view.site.tenure.field_names]
+        return np.append(is_free, False)[view.field]
+
     def choose(self, season: int) -> None:
         view, district, site = self._view, self._district, self._view.site
-        books, is_free = district.books, self.planner_of[view.field_farm] >= 0
-        if (set_for := season_in(site, season)) and set_for.crops:
-            is_free &= [name not in set_for.crops for name in site.tenure.field_names]
-        cells = district.holdings.those(
-            np.append(is_free, False)[view.field] & district.holdings.is_cropped & self.is_left
-        )
+        books, holdings = district.books, district.holdings
+        cells = holdings.those(self._is_free(season) & holdings.is_cropped & self.is_left)
         ground = self._ground(cells, season)
         days = [site.crops.planned(site.crops.names[crop], season).sowing for crop in self._crops]
         is_late = [
@@ -180,6 +184,8 @@ class Planners:
         if self._clock[0]:
             crops, chosen_on = self._view.site.crops, date.fromordinal(int(self._clock[0]))
             self._days = {chosen_on: [0]}
+            # A run that goes on in mid-year, as a forecast does, may set crops that were open.
+            self.choice[~self._is_free(crops.years.season_of(chosen_on))] = -1
             for crop in self._crops.tolist():
                 usual = crops.planned(crops.names[crop], crops.years.season_of(chosen_on)).sowing
                 self._days.setdefault(max(usual, chosen_on), []).append(crop)

@@ -167,3 +167,11 @@ def test_what_was_learned_is_kept_when_a_later_run_has_more_choices(scenario, ta
 
 def test_a_farm_too_small_to_live_on_still_sows(scenario):
     assert run(scenario(planner() | {"economy": {}})).accounts.seed_cost[0] > 0
+
+
+def test_crops_that_are_set_in_mid_year_replace_its_choice(scenario, tmp_path):
+    keys = FLAT | planner(choices=[["maize"]]) | {"time.end": "2001-07-31"}
+    run(scenario(keys), tmp_path, report=False)
+    keys |= {"time": {"start": "2001-08-01", "end": "2002-04-30", "start_from": tmp_path}}
+    later = scenario(keys | {"seasons": [{"year": 2001, "crops": {"Farm": ["soybean"]}}]})
+    assert run(later).harvests.crop.tolist() == ["soybean"]

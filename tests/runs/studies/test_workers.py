@@ -216,3 +216,16 @@ def test_the_command_goes_on_after_it_is_killed(write, tmp_path):
     assert "Run 16 failed (groundwater.initial_depth_m = 50, replicate = 1," in second.output
     assert "30 runs, of which 15 failed" in second.output
     assert outputs(out) == outputs(study(path, tmp_path / "whole", report=False).folder)
+
+
+def test_a_farmer_given_as_a_class_runs_on_a_cluster(write, dask_workers):
+    class Grower(Farmer):
+        dates = ("09-01",)
+
+        def decide(self, observation):
+            return Order("soybean")
+
+    path, changes = write(""), {"farmers.0.agent": Grower}
+    runs = study(path, changes=changes, scheduler=dask_workers[0]).runs
+    assert runs.equals(study(path, changes=changes, workers=1).runs)
+    assert [name for name in runs if name.startswith("yield")] == ["yield_t_ha.soybean"]
