@@ -88,7 +88,7 @@ def test_an_upload_past_a_limit_is_refused_before_it_is_read(desk, monkeypatch):
     assert not list(desk.folder.rglob("big.tif"))
 
 
-@pytest.mark.parametrize("key", ["sowing", "irrigation", "agent"])
+@pytest.mark.parametrize("key", ["sowing", "irrigation", "agent", "[[processes]]\nfunction"])
 def test_consent_lapses_when_the_python_changes(desk, key):
     (rule := desk.folder / "mine.py").write_text("class Idle: ...")
     desk.file.write_text(desk.text.replace('"Beto"', f'"Beto"\n{key} = "mine:Idle"'), "utf-8")
