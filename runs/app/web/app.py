@@ -29,7 +29,9 @@ from .requests import Asked, Open, Reading, answer, held, reader_of
 from .session import NeedsConsentError, Session
 
 PAGES = Path(__file__).parents[1] / "pages"
-NEWS_SECONDS, FIRST_EXAMPLE = 0.04, "pampas"
+FIRST_EXAMPLE = "pampas"
+# Between looks for news, while a job runs and otherwise. A page asks by itself after its changes.
+BUSY_SECONDS, IDLE_SECONDS = 0.1, 0.3
 routes = APIRouter()
 
 
@@ -91,7 +93,7 @@ async def state(session: Open, reader: Reading, seen: str = "") -> Response:
             return answer({"stamp": stamp, "view": view})
         if clock() >= deadline or session.is_ending:
             return answer({"stamp": seen})
-        await asyncio.sleep(NEWS_SECONDS)
+        await asyncio.sleep(BUSY_SECONDS if session.jobs.is_busy else IDLE_SECONDS)
 
 
 @routes.get("/basics")

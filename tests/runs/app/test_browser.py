@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 MARKUP = "<img src=/x>Ñ"
 PLOT = """
-time = { start = 2003-05-01, end = 2005-04-30 }
+time = { start = 2004-08-01, end = 2005-04-30 }
 weather = { file = "inputs/clima.csv", latitude = -36 }
 wells = [{ name = "Molino", row = 0, column = 0 }]
 """
@@ -210,7 +210,7 @@ def test_a_run_follows_each_change_and_can_be_cancelled(tab, furnish):
 
     before = (tab.folder / "results" / "summary.json").read_bytes()
     tab.press("[data-key=ground] > summary")
-    tab.type("terrain.cell_size_m", "2")
+    tab.type("terrain.cell_size_m", "3")
     tab.press(".run")
     expect(page.locator("footer")).to_contain_text("left")
     page.press("footer .cancel", "Enter")
@@ -245,8 +245,8 @@ def test_a_comparison_and_all_that_is_taken_away(tab, furnish):
         page.press('[data-key="run zip"]', "Enter")
     names = zipfile.ZipFile(download.value.path()).namelist()
     assert "fields.gpkg" in names and any(name.endswith(".tif") for name in names)
-    tab.press('[data-key="run report"]')
-    expect(page.frame_locator("iframe").locator("h1")).to_have_text("El Ombú")
+    tab.press('[data-key="study report"]')
+    expect(page.frame_locator("iframe").locator("h1")).to_have_text("Comparación de estrategias")
 
     tab.press(".host")
     with tab.context.expect_page() as opened:
@@ -303,7 +303,8 @@ def test_a_fit_and_a_forecast(tab, furnish, tmp_path):
 def test_it_comes_back_whole_after_a_kill(tab, furnish, server):
     file = furnish(tab.folder)
     page, first = tab.open("farm", "es"), file.read_text(encoding="utf-8")
-    file.write_text(first.replace("2005-04-30", "2004-04-30"), encoding="utf-8")
+    edited = first.replace("2005-04-30", "2004-04-30") + '[output]\nmaps = "none"\n'
+    file.write_text(edited, encoding="utf-8")
     expect(page.locator('[name="time.end"]')).to_have_value("2004-04-30")
     expect(page.locator("footer")).to_contain_text("Cambió fuera")
     tab.press("[data-key=ground] > summary")
