@@ -29,8 +29,19 @@ class Books:
         self.leases = Leases(site, ledger.landlords)
         self._everyone = np.arange(self.farms)
         self._living = self._of_each("living_cost_per_year")
-        capital = self._of_each("capital_per_ha") * self.by_farm(site.tenure.field_farm, 1.0)
-        ledger.pay("opening_capital", ledger.households, self._everyone, capital)
+        self.fixed_costs = self._living + self.settings.overhead_per_year
+        self._capital = self._of_each("capital_per_ha") * self.by_farm(site.tenure.field_farm, 1.0)
+        self.is_vacant = np.zeros(self.farms, bool)  # it stopped for want of money or of land
+        self.bring_capital(self._everyone)
+        years = site.crops.years
+        first, next_one = (years.first_day(years.season_of(site.start) + n) for n in (0, 1))
+        self._year_share = np.array([(next_one - site.start) / (next_one - first)])  # that is run
+
+    def bring_capital(self, farms: np.ndarray) -> None:
+        """Whoever takes up a farm pays its debt, and brings it up to its first capital."""
+        lacking = np.maximum(self._capital - self.ledger.cash, 0.0)[farms]
+        self.ledger.pay("opening_capital", self.ledger.households, farms, lacking)
+        self.is_vacant[farms] = False
 
     def _of_each(self, key: str) -> Floats:
         usual = getattr(self.settings, key)
@@ -50,9 +61,12 @@ class Books:
         """What each can spend on this year's crops, once it has lived and paid its fixed rents."""
         if not self.has_economy:
             return np.full(self.farms, np.inf)
-        fixed = self._living + self.settings.overhead_per_year
-        fixed += self.by_farm(farm, self.leases.rent_per_ha)
+        fixed = self.fixed_costs + self.by_farm(farm, self.leases.rent_per_ha)
         return self.ledger.cash + self.credit(farm) - fixed
+
+    def rent_due(self, revenue: Floats) -> Floats:
+        """Where a run starts within a crop year, only on the fields that it was in time to crop."""
+        return self.leases.due(revenue) * ((self._year_share == 1) | (revenue > 0))
 
     def settle(
         self, totals: SeasonTotals, accounts: Columns, water_price: float, worked: np.ndarray
@@ -65,14 +79,16 @@ class Books:
         ledger.pay("inputs", farm, ledger.suppliers, inputs - accounts["leaching_cost"])
         ledger.pay("subsidy", ledger.state, farm, accounts["subsidy"])
         ledger.pay("tax", farm, ledger.state, taxes)
-        rent = self.leases.due(accounts["revenue"])
+        rent = self.rent_due(accounts["revenue"])
         ledger.pay("rent", farm, self.leases.owner, rent)
         if water_price:
             self._pay_for_water(totals, water_price, worked)
-        ledger.pay("overhead", everyone, ledger.suppliers, worked * self.settings.overhead_per_year)
-        ledger.pay("living_costs", everyone, ledger.households, worked * self._living)
+        years = worked * self._year_share
+        ledger.pay("overhead", everyone, ledger.suppliers, years * self.settings.overhead_per_year)
+        ledger.pay("living_costs", everyone, ledger.households, years * self._living)
 
-        outlay = self.by_farm(farm, self.leases.rent_per_ha) - ledger.line("inputs")
+        outlay = sums(farm, rent * (self.leases.share_of_sales == 0), self.farms)
+        outlay -= ledger.line("inputs")
         outlay -= ledger.line("overhead") + ledger.line("living_costs")
         at_first = ledger.opening + ledger.line("opening_capital") + ledger.line("investment")
         debt = np.maximum(OWED_SHARE * outlay - at_first, 0.0)
@@ -88,6 +104,7 @@ class Books:
         payments, errors = ledger.close(totals.season, profit + sum(rest))
         columns = self._columns(farm, profit, rent, errors)
         ledger.start_year()
+        self._year_share[0] = 1.0
         return columns, payments, is_broke
 
     def _pay_for_water(self, totals: SeasonTotals, price: float, worked: np.ndarray) -> None:
@@ -119,10 +136,12 @@ class Books:
         earned = profit + line("rent") + line("water_payments") + line("transfers")
         columns["income"] = earned + line("overhead") + line("interest")
         return columns | {
+            "opening_capital": line("opening_capital").copy(),
             "written_off": line("written_off").copy(),
             "money_balance_error": errors,
             "working_capital": self.ledger.cash.copy(),
         }
 
     def state(self) -> dict[str, np.ndarray]:
-        return self.ledger.stored() | self.leases.state()
+        own = {"is_vacant": self.is_vacant, "year_share": self._year_share}
+        return self.ledger.stored() | self.leases.state() | own
