@@ -12,6 +12,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+from phreatic.agents import Farmer, Order
 from phreatic.runs import InputError, study
 from phreatic.runs.cli import app
 from phreatic.runs.studies.execution import cluster, local
