@@ -93,7 +93,8 @@ def recall(
     keeps_land = "is_farming" in common and (not is_new_run or "books" in taken)
     farm = common["field_farm"] if keeps_land else view.field_farm
     year.lay_out(farm, common.get("pasture_share", 0.0))
-    year.has_begun = "records" in taken and common["has_begun"]  # else its leases have no rents
+    # A market that is new to this run has yet to set its first rents.
+    year.has_begun = common.get("has_begun", True) and ("records" in taken or not year.records)
     district.last_year = common.get("last_year", district.last_year)
     district.investments.lay_drains()
     if district.has_agents and "random" in common:

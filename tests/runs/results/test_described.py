@@ -27,6 +27,7 @@ LEAKY = {
     "nitrogen.model": "mineral",
     "farmers": [{"name": "A", "residue": "keep"}],
 }
+LEASED = {"terrain.rows": 4, "population.farms": 2, "market": {}, "policy": {}}
 
 
 def names(text):
@@ -48,7 +49,7 @@ def rows(file):
 def written(catchment, scenario):
     """The names in each file, over runs that have every process on between them."""
     files = {}
-    for results in (catchment, run(scenario(LAYERED | YEAR)), run(scenario(LEAKY | YEAR))):
+    for results in (catchment, *(run(scenario(keys | YEAR)) for keys in (LAYERED, LEAKY, LEASED))):
         with results.maps as maps:
             found = {"maps.nc": set(maps) - {"crs"}, "summary.json": set(results.summary)}
         for file in {*SECTIONS, *catchment.summary["files"]}:
